@@ -1,0 +1,137 @@
+//! Imports a name from the file that declares it, instead of through a barrel.
+
+use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
+use crate::{
+    edit::{Form, Imports, Marking, Specifiers, Wanted},
+    graph::End,
+    project::{FileId, paths},
+    syntax::{DeclarationKind, Imported},
+};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "direct-import",
+    manual: include_str!("README.md"),
+    cut: Some(cut),
+    cure: None,
+    oddness: 1,
+    is_opt_in: false,
+};
+
+fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
+    let module = &context.modules[from];
+    let mut proposal = Proposal::default();
+    let (mut shortcuts, mut left) = (Vec::new(), Vec::new());
+    for (index, request) in context.requests(from, to)? {
+        for binding in 0..request.bindings.len() {
+            match shortcut(context, from, index, binding) {
+                Ok(shortcut) => shortcuts.push((index, binding, shortcut)),
+                Err(reason) => left.push((index, binding, reason)),
+            }
+        }
+    }
+    let is_type = |request: usize, binding: usize| {
+        let it = &module.outline.requests[request].bindings[binding];
+        it.is_type
+            || !(it.usage.as_value || it.usage.in_metadata || it.usage.exported)
+            || context.modules.imported_kind(from, request, binding) == Some(DeclarationKind::Type)
+    };
+    let needed = left.iter().find(|&&(request, binding, _)| !is_type(request, binding));
+    let moves_a_value =
+        shortcuts.iter().any(|&(request, binding, _)| !is_type(request, binding) || module.toolchain.options.verbatim);
+    if !moves_a_value || (needed.is_some() && !context.has_hazards) {
+        return Err(needed
+            .or(left.first())
+            .map_or(format!("{} imports no value from {}", context.name(from), context.name(to)), |it| it.2.clone()));
+    }
+    proposal.instead.extend(needed.map(|_| to));
+
+    let mut imports = Imports::new(context.modules, from);
+    let mut names = Vec::new();
+    for (index, binding, shortcut) in shortcuts {
+        names.push(shortcut.wanted.local.clone());
+        proposal
+            .instead
+            .extend(shortcut.target.filter(|_| !is_type(index, binding) || module.toolchain.options.verbatim));
+        proposal.risks.extend(shortcut.risks);
+        imports.swap(index, binding, shortcut.wanted);
+    }
+    // `import { type A }` would still load the barrel.
+    if needed.is_none() && module.toolchain.options.verbatim {
+        left.into_iter().for_each(|(index, ..)| imports.mark_rest_as_types(index));
+    }
+    imports.finish(&mut proposal.change);
+    Ok(Proposal {
+        title: format!("import {} in {} directly, not through {}", listed(names), context.name(from), context.name(to)),
+        ..proposal
+    })
+}
+
+pub struct Shortcut {
+    pub wanted: Wanted,
+    /// None for a package.
+    pub target: Option<FileId>,
+    pub risks: Vec<String>,
+}
+
+/// How `from` can get one of its imports from as near to the declaration as it may reach.
+pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usize) -> Result<Shortcut, String> {
+    let modules = context.modules;
+    let request = &modules[from].outline.requests[index];
+    let existing = Wanted::existing(request, binding);
+    let barrel = modules[from].targets[index].file().map(|file| context.name(file)).unwrap_or_default();
+    let name = &existing.local;
+    if existing.imported == Imported::Namespace || existing.form == Form::Require || request.has_attributes {
+        return Err(format!("{} takes `{name}` from {barrel} as a whole module", context.name(from)));
+    }
+    let route = modules.past_copies(modules.route(from, index, binding));
+    if route.hops.is_empty() {
+        return Err(match route.end {
+            End::Declared { .. } => format!("{barrel} declares `{name}` itself, so there is no barrel to skip"),
+            _ => format!("the declaration of `{name}` cannot be traced beyond {barrel}"),
+        });
+    }
+    if matches!(route.end, End::Declared { file, .. } if file == from) {
+        return Err(format!("{} imports its own `{name}` through {barrel}; use it directly", context.name(from)));
+    }
+
+    let mut specifiers = Specifiers::new(modules, from);
+    for (passed, hop) in route.hops.iter().enumerate().rev() {
+        let (via, target) =
+            (&modules[hop.file].outline.requests[hop.request], modules[hop.file].targets[hop.request].file());
+        let is_same_package =
+            modules.project.unit_of(&modules[hop.file].path) == modules.project.unit_of(&modules[from].path);
+        // Another module format could give the name another meaning, and attributes would have to come along.
+        let is_plain = !via.has_attributes
+            && Form::of(via) != Form::ImportEquals
+            && modules[hop.file].toolchain.format == modules[from].toolchain.format;
+        let as_barrel_does =
+            (is_same_package && !paths::is_relative(&via.specifier)).then(|| via.specifier.to_string());
+        let specifier = match target {
+            _ if !is_plain || target == Some(from) => None,
+            Some(target) => specifiers.to(&modules[target].path, &request.specifier).or(as_barrel_does),
+            None => as_barrel_does.or_else(|| {
+                is_same_package.then(|| rebase(&modules[hop.file].path, &modules[from].path, &via.specifier))
+            }),
+        };
+        if let Some(specifier) = specifier {
+            let imported = hop.asks_for.map_or(Imported::Namespace, |name| Imported::Name(name.into()));
+            let is_type_on_the_way =
+                route.hops[..=passed].iter().any(|hop| hop.is_type) && existing.marking == Marking::None;
+            let needs_mark = (is_type_on_the_way && modules[from].toolchain.options.verbatim)
+                || (imported == Imported::Namespace && existing.marking == Marking::Inline);
+            let marking = if needs_mark { Marking::Statement } else { existing.marking };
+            let risks = route.hops[..=passed].iter().flat_map(|hop| context.bypass_risks(hop.file)).collect();
+            return Ok(Shortcut { wanted: Wanted { specifier, imported, marking, ..existing }, target, risks });
+        }
+    }
+    Err(format!("`{name}` is declared in another package, whose `exports` offer it only through {barrel}"))
+}
+
+/// The relative `specifier` of the file at `old`, as seen from the file at `new`.
+pub fn rebase(old: &str, new: &str, specifier: &str) -> String {
+    if !paths::is_relative(specifier) || paths::parent(old) == paths::parent(new) {
+        return specifier.into();
+    }
+    let relative = paths::relative(paths::parent(new), &paths::join(paths::parent(old), specifier));
+    if relative.starts_with("..") { relative } else { format!("./{relative}") }
+}

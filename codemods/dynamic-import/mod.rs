@@ -1,0 +1,43 @@
+//! Replaces an import by `await import()` in the async functions that use it.
+
+use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "dynamic-import",
+    manual: include_str!("README.md"),
+    cut: Some(cut),
+    cure: None,
+    oddness: 30,
+    is_opt_in: false,
+};
+
+fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
+    let Cut { from, to, .. } = *cut;
+    if !context.modules[from].outline.has_module_syntax || !context.modules[to].has_es_exports() {
+        return Err(format!(
+            "{} or {} is CommonJS, where lazy-require does the same without a delay",
+            context.name(from),
+            context.name(to)
+        ));
+    }
+    let deferral = Deferral::of(context, cut)?;
+    let anatomy = deferral.module.anatomy();
+    let mut proposal = Proposal { defers: true, ..Proposal::default() };
+    let nearest_async = |it: &super::deferral::Use<'_>| {
+        anatomy.enclosing(it.reference.function).find(|&function| anatomy.functions[function].is_async)
+    };
+    let source = format!("await import({})", deferral.specifier());
+    if let Some(homeless) = deferral.declare(&source, nearest_async, &mut proposal.change).first() {
+        let (name, at) = (&homeless.binding.local, context.line(from, homeless.reference.span.start));
+        return Err(match homeless.is_live {
+            true => format!("`{name}` is assigned again in {}, so a copy could go stale", context.name(to)),
+            false => format!("`{name}` is used outside the body of an async function at {at}"),
+        });
+    }
+    deferral.without_imports(context).finish(&mut proposal.change);
+    proposal.risks.push(format!("each function that uses {} now waits a tick before it goes on", deferral.names()));
+    Ok(Proposal {
+        title: format!("import {} in {} where {} is used", context.name(to), context.name(from), deferral.names()),
+        ..proposal
+    })
+}

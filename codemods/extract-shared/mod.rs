@@ -1,0 +1,242 @@
+//! Moves declarations, with what they need, to a new module that the old one re-exports.
+
+mod jsdoc;
+mod name;
+mod new_module;
+mod old_module;
+mod parcel;
+
+use std::collections::BTreeMap;
+
+use super::{Ailment, Context, Cut, Outcome, Proposal, Strategy, direct_import, listed};
+use crate::{
+    edit::{Imports, Specifiers, Wanted},
+    graph::End,
+    project::FileId,
+    syntax::{Imported, Name, Request, RequestKind, anatomy::Position},
+};
+use parcel::Parcel;
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "extract-shared",
+    manual: include_str!("README.md"),
+    cut: Some(cut),
+    cure: Some(cure),
+    oddness: 12,
+    is_opt_in: false,
+};
+
+/// Moves what `from` takes from `to`.
+fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
+    let (modules, to) = (context.modules, cut.to);
+    let users: Vec<_> = std::iter::once(cut.from).chain(cut.also_from.iter().copied()).collect();
+    let mut parcel = Parcel::new(context, false);
+    let (mut taken, mut forwarded) = (Vec::new(), Vec::new());
+    for &user in &users {
+        for (index, request) in value_requests(context, user, to)? {
+            for (position, binding) in request.bindings.iter().enumerate() {
+                let is_value = binding.usage.as_value || binding.usage.exported || binding.usage.in_metadata;
+                let is_value = is_value
+                    && !binding.is_type
+                    && modules.imported_kind(user, index, position) != Some(crate::syntax::DeclarationKind::Type);
+                match &binding.imported {
+                    _ if !is_value => {}
+                    Imported::Name(_) if !modules.past_copies(modules.route(user, index, position)).hops.is_empty() => {
+                        forwarded.push((
+                            user,
+                            index,
+                            position,
+                            direct_import::shortcut(context, user, index, position)?,
+                        ));
+                    }
+                    Imported::Name(name) => taken.push((user, index, position, Some(parcel.take_export(to, name)?))),
+                    Imported::Namespace => {
+                        for key in keys_used(context, user, &binding.local, to)? {
+                            if parcel.take_export(to, &key)? != key {
+                                return Err(format!(
+                                    "{} reads `{key}` off the whole module, under another name than it is declared by",
+                                    context.name(user)
+                                ));
+                            }
+                        }
+                        taken.push((user, index, position, None));
+                    }
+                }
+            }
+        }
+    }
+    let is_new = |file: Option<FileId>| file.is_some_and(|file| file.index() >= modules.project.files.len());
+    if taken.is_empty() && !forwarded.iter().any(|it| is_new(it.3.target)) {
+        return Err(format!(
+            "{} declares none of the values that {} takes from it",
+            context.name(to),
+            context.name(cut.from)
+        ));
+    }
+
+    let mut work = Work { context, proposal: Proposal::default(), imports: BTreeMap::new() };
+    work.proposal.title =
+        format!("import what {} needs of {} from where it has moved", context.name(cut.from), context.name(to));
+    if !taken.is_empty() {
+        parcel.close()?;
+        parcel.check_worth_moving(to, &users)?;
+        let is_across = modules.project.unit_of(&modules[cut.from].path) != modules.project.unit_of(&modules[to].path);
+        let path = work.relocate(&parcel, if is_across { cut.from } else { to })?;
+        for (user, index, position, name) in taken {
+            work.redirect(user, index, position, &path, name)?;
+        }
+    }
+    for (user, index, position, shortcut) in forwarded {
+        work.proposal.instead.extend(shortcut.target);
+        work.proposal.risks.extend(shortcut.risks);
+        work.imports_of(user).swap(index, position, shortcut.wanted);
+    }
+    for &user in users.iter().filter(|&&user| modules[user].toolchain.options.verbatim) {
+        for (index, _) in value_requests(context, user, to)? {
+            work.imports_of(user).mark_rest_as_types(index);
+        }
+    }
+    Ok(work.finish())
+}
+
+/// Moves small declarations that need each other into one file, in an order that works.
+fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
+    let modules = context.modules;
+    let (reader, anatomy) = (ailment.reader, modules[ailment.reader].anatomy());
+    let mut parcel = Parcel::new(context, true);
+    let early = anatomy.references_to(&ailment.binding).filter(|it| it.role.is_runtime() && it.function.is_none());
+    for reference in early.filter(|_| modules[reader].outline.import_of(&ailment.binding).is_some()) {
+        parcel.take_reader(reader, anatomy.statement_at(reference.span.start))?;
+    }
+    parcel.close()?;
+    if parcel.files().count() < 2 {
+        return Err(format!(
+            "no declaration of {} reads `{}` directly as it loads",
+            context.name(reader),
+            ailment.binding
+        ));
+    }
+    parcel.check_worth_merging()?;
+
+    let mut work = Work { context, proposal: Proposal::default(), imports: BTreeMap::new() };
+    let home = parcel.files().find(|&file| file == ailment.owner).unwrap_or(reader);
+    let path = work.relocate(&parcel, home)?;
+    for &user in context.members {
+        for (index, request, _) in modules[user]
+            .local_requests()
+            .filter(|(_, request, _)| request.kind == RequestKind::Import && !request.is_type)
+        {
+            for position in 0..request.bindings.len() {
+                if let End::Declared { file, local, .. } = modules.past_copies(modules.route(user, index, position)).end
+                    && parcel.moves(file, local)
+                    && parcel.is_used_outside(user, &request.bindings[position].local)
+                {
+                    work.redirect(user, index, position, &path, Some(local.into()))?;
+                }
+            }
+        }
+    }
+    Ok(work.finish())
+}
+
+/// As [`Context::requests`], but a top-level `const a = await import('a')` is not rewritten either.
+fn value_requests<'c>(context: &Context<'c>, from: FileId, to: FileId) -> Result<Vec<(usize, &'c Request)>, String> {
+    let requests = context.requests(from, to)?;
+    let is_mixed =
+        |(_, request): &(usize, &Request)| request.kind == RequestKind::Import && !context.modules[to].has_es_exports();
+    if requests.iter().any(is_mixed) {
+        return Err(format!("{} is an ES module and {} is CommonJS", context.name(from), context.name(to)));
+    }
+    Ok(requests)
+}
+
+/// The names that `user` reads off a whole module, if that is all it does with it.
+fn keys_used(context: &Context<'_>, user: FileId, namespace: &str, to: FileId) -> Result<Vec<Name>, String> {
+    let module = &context.modules[user];
+    let key = |reference: &crate::syntax::anatomy::Reference| match &reference.position {
+        Position::Member { key, is_written: false, .. } if reference.role.is_runtime() => Ok(key.clone()),
+        _ => Err(format!("{} is used as a whole at {}", context.name(to), context.line(user, reference.span.start))),
+    };
+    let keys: Vec<_> = module
+        .anatomy()
+        .references_to(namespace)
+        .filter(|it| it.role != crate::syntax::anatomy::Role::Comment)
+        .map(key)
+        .collect::<Result<_, _>>()?;
+    if keys.is_empty() || crate::syntax::is_component(&module.path) {
+        return Err(format!("{} takes {} as a whole", context.name(user), context.name(to)));
+    }
+    Ok(keys)
+}
+
+/// A proposal in the making. Each file's imports are edited once, at the end.
+struct Work<'w> {
+    context: &'w Context<'w>,
+    proposal: Proposal,
+    imports: BTreeMap<FileId, Imports<'w>>,
+}
+
+impl<'w> Work<'w> {
+    fn imports_of(&mut self, file: FileId) -> &mut Imports<'w> {
+        self.imports.entry(file).or_insert_with(|| Imports::new(self.context.modules, file))
+    }
+
+    /// Creates the new module beside `neighbour`, empties the old ones of the parcel, and returns the new path.
+    fn relocate(&mut self, parcel: &Parcel<'_>, neighbour: FileId) -> Result<String, String> {
+        let context = self.context;
+        let path = context.renamed(name::choose(context.modules, parcel, neighbour));
+        let (text, loads) = new_module::print(context, parcel, &path)?;
+        self.proposal.instead.extend(loads);
+        self.proposal.risks.extend(parcel.risks());
+        for file in parcel.files() {
+            old_module::edit(self, parcel, file, &path)?;
+        }
+        let sources: Vec<_> = parcel.files().map(|file| context.name(file)).collect();
+        self.proposal.title = format!(
+            "move {} from {} to {}",
+            listed(parcel.main_names()),
+            sources.join(" and "),
+            context.modules.project.shown(&path)
+        );
+        self.proposal.change.create(path.clone(), text, parcel.files().next().unwrap_or(neighbour));
+        Ok(path)
+    }
+
+    /// Makes one of `user`'s imports come from the new module, under `name` or else as a whole.
+    fn redirect(
+        &mut self,
+        user: FileId,
+        index: usize,
+        position: usize,
+        path: &str,
+        name: Option<Name>,
+    ) -> Result<(), String> {
+        let request = &self.context.modules[user].outline.requests[index];
+        let like = if self.context.modules[user].targets[index].file().is_some_and(|old| self.is_across(user, old)) {
+            "."
+        } else {
+            &request.specifier
+        };
+        let specifier = Specifiers::new(self.context.modules, user).to(path, like);
+        let specifier = specifier.ok_or_else(|| {
+            format!("{} could not import the new file, which is in another package", self.context.name(user))
+        })?;
+        let imported = name.map_or(Imported::Namespace, |name| Imported::Name(parcel::exported_name(&name).into()));
+        self.imports_of(user).swap(
+            index,
+            position,
+            Wanted { specifier, imported, ..Wanted::existing(request, position) },
+        );
+        Ok(())
+    }
+
+    fn is_across(&self, a: FileId, b: FileId) -> bool {
+        let modules = self.context.modules;
+        modules.project.unit_of(&modules[a].path) != modules.project.unit_of(&modules[b].path)
+    }
+
+    fn finish(mut self) -> Proposal {
+        self.imports.into_values().for_each(|imports| imports.finish(&mut self.proposal.change));
+        self.proposal
+    }
+}

@@ -1,0 +1,245 @@
+//! Prints the new module.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::{
+    jsdoc,
+    parcel::{Parcel, export_of},
+};
+use crate::{
+    codemods::{Context, direct_import::rebase, listed},
+    edit::{Form, Marking, Specifiers, Style, Text, Wanted, lines},
+    graph::End,
+    project::{FileId, Resolution, paths},
+    syntax::{
+        Imported, Name, RequestKind, Span,
+        anatomy::{Role, Shape, Statement},
+    },
+};
+
+/// The text, and the source files that it loads.
+pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str) -> Result<(Text, Vec<FileId>), String> {
+    let modules = context.modules;
+    let ordered = in_working_order(context, parcel)?;
+    let model = ordered.first().map(|&(file, _)| file).ok_or("there is nothing to move")?;
+    let style = Style::of(&modules[model]);
+    let (imports, loads) = imports(context, parcel, path)?;
+    check_names(context, parcel, path, &imports)?;
+
+    let mut text = lines::preamble(&modules[model], model);
+    let mut heading: Vec<_> =
+        parcel.files().flat_map(|file| jsdoc::type_imports(context, parcel, file, path)).collect();
+    heading.extend(parcel.files().flat_map(|file| needed_polyfills(context, parcel, file)));
+    heading.extend(style.imports(&imports));
+    if !heading.is_empty() {
+        text.push(format!("{}\n\n", heading.join("\n")));
+    }
+    let mut previous: Option<(FileId, Span)> = None;
+    for &(file, statement) in &ordered {
+        let module = &modules[file];
+        let span = lines::with_comments(module, statement.span);
+        if let Some((previous_file, previous)) = previous {
+            // Neighbours that had no blank line between them get none.
+            let between =
+                module.text().get(previous.end as usize..span.start as usize).filter(|_| previous_file == file);
+            text.push(if between.is_some_and(|it| !it.replace('\r', "").contains("\n\n") && it.lines().count() < 8) {
+                "\n"
+            } else {
+                "\n\n"
+            });
+        }
+        let keywords = statement.export_keywords;
+        let is_shared = |name: &&str| {
+            parcel.is_wanted(file, name) || parcel.is_used_outside(file, name) || export_of(module, name).is_some()
+        };
+        let export = match statement.shape {
+            Shape::DefaultValue { .. } => "export default ",
+            _ if module.has_es_exports() && Parcel::names_of(statement).iter().any(is_shared) => "export ",
+            _ if previous.is_some()
+                && lines::continues_expression(statement.span.source_text(module.text()))
+                && style.semicolon.is_empty() =>
+            {
+                ";"
+            }
+            _ => "",
+        };
+        text.copy(file, Span::new(span.start, keywords.start))
+            .push(export)
+            .copy(file, Span::new(keywords.end, span.end));
+        previous = Some((file, span));
+    }
+    text.push("\n");
+    if !modules[model].has_es_exports() {
+        text.push(commonjs_exports(parcel, model, &style));
+    }
+    Ok((text, loads))
+}
+
+fn commonjs_exports(parcel: &Parcel<'_>, file: FileId, style: &Style) -> String {
+    let (exports, declarations): (Vec<_>, Vec<_>) =
+        parcel.statements(file).partition(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
+    let declared = declarations.into_iter().flat_map(Parcel::names_of);
+    let mut names: Vec<_> = declared
+        .filter(|name| parcel.is_wanted(file, name) || parcel.is_used_outside(file, name))
+        .map(String::from)
+        .collect();
+    names.dedup();
+    if names.is_empty() {
+        String::new()
+    } else if exports.is_empty() && style.constant != "var" {
+        format!("\n{}\n", style.list_statement("module.exports = ", &names, "", false))
+    } else {
+        let assignments: Vec<_> =
+            names.iter().map(|name| format!("exports.{name} = {name}{}", style.semicolon)).collect();
+        format!("\n{}\n", assignments.join("\n"))
+    }
+}
+
+/// Each file's statements keep their order, and none comes before what it reads at load.
+fn in_working_order<'c>(context: &Context<'c>, parcel: &Parcel<'c>) -> Result<Vec<(FileId, &'c Statement)>, String> {
+    let mut queues: BTreeMap<FileId, VecDeque<&Statement>> =
+        parcel.files().map(|file| (file, parcel.statements(file).collect())).collect();
+    let mut ordered: Vec<(FileId, &Statement)> = Vec::new();
+    while !queues.is_empty() {
+        let is_ready = |file: &FileId| {
+            let reads = context.modules[*file]
+                .anatomy()
+                .references_in(queues[file][0].span)
+                .iter()
+                .filter(|it| it.role.is_runtime() && it.function.is_none());
+            let still_to_come = |name: &Name| {
+                queues.iter().any(|(other, queue)| {
+                    other != file && queue.iter().any(|it| Parcel::names_of(it).contains(&name.as_str()))
+                })
+            };
+            !reads.into_iter().any(|it| still_to_come(&it.name))
+        };
+        let current = ordered.last().map(|&(file, _)| file).filter(|file| queues.contains_key(file));
+        let next = current.into_iter().chain(queues.keys().copied()).find(is_ready);
+        let file = next.ok_or_else(|| {
+            format!("{} each need the other's finished value as they load", listed(parcel.main_names()))
+        })?;
+        ordered.extend(queues.get_mut(&file).and_then(VecDeque::pop_front).map(|statement| (file, statement)));
+        queues.retain(|_, queue| !queue.is_empty());
+    }
+    Ok(ordered)
+}
+
+fn imports(context: &Context<'_>, parcel: &Parcel<'_>, path: &str) -> Result<(Vec<Wanted>, Vec<FileId>), String> {
+    let modules = context.modules;
+    let (mut imports, mut loads) = (Vec::<Wanted>::new(), Vec::new());
+    for file in parcel.files() {
+        let module = &modules[file];
+        let mut is_value: BTreeMap<&Name, bool> = BTreeMap::new();
+        for reference in parcel.references(file).filter(|it| !it.is_global && it.role != Role::Comment) {
+            *is_value.entry(&reference.name).or_default() |= reference.role.is_runtime();
+        }
+        for (index, request) in
+            module.outline.requests.iter().enumerate().filter(|(_, it)| it.kind != RequestKind::ReExport)
+        {
+            for (position, binding) in request.bindings.iter().enumerate() {
+                let Some(is_value) = is_value.remove(&binding.local) else { continue };
+                let end = modules.past_copies(modules.route(file, index, position)).end;
+                if matches!(end, End::Declared { file: home, local, .. } if parcel.moves(home, local) && local == binding.local)
+                {
+                    continue;
+                }
+                if request.has_attributes || request.kind == RequestKind::Defer {
+                    return Err(format!(
+                        "the moved code needs the special import at {}",
+                        context.line(file, request.literal.start)
+                    ));
+                }
+                let mut wanted = Wanted {
+                    specifier: specifier_from(context, file, index, path)?,
+                    ..Wanted::existing(request, position)
+                };
+                if !is_value
+                    && wanted.marking == Marking::None
+                    && (module.toolchain.options.verbatim || module.text().contains("import type"))
+                {
+                    wanted.marking = Marking::Statement;
+                }
+                loads.extend(module.targets[index].file().filter(|_| is_value));
+                imports.extend((!imports.contains(&wanted)).then_some(wanted));
+            }
+        }
+        for (name, exported) in is_value
+            .keys()
+            .filter(|name| !parcel.moves(file, name))
+            .filter_map(|name| Some((*name, export_of(module, name)?)))
+        {
+            let specifier = Specifiers::for_new_file(modules, path, file)
+                .to(&module.path, ".")
+                .ok_or_else(|| format!("the moved code needs the type `{name}`, which stays in another package"))?;
+            imports.push(Wanted {
+                form: Form::Import,
+                specifier,
+                imported: Imported::Name(exported.clone()),
+                local: name.clone(),
+                marking: Marking::Statement,
+            });
+        }
+    }
+    Ok((imports, loads))
+}
+
+/// How the new file at `path` spells one of `file`'s requests.
+fn specifier_from(context: &Context<'_>, file: FileId, index: usize, path: &str) -> Result<String, String> {
+    let (modules, module) = (context.modules, &context.modules[file]);
+    let specifier = &module.outline.requests[index].specifier;
+    if modules.project.unit_of(path) == modules.project.unit_of(&module.path) {
+        return Ok(rebase(&module.path, path, specifier));
+    }
+    let is_declared = specifier.starts_with("node:")
+        || modules.project.package_of(path).is_some_and(|package| package.depends_on(specifier));
+    let respelled = match &module.targets[index] {
+        Resolution::Source(target) => Specifiers::for_new_file(modules, path, file)
+            .to(&modules[*target].path, ".")
+            .filter(|it| is_declared || paths::is_relative(it)),
+        _ => is_declared.then(|| specifier.to_string()),
+    };
+    respelled.ok_or_else(|| format!("the moved code needs `{specifier}`, which the other package cannot import"))
+}
+
+/// Decorators need the package that the old file imported for its effect, such as `reflect-metadata`.
+fn needed_polyfills(context: &Context<'_>, parcel: &Parcel<'_>, file: FileId) -> Vec<String> {
+    let module = &context.modules[file];
+    let has_decorators =
+        parcel.statements(file).any(|it| matches!(&it.shape, Shape::Class(class) if class.has_decorators));
+    let bare = module
+        .outline
+        .requests
+        .iter()
+        .filter(|it| has_decorators && it.kind == RequestKind::Bare && !paths::is_relative(&it.specifier));
+    bare.map(|request| request.statement.source_text(module.text()).to_string()).collect()
+}
+
+/// In one file, two declarations cannot share a name, and none may hide a global that another uses.
+fn check_names(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, imports: &[Wanted]) -> Result<(), String> {
+    let mut owners: BTreeMap<&str, Option<FileId>> = BTreeMap::new();
+    let declared = parcel
+        .files()
+        .flat_map(|file| parcel.statements(file).flat_map(Parcel::names_of).map(move |name| (name, Some(file))));
+    for (name, owner) in declared.chain(imports.iter().map(|it| (it.local.as_str(), None))) {
+        if owners.insert(name, owner).is_some_and(|other| other != owner || owner.is_none()) {
+            return Err(format!("two of the files have a `{name}` of their own"));
+        }
+    }
+    for file in parcel.files() {
+        if let Some(hidden) = parcel
+            .references(file)
+            .find(|it| it.is_global && owners.get(it.name.as_str()).is_some_and(|&owner| owner != Some(file)))
+        {
+            return Err(format!("`{}` would hide the global that {} uses", hidden.name, context.name(file)));
+        }
+        let module = &context.modules[file];
+        let code = || parcel.statements(file).map(|it| it.span.source_text(module.text()));
+        let is_located =
+            |code: &str| ["import(", "require(", "require.", "__dirname"].iter().any(|word| code.contains(word));
+        if paths::parent(path) != paths::parent(&module.path) && code().any(is_located) {
+            return Err(format!("the code of {} names paths relative to its folder", context.name(file)));
+        }
+    }
+    Ok(())
+}

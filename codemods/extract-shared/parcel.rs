@@ -1,0 +1,436 @@
+//! Works out which statements have to move together.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{
+    codemods::{Context, listed},
+    edit::lines,
+    graph::{End, Module},
+    project::FileId,
+    syntax::{
+        DEFAULT_EXPORT, DeclarationKind, Export, Name, Span,
+        anatomy::{Reference, Role, Shape, Statement},
+    },
+};
+
+/// Past this, a move is a redesign, and the maintainer's to make.
+const MAX_LINES: usize = 400;
+/// Declarations of several files are put in one only while that stays easy to read.
+const MAX_MERGED_LINES: usize = 150;
+
+pub struct Parcel<'c> {
+    context: &'c Context<'c>,
+    /// The indices of the moving statements of each file.
+    statements: BTreeMap<FileId, BTreeSet<usize>>,
+    /// What was asked for, as opposed to what comes along.
+    wanted: Vec<(FileId, Name)>,
+    pending: Vec<(FileId, usize)>,
+    /// What the moving code imports from the tangle comes along too.
+    crosses_files: bool,
+}
+
+/// The name under which the new module exports a declaration.
+pub fn exported_name(local: &str) -> &str {
+    if local == DEFAULT_EXPORT { "default" } else { local }
+}
+
+impl<'c> Parcel<'c> {
+    pub fn new(context: &'c Context<'c>, crosses_files: bool) -> Self {
+        Self { context, statements: BTreeMap::new(), wanted: Vec::new(), pending: Vec::new(), crosses_files }
+    }
+
+    fn module(&self, file: FileId) -> &'c Module {
+        &self.context.modules[file]
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = FileId> {
+        self.statements.keys().copied()
+    }
+
+    pub fn statements(&self, file: FileId) -> impl Iterator<Item = &'c Statement> {
+        let all = &self.module(file).anatomy().statements;
+        self.statements.get(&file).into_iter().flatten().map(|&index| &all[index])
+    }
+
+    pub fn references(&self, file: FileId) -> impl Iterator<Item = &'c Reference> {
+        let module = self.module(file);
+        self.statements(file)
+            .flat_map(|statement| module.anatomy().references_in(lines::with_comments(module, statement.span)))
+    }
+
+    /// The names that a moving statement declares.
+    pub fn names_of(statement: &Statement) -> Vec<&str> {
+        match &statement.shape {
+            Shape::DefaultValue { .. } => vec![DEFAULT_EXPORT],
+            Shape::CommonJsExport { key: Some(key), .. } => vec![key],
+            _ => statement.declares.iter().map(|it| it.name.as_str()).collect(),
+        }
+    }
+
+    pub fn moves(&self, file: FileId, name: &str) -> bool {
+        self.statements(file).any(|statement| Self::names_of(statement).contains(&name))
+    }
+
+    pub fn main_names(&self) -> Vec<&str> {
+        self.wanted.iter().map(|(_, name)| name.as_str()).collect()
+    }
+
+    pub fn is_wanted(&self, file: FileId, name: &str) -> bool {
+        self.wanted.iter().any(|(home, wanted)| *home == file && wanted == name)
+    }
+
+    /// The references to `name` in the code that stays in `file`.
+    pub fn remaining_uses<'s>(&'s self, file: FileId, name: &'s str) -> impl Iterator<Item = &'s Reference> {
+        let module = self.module(file);
+        let moving: Vec<_> =
+            self.statements(file).map(|statement| lines::with_comments(module, statement.span)).collect();
+        let counts = move |it: &&Reference| it.role != Role::Comment || module.toolchain.options.check_js;
+        module
+            .anatomy()
+            .references_to(name)
+            .filter(counts)
+            .filter(move |it| !moving.iter().any(|span| span.contains_inclusive(it.span)))
+    }
+
+    pub fn is_used_outside(&self, file: FileId, name: &str) -> bool {
+        self.remaining_uses(file, name).next().is_some()
+    }
+
+    /// Takes the declaration that `file` exports as `exported`, and returns its own name.
+    pub fn take_export(&mut self, file: FileId, exported: &str) -> Result<Name, String> {
+        let (context, module) = (self.context, self.module(file));
+        if crate::syntax::is_component(&module.path) || module.outline.assigns_exports {
+            return Err(format!(
+                "code is not moved out of a component or a file with `export =`, such as {}",
+                context.name(file)
+            ));
+        }
+        let local: Name = match context.modules.past_copies(context.modules.route_export(file, exported)).end {
+            End::Declared { file: home, local, .. } if home == file => local.into(),
+            End::CommonJs { file: home, .. } if home == file => self.commonjs_export(file, exported)?,
+            _ => return Err(format!("{} does not declare `{exported}`", context.name(file))),
+        };
+        if !self.is_wanted(file, &local) {
+            self.wanted.push((file, local.clone()));
+        }
+        self.take(file, &local)?;
+        Ok(local)
+    }
+
+    /// The variable that `exports.key` is set to, or the key itself if its value is written in place.
+    fn commonjs_export(&mut self, file: FileId, key: &str) -> Result<Name, String> {
+        let (module, anatomy) = (self.module(file), self.module(file).anatomy());
+        let setters: Vec<_> = anatomy
+            .statements
+            .iter()
+            .enumerate()
+            .filter_map(|(index, statement)| match &statement.shape {
+                Shape::CommonJsExport { key: Some(set), value, .. } if set == key => Some((index, *value, true)),
+                Shape::CommonJsExport { properties, .. } => {
+                    properties.iter().find(|(set, _)| set == key).map(|(_, value)| (index, *value, false))
+                }
+                _ => None,
+            })
+            .collect();
+        let unclear = || format!("`{key}` is not set by one plain top-level export in {}", self.context.name(file));
+        let &[(index, value, stands_alone)] = setters.as_slice() else { return Err(unclear()) };
+        if module.text().matches(&format!("exports.{key} =")).count() > usize::from(stands_alone) {
+            return Err(unclear());
+        }
+        let variable = anatomy.references_in(value).first().filter(|it| it.span == value && !it.is_global);
+        let declaration = variable
+            .and_then(|it| anatomy.declarations_of(&it.name).last())
+            .map_or(value, |(index, _)| anatomy.statements[index].span);
+        let code = declaration.source_text(module.text());
+        if code.contains("this") && !code.starts_with("class") && !key.starts_with(char::is_uppercase) {
+            return Err(format!("`{key}` may use `this` to reach the other exports of {}", self.context.name(file)));
+        }
+        match variable {
+            Some(variable) => Ok(variable.name.clone()),
+            None if stands_alone && anatomy.declarations_of(key).next().is_none() => {
+                self.add(file, index);
+                Ok(key.into())
+            }
+            None => Err(format!(
+                "`{key}` is written inside the exports of {}; give it a declaration of its own",
+                self.context.name(file)
+            )),
+        }
+    }
+
+    /// Takes a statement that reads too early.
+    pub fn take_reader(&mut self, file: FileId, index: usize) -> Result<(), String> {
+        let (module, statement) = (self.module(file), &self.module(file).anatomy().statements[index]);
+        let names = Self::names_of(statement);
+        if names.is_empty() || !module.has_es_exports() || crate::syntax::is_component(&module.path) {
+            return Err(format!(
+                "the early read at {} is not in a declaration of an ES module",
+                self.context.line(file, statement.span.start)
+            ));
+        }
+        for name in names {
+            self.wanted.extend((!self.is_wanted(file, name)).then(|| (file, name.into())));
+            self.take(file, name)?;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, file: FileId, index: usize) {
+        if self.statements.entry(file).or_default().insert(index) {
+            self.pending.push((file, index));
+        }
+    }
+
+    fn take(&mut self, file: FileId, name: &str) -> Result<(), String> {
+        let module = self.module(file);
+        if module.outline.import_of(name).is_some() {
+            return Err(format!("{} only passes `{name}` on", self.context.name(file)));
+        }
+        let statements = module.anatomy().statements.iter().enumerate();
+        let is_declaration =
+            |it: &Statement| !matches!(it.shape, Shape::CommonJsExport { .. }) && Self::names_of(it).contains(&name);
+        statements.filter(|(_, it)| is_declaration(it)).for_each(|(index, _)| self.add(file, index));
+        if self.moves(file, name) {
+            Ok(())
+        } else {
+            Err(format!("`{name}` is declared inside a block of {}", self.context.name(file)))
+        }
+    }
+
+    /// Adds everything that the statements so far need, or that sets them up.
+    pub fn close(&mut self) -> Result<(), String> {
+        while let Some((file, index)) = self.pending.pop() {
+            let module = self.module(file);
+            let statement = &module.anatomy().statements[index];
+            self.check_movable(file, statement)?;
+            for reference in module
+                .anatomy()
+                .references_in(statement.span)
+                .iter()
+                .filter(|it| !it.is_global && it.role != Role::Comment)
+            {
+                self.take_dependency(file, reference)?;
+            }
+            self.take_writers(file, index);
+        }
+        Ok(())
+    }
+
+    fn check_movable(&self, file: FileId, statement: &Statement) -> Result<(), String> {
+        let (module, at) = (self.module(file), self.context.line(file, statement.span.start));
+        let own_code = if let Shape::CommonJsExport { key: Some(_), value, .. } = statement.shape {
+            value
+        } else {
+            statement.span
+        };
+        let uses_exports = |it: &&Span| {
+            own_code.contains_inclusive(**it)
+                && matches!(it.source_text(module.text()), "exports" | "module" | "eval" | "this")
+        };
+        if let Some(word) = module.anatomy().self_references.iter().find(uses_exports) {
+            return Err(format!("the code at {at} uses its own file's `{}`", word.source_text(module.text())));
+        }
+        let holds_import = module
+            .outline
+            .requests
+            .iter()
+            .any(|it| it.declarator.is_some() && it.statement.start == statement.span.start);
+        if holds_import || matches!(statement.shape, Shape::Link | Shape::ExportList | Shape::Ambient) {
+            return Err(format!("the statement at {at} mixes an import or export with what would move"));
+        }
+        match self.context.augmenter(file) {
+            Some(augmenter) if !matches!(statement.shape, Shape::Variables(_) | Shape::Action { .. }) => Err(format!(
+                "{} augments the declarations of {}",
+                self.context.name(augmenter),
+                self.context.name(file)
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    fn take_dependency(&mut self, file: FileId, reference: &Reference) -> Result<(), String> {
+        let (modules, module, name) = (self.context.modules, self.module(file), &reference.name);
+        let Some((request, binding)) = module.outline.import_of(name) else {
+            // A type that the old module exports can be imported back at no cost.
+            let stays = !reference.role.is_runtime() && !self.crosses_files && export_of(module, name).is_some();
+            return if stays { Ok(()) } else { self.take(file, name) };
+        };
+        if reference.role == Role::Write {
+            return Err(format!("`{name}` is assigned at {}", self.context.line(file, reference.span.start)));
+        }
+        match modules.past_copies(modules.route(file, request, binding)).end {
+            End::Declared { file: home, local, .. }
+                if self.crosses_files && reference.role.is_runtime() && self.context.is_member(home) =>
+            {
+                if local != name {
+                    return Err(format!(
+                        "{} imports `{}` under the name `{name}`",
+                        self.context.name(file),
+                        exported_name(local)
+                    ));
+                }
+                if crate::syntax::is_component(&modules[home].path) {
+                    return Err(format!("code is not moved out of a component such as {}", self.context.name(home)));
+                }
+                if reference.function.is_none() && !self.is_wanted(home, local) {
+                    self.wanted.insert(0, (home, local.into()));
+                }
+                self.take(home, local)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A variable never parts from its writers, nor an object from the statements that finish building it.
+    fn take_writers(&mut self, file: FileId, index: usize) {
+        let (module, anatomy) = (self.module(file), self.module(file).anatomy());
+        let statement = &anatomy.statements[index];
+        let names = Self::names_of(statement);
+        let is_plain = match &statement.shape {
+            Shape::Variables(declarators) => declarators.iter().all(|it| it.is_plain),
+            _ => statement.declares.iter().all(|it| it.kind == DeclarationKind::Function),
+        };
+        let acts_on_it = |other: &Statement| match &other.shape {
+            Shape::Action { subject: Some(subject), is_assignment } => {
+                names.contains(&subject.as_str()) && (*is_assignment || !is_plain)
+            }
+            _ => false,
+        };
+        let seen_writing = self
+            .context
+            .snapshot
+            .writers_of(file, statement.span, &names)
+            .into_iter()
+            .map(|offset| anatomy.statement_at(offset));
+        let builders =
+            (0..anatomy.statements.len()).filter(|&other| acts_on_it(&anatomy.statements[other])).chain(seen_writing);
+        // What stands below a late import of the cycle was meant to run after that import.
+        let late_import = self
+            .context
+            .snapshot
+            .edges(file)
+            .iter()
+            .filter(|edge| edge.site.file == file && self.context.is_member(edge.to));
+        let late_import = late_import
+            .map(|edge| edge.site.offset)
+            .find(|&offset| offset > statement.span.end && module.has_es_exports());
+        let builders: Vec<_> = builders
+            .filter(|&other| late_import.is_none_or(|offset| anatomy.statements[other].span.end < offset))
+            .collect();
+        let assignments =
+            anatomy.references.iter().filter(|it| it.role == Role::Write && names.contains(&it.name.as_str()));
+        for other in builders.into_iter().chain(assignments.map(|it| anatomy.statement_at(it.span.start))) {
+            match Self::names_of(&anatomy.statements[other]).first() {
+                Some(name) if self.take(file, name).is_ok() => {}
+                _ => self.add(file, other),
+            }
+        }
+    }
+
+    fn lines(&self) -> usize {
+        let lines_of = |file| {
+            self.statements(file).map(|it| it.span.source_text(self.module(file).text()).lines().count()).sum::<usize>()
+        };
+        self.files().map(lines_of).sum()
+    }
+
+    pub fn check_worth_moving(&self, file: FileId, users: &[FileId]) -> Result<(), String> {
+        let (context, module) = (self.context, self.module(file));
+        let names = listed(self.main_names());
+        for reference in self.references(file).filter(|it| it.role.is_runtime()) {
+            let source =
+                module.outline.import_of(&reference.name).and_then(|(request, _)| module.targets[request].file());
+            if let Some(user) = source.filter(|source| users.contains(source)) {
+                return Err(format!(
+                    "{names} in {} and `{}` in {} need each other",
+                    context.name(file),
+                    reference.name,
+                    context.name(user)
+                ));
+            }
+        }
+        let is_code = |it: &&Statement| {
+            !it.declares
+                .iter()
+                .all(|it| it.kind == DeclarationKind::Type || module.outline.import_of(&it.name).is_some())
+                || matches!(it.shape, Shape::Action { .. } | Shape::CommonJsExport { key: Some(_), .. })
+        };
+        let is_alias = |it: &&Statement| {
+            matches!(it.shape, Shape::DefaultValue { .. })
+                && matches!(module.outline.exports.get("default"), Some(Export::Local { copy_of: None, .. }))
+        };
+        let has_other_work = module.outline.exports.values().any(|it| matches!(it, Export::Forward { .. }))
+            || module.outline.requests.iter().any(|it| it.bindings.is_empty());
+        let count = |statements: &mut dyn Iterator<Item = &Statement>| {
+            statements.filter(|it| is_code(it) || is_alias(it)).count()
+        };
+        if !has_other_work && count(&mut self.statements(file)) == count(&mut module.anatomy().statements.iter()) {
+            return Err(format!("moving {names} would take all of {} along", context.name(file)));
+        }
+        match self.lines() {
+            lines if lines > MAX_LINES => {
+                Err(format!("moving {names} would take {lines} lines of {} along", context.name(file)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn check_worth_merging(&self) -> Result<(), String> {
+        let modules = self.context.modules;
+        let kind_of = |file: FileId| {
+            (
+                modules[file].is_typescript(),
+                modules[file].toolchain,
+                modules.project.unit_of(&modules[file].path),
+                modules[file].outline.is_boundary,
+            )
+        };
+        if self.files().any(|file| self.files().next().is_some_and(|first| kind_of(first) != kind_of(file))) {
+            return Err(format!("{} belong to different packages or are built differently", listed(self.main_names())));
+        }
+        match self.lines() {
+            lines if lines > MAX_MERGED_LINES => Err(format!(
+                "{} need each other, and with what they use come to {lines} lines",
+                listed(self.main_names())
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn risks(&self) -> Vec<String> {
+        let mut risks = Vec::new();
+        for file in self.files() {
+            let module = self.module(file);
+            risks.extend(self.context.bypass_risks(file));
+            let is_moving = |span: &&Span| self.statements(file).any(|it| it.span.contains_inclusive(**span));
+            let own =
+                module.anatomy().self_references.iter().filter(is_moving).map(|span| span.source_text(module.text()));
+            risks.extend(
+                own.filter(|word| word.contains("meta") || word.contains("file"))
+                    .map(|word| format!("the moved code uses `{word}`, which would name the new file")),
+            );
+            let package = self.context.modules.project.package_of(&module.path);
+            let is_listed =
+                package.is_some_and(|it| it.manifest["sideEffects"].is_array() && !it.declares_pure(&module.path));
+            if is_listed && self.context.snapshot.has_effects(file) {
+                risks.push(format!(
+                    "`sideEffects` in package.json lists {}, and a bundler may treat the new file differently",
+                    self.context.name(file)
+                ));
+            }
+        }
+        risks
+    }
+}
+
+/// A name under which `module` exports its declaration `local`.
+pub fn export_of<'m>(module: &'m Module, local: &str) -> Option<&'m Name> {
+    let is_it = |export: &Export| matches!(export, Export::Local { name, .. } if name == local);
+    module
+        .outline
+        .exports
+        .iter()
+        .filter(|(_, export)| is_it(export))
+        .map(|(exported, _)| exported)
+        .min_by_key(|exported| (*exported != local, *exported))
+}

@@ -1,0 +1,83 @@
+//! Turns an import into `import defer`, which runs the module when one of its names is first read.
+
+use heck::ToLowerCamelCase;
+
+use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
+use crate::{
+    edit::{lines, naming},
+    project::{Compiler, Format},
+    syntax::{Imported, RequestKind},
+};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "import-defer",
+    manual: include_str!("README.md"),
+    cut: Some(cut),
+    cure: None,
+    oddness: 30,
+    is_opt_in: true,
+};
+
+fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
+    let Cut { from, to, .. } = *cut;
+    check_toolchain(context, cut)?;
+    let deferral = Deferral::of(context, cut)?;
+    let &[(_, request)] = deferral.requests.as_slice() else {
+        return Err(format!(
+            "{} imports {} more than once; merge the imports first",
+            context.name(from),
+            context.name(to)
+        ));
+    };
+    if request.kind != RequestKind::Import {
+        return Err(format!("{} does not use an import statement", context.line(from, request.literal.start)));
+    }
+
+    let mut proposal = Proposal { defers: true, ..Proposal::default() };
+    let print = |namespace: &str| {
+        format!("import defer * as {namespace} from {}{}", deferral.specifier(), deferral.style.semicolon)
+    };
+    let anatomy = deferral.module.anatomy();
+    let statement = anatomy.statements[anatomy.statement_at(request.statement.start)].span;
+    if let [only] = request.bindings.as_slice()
+        && only.imported == Imported::Namespace
+    {
+        proposal.change.replace(from, statement, print(&only.local));
+    } else {
+        let topic = naming::topic(&context.modules[to].path).trim_start_matches(|it: char| !it.is_alphabetic());
+        let namespace = anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case());
+        for &it in &deferral.uses {
+            deferral.inline(context, to, it, &namespace, &mut proposal.change)?;
+        }
+        proposal.change.insert(
+            from,
+            lines::start(deferral.module.text(), statement.start),
+            format!("{}\n", print(&namespace)),
+        );
+        deferral.without_imports(context).finish(&mut proposal.change);
+    }
+    Ok(Proposal { title: format!("defer the import of {} in {}", context.name(to), context.name(from)), ..proposal })
+}
+
+fn check_toolchain(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Result<(), String> {
+    let module = &context.modules[from];
+    let toolchain = module.toolchain;
+    let tsconfig = context.modules.project.configs.around(&module.path).tsconfig;
+    let passes_through = match toolchain.compiler {
+        _ if toolchain.format == Format::CommonJs => false,
+        Compiler::Babel | Compiler::Esbuild | Compiler::Vitest => false,
+        Compiler::Tsc => {
+            !toolchain.options.old_typescript
+                && tsconfig.is_some_and(|it| it.is_one_of("module", &["esnext", "preserve"]))
+        }
+        _ => true,
+    };
+    if !passes_through {
+        return Err(format!("{} rejects or ignores `import defer` with these settings", toolchain.name()));
+    }
+    let is_async = |&file: &crate::project::FileId| context.modules[file].outline.has_top_level_await;
+    match context.snapshot.loaded_by([to]).into_iter().find(is_async) {
+        Some(file) => Err(format!("{} has a top-level await, so it would load at once anyway", context.name(file))),
+        None => Ok(()),
+    }
+}

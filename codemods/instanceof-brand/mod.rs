@@ -1,0 +1,169 @@
+//! Replaces `x instanceof Sub` by a guard over a brand that the subclass sets, so that the test needs no import of it.
+
+use heck::{ToShoutySnakeCase, ToUpperCamelCase};
+
+use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
+use crate::{
+    edit::{Anchor, Form, Imports, Marking, Specifiers, Style, Text, Wanted, lines, naming},
+    graph::End,
+    project::{FileId, paths},
+    syntax::{
+        DeclarationKind, Imported, Span,
+        anatomy::{Class, Position, Shape},
+    },
+};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "instanceof-brand",
+    manual: include_str!("README.md"),
+    cut: Some(cut),
+    cure: None,
+    oddness: 40,
+    is_opt_in: false,
+};
+
+struct Brand<'c> {
+    class: &'c str,
+    exported: &'c str,
+    shape: &'c Class,
+    statement: Span,
+    symbol: String,
+    guard: String,
+}
+
+fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
+    let (Cut { from, to, .. }, modules) = (cut.clone(), context.modules);
+    let deferral = Deferral::of(context, cut)?;
+    let mut tests = Vec::new();
+    for it in &deferral.uses {
+        match it.reference.position {
+            Position::InstanceOf { test, operand } if it.binding.local == deferral.uses[0].binding.local => {
+                tests.push((test, operand))
+            }
+            Position::InstanceOf { .. } => {
+                return Err(format!("{} tests for several classes of {}", context.name(from), context.name(to)));
+            }
+            _ => {
+                return Err(format!(
+                    "`{}` is used for more than `instanceof` at {}",
+                    it.binding.local,
+                    context.line(from, it.reference.span.start)
+                ));
+            }
+        }
+    }
+    let brand = brand_for(context, &deferral, to)?;
+    let path = context.renamed(naming::sibling(
+        modules,
+        to,
+        &[format!("{} brand", brand.class)],
+        paths::extension(&modules[to].path),
+    ));
+    let like = &deferral.requests[0].1.specifier;
+    let wanted = |file: FileId, name: &str| -> Result<Wanted, String> {
+        let specifier = Specifiers::new(modules, file)
+            .to(&path, like)
+            .ok_or(format!("{} is in another package", context.name(to)))?;
+        Ok(Wanted {
+            form: Form::Import,
+            specifier,
+            imported: Imported::Name(name.into()),
+            local: name.into(),
+            marking: Marking::None,
+        })
+    };
+
+    let mut proposal = Proposal { risks: context.bypass_risks(to), ..Proposal::default() };
+    let change = &mut proposal.change;
+    for (test, operand) in tests {
+        let between = Span::new(operand.end, test.end).source_text(deferral.module.text());
+        let is_parenthesised = test.start < operand.start || between.trim_start().starts_with(')');
+        change.insert(from, test.start, format!("{}(", brand.guard));
+        let closers = between.split("instanceof").next().unwrap_or_default().trim_end();
+        change.replace(
+            from,
+            Span::new(operand.end + if is_parenthesised { closers.len() as u32 } else { 0 }, test.end),
+            ")",
+        );
+    }
+    let mut imports = deferral.without_imports(context);
+    imports.add(Anchor::Request(deferral.requests[0].0), wanted(from, &brand.guard)?);
+    imports.finish(change);
+
+    let style = Style::of(&modules[to]);
+    let mut imports = Imports::new(modules, to);
+    let above = lines::start(modules[to].text(), lines::with_comments(&modules[to], brand.statement).start);
+    imports
+        .add(imports.anchor_before(brand.statement.start).unwrap_or(Anchor::Alone(above)), wanted(to, &brand.symbol)?);
+    imports.finish(change);
+    let descriptor = style.braces(&["value: true".into()]);
+    let marking = format!(
+        "Object.defineProperty({}.prototype, {}, {descriptor}){}\n",
+        brand.class, brand.symbol, style.semicolon
+    );
+    change.insert_paragraph(to, lines::next_start(modules[to].text(), brand.statement.end), marking);
+    let text = brand_module(context, &brand, &style, &path, to);
+    change.create(path, text, to);
+    Ok(Proposal { title: format!("test for `{}` in {} by a brand", brand.class, context.name(from)), ..proposal })
+}
+
+fn brand_for<'c>(context: &Context<'c>, deferral: &Deferral<'c>, to: FileId) -> Result<Brand<'c>, String> {
+    let (module, binding) = (&context.modules[to], deferral.uses[0].binding);
+    let not_a_class =
+        || format!("`{}` is not a class that {} declares and exports by name", binding.local, context.name(to));
+    let exported =
+        binding.imported.name().filter(|_| deferral.module.outline.has_module_syntax).ok_or_else(not_a_class)?;
+    let class = match context.modules.past_copies(context.modules.route_export(to, exported)).end {
+        End::Declared { file, local, kind: DeclarationKind::Class, .. } if file == to => local,
+        _ => return Err(not_a_class()),
+    };
+    let anatomy = module.anatomy();
+    let mut statements = anatomy.declarations_of(class).map(|(index, _)| &anatomy.statements[index]);
+    let found =
+        statements.find_map(|it| if let Shape::Class(shape) = &it.shape { Some((it.span, shape)) } else { None });
+    let (statement, shape) = found.ok_or_else(not_a_class)?;
+    if shape.has_static_code || shape.has_decorators {
+        return Err(format!("`{class}` has static code or decorators, which run before it could be branded"));
+    }
+    if context.members.iter().any(|&file| context.modules[file].text().contains("hasInstance")) {
+        return Err("a class in the cycle defines `Symbol.hasInstance`".into());
+    }
+    let guard = deferral.module.anatomy().fresh_name(&format!("is{}", class.to_upper_camel_case()));
+    Ok(Brand {
+        class,
+        exported,
+        shape,
+        statement,
+        symbol: anatomy.fresh_name(&format!("{}_BRAND", class.to_shouty_snake_case())),
+        guard,
+    })
+}
+
+fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &str, home: FileId) -> Text {
+    let module = &context.modules[home];
+    let Brand { class, symbol, guard, .. } = brand;
+    let (end, indent, gap) = (style.semicolon, &style.indent, style.before_parameters);
+    let mut text = lines::preamble(module, home);
+    let mut signature = format!("{guard}{gap}(value)");
+    let specifier = Specifiers::for_new_file(context.modules, path, home).to(&module.path, ".").unwrap_or_default();
+    let mut documentation = format!("/** Whether `value` is a {class}, without loading that class. */");
+    if module.is_typescript() {
+        let imported = Imported::Name(brand.exported.into());
+        let import =
+            Wanted { form: Form::Import, specifier, imported, local: (*class).into(), marking: Marking::Statement };
+        text.push(format!("{}\n\n", style.imports(&[import]).concat()));
+        let arguments = vec!["any"; brand.shape.type_parameter_names.len()].join(", ");
+        let arguments = if arguments.is_empty() { arguments } else { format!("<{arguments}>") };
+        signature = format!("{guard}{gap}(value: unknown): value is {class}{arguments}");
+    } else if module.toolchain.options.check_js {
+        let class = format!("import({}).{}", style.quote(&specifier), brand.exported);
+        documentation = format!("/**\n * @param {{unknown}} value\n * @returns {{value is {class}}}\n */");
+    }
+    let annotation = if module.toolchain.options.isolated_declarations { ": unique symbol" } else { "" };
+    text.push(format!(
+        "export const {symbol}{annotation} = Symbol({}){end}\n\n{documentation}\nexport function {signature} {{\n\
+         {indent}return {symbol} in Object(value){end}\n}}\n",
+        style.quote(class)
+    ));
+    text
+}

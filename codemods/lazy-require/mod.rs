@@ -1,0 +1,100 @@
+//! Moves a `require`, or an import that is compiled to one, to the functions that use it.
+
+use heck::{ToLowerCamelCase, ToUpperCamelCase};
+
+use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
+use crate::{
+    edit::{lines, naming},
+    project::{Compiler, FileId, Format},
+    syntax::RequestKind,
+};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "lazy-require",
+    manual: include_str!("README.md"),
+    cut: Some(cut),
+    cure: None,
+    oddness: 25,
+    is_opt_in: false,
+};
+
+fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
+    let Cut { from, to, .. } = *cut;
+    check_toolchain(context, from, to)?;
+    let deferral = Deferral::of(context, cut)?;
+    let takes_interop = |&(_, request): &(usize, &crate::syntax::Request)| {
+        request.kind == RequestKind::Import
+            && request.bindings.iter().any(|it| it.imported.name().is_none_or(|name| name == "default"))
+    };
+    if !context.modules[to].has_es_exports() && deferral.requests.iter().any(takes_interop) {
+        return Err(format!("the compiler wraps the default import of {}, and a require would not", context.name(to)));
+    }
+
+    let anatomy = deferral.module.anatomy();
+    let topic = naming::topic(&context.modules[to].path).trim_start_matches(|it: char| !it.is_alphabetic());
+    let loader = anatomy.fresh_name(&format!("load{}", topic.to_upper_camel_case()));
+    let cache = anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case());
+    let call = format!("{loader}()");
+
+    let mut proposal = Proposal { defers: true, ..Proposal::default() };
+    deferral.without_imports(context).finish(&mut proposal.change);
+    for homeless in deferral.declare(&call, |it| it.reference.function, &mut proposal.change) {
+        deferral.inline(context, to, homeless, &call, &mut proposal.change)?;
+    }
+    let offset = lines::after_imports(deferral.module, anatomy.statement_at(deferral.requests[0].1.statement.start));
+    proposal.change.insert_paragraph(from, offset, loader_text(context, &deferral, &loader, &cache));
+    Ok(Proposal {
+        title: format!(
+            "require {} in {} when {} is first used",
+            context.name(to),
+            context.name(from),
+            deferral.names()
+        ),
+        ..proposal
+    })
+}
+
+fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<(), String> {
+    let (module, name) = (&context.modules[from], context.name(from));
+    let around = context.modules.project.configs.around(&module.path);
+    if module.toolchain.format != Format::CommonJs {
+        return Err(format!("{name} is an ES module, which has no `require`"));
+    }
+    if context.modules[to].outline.has_top_level_await {
+        return Err(format!("{} has a top-level await, so it cannot be required", context.name(to)));
+    }
+    if module.toolchain.compiler == Compiler::None {
+        return Ok(());
+    }
+    if around.depends_on("vitest") {
+        return Err(format!("vitest loads {name} as an ES module, where a require would miss or load a second copy"));
+    }
+    if around.package.is_some_and(crate::project::Package::ships_esm) || around.has_esm_build() {
+        return Err(format!("{name} is also built as an ES module, which has no `require`"));
+    }
+    Ok(())
+}
+
+fn loader_text(context: &Context<'_>, deferral: &Deferral<'_>, loader: &str, cache: &str) -> String {
+    let Deferral { module, style, .. } = deferral;
+    let (specifier, end, indent) = (deferral.specifier(), style.semicolon, &style.indent);
+    let (variable, gap) = (style.variable, style.before_parameters);
+    let comment = "// Required on first use, to break an import cycle.";
+    let exports = format!("typeof import({specifier})");
+    if !module.is_typescript() {
+        let annotation =
+            if module.toolchain.options.check_js { format!("/** @type {{{exports}}} */\n") } else { String::new() };
+        return format!(
+            "{comment}\n{annotation}{variable} {cache}{end}\nfunction {loader}{gap}() {{\n\
+             {indent}{cache} = {cache} || require({specifier}){end}\n{indent}return {cache}{end}\n}}\n"
+        );
+    }
+    let knows_require = module.anatomy().names.contains("require")
+        || context.modules.project.configs.around(&module.path).has_node_types();
+    let declaration =
+        if knows_require { String::new() } else { format!("declare const require: (id: string) => unknown{end}\n\n") };
+    format!(
+        "{declaration}{comment}\nlet {cache}: {exports} | undefined{end}\nfunction {loader}{gap}(): {exports} {{\n\
+         {indent}{cache} ??= require({specifier}) as {exports}{end}\n{indent}return {cache}{end}\n}}\n"
+    )
+}

@@ -1,0 +1,98 @@
+//! The strategies. Each only proposes a change; the planner proves it. None touches the disk.
+
+mod context;
+mod deferral;
+#[path = "direct-import/mod.rs"]
+mod direct_import;
+#[path = "dynamic-import/mod.rs"]
+mod dynamic_import;
+#[path = "extract-shared/mod.rs"]
+mod extract_shared;
+#[path = "import-defer/mod.rs"]
+mod import_defer;
+#[path = "instanceof-brand/mod.rs"]
+mod instanceof_brand;
+#[path = "lazy-require/mod.rs"]
+mod lazy_require;
+#[path = "metadata-alias/mod.rs"]
+mod metadata_alias;
+#[path = "reorder-entry/mod.rs"]
+mod reorder_entry;
+#[path = "setup-function/mod.rs"]
+mod setup_function;
+#[path = "type-only/mod.rs"]
+mod type_only;
+
+pub use context::{Ailment, Context, Cut, Pins};
+
+use crate::{edit::Change, project::FileId};
+
+/// From the most ordinary rewrite to the least.
+pub static STRATEGIES: [Strategy; 10] = [
+    type_only::STRATEGY,
+    direct_import::STRATEGY,
+    extract_shared::STRATEGY,
+    lazy_require::STRATEGY,
+    metadata_alias::STRATEGY,
+    instanceof_brand::STRATEGY,
+    setup_function::STRATEGY,
+    reorder_entry::STRATEGY,
+    dynamic_import::STRATEGY,
+    import_defer::STRATEGY,
+];
+
+pub struct Strategy {
+    pub name: &'static str,
+    /// What `unsnarl explain` prints.
+    pub manual: &'static str,
+    /// Removes or defers an edge.
+    pub cut: Option<fn(&Context<'_>, &Cut) -> Outcome>,
+    /// Cures a hazard, and may leave the cycle.
+    pub cure: Option<fn(&Context<'_>, &Ailment) -> Outcome>,
+    /// How unusual the result looks, in lines of diff that a maintainer would rather read.
+    pub oddness: u64,
+    /// It is used only when named.
+    pub is_opt_in: bool,
+}
+
+/// A proposal, or a sentence that says why there is none.
+pub type Outcome = Result<Proposal, String>;
+
+#[derive(Clone, Default)]
+pub struct Proposal {
+    pub change: Change,
+    /// What it does, as an imperative without a full stop.
+    pub title: String,
+    /// Why it may change behaviour in ways that the proof cannot see.
+    pub risks: Vec<String>,
+    /// For a cut, the files that are loaded in place of the one cut off.
+    pub instead: Vec<FileId>,
+    /// The cut-off file is still loaded, but later.
+    pub defers: bool,
+}
+
+impl Strategy {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        STRATEGIES.iter().find(|strategy| strategy.name == name)
+    }
+
+    /// The manual's first paragraph.
+    pub fn summary(&self) -> String {
+        self.manual.split("\n\n").nth(1).unwrap_or_default().replace('\n', " ")
+    }
+}
+
+/// `` `a`, `b` and 3 more ``, for a title or a reason.
+pub fn listed<Item: AsRef<str>>(names: impl IntoIterator<Item = Item>) -> String {
+    const SHOWN: usize = 3;
+    let names: Vec<_> = names
+        .into_iter()
+        .map(|name| format!("`{}`", name.as_ref().replace(crate::syntax::DEFAULT_EXPORT, "default")))
+        .collect();
+    match names.as_slice() {
+        [] => "nothing".into(),
+        [only] => only.clone(),
+        [others @ .., last] if others.len() <= SHOWN => format!("{} and {last}", others.join(", ")),
+        _ => format!("{} and {} more", names[..SHOWN].join(", "), names.len() - SHOWN),
+    }
+}

@@ -1,0 +1,88 @@
+//! Makes an entry enter the cycle at a file from which it loads well.
+
+use super::{Ailment, Context, Outcome, Proposal, Strategy};
+use crate::{
+    edit::{Specifiers, Style, Text, lines},
+    project::Compiler,
+    syntax::RequestKind,
+};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "reorder-entry",
+    manual: include_str!("README.md"),
+    cut: None,
+    cure: Some(cure),
+    oddness: 40,
+    is_opt_in: false,
+};
+
+fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
+    let modules = context.modules;
+    let entry = ailment.entry.ok_or("no entry meets the hazard")?;
+    let opener = ailment.sound_first.ok_or("the cycle meets a hazard whichever of its files loads first")?;
+    if context.is_member(entry) {
+        return Err(format!("the entry {} is itself in the cycle", context.name(entry)));
+    }
+    let (module, anatomy) = (&modules[entry], modules[entry].anatomy());
+    // Whatever comes before the first import that reaches the cycle stays there, polyfills included.
+    let reaches_cycle = |target| context.snapshot.loaded_by([target]).binary_search(&opener).is_ok();
+    let way_in = context.snapshot.edges(entry).iter().find(|edge| edge.site.file == entry && reaches_cycle(edge.to));
+    let way_in = way_in
+        .and_then(|edge| module.outline.request_at(edge.site.offset))
+        .ok_or("the entry does not import the cycle itself")?;
+    let request = &module.outline.requests[way_in];
+    let first = anatomy.statements[anatomy.statement_at(request.literal.start)].span;
+    if !lines::starts_line(module.text(), first.start) {
+        return Err(format!("the import at {} shares its line with other code", context.line(entry, first.start)));
+    }
+
+    let mut proposal = Proposal::default();
+    let (opener_name, owner_name) = (modules[opener].file_name(), modules[ailment.owner].file_name());
+    let comment = format!("// Must load before {owner_name}, which is in an import cycle with it.")
+        .replace(char::is_control, " ");
+    let indent = lines::indent_at(module.text(), first.start);
+    let mut text = Text::from(format!("{comment}\n{indent}"));
+    let is_import = |&(index, request, target): &(usize, &crate::syntax::Request, _)| {
+        target == opener
+            && index > way_in
+            && matches!(request.kind, RequestKind::Import | RequestKind::Bare)
+            && modules.runs_at_load(entry, index)
+    };
+    if let Some((_, existing, _)) = module.local_requests().find(is_import) {
+        let span = lines::with_trailing_comment(
+            module,
+            anatomy.statements[anatomy.statement_at(existing.statement.start)].span,
+        );
+        text.copy(entry, span);
+        proposal.change.remove_lines(modules, entry, span);
+    } else {
+        let specifier = Specifiers::new(modules, entry).to(&modules[opener].path, &request.specifier);
+        let specifier = specifier.ok_or_else(|| {
+            format!("{} is in another package, whose `exports` do not offer it", context.name(opener))
+        })?;
+        let style = Style::of(module);
+        let (specifier, end) = (style.quote(&specifier), style.semicolon);
+        text.push(if module.outline.has_module_syntax {
+            format!("import {specifier}{end}")
+        } else {
+            format!("require({specifier}){end}")
+        });
+    }
+    text.push(format!("\n{indent}"));
+    // A comment above the first statement is about the file.
+    let is_first = anatomy.statement_at(first.start) == 0;
+    let above = lines::with_comments(module, first).start;
+    let is_directive = module.text()[above as usize..first.start as usize].contains("-next-line");
+    proposal.change.insert(entry, if is_first && !is_directive { first.start } else { above }, text);
+
+    let is_droppable = modules
+        .project
+        .package_of(&modules[opener].path)
+        .is_some_and(|package| package.declares_pure(&modules[opener].path));
+    if is_droppable || module.toolchain.compiler == Compiler::Bundler {
+        proposal
+            .risks
+            .push(format!("a production bundle may drop or reorder {opener_name}, taking it to have no side effects"));
+    }
+    Ok(Proposal { title: format!("load {} first in {}", context.name(opener), context.name(entry)), ..proposal })
+}

@@ -1,0 +1,229 @@
+//! Builds a binding in a hoisted function that its own module and each early reader call.
+
+use heck::ToUpperCamelCase;
+
+use super::{Ailment, Context, Outcome, Proposal, Strategy};
+use crate::{
+    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Text, Wanted, lines},
+    graph::End,
+    project::{Compiler, FileId, Format},
+    syntax::{
+        DeclarationKind, Imported, Span,
+        anatomy::{Shape, Statement},
+    },
+};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "setup-function",
+    manual: include_str!("README.md"),
+    cut: None,
+    cure: Some(cure),
+    oddness: 60,
+    is_opt_in: false,
+};
+
+fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
+    let modules = context.modules;
+    let binding = &ailment.binding;
+    let import = modules[ailment.reader].outline.import_of(binding);
+    let end = import.map(|(request, binding)| modules.route(ailment.reader, request, binding).end);
+    let Some(End::Declared { file: owner, local, copy_of, .. }) = end else {
+        return Err(format!("`{binding}` is not a declaration imported from an ES module"));
+    };
+    let (module, anatomy) = (&modules[owner], modules[owner].anatomy());
+    let name = copy_of.unwrap_or(local);
+    let mut proposal = Proposal::default();
+    if copy_of.is_some() && is_hoisted(context, owner, name) {
+        export_live(context, owner, name, &mut proposal.change);
+        return Ok(Proposal {
+            title: format!("export `{name}` from {} as a live binding", context.name(owner)),
+            ..proposal
+        });
+    }
+
+    let declarations: Vec<_> = anatomy.declarations_of(name).collect();
+    let &[(index, declared)] = declarations.as_slice() else {
+        return Err(format!("`{name}` is not one named declaration in {}", context.name(owner)));
+    };
+    let statement = &anatomy.statements[index];
+    check(context, owner, statement, name, declared.kind)?;
+    let init = anatomy.fresh_name(&format!("init{}", name.to_upper_camel_case()));
+    let text =
+        Rewrite { context, owner, statement, name, name_span: declared.span, style: Style::of(module) }.print(&init);
+    proposal.change.replace(owner, statement.span, text);
+    if copy_of.is_some() {
+        export_live(context, owner, name, &mut proposal.change);
+    }
+    for &reader in context.members.iter().filter(|&&reader| reader != owner) {
+        call_before_early_reads(context, ailment, reader, (owner, local), &init, &mut proposal.change)?;
+    }
+    Ok(Proposal { title: format!("build `{name}` in a setup function in {}", context.name(owner)), ..proposal })
+}
+
+fn is_hoisted(context: &Context<'_>, file: FileId, name: &str) -> bool {
+    let module = &context.modules[file];
+    module.anatomy().declarations_of(name).any(|(index, declared)| match &module.anatomy().statements[index].shape {
+        Shape::Variables(declarators) => {
+            declared.kind == DeclarationKind::Var && declarators.iter().all(|it| it.value.is_none())
+        }
+        _ => declared.kind == DeclarationKind::Function,
+    })
+}
+
+/// `export default name` copies the value when it runs; `export { name as default }` is there from the start.
+fn export_live(context: &Context<'_>, file: FileId, name: &str, change: &mut Change) {
+    let (module, style) = (&context.modules[file], Style::of(&context.modules[file]));
+    for statement in module.anatomy().statements.iter().filter(|it| matches!(it.shape, Shape::DefaultValue { .. })) {
+        change.replace(
+            file,
+            statement.span,
+            format!("export {}{}", style.braces(&[format!("{name} as default")]), style.semicolon),
+        );
+    }
+}
+
+fn check(
+    context: &Context<'_>,
+    owner: FileId,
+    statement: &Statement,
+    name: &str,
+    kind: DeclarationKind,
+) -> Result<(), String> {
+    let module = &context.modules[owner];
+    let (toolchain, options) = (module.toolchain, module.toolchain.options);
+    let class = if let Shape::Class(class) = &statement.shape { Some(class) } else { None };
+    let is_one_constant = kind == DeclarationKind::Const
+        && matches!(&statement.shape, Shape::Variables(list) if list.len() == 1 && list[0].value.is_some() && list[0].span.start == statement.declares[0].span.start);
+    let reason = if class.is_none() && !is_one_constant || crate::syntax::is_component(&module.path) {
+        "only a class or a single `const` can be built in a setup function"
+    } else if !toolchain.hoists_function_exports() {
+        "TypeScript before 5.5 exports a function only after the file's requires have run"
+    } else if toolchain.compiler == Compiler::Tsx && toolchain.format == Format::Esm {
+        "tsx wraps functions in a helper that is itself not ready yet"
+    } else if options.isolated_declarations {
+        "`isolatedDeclarations` rejects the inferred type that it needs"
+    } else if class.is_some_and(|it| it.has_decorators) {
+        "decorators need compiler helpers that are themselves not ready yet"
+    } else if module.is_typescript()
+        && class.is_some_and(|it| it.has_hidden_constructor || (it.has_hidden_members && options.declarations))
+    {
+        "the class has private or protected members, which its type could not keep"
+    } else if options.check_js && !module.is_typescript() {
+        "checked JSDoc types could no longer name it"
+    } else if context.augmenter(owner).is_some() {
+        "a `declare module` adds to this file's declarations"
+    } else if module.anatomy().references_to(name).any(|it| it.role == crate::syntax::anatomy::Role::Write) {
+        "it is assigned again"
+    } else if !context.snapshot.writers_of(owner, statement.span, &[name]).is_empty() {
+        "later statements add to it, and an early reader would miss that"
+    } else {
+        return Ok(());
+    };
+    Err(format!("`{name}` in {}: {reason}", context.name(owner)))
+}
+
+struct Rewrite<'r> {
+    context: &'r Context<'r>,
+    owner: FileId,
+    statement: &'r Statement,
+    name: &'r str,
+    name_span: Span,
+    style: Style,
+}
+
+impl Rewrite<'_> {
+    fn print(&self, init: &str) -> Text {
+        let Self { context, owner, statement, name, style, .. } = self;
+        let module = &context.modules[*owner];
+        let (end, indent, gap) = (style.semicolon, &style.indent, style.before_parameters);
+        let export = if statement.export_keywords.is_empty() || statement.is_default_export { "" } else { "export " };
+        let define = module.anatomy().fresh_name(&format!("define{}", name.to_upper_camel_case()));
+        let declarator = if let Shape::Variables(list) = &statement.shape { list.first() } else { None };
+
+        let mut text = Text::from(format!("{export}var "));
+        text.copy(*owner, self.name_span);
+        match declarator.and_then(|it| it.annotation) {
+            Some(annotation) => text.copy(*owner, annotation),
+            None if module.is_typescript() => text.push(format!(": ReturnType<typeof {define}>")),
+            None => &mut text,
+        };
+        text.push(format!("{end}\n"));
+        if let (Shape::Class(class), true) = (&statement.shape, module.is_typescript()) {
+            let parameters = class.type_parameters.map_or("", |span| span.source_text(module.text()));
+            let arguments = if parameters.is_empty() {
+                String::new()
+            } else {
+                format!("<{}>", class.type_parameter_names.join(", "))
+            };
+            text.push(format!("{export}type {name}{parameters} = InstanceType<typeof {name}{arguments}>{end}\n"));
+        }
+        if statement.is_default_export {
+            text.push(format!("export {}{end}\n", style.braces(&[format!("{name} as default")])));
+        }
+        // The declaration keeps its own name inside, and with it its type and any function's `name`.
+        let body = Span::new(statement.export_keywords.end, statement.span.end);
+        text.push(format!("\nfunction {define}{gap}() {{\n{indent}")).copy_indented(
+            context.modules,
+            *owner,
+            body,
+            indent,
+        );
+        let returns = if module.is_typescript() { ": void" } else { "" };
+        text.push(format!(
+            "\n{indent}return {name}{end}\n}}\n\n\
+             // Hoisted, so that a file in a cycle with this one can call it early.\n\
+             export function {init}{gap}(){returns} {{\n{indent}{name} ??= {define}(){end}\n}}\n\n{init}(){end}"
+        ));
+        text
+    }
+}
+
+/// Makes `reader` call `init` before its first load-time use of the declaration, if it has one.
+fn call_before_early_reads(
+    context: &Context<'_>,
+    ailment: &Ailment,
+    reader: FileId,
+    declaration: (FileId, &str),
+    init: &str,
+    change: &mut Change,
+) -> Result<(), String> {
+    let modules = context.modules;
+    let (module, anatomy) = (&modules[reader], modules[reader].anatomy());
+    let import_of_it = |name: &str| {
+        let is_it = |&(request, binding): &(usize, usize)| matches!(modules.route(reader, request, binding).end, End::Declared { file, local, .. } if (file, local) == declaration);
+        module.outline.import_of(name).filter(is_it).map(|(request, _)| request)
+    };
+    let uses = || {
+        anatomy
+            .references
+            .iter()
+            .filter(|it| it.role.is_runtime() && !it.is_global && it.role != crate::syntax::anatomy::Role::Export)
+    };
+    let at_load = uses().filter(|it| it.function.is_none()).find_map(|it| Some((it, import_of_it(&it.name)?)));
+    // A read inside a function that runs at load is covered by a call before all other code.
+    let in_call = || uses().filter(|_| reader == ailment.reader).find_map(|it| Some((it, import_of_it(&it.name)?)));
+    let Some((reference, request)) = at_load.or_else(in_call) else { return Ok(()) };
+
+    let like = &module.outline.requests[request].specifier;
+    let specifier = Specifiers::new(modules, reader).to(&modules[declaration.0].path, like);
+    let specifier = specifier
+        .filter(|_| module.outline.has_module_syntax)
+        .ok_or_else(|| format!("{} cannot import from {}", context.name(reader), context.name(declaration.0)))?;
+    let local = anatomy.fresh_name(init);
+    let mut imports = Imports::new(modules, reader);
+    let wanted = Wanted {
+        form: Form::Import,
+        specifier,
+        imported: Imported::Name(init.into()),
+        local: local.as_str().into(),
+        marking: Marking::None,
+    };
+    imports.add(Anchor::Request(request), wanted);
+    imports.finish(change);
+    let first_use =
+        lines::with_comments(module, anatomy.statements[anatomy.statement_at(reference.span.start)].span).start;
+    let offset =
+        if at_load.is_some() { lines::start(module.text(), first_use) } else { lines::after_imports(module, 0) };
+    change.insert_paragraph(reader, offset, format!("{local}(){}\n", Style::of(module).semicolon));
+    Ok(())
+}

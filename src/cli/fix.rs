@@ -1,0 +1,154 @@
+//! `unsnarl fix`, in its three forms.
+
+use std::{io::Write, path::Path};
+
+use super::{
+    Outcome,
+    args::Fix,
+    job::Job,
+    keep::Keeper,
+    packages, session,
+    terminal::{self, Progress},
+};
+use crate::{
+    error::{Error, Result},
+    load::Tangle,
+    plan::{Planner, Solution, State},
+    repo::{self, Patch},
+    report::{
+        self,
+        text::{BOLD, wrap},
+        words::{self, count},
+    },
+};
+
+pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
+    if !args.yes && !args.dry_run && !terminal::is_interactive() {
+        return Err(Error::new(
+            "`unsnarl fix` needs a terminal to ask in",
+            "pass --yes to apply the safe changes, or --dry-run to print the patch",
+        ));
+    }
+    let job = Job::open(&args.scope)?;
+    job.check_strict()?;
+    let mut planner = job.planner(&args.choice)?;
+    if args.dry_run {
+        return dry_run(&job, &planner, args.patch_dir.as_deref(), out);
+    }
+
+    repo::interrupt::install(session::restore_terminal);
+    let mut keeper = Keeper::new(&job, args)?;
+    let mut outcome = Outcome::Clean;
+    if args.yes {
+        let (solutions, refusals) = packages::writable_solutions(&job, &planner, &keeper)?;
+        refusals.iter().for_each(terminal::error);
+        outcome = if refusals.is_empty() { outcome } else { Outcome::Trouble };
+        keeper.accept(solutions)?;
+    } else {
+        session::run(&job, &mut planner, &mut keeper, out)?;
+    }
+    out.flush()?;
+    let solutions = keeper.finish(&planner)?;
+    if args.yes {
+        for solution in &solutions {
+            writeln!(out, "{BOLD}{}{BOLD:#} ({})", solution.strategies().join(" + "), report::plan::safety(solution))?;
+            report::plan::write_steps(solution, 2, out)?;
+        }
+    }
+    let left = write_summary(&job, &solutions, args.commit, out)?;
+    if repo::interrupt::was_interrupted() {
+        out.flush()?;
+        return Err(Error::Interrupted);
+    }
+    Ok(outcome.max(job.outcome(left > 0)))
+}
+
+/// The best solution for each tangle that counts and that `is_allowed`, each building on the one before.
+pub fn plan_all(job: &Job, planner: &Planner, is_allowed: impl Fn(&State, &Tangle) -> bool) -> Vec<Solution> {
+    plan_from(job, planner, &job.state, is_allowed)
+}
+
+pub fn plan_from(
+    job: &Job,
+    planner: &Planner,
+    state: &State,
+    is_allowed: impl Fn(&State, &Tangle) -> bool,
+) -> Vec<Solution> {
+    let progress = Progress::start("Planning");
+    let say = |state: &State, tangle: &Tangle| {
+        progress.say(&format!(
+            "Planning for {} around {}",
+            count(tangle.files.len(), "file"),
+            state.modules().shown(tangle.files[0])
+        ))
+    };
+    planner.fix_all(state, |state, tangle| job.counts(state, tangle) && is_allowed(state, tangle), say)
+}
+
+fn dry_run(job: &Job, planner: &Planner, folder: Option<&Path>, out: &mut dyn Write) -> Result<Outcome> {
+    let solutions = plan_all(job, planner, |_, _| true);
+    let (before, after) = (job.state.modules(), solutions.last().map_or(&*job.state, |last| &last.after));
+    let (changes, top) = (repo::changes(before, after.modules()), repo::patch_root(&before.project.root));
+    if let Some(folder) = folder {
+        for (name, changes) in packages::independent_groups(before, &solutions, changes) {
+            let path = folder.join(format!("{name}.patch"));
+            repo::write_output(&path, &Patch::of(&changes, &top)?.bytes)?;
+            writeln!(out, "{}", words::printable(&path.to_string_lossy()))?;
+        }
+    } else {
+        let mut stdout = terminal::raw_stdout();
+        stdout.write_all(&Patch::of(&changes, &top)?.bytes).and_then(|()| stdout.flush())?;
+    }
+    for risk in solutions.iter().flat_map(|solution| &solution.risks) {
+        terminal::warn(&format!("risky: {risk}"));
+    }
+    let left = job.counted(after);
+    terminal::note(&match (solutions.is_empty(), left.is_empty()) {
+        (true, true) => "There is nothing to fix.".into(),
+        (true, false) => format!("No safe change helps with {}; `unsnarl plan` says why.", words::tally(left.iter())),
+        (false, _) => format!("Nothing was changed. The patch would leave {}.", words::tally(left.iter())),
+    });
+    std::mem::forget(solutions);
+    Ok(job.outcome(!left.is_empty()))
+}
+
+/// Returns how many tangles are left.
+fn write_summary(job: &Job, solutions: &[Solution], is_committed: bool, out: &mut dyn Write) -> Result<usize> {
+    let state = solutions.last().map_or(&*job.state, |last| &last.after);
+    let (before, after) = (job.counted(&job.state), job.counted(state));
+    let gaps = if job.gaps.is_empty() { String::new() } else { format!(", with {}", job.gaps.summary()) };
+    if before.is_empty() {
+        writeln!(out, "There is nothing to fix in {}{gaps}.", count(job.gaps.files_read, "file"))?;
+        return Ok(0);
+    }
+    let sum = |tangles: &[Tangle], size: fn(&Tangle) -> usize| tangles.iter().map(size).sum::<usize>();
+    writeln!(out, "\n{BOLD}{:16}{:>7}{:>7}{BOLD:#}", "", "before", "after")?;
+    let rows: [(&str, fn(&Tangle) -> usize); 3] =
+        [("tangles", |_| 1), ("files in them", |it| it.files.len()), ("hazards", |it| it.hazards.len())];
+    for (name, size) in rows {
+        writeln!(out, "{name:16}{:7}{:7}", sum(&before, size), sum(&after, size))?;
+    }
+    let changed = repo::changes(job.state.modules(), state.modules()).len();
+    let undo = if is_committed {
+        "`unsnarl undo` puts the files back, and leaves the commits"
+    } else {
+        "`unsnarl undo` puts them back"
+    };
+    writeln!(
+        out,
+        "\n{}",
+        wrap(
+            &if changed == 0 {
+                format!("Nothing was changed{gaps}.")
+            } else {
+                format!("Changed {}{gaps}; {undo}.", count(changed, "file"))
+            },
+            0,
+            0
+        )
+    )?;
+    if !after.is_empty() {
+        writeln!(out, "Left: {}; `unsnarl plan` says what holds them.", words::tally(after.iter()))?;
+    }
+    Ok(after.len())
+}

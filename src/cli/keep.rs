@@ -1,0 +1,124 @@
+//! Takes accepted solutions to the disk: guards, writing, `--verify` and `--commit`. The session and `--yes` share it.
+
+use super::{
+    args::Fix,
+    job::Job,
+    terminal::{self, Progress},
+};
+use crate::{
+    error::Result,
+    plan::{Planner, Solution, State},
+    repo::{self, FileChange, Permissions, Verifier, Writer, interrupt::Shield},
+    report::plan::commit_message,
+};
+
+pub struct Keeper<'k> {
+    original: &'k State,
+    permissions: Permissions,
+    commits: bool,
+    writer: Writer,
+    verifier: Option<Verifier<'k>>,
+    /// Whether the command passed before anything was written.
+    passed_before: Option<bool>,
+    accepted: Vec<Solution>,
+}
+
+impl<'k> Keeper<'k> {
+    pub fn new(job: &'k Job, args: &'k Fix) -> Result<Self> {
+        let permissions = Permissions { allow_dirty: args.allow_dirty, allow_no_vcs: args.allow_no_vcs };
+        Ok(Self {
+            original: &job.state,
+            permissions,
+            commits: args.commit,
+            writer: Writer::new(job.state.modules(), permissions)?,
+            verifier: args.verify.as_deref().map(Verifier::new),
+            passed_before: None,
+            accepted: Vec::new(),
+        })
+    }
+
+    /// The sources as they are on disk now.
+    pub fn state(&self) -> &State {
+        self.accepted.last().map_or(self.original, |last| &last.after)
+    }
+
+    /// Whether files that this run has not touched yet may be changed.
+    pub fn check(&self, changes: &[FileChange]) -> Result<()> {
+        self.permissions.check(changes)?;
+        if self.commits { repo::check_can_commit(changes) } else { Ok(()) }
+    }
+
+    /// Writes solutions that follow on from the current state, all or none.
+    pub fn accept(&mut self, solutions: Vec<Solution>) -> Result<()> {
+        let Some(last) = solutions.last() else { return Ok(()) };
+        let mut untouched = repo::changes(self.original.modules(), last.after.modules());
+        untouched.retain(|change| !self.writer.has_written(&change.path));
+        self.check(&untouched)?;
+        if let (Some(verifier), None) = (&mut self.verifier, self.passed_before) {
+            self.passed_before = Some(run(verifier, "before the changes")?);
+        }
+        self.writer.write(last.after.modules())?;
+        for solution in solutions {
+            match self.accepted.last_mut() {
+                Some(previous) if previous.is_continued_by(&solution) => previous.absorb(solution),
+                _ => self.accepted.push(solution),
+            }
+        }
+        Ok(())
+    }
+
+    /// Verifies and commits what was accepted, and returns what is kept.
+    pub fn finish(mut self, planner: &Planner) -> Result<Vec<Solution>> {
+        let _shield = Shield::raise();
+        if let Err(error) = self.verify(planner) {
+            // What has not been verified does not stay.
+            self.writer.write(self.original.modules())?;
+            terminal::note("Every change was rolled back.");
+            return Err(error);
+        }
+        for solution in self.accepted.iter().filter(|_| self.commits) {
+            let message = commit_message(solution);
+            for id in repo::commit(&repo::changes(solution.before.modules(), solution.after.modules()), &message)? {
+                terminal::note(&format!("Committed {id}: {}", message.lines().next().unwrap_or_default()));
+            }
+        }
+        Ok(self.accepted)
+    }
+
+    fn verify(&mut self, planner: &Planner) -> Result<()> {
+        let Some(verifier) = self.verifier.as_mut().filter(|_| !self.accepted.is_empty()) else { return Ok(()) };
+        let command = verifier.command;
+        if run(verifier, "after the changes")? {
+            terminal::note(&format!(
+                "`{command}` {}.",
+                if self.passed_before == Some(true) { "still passes" } else { "failed before, and passes now" }
+            ));
+            return Ok(());
+        }
+        terminal::warn(&format!("`{command}` fails after the changes:\n{}", verifier.failure));
+        let (mut state, tried) = (self.original.clone(), std::mem::take(&mut self.accepted));
+        if self.passed_before == Some(false) {
+            terminal::warn(&format!(
+                "`{command}` failed before them too, so it proves nothing; every change was rolled back"
+            ));
+            return self.writer.write(state.modules());
+        }
+        for solution in &tried {
+            let passes = |candidate: &State| {
+                self.writer.write(candidate.modules()).and_then(|()| run(verifier, "to find the change at fault"))
+            };
+            let (kept, rejected) = planner.narrow(&state, solution, passes)?;
+            for step in rejected {
+                terminal::warn(&format!("rolled back: {}", step.title));
+            }
+            state = kept.as_ref().map_or(state, |kept| kept.after.clone());
+            self.accepted.extend(kept);
+        }
+        self.writer.write(state.modules())
+    }
+}
+
+fn run(verifier: &mut Verifier<'_>, when: &str) -> Result<bool> {
+    let _progress = Progress::start(&format!("Running `{}` {when}", verifier.command));
+    verifier.passes()
+}

@@ -1,0 +1,116 @@
+//! Arguments in, an exit code out.
+
+mod args;
+mod check;
+mod fix;
+mod job;
+mod keep;
+mod packages;
+mod session;
+mod terminal;
+
+use std::{
+    io::{self, Write},
+    path::Path,
+    process::ExitCode,
+};
+
+use clap::{CommandFactory, Parser};
+
+use crate::{
+    codemods::{STRATEGIES, Strategy},
+    error::{Error, Result},
+    repo,
+    report::{
+        self,
+        text::{BOLD, wrap},
+        words,
+    },
+    syntax::STACK_BYTES,
+};
+use args::{Cli, Command};
+use job::Job;
+
+/// How a command ended, if it did not fail outright.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Clean = 0,
+    Found = 1,
+    Trouble = 2,
+}
+
+impl Outcome {
+    fn found_if(is_found: bool) -> Self {
+        if is_found { Self::Found } else { Self::Clean }
+    }
+}
+
+/// Runs the command line that the process was started with.
+#[must_use]
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .stack_size(STACK_BYTES)
+        .build()
+        .or_else(|_| rayon::ThreadPoolBuilder::new().build());
+    let result = match pool {
+        Ok(pool) => pool.install(|| run(cli)),
+        Err(error) => Err(Error::new(format!("cannot start threads: {error}"), "raise the limit on threads or memory")),
+    };
+    match result {
+        Ok(outcome) => ExitCode::from(outcome as u8),
+        Err(Error::Interrupted) => ExitCode::from(repo::interrupt::EXIT_CODE),
+        Err(error) => {
+            terminal::error(&error);
+            ExitCode::from(Outcome::Trouble as u8)
+        }
+    }
+}
+
+fn run(cli: Cli) -> Result<Outcome> {
+    let mut out = terminal::stdout();
+    let outcome = match cli.command.unwrap_or(Command::Check(cli.check)) {
+        Command::Check(args) => check::check(&args, &mut out)?,
+        Command::Plan(args) => check::plan(&args, &mut out)?,
+        Command::Fix(args) => fix::run(&args, &mut out)?,
+        Command::Why(args) => why(&args, &mut out)?,
+        Command::Undo => undo(&mut out)?,
+        Command::Explain { strategy } => explain(strategy.as_deref(), &mut out)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "unsnarl", &mut script);
+            out.write_all(&script)?;
+            Outcome::Clean
+        }
+    };
+    out.flush()?;
+    Ok(outcome)
+}
+
+fn why(args: &args::Why, out: &mut dyn Write) -> Result<Outcome> {
+    let paths = std::iter::once(&args.file).chain(&args.other).cloned().collect();
+    let job = Job::open(&args::Scope { paths, reading: args.reading.clone(), ..args::Scope::default() })?;
+    let project = &job.state.modules().project;
+    let (from, to) = (project.file_named(&args.file)?, project.file_named(args.other.as_ref().unwrap_or(&args.file))?);
+    Ok(Outcome::found_if(report::why::write(&job.state.snapshot, from, to, out)?))
+}
+
+fn undo(out: &mut dyn Write) -> Result<Outcome> {
+    repo::interrupt::install(|| {});
+    let here = dunce::canonicalize(Path::new("."))?;
+    let restored = repo::undo(&here)?;
+    writeln!(out, "Put back {}.", words::count(restored.len(), "file"))?;
+    Ok(Outcome::Clean)
+}
+
+fn explain(name: Option<&str>, out: &mut dyn Write) -> io::Result<Outcome> {
+    if let Some(strategy) = name.and_then(Strategy::named) {
+        write!(out, "{}", strategy.manual)?;
+        return Ok(Outcome::Clean);
+    }
+    for strategy in &STRATEGIES {
+        writeln!(out, "{BOLD}{}{BOLD:#}\n{}", strategy.name, wrap(&strategy.summary(), 4, 4))?;
+    }
+    writeln!(out, "\nRun `unsnarl explain NAME` for a strategy's example and its limits.")?;
+    Ok(Outcome::Clean)
+}

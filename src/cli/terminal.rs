@@ -1,0 +1,83 @@
+//! The streams, warnings and progress. Colour shows only on a terminal, and `NO_COLOR` is honoured.
+
+use std::{
+    io::{self, BufWriter, IsTerminal, Write},
+    time::Duration,
+};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::{
+    error::Error,
+    report::{
+        text::{BAD, WARNING},
+        words::printable,
+    },
+};
+
+/// Once the reader has gone, output is dropped, so that the command still ends with its own exit code.
+pub struct UntilClosed<W>(W);
+
+impl<W: Write> Write for UntilClosed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0
+            .write(bytes)
+            .or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(bytes.len()) } else { Err(error) })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+    }
+}
+
+pub fn stdout() -> impl Write {
+    BufWriter::with_capacity(1 << 16, UntilClosed(anstream::AutoStream::auto(io::stdout())))
+}
+
+/// For bytes that must arrive exactly as they are.
+pub fn raw_stdout() -> impl Write {
+    UntilClosed(io::stdout())
+}
+
+pub fn is_interactive() -> bool {
+    io::stdin().is_terminal() && io::stdout().is_terminal()
+}
+
+pub fn note(message: &str) {
+    _ = writeln!(anstream::stderr(), "{}", printable(message));
+}
+
+pub fn warn(message: &str) {
+    _ = writeln!(anstream::stderr(), "{WARNING}warning{WARNING:#}: {}", printable(message));
+}
+
+pub fn error(error: &Error) {
+    _ = writeln!(anstream::stderr(), "{BAD}error{BAD:#}: {}", printable(&error.to_string()));
+}
+
+/// A spinner on stderr that clears itself when dropped. It draws nothing unless stderr is a terminal.
+pub struct Progress(Option<ProgressBar>);
+
+impl Progress {
+    pub fn start(message: &str) -> Self {
+        let progress = Self(io::stderr().is_terminal().then(|| {
+            let style = ProgressStyle::with_template("{spinner} {wide_msg}")
+                .unwrap_or_else(|_| ProgressStyle::default_spinner());
+            let bar = ProgressBar::new_spinner().with_style(style);
+            bar.enable_steady_tick(Duration::from_millis(120));
+            bar
+        }));
+        progress.say(message);
+        progress
+    }
+
+    pub fn say(&self, message: &str) {
+        self.0.iter().for_each(|bar| bar.set_message(printable(message)));
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

@@ -1,0 +1,169 @@
+//! Sources with changes laid over them in memory, and where each of their bytes came from.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    Change, Text,
+    change::{Edit, Piece, Spacing},
+    lines,
+};
+use crate::{
+    graph::{Modules, Place},
+    project::{Encoding, FileId, Source},
+    syntax::Span,
+};
+
+#[derive(Clone)]
+pub struct Draft {
+    pub modules: Modules,
+    /// For each changed file, the runs of its text in order.
+    runs: FxHashMap<FileId, Arc<[Run]>>,
+    /// How many bytes of fresh text have been written so far.
+    fresh_bytes: u32,
+}
+
+/// A byte's identity, which stays the same however often it is moved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Origin {
+    /// The file on disk that held it; none for fresh text.
+    file: Option<FileId>,
+    offset: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Run {
+    start: u32,
+    origin: Origin,
+}
+
+impl Draft {
+    pub fn new(modules: Modules) -> Self {
+        Self { modules, runs: FxHashMap::default(), fresh_bytes: 0 }
+    }
+
+    pub fn origin(&self, place: Place) -> Origin {
+        let run = self
+            .runs
+            .get(&place.file)
+            .and_then(|runs| runs[..runs.partition_point(|run| run.start <= place.offset)].last());
+        match run {
+            Some(run) => Origin { offset: run.origin.offset + (place.offset - run.start), ..run.origin },
+            None => Origin { file: Some(place.file), offset: place.offset },
+        }
+    }
+
+    /// Lays changes over these sources. Gives nothing if two edits overlap, or a new file's path is taken.
+    pub fn with(&self, changes: &[&Change]) -> Option<Self> {
+        let mut next = self.clone();
+        let mut files = self.modules.files.clone();
+        let mut edits: std::collections::BTreeMap<FileId, Vec<&Edit>> = std::collections::BTreeMap::new();
+        for (&file, list) in changes.iter().flat_map(|change| &change.edits) {
+            edits.entry(file).or_default().extend(list);
+        }
+        let mut sources = Vec::new();
+        for (file, edits) in edits {
+            let mut writer = Writer::new(self, file, next.fresh_bytes);
+            writer.splice(file, edits)?;
+            sources.push(writer.finish(file, &mut next));
+        }
+        for new in changes.iter().flat_map(|change| &change.new_files) {
+            if files.id(&new.path).is_some() {
+                return None;
+            }
+            let mut writer = Writer::new(self, new.model, next.fresh_bytes);
+            writer.write(&new.text, lines::ending_at(self.modules[new.model].text(), 0));
+            sources.push(writer.finish(files.add(&new.path), &mut next));
+        }
+        next.modules = self.modules.with_sources(files, sources);
+        Some(next)
+    }
+}
+
+struct Writer<'d> {
+    draft: &'d Draft,
+    text: String,
+    runs: Vec<Run>,
+    encoding: Encoding,
+    fresh_bytes: u32,
+}
+
+impl<'d> Writer<'d> {
+    fn new(draft: &'d Draft, model: FileId, fresh_bytes: u32) -> Self {
+        Self {
+            draft,
+            text: String::new(),
+            runs: Vec::new(),
+            encoding: draft.modules[model].source.encoding,
+            fresh_bytes,
+        }
+    }
+
+    fn splice(&mut self, file: FileId, mut edits: Vec<&Edit>) -> Option<()> {
+        let old = self.draft.modules[file].text();
+        edits.sort_by_key(|edit| (edit.span.start, edit.span.end));
+        let mut at = 0;
+        for (index, edit) in edits.iter().enumerate() {
+            old.get(at as usize..edit.span.start as usize)?;
+            old.get(edit.span.start as usize..edit.span.end as usize)?;
+            self.copy(file, Span::new(at, edit.span.start));
+            let line_ending = lines::ending_at(old, edit.span.start);
+            let is_spaced = |text: &str| text.is_empty() || lines::ends_with_blank_line(text);
+            while edit.spacing == Spacing::Paragraph && !is_spaced(&self.text) {
+                self.text.push_str(line_ending);
+            }
+            self.write(&edit.text, line_ending);
+            if edit.spacing == Spacing::Paragraph {
+                self.text.push_str(line_ending);
+            }
+            at = edit.span.end;
+            if edit.spacing != Spacing::AsWritten && is_spaced(&self.text) {
+                let next_edit = edits.get(index + 1).map_or(old.len() as u32, |next| next.span.start);
+                at = lines::skip_blank_lines(old, at).min(next_edit.max(at));
+                if at as usize == old.len() && index + 1 == edits.len() {
+                    self.text.truncate(lines::next_start(&self.text, self.text.trim_end().len() as u32) as usize);
+                }
+            }
+        }
+        self.copy(file, Span::new(at, old.len() as u32));
+        Some(())
+    }
+
+    fn write(&mut self, text: &Text, line_ending: &str) {
+        for piece in &text.pieces {
+            match piece {
+                Piece::Copied(file, span) => self.copy(*file, *span),
+                Piece::Fresh(fresh) => {
+                    let fresh = fresh.replace("\r\n", "\n").replace('\n', line_ending);
+                    self.runs.push(Run {
+                        start: self.text.len() as u32,
+                        origin: Origin { file: None, offset: self.fresh_bytes },
+                    });
+                    self.fresh_bytes += fresh.len() as u32;
+                    self.text.push_str(&fresh);
+                }
+            }
+        }
+    }
+
+    fn copy(&mut self, file: FileId, span: Span) {
+        if span.is_empty() {
+            return;
+        }
+        let start = self.text.len() as u32;
+        self.runs.push(Run { start, origin: self.draft.origin(Place { file, offset: span.start }) });
+        let inner = self.draft.runs.get(&file).into_iter().flat_map(|runs| runs.iter());
+        let inner = inner.filter(|run| span.start < run.start && run.start < span.end);
+        self.runs.extend(inner.map(|run| Run { start: start + run.start - span.start, ..*run }));
+        let source = &self.draft.modules[file].source;
+        self.encoding = self.encoding.union(source.encoding);
+        self.text.push_str(span.source_text(&source.text));
+    }
+
+    fn finish(self, file: FileId, next: &mut Draft) -> (FileId, Source) {
+        next.fresh_bytes = self.fresh_bytes;
+        next.runs.insert(file, self.runs.into());
+        (file, Source::new(self.text, self.encoding))
+    }
+}

@@ -1,0 +1,196 @@
+//! Lines, and the comments that belong to a statement.
+
+use super::Text;
+use crate::{
+    graph::Module,
+    project::FileId,
+    syntax::{
+        Span,
+        anatomy::{Shape, Statement},
+    },
+};
+
+/// A leading comment with one of these words speaks of the whole file.
+const HEADER_WORDS: [&str; 16] = [
+    "copyright",
+    "licen",
+    "spdx",
+    "(c)",
+    "©",
+    "@ts-check",
+    "@ts-nocheck",
+    "@jsx",
+    "@flow",
+    "<reference",
+    "eslint-disable ",
+    "eslint-env",
+    "/* eslint ",
+    "/* global",
+    "biome-ignore-all",
+    "@format",
+];
+
+pub fn start(text: &str, offset: u32) -> u32 {
+    text[..offset as usize].rfind('\n').map_or(0, |at| at as u32 + 1)
+}
+
+/// Where the line after the one holding `offset` starts, or the end of the text.
+pub fn next_start(text: &str, offset: u32) -> u32 {
+    text[offset as usize..].find('\n').map_or(text.len() as u32, |at| offset + at as u32 + 1)
+}
+
+pub fn indent_at(text: &str, offset: u32) -> &str {
+    let start = start(text, offset);
+    &text[start as usize..skip_spaces(text, start) as usize]
+}
+
+pub fn starts_line(text: &str, offset: u32) -> bool {
+    skip_spaces(text, start(text, offset)) == offset
+}
+
+pub fn skip_spaces(text: &str, offset: u32) -> u32 {
+    (text.len() - text[offset as usize..].trim_start_matches([' ', '\t']).len()) as u32
+}
+
+/// From the start of a line to the start of the next that is not blank.
+pub fn skip_blank_lines(text: &str, offset: u32) -> u32 {
+    let blank = text[offset as usize..].split_inclusive('\n').take_while(|line| line.trim().is_empty());
+    offset + blank.map(str::len).sum::<usize>() as u32
+}
+
+pub fn ends_with_blank_line(text: &str) -> bool {
+    text[text.trim_end().len()..].matches('\n').count() > 1
+}
+
+/// The lines of `span` with their line ending, if nothing else is on them.
+pub fn whole(text: &str, span: Span) -> Option<Span> {
+    let end = next_start(text, span.end);
+    let is_alone = starts_line(text, span.start) && text[span.end as usize..end as usize].trim().is_empty();
+    is_alone.then(|| Span::new(start(text, span.start), end))
+}
+
+/// The ending of the line that holds `offset`, or failing that, of the one before.
+pub fn ending_at(text: &str, offset: u32) -> &'static str {
+    let (before, after) = text.split_at_checked(offset as usize).unwrap_or(("", text));
+    let line = after
+        .find('\n')
+        .map(|at| &text[..before.len() + at])
+        .or_else(|| before.rsplit_once('\n').map(|(line, _)| line));
+    if line.is_some_and(|line| line.ends_with('\r')) { "\r\n" } else { "\n" }
+}
+
+/// Whether `code` would be read as the rest of an unfinished statement before it.
+pub fn continues_expression(code: &str) -> bool {
+    code.trim_start().starts_with(['(', '[', '`'])
+}
+
+/// `span` with a comment that follows on its last line.
+pub fn with_trailing_comment(module: &Module, span: Span) -> Span {
+    let next = skip_spaces(module.text(), span.end);
+    module.anatomy().comments_in(Span::sized(next, 1)).first().map_or(span, |comment| span.merge(*comment))
+}
+
+/// `span` with the comments directly above it and after it, but not the file's header.
+pub fn with_comments(module: &Module, span: Span) -> Span {
+    let text = module.text();
+    let header_end = header(module).last().map_or(0, |comment| comment.end);
+    let mut span = with_trailing_comment(module, span);
+    for comment in module.anatomy().comments_in(Span::new(header_end.min(span.start), span.start)).iter().rev() {
+        let gap = &text[comment.end as usize..span.start as usize];
+        let words = comment.source_text(text);
+        let declares_types = ["@import", "@typedef", "@callback"].iter().any(|tag| words.contains(tag));
+        if !gap.trim().is_empty()
+            || gap.matches('\n').count() > 1
+            || !starts_line(text, comment.start)
+            || declares_types
+        {
+            break;
+        }
+        span.start = comment.start;
+    }
+    span
+}
+
+/// The licence and the pragmas at the top of a file. A run of line comments counts as one.
+pub fn header(module: &Module) -> Vec<Span> {
+    let (text, anatomy) = (module.text(), module.anatomy());
+    let code_start = anatomy.statements.first().map_or(text.len() as u32, |first| first.span.start);
+    let mut blocks: Vec<Span> = Vec::new();
+    for &comment in anatomy.comments_in(Span::new(0, code_start)) {
+        let is_line = |span: Span| span.source_text(text).starts_with("//");
+        match blocks.last_mut() {
+            Some(block) if is_line(*block) && is_line(comment) && next_start(text, block.end) == comment.start => {
+                block.end = comment.end
+            }
+            _ => blocks.push(comment),
+        }
+    }
+    blocks.retain(|block| {
+        let words = block.source_text(text).to_lowercase();
+        HEADER_WORDS.iter().any(|word| words.contains(word))
+    });
+    blocks
+}
+
+/// What a file made from this one starts with: the header and the directives.
+pub fn preamble(module: &Module, file: FileId) -> Text {
+    let mut parts = [header(module), module.anatomy().directives.clone()].concat();
+    parts.sort_unstable();
+    let mut text = Text::default();
+    for (index, &part) in parts.iter().enumerate() {
+        let is_followed_closely =
+            parts.get(index + 1).is_some_and(|next| next.start == next_start(module.text(), part.end));
+        text.copy(file, part).push(if is_followed_closely { "\n" } else { "\n\n" });
+    }
+    text
+}
+
+/// Where a paragraph can go after the run of imports that starts with the statement at `first`.
+pub fn after_imports(module: &Module, first: usize) -> u32 {
+    let (text, statements) = (module.text(), module.anatomy().statements.get(first..).unwrap_or_default());
+    let is_import = |statement: &&Statement| {
+        let mut requests = module.outline.requests.iter();
+        matches!(statement.shape, Shape::Link)
+            || requests.any(|it| it.declarator.is_some() && it.statement.start == statement.span.start)
+    };
+    let Some(last) = statements.iter().take_while(is_import).last() else {
+        return statements.first().map_or(text.len() as u32, |first| with_comments(module, first.span).start);
+    };
+    let end = with_trailing_comment(module, last.span).end;
+    let next_line = next_start(text, end);
+    if text[end as usize..next_line as usize].trim().is_empty() { next_line } else { end }
+}
+
+/// The spans to delete so that the items at `removed` leave a comma-separated list that keeps at least one.
+pub fn list_removals(text: &str, items: &[Span], is_removed: impl Fn(usize) -> bool) -> Vec<Span> {
+    let last_kept = (0..items.len()).rfind(|&index| !is_removed(index)).unwrap_or_default();
+    let comma_after = |item: Span| {
+        let next = skip_spaces(text, item.end);
+        text[next as usize..].starts_with(',').then_some(next + 1)
+    };
+    let mut removals: Vec<Span> = Vec::new();
+    let has_trailing_comma = items.last().is_some_and(|&last| comma_after(last).is_some());
+    if last_kept + 1 < items.len() && !has_trailing_comma {
+        removals.extend(comma_after(items[last_kept]).map(|end| Span::new(end - 1, end)));
+    }
+    for (_, &item) in items.iter().enumerate().filter(|&(index, _)| is_removed(index)) {
+        let span = Span::new(item.start, skip_spaces(text, comma_after(item).unwrap_or(item.end)));
+        match removals.last_mut() {
+            Some(previous) if previous.end == span.start => previous.end = span.end,
+            _ => removals.push(span),
+        }
+    }
+    let tidy = |span: Span| {
+        let rest = text[span.end as usize..next_start(text, span.end) as usize].trim();
+        let spaces_before = text[..span.start as usize].trim_end_matches([' ', '\t']).len() as u32;
+        match starts_line(text, span.start) {
+            // A comment after the last of a line's items was about them.
+            true if rest.is_empty() || rest.starts_with("//") => {
+                Span::new(start(text, span.start), next_start(text, span.end))
+            }
+            false if rest.is_empty() => Span::new(spaces_before, span.end),
+            _ => span,
+        }
+    };
+    removals.into_iter().map(tidy).collect()
+}

@@ -1,0 +1,147 @@
+//! Spells the specifier for a file the way the importing file spells its others.
+
+use crate::{
+    graph::{Module, Modules},
+    project::{FileId, Files, Importer, Resolution, paths},
+};
+
+/// Spells specifiers for one importer, which may be a file that is yet to be created.
+pub struct Specifiers<'m> {
+    modules: &'m Modules,
+    files: Files,
+    from: String,
+    /// The file whose habits are followed.
+    model: &'m Module,
+}
+
+impl<'m> Specifiers<'m> {
+    pub fn new(modules: &'m Modules, file: FileId) -> Self {
+        Self { modules, files: modules.files.clone(), from: modules[file].path.to_string(), model: &modules[file] }
+    }
+
+    pub fn for_new_file(modules: &'m Modules, path: &str, model: FileId) -> Self {
+        Self { from: path.into(), ..Self::new(modules, model) }
+    }
+
+    /// A specifier for the file at `path`, in the manner of the specifier `like`. None if the file is out of reach.
+    pub fn to(&mut self, path: &str, like: &str) -> Option<String> {
+        let target = self.files.id(path).unwrap_or_else(|| self.files.add(path));
+        let project = &self.modules.project;
+        let around = project.configs.around(&self.from);
+        let resolve = |specifier: &str| {
+            project.resolve(
+                Importer { path: &self.from, around: &around, files: &self.files, condition: "import" },
+                specifier,
+            )
+        };
+        let spellings = self.spellings(path);
+        let leads_there = |specifier: &String| resolve(specifier) == Resolution::Source(target);
+        if project.unit_of(&self.from) != project.unit_of(path) {
+            return self.public_specifiers(path).into_iter().find(leads_there);
+        }
+
+        let folder = paths::parent(&self.from);
+        let relative = spellings.iter().map(|spelling| match paths::relative(folder, spelling) {
+            up if up.starts_with("..") => up.trim_end_matches('/').into(),
+            same if same.is_empty() => ".".into(),
+            down => format!("./{down}"),
+        });
+        let relative = relative.into_iter().find(leads_there);
+        let has_relative_imports =
+            self.model.outline.requests.iter().any(|request| paths::is_relative(&request.specifier));
+        if paths::is_relative(like) || (has_relative_imports && paths::parent(path) == folder) {
+            return relative;
+        }
+        let mut aliased: Vec<String> = Vec::new();
+        for spelling in &spellings {
+            for alias in project
+                .aliases
+                .iter()
+                .chain(around.aliases())
+                .filter(|alias| paths::match_star(&alias.pattern, like).is_some())
+            {
+                let stars = alias.targets.iter().filter_map(|target| paths::match_star(target, spelling));
+                aliased.extend(stars.map(|star| alias.pattern.replacen('*', star, 1)));
+            }
+            let base_url = around.tsconfig.and_then(|tsconfig| tsconfig.base_url.as_deref());
+            let from_base = base_url.filter(|base| {
+                project
+                    .probe(
+                        Importer { path: &self.from, around: &around, files: &self.files, condition: "import" },
+                        &paths::join(base, like),
+                    )
+                    .is_some()
+            });
+            aliased.extend(from_base.and_then(|base| paths::inside(base, spelling)).map(String::from));
+        }
+        // An alias for one index file marks a library, whose insides only its own files may import.
+        let is_insider = || {
+            resolve(like)
+                .file()
+                .is_none_or(|door| paths::inside(paths::parent(self.files.path(door)), &self.from).is_some())
+        };
+        aliased.into_iter().find(leads_there).or(relative.filter(|_| like.starts_with('#') || is_insider()))
+    }
+
+    /// `path` with its extension as this file would write it, best first.
+    fn spellings(&self, path: &str) -> Vec<String> {
+        let (base, extension) = (paths::without_extension(path), paths::extension(path));
+        let local = self.model.local_requests().filter(|(_, request, _)| request.specifier.contains('/'));
+        let mut written: Vec<_> = local
+            .map(|(_, request, _)| (!paths::is_relative(&request.specifier), paths::extension(&request.specifier)))
+            .collect();
+        written.sort_by_key(|&(is_aliased, _)| is_aliased);
+        let written = || {
+            written
+                .iter()
+                .map(|&(_, extension)| extension)
+                .filter(|extension| !matches!(*extension, "vue" | "svelte" | "astro"))
+        };
+        let names_typescript = written().any(|it| matches!(it, "ts" | "tsx" | "mts" | "cts"));
+        let compiled = match extension {
+            "ts" | "tsx" if !names_typescript => "js",
+            "mts" if !names_typescript => "mjs",
+            "cts" if !names_typescript => "cjs",
+            other => other,
+        };
+        let names_extension = written()
+            .next()
+            .map_or(self.model.toolchain.is_native_esm(), |it| crate::project::is_source(&format!("a.{it}")));
+        let mut spellings = Vec::new();
+        if !names_extension && matches!(extension, "ts" | "tsx" | "js" | "jsx") {
+            spellings.extend((paths::file_name(base) == "index").then(|| paths::parent(base).to_string()));
+            spellings.push(base.into());
+        }
+        spellings.push(format!("{base}.{compiled}"));
+        spellings
+    }
+
+    /// The names by which another package offers its files, if this one depends on it.
+    fn public_specifiers(&self, path: &str) -> Vec<String> {
+        let project = &self.modules.project;
+        let mut known: Vec<String> =
+            self.model.outline.requests.iter().map(|request| request.specifier.to_string()).collect();
+        known.retain(|specifier| !paths::is_relative(specifier));
+        let Some((package, name)) = project.package_of(path).and_then(|package| Some((package, package.name()?)))
+        else {
+            return known;
+        };
+        let is_declared = project.package_of(&self.from).is_some_and(|own| own.depends_on(name));
+        if is_declared || known.iter().any(|specifier| paths::inside(name, specifier).is_some()) {
+            let subpaths = package.manifest["exports"]
+                .as_object()
+                .into_iter()
+                .flatten()
+                .filter_map(|(key, _)| key.strip_prefix('.'));
+            let inner = paths::inside(&package.folder, path).unwrap_or(path);
+            let stars = [inner, inner.strip_prefix("src/").unwrap_or(inner), paths::file_name(inner)];
+            let stars: Vec<_> = stars.into_iter().flat_map(|star| [paths::without_extension(star), star]).collect();
+            known.extend(
+                subpaths
+                    .flat_map(|subpath| stars.iter().map(move |star| format!("{name}{}", subpath.replace('*', star)))),
+            );
+            known.push(name.into());
+        }
+        known
+    }
+}

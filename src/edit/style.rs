@@ -1,0 +1,112 @@
+//! A file's habits of spelling, read from its own text.
+
+use oxc_codegen::{Codegen, CodegenOptions};
+
+use super::lines;
+use crate::{graph::Module, syntax::RequestKind};
+
+/// The default of Prettier, which formats most of the code that has any formatter.
+const USUAL_WIDTH: usize = 80;
+
+#[derive(Clone)]
+pub struct Style {
+    /// `";"` or `""`.
+    pub semicolon: &'static str,
+    pub indent: String,
+    /// `const`, or `var` in a file that has no `const`.
+    pub constant: &'static str,
+    pub variable: &'static str,
+    /// What stands between a function's name and its parameters.
+    pub before_parameters: &'static str,
+    single_quotes: bool,
+    inside_braces: &'static str,
+    trailing_comma: &'static str,
+    width: usize,
+}
+
+impl Style {
+    pub fn of(module: &Module) -> Self {
+        let text = module.text();
+        let requests = || module.outline.requests.iter();
+        let is_statement = |it: &&crate::syntax::Request| {
+            it.declarator.is_some()
+                || !matches!(it.kind, RequestKind::Require { .. } | RequestKind::Dynamic { .. } | RequestKind::Mock)
+        };
+        let statements = || requests().filter(is_statement).map(|it| it.statement.source_text(text));
+        let has_semicolons = match statements().next() {
+            Some(first) => first.strip_suffix(';').is_some_and(|code| !code.ends_with(char::is_whitespace)),
+            None => text.lines().any(|line| line.trim_end().ends_with(';')),
+        };
+        let lists = || statements().filter_map(|it| it.split_once('{')?.1.rsplit_once('}')).map(|(list, _)| list);
+        let is_tight =
+            lists().find(|list| !list.is_empty() && !list.contains('\n')).is_some_and(|list| !list.starts_with(' '));
+        let has_trailing_commas = match lists().find(|list| list.contains('\n')) {
+            Some(list) => list.trim_end().ends_with(','),
+            None => text.contains(",\n}") || text.contains(",\r\n}") || !text.contains("\n}"),
+        };
+        let is_es5 = !module.outline.has_module_syntax && text.contains("var ") && text.matches("const ").count() < 2;
+        let spaced_function =
+            |(at, _): (usize, &str)| text[at + 9..].trim_start_matches(char::is_alphanumeric).starts_with(" (");
+        let named_functions =
+            || text.match_indices("function ").filter(|(at, _)| text[at + 9..].starts_with(char::is_alphabetic));
+        let is_spaced =
+            text.contains("constructor (") || named_functions().any(spaced_function) && !text.contains("constructor(");
+        Self {
+            semicolon: if has_semicolons { ";" } else { "" },
+            indent: indent_of(text),
+            constant: if is_es5 { "var" } else { "const" },
+            variable: if is_es5 { "var" } else { "let" },
+            before_parameters: if is_spaced { " " } else { "" },
+            single_quotes: requests().map(|it| text.as_bytes()[it.literal.start as usize]).find(|&it| it != b'`')
+                != Some(b'"'),
+            inside_braces: if is_tight { "" } else { " " },
+            trailing_comma: if has_trailing_commas { "," } else { "" },
+            width: module.toolchain.line_width.map_or_else(|| widest_statement(statements()), usize::from),
+        }
+    }
+
+    pub fn quote(&self, text: &str) -> String {
+        let mut printer = Codegen::new()
+            .with_options(CodegenOptions { single_quote: self.single_quotes, ..CodegenOptions::default() });
+        printer.print_string(text);
+        printer.into_source_text()
+    }
+
+    pub fn braces(&self, items: &[String]) -> String {
+        format!("{{{0}{1}{0}}}", self.inside_braces, items.join(", "))
+    }
+
+    /// `before { items } after`, on one line if it fits and `prefers_lines` is not set.
+    pub fn list_statement(&self, before: &str, items: &[String], after: &str, prefers_lines: bool) -> String {
+        let one_line = format!("{before}{}{after}{}", self.braces(items), self.semicolon);
+        if items.len() < 2 || (!prefers_lines && one_line.chars().count() <= self.width) {
+            return one_line;
+        }
+        let items = items.join(&format!(",\n{}", self.indent));
+        format!("{before}{{\n{}{items}{}\n}}{after}{}", self.indent, self.trailing_comma, self.semicolon)
+    }
+
+    /// Whether a list that spans lines does so by its author's choice, rather than for want of room.
+    pub fn is_broken_by_choice(&self, statement: &str) -> bool {
+        statement.contains('\n')
+            && statement.split_whitespace().map(|word| word.len() + 1).sum::<usize>() + 2 <= self.width
+    }
+}
+
+fn widest_statement<'t>(statements: impl Iterator<Item = &'t str>) -> usize {
+    let lists = statements.filter(|it| it.contains(',') && !it.contains('\n'));
+    lists.map(|it| it.chars().count()).fold(USUAL_WIDTH, usize::max)
+}
+
+/// The indentation of the first line that opens a block.
+fn indent_of(text: &str) -> String {
+    let openers = text
+        .match_indices('{')
+        .map(|(at, _)| at as u32)
+        .filter(|&at| text[at as usize + 1..].starts_with(['\r', '\n']));
+    let step = |at: u32| {
+        let inner = lines::indent_at(text, lines::skip_blank_lines(text, lines::next_start(text, at)));
+        inner.strip_prefix(lines::indent_at(text, at)).filter(|step| !step.is_empty() && *step != " ")
+    };
+    openers.take(20).find_map(step).unwrap_or("  ").into()
+}

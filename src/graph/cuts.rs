@@ -1,0 +1,217 @@
+//! Chooses a cheap set of edges to cut: a weighted feedback arc set in which some edges cannot be
+//! cut, and cutting others puts new edges in their place.
+//!
+//! Cutting everything that can be cut shows which files can be freed at all. The rest is finding
+//! the cheapest cuts that free the same files.
+
+use super::search;
+use crate::project::FileId;
+
+/// With at most this many combinations of cuts, all are tried.
+const MAX_COMBINATIONS: usize = 2048;
+
+/// Nodes are numbered from 0.
+pub struct Link {
+    pub from: usize,
+    pub to: usize,
+    pub cuts: Vec<Cut>,
+}
+
+pub struct Cut {
+    pub cost: u64,
+    /// What `from` depends on afterwards, in place of `to`.
+    pub instead: Vec<usize>,
+}
+
+/// For each link, the index of its chosen cut, if any.
+pub type Choice = Vec<Option<usize>>;
+
+pub fn choose(nodes: usize, links: &[Link]) -> Choice {
+    let strongest =
+        |link: &Link| (0..link.cuts.len()).min_by_key(|&cut| (link.cuts[cut].instead.len(), link.cuts[cut].cost));
+    let everything: Choice = links.iter().map(strongest).collect();
+    let stuck = tangled(nodes, links, &everything);
+    let combinations = links.iter().try_fold(1_usize, |count, link| count.checked_mul(link.cuts.len() + 1));
+    if let Some(combinations) = combinations.filter(|&count| count <= MAX_COMBINATIONS && nodes <= 64) {
+        return cheapest_of_all(nodes, links, combinations);
+    }
+    let rank = arrangement(nodes, links);
+    let cost = |index: usize| std::cmp::Reverse(links[index].cuts.iter().map(|cut| cut.cost).min());
+    let mut dearest_first: Vec<_> = (0..links.len()).collect();
+    dearest_first.sort_by_key(|&index| cost(index));
+    let mut forward_first = dearest_first.clone();
+    forward_first.sort_by_key(|&index| rank[links[index].from] > rank[links[index].to]);
+    let restore = |order: &[usize]| restore(links, everything.clone(), &stuck, order);
+    let (first, second) = rayon::join(|| restore(&forward_first), || restore(&dearest_first));
+    if total_cost(links, &first) <= total_cost(links, &second) { first } else { second }
+}
+
+fn cheapest_of_all(nodes: usize, links: &[Link], combinations: usize) -> Choice {
+    let decode = |mut code: usize| -> Choice {
+        let digit = |link: &Link| {
+            let digit = code % (link.cuts.len() + 1);
+            code /= link.cuts.len() + 1;
+            digit.checked_sub(1)
+        };
+        links.iter().map(digit).collect()
+    };
+    let measure =
+        |choice: &Choice| (tangled(nodes, links, choice).iter().filter(|&&it| it).count(), total_cost(links, choice));
+    (0..combinations).map(decode).min_by_key(measure).unwrap_or_default()
+}
+
+/// Takes back each cut, or swaps it for a cheaper one, wherever that tangles no file that could be free.
+fn restore(links: &[Link], mut choice: Choice, stuck: &[bool], order: &[usize]) -> Choice {
+    let mut graph = Adjacency::of(stuck.len(), links, &choice);
+    for &index in order {
+        let (link, Some(current)) = (&links[index], choice[index]) else { continue };
+        let mut cheaper: Vec<_> =
+            (0..link.cuts.len()).filter(|&cut| link.cuts[cut].cost < link.cuts[current].cost).map(Some).collect();
+        cheaper.sort_by_key(|cut| cut.map(|cut| link.cuts[cut].cost));
+        let is_enough =
+            |cut: &Option<usize>| link.targets(*cut).iter().all(|&to| !graph.would_tangle(link.from, to, stuck));
+        if let Some(cut) = std::iter::once(None).chain(cheaper).find(is_enough) {
+            link.targets(Some(current)).iter().for_each(|&to| graph.remove(link.from, to));
+            link.targets(cut).iter().for_each(|&to| graph.add(link.from, to));
+            choice[index] = cut;
+        }
+    }
+    choice
+}
+
+/// Each node's rank in an order that leaves little weight pointing backwards (Eades, Lin and Smyth).
+fn arrangement(nodes: usize, links: &[Link]) -> Vec<usize> {
+    const UNBREAKABLE: i64 = 1 << 32;
+    let (mut outgoing, mut incoming) = (vec![0_i64; nodes], vec![0_i64; nodes]);
+    let mut touching = vec![Vec::new(); nodes];
+    for link in links {
+        let weight = link.cuts.iter().filter_map(|cut| i64::try_from(cut.cost + 1).ok()).min().unwrap_or(UNBREAKABLE);
+        outgoing[link.from] += weight;
+        incoming[link.to] += weight;
+        touching[link.from].push((link, weight));
+        touching[link.to].push((link, weight));
+    }
+    let mut rank: Vec<Option<usize>> = vec![None; nodes];
+    let (mut front, mut back, mut ends) = (0, nodes, Vec::new());
+    let most_outgoing = |rank: &[Option<usize>], outgoing: &[i64], incoming: &[i64]| {
+        (0..nodes).filter(|&node| rank[node].is_none()).max_by_key(|&node| outgoing[node] - incoming[node])
+    };
+    while let Some(node) = ends.pop().or_else(|| most_outgoing(&rank, &outgoing, &incoming)) {
+        if rank[node].is_some() {
+            continue;
+        }
+        if outgoing[node] == 0 {
+            back -= 1;
+            rank[node] = Some(back);
+        } else {
+            rank[node] = Some(front);
+            front += 1;
+        }
+        for &(link, weight) in &touching[node] {
+            let (other, remaining) =
+                if link.from == node { (link.to, &mut incoming) } else { (link.from, &mut outgoing) };
+            remaining[other] -= weight;
+            ends.extend((remaining[other] == 0).then_some(other));
+        }
+    }
+    rank.into_iter().flatten().collect()
+}
+
+fn total_cost(links: &[Link], choice: &Choice) -> u64 {
+    links.iter().zip(choice).filter_map(|(link, cut)| Some(link.cuts[(*cut)?].cost)).sum()
+}
+
+/// Whether each node is on a cycle after these cuts.
+fn tangled(nodes: usize, links: &[Link], choice: &Choice) -> Vec<bool> {
+    let graph = Adjacency::of(nodes, links, choice);
+    let ids: Vec<_> = (0..nodes as u32).map(FileId).collect();
+    let mut is_tangled = vec![false; nodes];
+    for file in search::cycles(&ids, |file| graph.forward[file.index()].iter().map(|&to| FileId(to as u32)))
+        .into_iter()
+        .flatten()
+    {
+        is_tangled[file.index()] = true;
+    }
+    is_tangled
+}
+
+impl Link {
+    fn targets(&self, cut: Option<usize>) -> &[usize] {
+        cut.map_or(std::slice::from_ref(&self.to), |cut| &self.cuts[cut].instead)
+    }
+}
+
+struct Adjacency {
+    forward: Vec<Vec<usize>>,
+    backward: Vec<Vec<usize>>,
+}
+
+impl Adjacency {
+    fn of(nodes: usize, links: &[Link], choice: &Choice) -> Self {
+        let mut graph = Self { forward: vec![Vec::new(); nodes], backward: vec![Vec::new(); nodes] };
+        for (link, &cut) in links.iter().zip(choice) {
+            link.targets(cut).iter().for_each(|&to| graph.add(link.from, to));
+        }
+        graph
+    }
+
+    fn add(&mut self, from: usize, to: usize) {
+        self.forward[from].push(to);
+        self.backward[to].push(from);
+    }
+
+    fn remove(&mut self, from: usize, to: usize) {
+        for (list, node) in [(&mut self.forward[from], to), (&mut self.backward[to], from)] {
+            if let Some(index) = list.iter().position(|&other| other == node) {
+                list.swap_remove(index);
+            }
+        }
+    }
+
+    /// Whether an edge would close a cycle through a node that is not stuck in one anyway.
+    fn would_tangle(&self, from: usize, to: usize, stuck: &[bool]) -> bool {
+        let ahead = flood(&self.forward, to);
+        ahead[from]
+            && flood(&self.backward, from)
+                .iter()
+                .zip(ahead)
+                .zip(stuck)
+                .any(|((&behind, ahead), &stuck)| behind && ahead && !stuck)
+    }
+}
+
+fn flood(neighbours: &[Vec<usize>], start: usize) -> Vec<bool> {
+    let mut seen = vec![false; neighbours.len()];
+    seen[start] = true;
+    let mut pending = vec![start];
+    while let Some(node) = pending.pop() {
+        pending.extend(neighbours[node].iter().filter(|&&next| !std::mem::replace(&mut seen[next], true)));
+    }
+    seen
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn link(from: usize, to: usize, cost: Option<u64>) -> Link {
+        Link { from, to, cuts: cost.map(|cost| Cut { cost, instead: Vec::new() }).into_iter().collect() }
+    }
+
+    #[test]
+    fn one_dear_cut_beats_many_cheap_ones() {
+        for spokes in [3, 40] {
+            let mut links = vec![link(0, 1, Some(5))];
+            for spoke in 2..2 + spokes {
+                links.extend([link(1, spoke, Some(2)), link(spoke, 0, Some(2))]);
+            }
+            assert_eq!(total_cost(&links, &choose(spokes + 2, &links)), 5);
+        }
+    }
+
+    #[test]
+    fn nothing_is_cut_inside_a_cycle_that_must_stay() {
+        let links = [link(0, 1, None), link(1, 2, None), link(2, 0, None), link(1, 0, Some(1))];
+        assert_eq!(choose(3, &links), [None; 4]);
+    }
+}

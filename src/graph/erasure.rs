@@ -1,0 +1,82 @@
+//! Which requests survive compilation and run while their file loads.
+
+use super::{Edge, End, Modules, Place};
+use crate::{
+    project::{Compiler, FileId},
+    syntax::{DeclarationKind, RequestKind},
+};
+
+impl Modules {
+    /// The edges that can be seen without following calls.
+    pub fn static_edges(&self, file: FileId) -> Vec<Edge> {
+        let kept = self[file].local_requests().filter(|&(index, ..)| self.runs_at_load(file, index));
+        let edge = |(_, request, to): (_, &crate::syntax::Request, _)| Edge {
+            to,
+            site: Place { file, offset: request.literal.start },
+            is_accepted: request.is_accepted,
+        };
+        kept.map(edge).collect()
+    }
+
+    pub fn runs_at_load(&self, file: FileId, index: usize) -> bool {
+        let module = &self[file];
+        let request = &module.outline.requests[index];
+        let compiler = module.toolchain.compiler;
+        match request.kind {
+            _ if request.is_type => false,
+            RequestKind::Bare | RequestKind::Star | RequestKind::Amd => true,
+            RequestKind::Defer | RequestKind::Mock => false,
+            RequestKind::Require { in_function } => !in_function,
+            RequestKind::Dynamic { awaited_at_load } => awaited_at_load,
+            _ if !module.is_typescript() || module.toolchain.options.verbatim => true,
+            RequestKind::ImportEquals if matches!(compiler, Compiler::Tsx | Compiler::Esbuild) => true,
+            RequestKind::Import if request.bindings.is_empty() => {
+                matches!(compiler, Compiler::Swc | Compiler::Babel | Compiler::Vitest)
+            }
+            RequestKind::ReExport if request.bindings.is_empty() => {
+                matches!(compiler, Compiler::Babel | Compiler::Vitest)
+            }
+            _ => (0..request.bindings.len()).any(|binding| self.keeps_binding(file, index, binding)),
+        }
+    }
+
+    /// Only tsc looks into the other file; every other compiler goes by how the name is used.
+    fn keeps_binding(&self, file: FileId, request: usize, index: usize) -> bool {
+        let module = &self[file];
+        let binding = &module.outline.requests[request].bindings[index];
+        let (usage, options) = (binding.usage, module.toolchain.options);
+        let is_used = usage.as_value || usage.exported || usage.in_metadata || options.preserve_value_imports;
+        if binding.is_type || !is_used {
+            return false;
+        }
+        if module.toolchain.compiler != Compiler::Tsc || (usage.as_value && options.isolated_modules) {
+            return true;
+        }
+        match self.imported_kind(file, request, index) {
+            Some(DeclarationKind::Type) => false,
+            Some(DeclarationKind::ConstEnum) => {
+                options.isolated_modules || (usage.exported && options.preserve_const_enums)
+            }
+            Some(
+                DeclarationKind::Class
+                | DeclarationKind::Enum
+                | DeclarationKind::Expression
+                | DeclarationKind::Namespace,
+            )
+            | None => true,
+            // Metadata reads only classes, not a constant that shares its name with a type.
+            Some(_) => usage.as_value || usage.exported || options.preserve_value_imports,
+        }
+    }
+
+    /// What kind of thing an import is, where that can be told.
+    pub fn imported_kind(&self, file: FileId, request: usize, binding: usize) -> Option<DeclarationKind> {
+        let route = self.route(file, request, binding);
+        match route.end {
+            End::Declared { file, copy_of: Some(original), .. } if self[file].outline.import_of(original).is_some() => {
+                self.past_copies(route).kind()
+            }
+            _ => route.kind(),
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Modules and the edges between them. Knows summaries, but no AST.
+
+pub mod cuts;
+mod erasure;
+mod link;
+mod modules;
+pub mod search;
+
+pub use {
+    link::{End, Hop, Route, stars},
+    modules::{Module, Modules, Place},
+};
+
+use crate::project::FileId;
+
+/// One file makes another load while it is itself loading.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    pub to: FileId,
+    /// The specifier. It is in another file if a function of that file runs the `require`.
+    pub site: Place,
+    /// A comment accepts it.
+    pub is_accepted: bool,
+}

@@ -1,0 +1,179 @@
+//! Every source file, read and resolved. A planned rewrite is another `Modules` that shares the untouched files.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::{
+    project::{Dialect, FileId, Files, Format, Importer, Project, Resolution, Source, Toolchain, paths},
+    syntax::{Metadata, Name, Outline, Request, RequestKind, SyntaxError, anatomy::Anatomy, code::Code},
+};
+
+/// A byte offset in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    pub file: FileId,
+    pub offset: u32,
+}
+
+pub struct Module {
+    pub path: Arc<str>,
+    pub source: Source,
+    pub toolchain: Toolchain,
+    pub outline: Outline,
+    /// Where each of the outline's requests leads.
+    pub targets: Vec<Resolution>,
+    /// Why the file could not be read or parsed. Its outline is then empty.
+    pub error: Option<SyntaxError>,
+    code: OnceLock<Box<Code>>,
+    anatomy: OnceLock<Box<Anatomy>>,
+    /// For a barrel, the `export *` that provides each name.
+    pub(super) star_of_name: OnceLock<FxHashMap<Name, usize>>,
+}
+
+#[derive(Clone)]
+pub struct Modules {
+    pub project: Arc<Project>,
+    pub files: Files,
+    list: Vec<Arc<Module>>,
+}
+
+impl Modules {
+    pub fn read(project: Project) -> Self {
+        let files = project.files.clone();
+        let read = |index: usize| {
+            let path = files.path(FileId(index as u32));
+            Arc::new(Module::new(&project, &files, path, Source::read(&project.root.join(&**path))))
+        };
+        let list = (0..files.len()).into_par_iter().with_max_len(16).map(read).collect();
+        Self { project: Arc::new(project), files, list }
+    }
+
+    /// These modules with some sources replaced. `files` has an id for each new one.
+    pub fn with_sources(&self, files: Files, sources: Vec<(FileId, Source)>) -> Self {
+        let parse = |(file, source)| (file, Arc::new(Module::new(&self.project, &files, files.path(file), Ok(source))));
+        let mut parsed: Vec<_> = sources.into_par_iter().map(parse).collect();
+        parsed.sort_by_key(|(file, _)| *file);
+        let mut list = self.list.clone();
+        for (file, module) in parsed {
+            match list.get_mut(file.index()) {
+                Some(old) => *old = module,
+                None => list.push(module),
+            }
+        }
+        Self { project: Arc::clone(&self.project), files, list }
+    }
+
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.len() as u32).map(FileId)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (FileId, &Module)> {
+        self.ids().zip(self.list.iter().map(Arc::as_ref))
+    }
+
+    /// The files that are new or different in `self`, a rewrite of `earlier`.
+    pub fn changed_since(&self, earlier: &Self) -> Vec<FileId> {
+        let is_same = |file: &FileId| {
+            earlier.list.get(file.index()).is_some_and(|old| Arc::ptr_eq(old, &self.list[file.index()]))
+        };
+        self.ids().filter(|file| !is_same(file)).collect()
+    }
+
+    /// The path as the user sees it.
+    pub fn shown(&self, file: FileId) -> String {
+        self.project.shown(self.files.path(file))
+    }
+
+    pub fn shown_line(&self, place: Place) -> String {
+        format!("{}:{}", self.shown(place.file), self[place.file].source.line(place.offset))
+    }
+}
+
+impl std::ops::Index<FileId> for Modules {
+    type Output = Module;
+
+    fn index(&self, file: FileId) -> &Module {
+        &self.list[file.index()]
+    }
+}
+
+impl Module {
+    fn new(project: &Project, files: &Files, path: &Arc<str>, source: Result<Source, String>) -> Self {
+        let around = project.configs.around(path);
+        let toolchain_for = |dialect| project.toolchain(path, &around, dialect);
+        let (source, outlined) = match source {
+            Ok(source) => {
+                let outlined = Outline::of(path, &source.text, toolchain_for);
+                (source, outlined)
+            }
+            Err(cause) => (Source::default(), Err(SyntaxError { offset: None, cause })),
+        };
+        let (outline, toolchain, error) = match outlined {
+            Ok((outline, toolchain)) => (outline, toolchain, None),
+            Err(error) => (Outline::default(), toolchain_for(Dialect::default()), Some(error)),
+        };
+        let resolve = |request: &Request| {
+            let condition =
+                if request.is_require() || toolchain.format == Format::CommonJs { "require" } else { "import" };
+            let importer = Importer { path, around: &around, files, condition };
+            match project.resolve(importer, &request.specifier) {
+                // An AMD id starts from a base folder that only the loader's configuration knows.
+                Resolution::External if request.kind == RequestKind::Amd && !request.specifier.contains('!') => {
+                    let mut bases = paths::ancestors(paths::parent(path));
+                    let found = bases.find_map(|base| project.probe(importer, &paths::join(base, &request.specifier)));
+                    found.map_or(Resolution::External, Resolution::Source)
+                }
+                resolution => resolution,
+            }
+        };
+        Self {
+            targets: outline.requests.iter().map(resolve).collect(),
+            path: Arc::clone(path),
+            source,
+            toolchain,
+            outline,
+            error,
+            code: OnceLock::new(),
+            anatomy: OnceLock::new(),
+            star_of_name: OnceLock::new(),
+        }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    pub fn code(&self) -> &Code {
+        self.code
+            .get_or_init(|| Box::new(Code::of(&self.path, self.text(), &self.outline, Metadata::of(self.toolchain))))
+    }
+
+    pub fn anatomy(&self) -> &Anatomy {
+        self.anatomy.get_or_init(|| Box::new(Anatomy::of(&self.path, self.text(), Metadata::of(self.toolchain))))
+    }
+
+    pub fn is_typescript(&self) -> bool {
+        self.outline.is_typescript
+    }
+
+    /// It exports through `export` statements rather than through `module.exports`.
+    pub fn has_es_exports(&self) -> bool {
+        self.outline.has_module_syntax && !self.outline.assigns_exports
+    }
+
+    /// Each request with its index and the source file that it leads to.
+    pub fn local_requests(&self) -> impl Iterator<Item = (usize, &Request, FileId)> {
+        let requests = self.outline.requests.iter().zip(&self.targets).enumerate();
+        requests.filter_map(|(index, (request, target))| Some((index, request, target.file()?)))
+    }
+
+    pub fn file_name(&self) -> &str {
+        paths::file_name(&self.path)
+    }
+}

@@ -1,0 +1,35 @@
+//! unsnarl finds the import cycles that exist at run time in a JavaScript or TypeScript project,
+//! says which of them break it, and rewrites them safely.
+//!
+//! The command line is the interface. This library exists to serve the binary, and exports only [`main`].
+//!
+//! Data flows down the list of modules below, and each knows only those above it. Besides:
+//!
+//! - No AST leaves `syntax`, and the user's code is never run.
+//! - A codemod only proposes; `plan` proves, whichever codemod it was.
+//! - Only `repo` writes or knows git, and only `cli` reads the terminal.
+
+mod error;
+
+mod project;
+
+mod syntax;
+
+mod graph;
+
+mod load;
+
+mod edit;
+
+#[path = "../codemods/mod.rs"]
+mod codemods;
+
+mod plan;
+
+mod repo;
+
+mod report;
+
+mod cli;
+
+pub use cli::main;

@@ -1,0 +1,97 @@
+//! Hazards: as a run meets them, and as they are reported.
+
+use super::{
+    Lack, Snapshot, Usage,
+    step::{How, Step},
+};
+use crate::{
+    graph::Place,
+    project::{Effect, FileId},
+    syntax::Name,
+};
+
+/// One run's meeting with a hazard.
+#[derive(Clone, Copy, Debug)]
+pub struct Met {
+    /// The module whose loading meets it.
+    pub loader: FileId,
+    pub(super) step: u32,
+    /// The module that is not ready.
+    pub owner: FileId,
+    pub lack: Lack,
+    pub throws: bool,
+    pub is_certain: bool,
+    /// The load certainly ends here.
+    pub crashes: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Hazard {
+    pub site: Place,
+    pub length: u32,
+    pub binding: Name,
+    pub cause: Cause,
+    pub met: Met,
+    /// A file whose loading meets it: an entry, if one does.
+    pub first: FileId,
+    pub is_met_by_entry: bool,
+    /// The modules that are loading at that moment, from `first` on. Kept only for a tangle's first few hazards.
+    pub loading: Vec<FileId>,
+    /// The calls that lead from the last of those to the site.
+    pub calls: Vec<Place>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cause {
+    EarlyRead(Usage),
+    /// An awaited `import()` waits for the module that awaits it.
+    Deadlock,
+    RequireOfLoadingModule,
+}
+
+impl Met {
+    pub fn site(&self, snapshot: &Snapshot) -> Place {
+        match snapshot.trace(self.loader).steps.get(self.step as usize) {
+            Some(Step::Check(check)) => check.read.site,
+            Some(Step::Load(load)) => load.site,
+            _ => Place { file: self.loader, offset: 0 },
+        }
+    }
+
+    /// A module misreads its own variable in any order, without crashing: no cycle is to blame.
+    pub fn is_private(&self, snapshot: &Snapshot) -> bool {
+        self.owner == self.loader && !self.crashes && self.site(snapshot).file == self.loader
+    }
+}
+
+impl Hazard {
+    pub fn new(snapshot: &Snapshot, met: Met, first: FileId, is_met_by_entry: bool) -> Self {
+        let site = met.site(snapshot);
+        let (length, binding, cause, calls) = match snapshot.trace(met.loader).steps.get(met.step as usize) {
+            Some(Step::Check(it)) => {
+                (it.read.length, it.read.binding.clone(), Cause::EarlyRead(it.usage.clone()), it.read.calls.clone())
+            }
+            step => {
+                let outline = &snapshot.modules[site.file].outline;
+                let request = outline.request_at(site.offset).map(|request| &outline.requests[request]);
+                let is_awaited = matches!(step, Some(Step::Load(load)) if load.how == How::AwaitedImport);
+                let cause = if is_awaited { Cause::Deadlock } else { Cause::RequireOfLoadingModule };
+                (
+                    request.map_or(0, |it| it.literal.size()),
+                    request.map(|it| it.specifier.clone()).unwrap_or_default(),
+                    cause,
+                    Vec::new(),
+                )
+            }
+        };
+        Self { site, length, binding, cause, met, first, is_met_by_entry, loading: Vec::new(), calls }
+    }
+
+    pub fn effect(&self) -> Effect {
+        if self.met.throws { Effect::Throws } else { Effect::Undefined }
+    }
+
+    pub fn breaks_an_entry(&self) -> bool {
+        self.is_met_by_entry && self.met.is_certain
+    }
+}

@@ -1,0 +1,232 @@
+//! Finds the tangles, loads each entry and each member first, and gives the verdicts.
+
+use std::{cmp::Reverse, ops::ControlFlow};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::{
+    Hazard, Met, Snapshot,
+    run::{Event, Runner},
+    scene::{Scene, Script},
+};
+use crate::{
+    graph::search,
+    project::{FileId, Verdict},
+};
+
+/// Finding what is loading at a hazard takes a run of its own.
+const HAZARDS_WITH_CHAINS: usize = 8;
+
+#[derive(Clone, Debug)]
+pub struct Tangle {
+    pub verdict: Verdict,
+    /// Sorted.
+    pub files: Vec<FileId>,
+    /// The members that throw when they are loaded first.
+    pub fails_first: Vec<FileId>,
+    /// The most pressing first.
+    pub hazards: Vec<Hazard>,
+}
+
+/// What to simulate. Each list is sorted.
+#[derive(Clone, Copy)]
+pub struct Question<'q> {
+    /// Closed under edges.
+    pub scope: &'q [FileId],
+    /// The part of the scope in which tangles are looked for.
+    pub suspects: &'q [FileId],
+    pub entries: &'q [FileId],
+    /// Files to load first, besides the entries and the tangles' members.
+    pub firsts: &'q [FileId],
+    /// Files whose early reads of their own variables count, although they are in no tangle.
+    pub also_checked: &'q [FileId],
+}
+
+pub struct Outlook {
+    /// Worst first.
+    pub tangles: Vec<Tangle>,
+    /// The strongly connected groups, with the accepted edges counted.
+    pub groups: Vec<Vec<FileId>>,
+    /// For each first file that meets any, its hazards. Only an entry's list goes on past a crash.
+    pub met: FxHashMap<FileId, Vec<Met>>,
+    scene: Scene,
+}
+
+impl Outlook {
+    pub fn of_project(snapshot: &Snapshot, entries: &[FileId]) -> Self {
+        let scope: Vec<_> = snapshot.modules.ids().collect();
+        Self::new(snapshot, Question { scope: &scope, suspects: &scope, entries, firsts: &[], also_checked: &[] })
+    }
+
+    pub fn new(snapshot: &Snapshot, question: Question<'_>) -> Self {
+        let Question { scope, suspects, entries, firsts, also_checked } = question;
+        let groups = search::cycles(suspects, |file| snapshot.targets(file));
+        let scene = Scene::new(&Script { snapshot, scope, groups: &groups, also_checked, with_touches: false });
+        let mut firsts: Vec<_> = groups
+            .iter()
+            .flatten()
+            .chain(entries)
+            .chain(firsts)
+            .copied()
+            .filter(|&it| scene.node_of(it).is_some())
+            .collect();
+        firsts.sort_unstable();
+        firsts.dedup();
+        let load_first = |runner: &mut Runner<'_>, &first: &FileId| {
+            let met = hazards_from(&scene, runner, &[first], entries.binary_search(&first).is_ok());
+            (!met.is_empty()).then_some((first, met))
+        };
+        let met = firsts.par_iter().with_min_len(16).map_init(|| Runner::new(&scene), load_first).flatten().collect();
+        let mut outlook = Self { tangles: Vec::new(), groups, met, scene };
+        outlook.tangles = outlook.judge(snapshot, entries);
+        outlook
+    }
+
+    /// The hazards met when these files are loaded one after another.
+    pub fn load_in_order(&self, files: &[FileId]) -> Vec<Met> {
+        hazards_from(&self.scene, &mut Runner::new(&self.scene), files, true)
+    }
+
+    pub fn met_by(&self, first: FileId) -> &[Met] {
+        self.met.get(&first).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn crashes(&self, first: FileId) -> bool {
+        self.met_by(first).iter().any(|met| met.crashes)
+    }
+
+    fn judge(&self, snapshot: &Snapshot, entries: &[FileId]) -> Vec<Tangle> {
+        let mut met_by_entries = vec![Vec::new(); self.groups.len()];
+        for &entry in entries {
+            for met in self.met_by(entry) {
+                if let Some(list) = met_by_entries.get_mut(group_of(&self.scene, met.loader) as usize) {
+                    list.push((entry, *met));
+                }
+            }
+        }
+        let judge_group = |(files, from_entries): (&Vec<FileId>, &Vec<(FileId, Met)>)| {
+            let whole = self.tangle(snapshot, files.clone(), from_entries);
+            let has_accepted_edge = files.iter().any(|&file| snapshot.edges(file).iter().any(|edge| edge.is_accepted));
+            // A comment accepts a cycle, but not a crash.
+            if whole.verdict == Verdict::Broken || !has_accepted_edge {
+                return vec![whole];
+            }
+            let parts = search::cycles(files, |file| snapshot.open_targets(file));
+            parts.into_iter().map(|part| self.tangle(snapshot, part, from_entries)).collect()
+        };
+        let mut tangles: Vec<_> = self.groups.iter().zip(&met_by_entries).flat_map(judge_group).collect();
+        tangles.sort_by_key(|tangle| (Reverse(tangle.verdict), Reverse(tangle.files.len()), tangle.files[0]));
+        tangles
+    }
+
+    fn tangle(&self, snapshot: &Snapshot, files: Vec<FileId>, from_entries: &[(FileId, Met)]) -> Tangle {
+        let is_member = |file: FileId| files.binary_search(&file).is_ok();
+        let from_entries =
+            from_entries.iter().filter(|(_, met)| is_member(met.loader)).map(|&(first, met)| (first, met, true));
+        // A member also fails by loading another tangle that fails.
+        let from_members = files.iter().flat_map(|&first| {
+            self.met_by(first)
+                .iter()
+                .filter(|met| is_member(met.loader) || met.crashes)
+                .map(move |&met| (first, met, false))
+        });
+        let weight = |met: &Met, by_entry: bool| (by_entry && met.is_certain, met.is_certain, by_entry, met.throws);
+        let mut by_step: FxHashMap<(FileId, u32), usize> = FxHashMap::default();
+        let mut sightings: Vec<(FileId, Met, bool)> = Vec::new();
+        for sighting @ (_, met, by_entry) in from_entries.chain(from_members) {
+            let index = *by_step.entry((met.loader, met.step)).or_insert(sightings.len());
+            match sightings.get_mut(index) {
+                Some(known) if weight(&known.1, known.2) < weight(&met, by_entry) => *known = sighting,
+                Some(_) => {}
+                None => sightings.push(sighting),
+            }
+        }
+        sightings.retain(|(_, met, _)| !met.is_private(snapshot));
+        sightings.sort_by_key(|(_, met, by_entry)| Reverse(weight(met, *by_entry)));
+        let mut seen = rustc_hash::FxHashSet::default();
+        sightings.retain(|(_, met, _)| seen.insert(met.site(snapshot)));
+
+        let mut hazards: Vec<_> =
+            sightings.into_iter().map(|(first, met, by_entry)| Hazard::new(snapshot, met, first, by_entry)).collect();
+        if !hazards.is_empty() {
+            let mut runner = Runner::new(&self.scene);
+            hazards
+                .iter_mut()
+                .take(HAZARDS_WITH_CHAINS)
+                .for_each(|hazard| hazard.loading = self.loading_at(&mut runner, hazard));
+        }
+        let verdict = match hazards.first() {
+            Some(worst) if worst.breaks_an_entry() => Verdict::Broken,
+            Some(_) => Verdict::Fragile,
+            None => Verdict::Harmless,
+        };
+        Tangle {
+            verdict,
+            fails_first: files.iter().copied().filter(|&file| self.crashes(file)).collect(),
+            files,
+            hazards,
+        }
+    }
+
+    fn loading_at(&self, runner: &mut Runner<'_>, hazard: &Hazard) -> Vec<FileId> {
+        let mut loading = Vec::new();
+        runner.run(&[hazard.first], |event| match event {
+            Event::Hazard(met, stack) if (met.loader, met.step) == (hazard.met.loader, hazard.met.step) => {
+                loading.extend(stack.iter().map(|it| self.scene.nodes[it.node as usize].file));
+                ControlFlow::Break(())
+            }
+            _ => ControlFlow::Continue(()),
+        });
+        loading
+    }
+}
+
+impl Tangle {
+    pub fn contains(&self, file: FileId) -> bool {
+        self.files.binary_search(&file).is_ok()
+    }
+
+    /// The cycle to show: a shortest one through the worst hazard, or else the shortest that a few tries find.
+    pub fn cycle(&self, snapshot: &Snapshot) -> Vec<FileId> {
+        const TRIES: usize = 32;
+        let through = |file| {
+            let mut chain =
+                search::shortest_chain(file, file, |file| snapshot.targets(file).filter(|&it| self.contains(it)))?;
+            chain.pop().and(Some(chain))
+        };
+        let mut at_hazard =
+            self.hazards.iter().take(1).flat_map(|it| [it.met.owner, it.met.loader]).filter(|&it| self.contains(it));
+        let shortest = || self.files.iter().take(TRIES).filter_map(|&file| through(file)).min_by_key(Vec::len);
+        let around_hazard = at_hazard.next().zip(at_hazard.next()).filter(|(owner, loader)| owner != loader).and_then(
+            |(owner, loader)| {
+                let chain = |from, to| {
+                    search::shortest_chain(from, to, |file| snapshot.targets(file).filter(|&it| self.contains(it)))
+                };
+                let (there, back) = (chain(owner, loader)?, chain(loader, owner)?);
+                let detour = &back[1..back.len() - 1];
+                detour.iter().all(|file| !there.contains(file)).then(|| [&there[..], detour].concat())
+            },
+        );
+        let through_loader =
+            || self.hazards.first().filter(|it| self.contains(it.met.loader)).and_then(|it| through(it.met.loader));
+        around_hazard.or_else(through_loader).or_else(shortest).unwrap_or_default()
+    }
+}
+
+fn group_of(scene: &Scene, file: FileId) -> u32 {
+    scene.node_of(file).map_or(super::scene::NONE, |node| scene.nodes[node as usize].group)
+}
+
+/// A crash in another tangle hides nothing of the first file's own, so the run goes on past it.
+fn hazards_from(scene: &Scene, runner: &mut Runner<'_>, firsts: &[FileId], to_the_end: bool) -> Vec<Met> {
+    let group = firsts.first().map(|&first| group_of(scene, first));
+    let mut found = Vec::new();
+    runner.run(firsts, |event| {
+        let Event::Hazard(met, _) = event else { return ControlFlow::Continue(()) };
+        found.push(met);
+        let is_own = group == Some(super::scene::NONE) || group == Some(group_of(scene, met.loader));
+        if met.crashes && is_own && !to_the_end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    found
+}

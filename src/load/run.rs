@@ -1,0 +1,279 @@
+//! Loads a scene's modules in the order that the runtime would.
+
+use std::{collections::VecDeque, ops::ControlFlow};
+
+use super::{
+    Lack, Met,
+    scene::{NONE, Op, Scene},
+    step::How,
+};
+use crate::project::FileId;
+
+pub enum Event<'e> {
+    /// With the modules that are loading, outermost first.
+    Hazard(Met, &'e [Activation]),
+    Touch {
+        file: FileId,
+        step: u32,
+    },
+    Finished(FileId),
+}
+
+#[derive(Clone, Copy)]
+pub struct Activation {
+    pub node: u32,
+    next_op: u32,
+    /// It is being loaded only on a conditional path.
+    is_certain: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    /// The run in which it was started. The other fields mean nothing for an earlier run.
+    run: u64,
+    phase: Phase,
+    /// How many asynchronous modules it still waits for.
+    pending: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Phase {
+    /// On the stack, at this depth.
+    Running(u32),
+    /// Waiting at an `await`, or for other modules.
+    Suspended { at: Activation, is_joining: bool },
+    #[default]
+    Finished,
+}
+
+/// Holds the buffers for any number of runs.
+pub struct Runner<'s> {
+    scene: &'s Scene,
+    /// Never goes back, so that what an earlier run set needs no clearing.
+    clock: u64,
+    run: u64,
+    set_at: Vec<u64>,
+    states: Vec<State>,
+    stack: Vec<Activation>,
+    ready: VecDeque<Activation>,
+    /// Who waits for whom, and the op that made it wait.
+    waits: Vec<Wait>,
+    /// The suspended module that stands for each cycle: outsiders wait for all of it.
+    suspended_groups: Vec<(u32, u32)>,
+}
+
+#[derive(Clone, Copy)]
+struct Wait {
+    waiter: u32,
+    awaited: u32,
+    op: u32,
+}
+
+type Observer<'o> = &'o mut dyn FnMut(Event<'_>) -> ControlFlow<()>;
+
+impl<'s> Runner<'s> {
+    pub fn new(scene: &'s Scene) -> Self {
+        let (set_at, states) = (vec![0; scene.cells], vec![State::default(); scene.nodes.len()]);
+        Self {
+            scene,
+            clock: 0,
+            run: 0,
+            set_at,
+            states,
+            stack: Vec::new(),
+            ready: VecDeque::new(),
+            waits: Vec::new(),
+            suspended_groups: Vec::new(),
+        }
+    }
+
+    /// Loads `firsts` one after another in a fresh program. A module goes on after a hazard, so that later ones show too.
+    pub fn run(&mut self, firsts: &[FileId], mut observe: impl FnMut(Event<'_>) -> ControlFlow<()>) {
+        self.clock += 1;
+        self.run = self.clock;
+        self.stack.clear();
+        self.ready.clear();
+        self.waits.clear();
+        self.suspended_groups.clear();
+        _ = self.load_all(firsts, &mut observe);
+    }
+
+    fn load_all(&mut self, firsts: &[FileId], observe: Observer<'_>) -> ControlFlow<()> {
+        for node in firsts.iter().filter_map(|&first| self.scene.node_of(first)) {
+            if self.phase(node).is_none() {
+                self.start(node, true);
+            }
+            self.drain(observe)?;
+            while let Some(resumed) = self.ready.pop_front() {
+                self.enter(resumed);
+                self.drain(observe)?;
+            }
+        }
+        // Whoever still waits for an `import()` will wait for ever.
+        for &Wait { waiter, awaited, op } in self.waits.iter().rev() {
+            if let (Op::Load { how: How::AwaitedImport, is_certain, .. }, Some(Phase::Suspended { at, .. })) =
+                (self.scene.ops[op as usize], self.phase(waiter))
+                && self.scene.nodes[waiter as usize].group == self.scene.nodes[awaited as usize].group
+            {
+                observe(Event::Hazard(self.failed_load(at, op, awaited, is_certain), &[at]))?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn phase(&self, node: u32) -> Option<Phase> {
+        let state = &self.states[node as usize];
+        (state.run == self.run).then_some(state.phase)
+    }
+
+    fn start(&mut self, node: u32, is_certain: bool) {
+        self.states[node as usize] = State { run: self.run, ..State::default() };
+        self.enter(Activation { node, next_op: self.scene.nodes[node as usize].ops.start, is_certain });
+    }
+
+    fn enter(&mut self, activation: Activation) {
+        self.states[activation.node as usize].phase = Phase::Running(self.stack.len() as u32);
+        self.stack.push(activation);
+    }
+
+    fn drain(&mut self, observe: Observer<'_>) -> ControlFlow<()> {
+        let scene = self.scene;
+        while let Some(top) = self.stack.last_mut() {
+            let (current, node) = (*top, &scene.nodes[top.node as usize]);
+            if current.next_op == node.ops.end {
+                self.finish(current.node);
+                observe(Event::Finished(node.file))?;
+                continue;
+            }
+            top.next_op += 1;
+            let op = current.next_op as usize;
+            match scene.ops[op] {
+                Op::Load { node, is_certain, .. } if self.phase(node).is_none() => {
+                    self.start(node, current.is_certain && is_certain)
+                }
+                Op::Load { node, how, .. } => self.load_again(current, node, how, observe)?,
+                Op::Set(cell) if self.set_at[cell as usize] < self.run => {
+                    self.clock += 1;
+                    self.set_at[cell as usize] = self.clock;
+                }
+                Op::Check { first_need, needs, throws_on_undefined, is_certain, is_caught } => {
+                    let needs = &scene.needs[first_need as usize..][..usize::from(needs)];
+                    if let Some(need) = needs.iter().find(|need| !self.is_met(need.cell, need.before)) {
+                        let (throws, is_certain) =
+                            (throws_on_undefined || need.lack == Lack::Throws, is_certain && current.is_certain);
+                        let crashes = throws && is_certain && !is_caught;
+                        let met = Met {
+                            loader: node.file,
+                            step: scene.steps[op],
+                            owner: need.owner,
+                            lack: need.lack,
+                            throws,
+                            is_certain,
+                            crashes,
+                        };
+                        observe(Event::Hazard(met, &self.stack))?;
+                    }
+                }
+                Op::Touch => observe(Event::Touch { file: node.file, step: scene.steps[op] })?,
+                Op::Await => self.suspend(false),
+                Op::Join if self.states[current.node as usize].pending > 0 => self.suspend(true),
+                Op::Set(_) | Op::Join => {}
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn is_met(&self, cell: u32, before: u32) -> bool {
+        let time = self.set_at[cell as usize];
+        let deadline = if before == NONE { 0 } else { self.set_at[before as usize] };
+        time >= self.run && (deadline < self.run || time < deadline)
+    }
+
+    /// A request for a module that has already been started.
+    fn load_again(&mut self, current: Activation, target: u32, how: How, observe: Observer<'_>) -> ControlFlow<()> {
+        let nodes = &self.scene.nodes;
+        match self.phase(target) {
+            Some(Phase::Running(depth))
+                if nodes[target as usize].is_strictly_esm || nodes[current.node as usize].is_strictly_esm =>
+            {
+                // Node refuses a cycle that passes through a `require` of an ES module.
+                for (index, activation) in self.stack.iter().enumerate().skip(depth as usize) {
+                    let op = activation.next_op - 1;
+                    if let Op::Load { node, how: How::Require, is_certain } = self.scene.ops[op as usize]
+                        && nodes[node as usize].is_strictly_esm
+                    {
+                        return observe(Event::Hazard(
+                            self.failed_load(*activation, op, node, is_certain),
+                            &self.stack[..=index],
+                        ));
+                    }
+                }
+            }
+            Some(Phase::Running(_)) | None => {}
+            Some(_) if how == How::Require => {}
+            Some(Phase::Suspended { .. }) => self.wait(current, target),
+            Some(Phase::Finished) => {
+                let group = nodes[target as usize].group;
+                let root = self.suspended_groups.iter().rev().find(|&&(suspended, _)| suspended == group);
+                if let Some(&(_, root)) = root.filter(|_| group != nodes[current.node as usize].group) {
+                    self.wait(current, root);
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn failed_load(&self, loader: Activation, op: u32, target: u32, is_certain: bool) -> Met {
+        let (nodes, is_certain) = (&self.scene.nodes, is_certain && loader.is_certain);
+        let (loader, owner) = (nodes[loader.node as usize].file, nodes[target as usize].file);
+        Met {
+            loader,
+            step: self.scene.steps[op as usize],
+            owner,
+            lack: Lack::Throws,
+            throws: true,
+            is_certain,
+            crashes: is_certain,
+        }
+    }
+
+    /// `waiter` stands at the op that asked for `awaited`.
+    fn wait(&mut self, waiter: Activation, awaited: u32) {
+        self.states[waiter.node as usize].pending += 1;
+        self.waits.push(Wait { waiter: waiter.node, awaited, op: waiter.next_op });
+    }
+
+    fn suspend(&mut self, is_joining: bool) {
+        let Some(at) = self.stack.pop() else { return };
+        self.states[at.node as usize].phase = Phase::Suspended { at, is_joining };
+        let group = self.scene.nodes[at.node as usize].group;
+        self.suspended_groups.extend((group != NONE).then_some((group, at.node)));
+        if !is_joining {
+            self.ready.push_back(at);
+        }
+        if let Some(&parent) = self.stack.last()
+            && !matches!(self.scene.ops[parent.next_op as usize - 1], Op::Load { how: How::Require, .. })
+        {
+            self.wait(Activation { next_op: parent.next_op - 1, ..parent }, at.node);
+        }
+    }
+
+    fn finish(&mut self, node: u32) {
+        self.stack.pop();
+        self.states[node as usize].phase = Phase::Finished;
+        if self.waits.is_empty() && self.suspended_groups.is_empty() {
+            return;
+        }
+        self.suspended_groups.retain(|&(_, suspended)| suspended != node);
+        let mut freed = Vec::new();
+        for wait in self.waits.extract_if(.., |wait| wait.awaited == node) {
+            let state = &mut self.states[wait.waiter as usize];
+            state.pending -= 1;
+            if let (0, Phase::Suspended { at, is_joining: true }) = (state.pending, state.phase) {
+                freed.push(at);
+            }
+        }
+        // They run at once, ahead of anything else that is ready.
+        freed.into_iter().rev().for_each(|at| self.ready.push_front(at));
+    }
+}

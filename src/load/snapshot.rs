@@ -1,0 +1,174 @@
+//! One version of the project's sources, with its load-time edges.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::{Cell, TouchKind, step::Trace, trace};
+use crate::{
+    graph::{Edge, Modules, search},
+    project::FileId,
+    syntax::{RequestKind, Span},
+};
+
+#[derive(Clone)]
+pub struct Snapshot {
+    pub modules: Modules,
+    edges: Vec<Arc<[Edge]>>,
+    traces: Vec<OnceLock<Arc<Trace>>>,
+    /// The files whose edges include those made by the functions that they call.
+    follows_calls: Vec<bool>,
+}
+
+impl Snapshot {
+    pub fn new(modules: Modules) -> Self {
+        let files: Vec<_> = modules.ids().collect();
+        let edges = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
+        let traces = vec![OnceLock::new(); files.len()];
+        let mut snapshot = Self { modules, edges, traces, follows_calls: vec![false; files.len()] };
+        // Calls are followed only where a deferred load could close a cycle, or start one.
+        let mut deep: Vec<_> =
+            files.iter().copied().filter(|&file| snapshot.deferred_targets(file).next().is_some()).collect();
+        if !deep.is_empty() {
+            let possible = |file| snapshot.targets(file).chain(snapshot.deferred_targets(file));
+            deep.extend(search::cycles(&files, possible).into_iter().flatten());
+            deep.sort_unstable();
+            deep.dedup();
+        }
+        snapshot.follow_calls(&deep);
+        snapshot
+    }
+
+    /// The snapshot of `modules`, a rewrite of this one's. Only what the rewrite touches is worked out again.
+    ///
+    /// `neighbours` are the files that could close a cycle by calling a function that now loads something.
+    pub fn updated(&self, modules: Modules, neighbours: &[FileId]) -> Self {
+        let changed = modules.changed_since(&self.modules);
+        let mut is_changed = vec![false; modules.len()];
+        let mut next = Self {
+            modules,
+            edges: self.edges.clone(),
+            traces: self.traces.clone(),
+            follows_calls: self.follows_calls.clone(),
+        };
+        next.edges.resize(is_changed.len(), Arc::default());
+        next.traces.resize(is_changed.len(), OnceLock::new());
+        next.follows_calls.resize(is_changed.len(), false);
+        for &file in &changed {
+            is_changed[file.index()] = true;
+        }
+        let mut stale = Vec::new();
+        for (file, trace) in next.modules.ids().zip(&mut next.traces) {
+            let is_stale = is_changed[file.index()]
+                || trace.get().is_some_and(|it| it.consulted.iter().any(|other| is_changed[other.index()]));
+            if is_stale {
+                trace.take();
+                stale.push(file);
+            }
+        }
+        for &file in &changed {
+            next.edges[file.index()] = next.modules.static_edges(file).into();
+        }
+        stale.retain(|&file| next.follows_calls(file));
+        if changed.iter().any(|&file| next.deferred_targets(file).next().is_some()) {
+            stale.extend(changed.iter().chain(neighbours).filter(|&&file| !next.follows_calls(file)));
+        }
+        next.follow_calls(&stale);
+        next
+    }
+
+    fn follow_calls(&mut self, files: &[FileId]) {
+        let edges_of = |&file: &FileId| {
+            let mut edges = self.modules.static_edges(file);
+            for load in self.trace(file).loads() {
+                if !edges.iter().any(|edge| edge.site == load.site) {
+                    let outline = &self.modules[load.site.file].outline;
+                    let is_accepted =
+                        outline.request_at(load.site.offset).is_some_and(|it| outline.requests[it].is_accepted);
+                    edges.push(Edge { to: load.target, site: load.site, is_accepted });
+                }
+            }
+            edges
+        };
+        let edges: Vec<_> = files.par_iter().map(edges_of).collect();
+        for (&file, edges) in files.iter().zip(edges) {
+            self.edges[file.index()] = edges.into();
+            self.follows_calls[file.index()] = true;
+        }
+    }
+
+    /// The files that a function of `file` may load.
+    fn deferred_targets(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        let module = &self.modules[file];
+        module.local_requests().filter_map(|(_, request, target)| match request.kind {
+            RequestKind::Require { in_function: true } | RequestKind::Defer => Some(target),
+            RequestKind::Dynamic { awaited_at_load: false } if module.outline.has_top_level_await => Some(target),
+            _ => None,
+        })
+    }
+
+    pub fn edges(&self, file: FileId) -> &[Edge] {
+        &self.edges[file.index()]
+    }
+
+    pub fn edge(&self, from: FileId, to: FileId) -> Option<&Edge> {
+        self.edges(from).iter().find(|edge| edge.to == to)
+    }
+
+    pub fn targets(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        self.edges(file).iter().map(|edge| edge.to)
+    }
+
+    /// The targets of the edges that no comment accepts.
+    pub fn open_targets(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        self.edges(file).iter().filter(|edge| !edge.is_accepted).map(|edge| edge.to)
+    }
+
+    /// `starts` and every file that they load, sorted.
+    pub fn loaded_by(&self, starts: impl IntoIterator<Item = FileId>) -> Vec<FileId> {
+        search::reachable(self.modules.len(), starts, |file| self.targets(file))
+    }
+
+    pub(super) fn trace(&self, file: FileId) -> &Trace {
+        self.traces[file.index()].get_or_init(|| Arc::new(trace::trace(&self.modules, file)))
+    }
+
+    /// Traces `files` in parallel.
+    pub(super) fn trace_all(&self, files: &[FileId]) {
+        let missing: Vec<_> = files.iter().filter(|file| self.traces[file.index()].get().is_none()).collect();
+        missing.into_par_iter().with_max_len(4).for_each(|&file| _ = self.trace(file));
+    }
+
+    pub(super) fn follows_calls(&self, file: FileId) -> bool {
+        self.follows_calls[file.index()]
+    }
+
+    /// Where the top-level statements start that change what the statements in `span` of `file` declare.
+    pub fn writers_of(&self, file: FileId, span: Span, names: &[&str]) -> Vec<u32> {
+        let starts = self.modules[file]
+            .code()
+            .body
+            .iter()
+            .map(|it| it.start)
+            .filter(|start| (span.start..span.end).contains(start));
+        let state: Vec<_> = starts
+            .map(|start| Cell::at(file, start))
+            .chain(names.iter().map(|name| Cell::binding(file, name)))
+            .collect();
+        let writes = self
+            .trace(file)
+            .touches()
+            .filter(|touch| touch.kind == TouchKind::OwnWrite && state.contains(&touch.state));
+        writes.map(|touch| touch.statement).collect()
+    }
+
+    pub fn has_effects(&self, file: FileId) -> bool {
+        self.trace(file).has_effects()
+    }
+
+    /// Whether it could matter when these files load: one has an effect, or reads what others may write.
+    pub fn any_touches_shared_state(&self, files: &[FileId]) -> bool {
+        self.trace_all(files);
+        files.iter().any(|&file| self.trace(file).touches().any(|touch| touch.state.file != file))
+    }
+}

@@ -1,0 +1,198 @@
+//! Reading and assigning variables.
+
+use super::{
+    Frame, Tracer,
+    value::{Kind, ScopeId, Value},
+};
+use crate::{
+    load::step::{Cell, Lack, Need, Usage},
+    project::FileId,
+    syntax::{
+        DeclarationKind, Span,
+        code::{LocalId, Pattern, Slot, SlotId, SlotKind},
+    },
+};
+
+/// A chain of variables that only name each other is cut off here.
+const MAX_ALIASES: usize = 32;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Binding {
+    Declare,
+    Assign,
+}
+
+impl<'m> Tracer<'m> {
+    /// `is_tested` if the code only asks whether the variable has a value.
+    pub(super) fn read_slot(&mut self, frame: Frame<'m>, id: SlotId, span: Span, is_tested: bool) -> Value<'m> {
+        let file = frame.file;
+        let slot = &self.code(file).slots[id];
+        let kind = match slot.kind {
+            SlotKind::Import { request, binding } => return self.read_import(frame, request, binding, span, is_tested),
+            SlotKind::Declared(kind) => kind,
+        };
+        let is_set_up_here = is_tested && frame.function.is_none_or(|function| function.assigns.contains(&id));
+        let value = match frame.function {
+            // Had the function run before, it would have met no hazard that it does not meet on its first run.
+            Some(function) if is_set_up_here => {
+                self.set_up_once.extend(function.parameters.is_empty().then_some((file, id)));
+                self.first_value(file, id)
+            }
+            _ => self.slot_value(file, id),
+        };
+        let lack = self.early_local(file, slot, kind).filter(|&lack| lack == Lack::Throws || !is_set_up_here);
+        match lack {
+            Some(lack) if !self.mode.is_silent => {
+                self.read(frame, span, &slot.name, vec![Need::new(Cell::binding(file, &slot.name), lack)], value)
+            }
+            _ => value,
+        }
+    }
+
+    /// What a module's own code gets when it reads a variable before its declaration.
+    fn early_local(&self, file: FileId, slot: &Slot, kind: DeclarationKind) -> Option<Lack> {
+        let toolchain = self.modules[file].toolchain;
+        match kind {
+            // tsc keeps an exported variable only on `exports`.
+            DeclarationKind::Const | DeclarationKind::Let if slot.is_exported && toolchain.is_tsc_commonjs() => {
+                Some(Lack::Undefined)
+            }
+            DeclarationKind::Const | DeclarationKind::Let | DeclarationKind::Class => {
+                Some(toolchain.early_local().into())
+            }
+            DeclarationKind::Var | DeclarationKind::Enum | DeclarationKind::Namespace => Some(Lack::Undefined),
+            _ => None,
+        }
+    }
+
+    /// A variable's value now. Another module's is left to be worked out if it is ever needed.
+    pub(super) fn slot_value(&mut self, file: FileId, id: SlotId) -> Value<'m> {
+        if file != self.file {
+            return Kind::Slot(file, id).into();
+        }
+        let slot = &self.code(file).slots[id];
+        self.observe(slot.is_reassigned.then(|| Cell::binding(file, &slot.name)));
+        self.first_value(file, id)
+    }
+
+    /// A variable's value if no other module has assigned it.
+    fn first_value(&mut self, file: FileId, id: SlotId) -> Value<'m> {
+        let slot = &self.code(file).slots[id];
+        if let Some(function) = slot.hoisted.as_ref().filter(|_| !self.slots.contains_key(&(file, id))) {
+            let frame = self.top_frame(file);
+            let outer =
+                std::mem::replace(&mut self.statement, crate::graph::Place { file, offset: function.span.start });
+            let value = self.new_function(function, frame);
+            self.statement = outer;
+            self.slots.insert((file, id), value);
+        }
+        self.run_silently(file, &slot.definers);
+        let is_empty_var = slot.kind == SlotKind::Declared(DeclarationKind::Var) && slot.definers.is_empty();
+        self.slots.get(&(file, id)).copied().unwrap_or(if is_empty_var { Value::UNDEFINED } else { Value::UNKNOWN })
+    }
+
+    /// Works out a value that stands for another module's. With a `usage`, records that undefined would throw.
+    pub(super) fn force(&mut self, mut value: Value<'m>, usage: Option<&Usage>) -> Value<'m> {
+        for _ in 0..MAX_ALIASES {
+            if let (Some(doubt), Some(usage)) = (value.doubt, usage) {
+                self.check(doubt, usage.clone());
+            }
+            let next = match value.kind {
+                Kind::Slot(file, id) => {
+                    let slot = &self.code(file).slots[id];
+                    let state = slot.is_reassigned.then(|| Cell::binding(file, &slot.name));
+                    self.observe(state);
+                    let first = self.first_value(file, id);
+                    if state.is_some() && !self.set_up_once.contains(&(file, id)) {
+                        first.or(Kind::Unknown(state).into())
+                    } else {
+                        first
+                    }
+                }
+                Kind::Export(file, name) => self.variable(file, name),
+                Kind::Exports(file) => self.exports_value(file),
+                _ => return value,
+            };
+            let doubt = if usage.is_some() { next.doubt } else { next.doubt.or(value.doubt) };
+            value = Value { kind: next.kind, doubt, is_guess: value.is_guess || next.is_guess };
+        }
+        Value::UNKNOWN
+    }
+
+    pub(super) fn read_local(&self, frame: Frame<'m>, local: LocalId) -> Value<'m> {
+        self.scope_of(frame, local).map_or(Value::UNKNOWN, |scope| self.scopes[scope].variables[&local])
+    }
+
+    fn scope_of(&self, frame: Frame<'m>, local: LocalId) -> Option<ScopeId> {
+        let mut scopes = std::iter::successors(Some(frame.scope), |&scope| self.scopes[scope].parent);
+        scopes.find(|&scope| self.scopes[scope].variables.contains_key(&local))
+    }
+
+    pub(super) fn bind(&mut self, frame: Frame<'m>, pattern: &'m Pattern, value: Value<'m>, binding: Binding) {
+        match pattern {
+            Pattern::Ignore => {}
+            Pattern::Global(name) => self.write(Some(Cell::global(name))),
+            Pattern::Slot(slot) => self.bind_slot(frame.file, *slot, value, binding),
+            Pattern::Local(local) => {
+                let scope = self.scope_of(frame, *local).filter(|_| binding == Binding::Assign);
+                let scope = &mut self.scopes[scope.unwrap_or(frame.scope)];
+                let is_weak = binding == Binding::Assign && self.mode.conditions > scope.conditions;
+                let held = scope.variables.entry(*local).or_insert(value);
+                *held = if is_weak { held.or(value) } else { value };
+            }
+            Pattern::Member(member) => {
+                let (object, key) = (self.evaluate(frame, &member.object), self.key(frame, &member.key));
+                self.put(frame, object, key, value, member.span);
+            }
+            Pattern::Object(properties) => {
+                for (key, pattern, span) in properties {
+                    let key = self.key(frame, key);
+                    let part = self.get(frame, value, key, *span, false);
+                    self.bind(frame, pattern, part, binding);
+                }
+            }
+            Pattern::Array(patterns) => {
+                let (items, rest) = self.items_of(value, Some(&Usage::Iterate));
+                for (index, pattern) in patterns.iter().enumerate() {
+                    self.bind(frame, pattern, items.get(index).copied().or(rest).unwrap_or(Value::UNDEFINED), binding);
+                }
+            }
+            Pattern::WithDefault(pattern, default) => {
+                let value = match self.settled(value) {
+                    Some(Kind::Undefined) => self.evaluate(frame, default),
+                    Some(_) => value,
+                    None => self.conditionally(true, |tracer| tracer.evaluate(frame, default)).or(value),
+                };
+                self.bind(frame, pattern, value, binding);
+            }
+        }
+    }
+
+    fn bind_slot(&mut self, file: FileId, id: SlotId, value: Value<'m>, binding: Binding) {
+        let slot = &self.code(file).slots[id];
+        let cell = Cell::binding(file, &slot.name);
+        self.set(cell);
+        // A function declaration is bound from the start.
+        if slot.hoisted.is_some() && binding == Binding::Declare {
+            return;
+        }
+        if binding == Binding::Assign && !self.set_up_once.contains(&(file, id)) {
+            self.write(Some(cell));
+        }
+        let value = if binding == Binding::Declare { self.copied_at(value, cell) } else { value };
+        let is_weak = self.mode.conditions > 0;
+        let held = self.slots.entry((file, id)).or_insert(Value::UNDEFINED);
+        *held = if is_weak { held.or(value) } else { value };
+    }
+
+    /// What a value certainly is, for deciding a condition.
+    pub(super) fn settled(&mut self, value: Value<'m>) -> Option<Kind<'m>> {
+        if let Kind::Exports(_) | Kind::Module(_) = value.kind {
+            return Some(value.kind);
+        }
+        let value = self.force(value, None);
+        let is_open =
+            value.is_guess || value.doubt.is_some() || matches!(value.kind, Kind::Unknown(_) | Kind::Global { .. });
+        (!is_open).then_some(value.kind)
+    }
+}

@@ -1,0 +1,184 @@
+//! Follows calls into the functions that they run.
+
+use super::{
+    Frame, Tracer,
+    bindings::Binding,
+    value::{Callable, Kind, Value},
+};
+use crate::{
+    graph::Place,
+    load::step::{Cell, Usage},
+    syntax::{
+        Span,
+        code::{Call, Expr, Function},
+    },
+};
+
+const MAX_CALL_DEPTH: usize = 40;
+
+/// What an expression's value is wanted for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Value,
+    /// Only whether it is there.
+    Test,
+    /// Nothing, so a call is made for its effect.
+    Statement,
+    /// The module waits for it.
+    Await {
+        is_statement: bool,
+    },
+}
+
+impl Purpose {
+    pub(super) fn is_statement(self) -> bool {
+        matches!(self, Self::Statement | Self::Await { is_statement: true })
+    }
+}
+
+/// A call whose callee and arguments have been evaluated.
+#[derive(Clone, Copy)]
+pub struct Invocation<'i, 'm> {
+    pub frame: Frame<'m>,
+    pub this: Value<'m>,
+    pub arguments: &'i [Value<'m>],
+    pub span: Span,
+    pub purpose: Purpose,
+}
+
+impl<'m> Invocation<'_, 'm> {
+    pub(super) fn argument(&self, index: usize) -> Value<'m> {
+        self.arguments.get(index).copied().unwrap_or(Value::UNDEFINED)
+    }
+}
+
+impl<'m> Tracer<'m> {
+    pub(super) fn evaluate_call(&mut self, frame: Frame<'m>, call: &'m Call, purpose: Purpose) -> Value<'m> {
+        let span = call.span;
+        let (callee, this, method) = match &call.callee {
+            Expr::Super => return self.call_parent_constructor(frame, &call.arguments, span),
+            Expr::Member(member) => {
+                let (object, key) = (self.evaluate(frame, &member.object), self.key(frame, &member.key));
+                let this = if matches!(member.object, Expr::Super) { frame.this } else { object };
+                (self.get(frame, object, key, member.span, member.is_optional), this, key)
+            }
+            callee => (self.evaluate(frame, callee), Value::UNDEFINED, None),
+        };
+        let may_be_skipped = call.is_optional && !matches!(self.settled(callee), Some(Kind::Object(_)));
+        self.conditionally(may_be_skipped, |tracer| {
+            let arguments = tracer.arguments(frame, &call.arguments);
+            let invocation = Invocation { frame, this, arguments: &arguments, span, purpose };
+            match (tracer.force(callee, None).kind, method) {
+                (Kind::Unknown(_), Some(method)) => {
+                    tracer.force(callee, Some(&Usage::Call));
+                    tracer.call_unknown_method(method, invocation)
+                }
+                _ => tracer.invoke(callee, invocation),
+            }
+        })
+    }
+
+    pub(super) fn call(
+        &mut self,
+        frame: Frame<'m>,
+        callee: Value<'m>,
+        this: Value<'m>,
+        arguments: &[Value<'m>],
+        span: Span,
+        purpose: Purpose,
+    ) -> Value<'m> {
+        self.invoke(callee, Invocation { frame, this, arguments, span, purpose })
+    }
+
+    pub(super) fn invoke(&mut self, callee: Value<'m>, invocation: Invocation<'_, 'm>) -> Value<'m> {
+        let callee = self.force(callee, Some(&Usage::Call));
+        let callable = if let Kind::Object(object) = callee.kind { self.objects[object].callable } else { None };
+        self.conditionally(callee.is_guess, |tracer| match (callable, callee.kind) {
+            (Some(Callable::Function(function, closure)), _) => {
+                tracer.run_function(function, closure, callee, invocation)
+            }
+            (Some(Callable::Bound { target, this }), _) => {
+                tracer.invoke(Kind::Object(target).into(), Invocation { this, ..invocation })
+            }
+            (_, Kind::Global { root, key }) => tracer.call_global(root, key, invocation),
+            (_, kind) if kind.is_primitive() => Value::UNKNOWN,
+            _ => tracer.call_opaque(callee, invocation),
+        })
+    }
+
+    /// A call into code that cannot be seen. Made for its effect, it has one.
+    pub(super) fn call_opaque(&mut self, callee: Value<'m>, invocation: Invocation<'_, 'm>) -> Value<'m> {
+        let state = self.state_of(callee);
+        if invocation.purpose.is_statement() {
+            self.write(state);
+            self.write(Some(Cell::OUTPUT));
+        }
+        for &argument in invocation.arguments {
+            self.use_up(argument);
+            self.escape(argument);
+        }
+        Kind::Unknown(state).into()
+    }
+
+    /// Takes one step from the budget. Code that is left unseen for want of it counts as an effect.
+    pub(super) fn spend(&mut self) -> bool {
+        if self.calls_left == 0 {
+            self.write(Some(Cell::OUTPUT));
+            return false;
+        }
+        self.calls_left -= 1;
+        true
+    }
+
+    pub(super) fn run_function(
+        &mut self,
+        function: &'m Function,
+        closure: Frame<'m>,
+        callee: Value<'m>,
+        invocation: Invocation<'_, 'm>,
+    ) -> Value<'m> {
+        // One level of recursion shows all that a function does.
+        let is_recursive = self.calls.iter().filter(|(_, running)| std::ptr::eq(*running, function)).count() > 1;
+        if function.is_generator || is_recursive || self.is_suspended {
+            return Value::UNKNOWN;
+        }
+        if self.calls.len() > MAX_CALL_DEPTH || !self.spend() {
+            return self.call_opaque(Value::UNKNOWN, invocation);
+        }
+        let is_awaited = invocation.frame.is_awaited && matches!(invocation.purpose, Purpose::Await { .. });
+        let frame = Frame {
+            scope: self.new_scope(closure.scope),
+            this: if function.is_arrow { closure.this } else { invocation.this },
+            function: Some(function),
+            is_awaited,
+            purpose: if invocation.purpose == Purpose::Test { Purpose::Value } else { invocation.purpose },
+            ..closure
+        };
+        self.calls.push((Place { file: invocation.frame.file, offset: invocation.span.start }, function));
+        let (outer_returned, outer_async) = (self.returned.take(), self.mode.in_async);
+        self.mode.in_async |= function.is_async && !is_awaited;
+
+        self.scopes[frame.scope].variables.extend(function.own_name.map(|name| (name, callee)));
+        for (index, parameter) in function.parameters.iter().enumerate() {
+            self.bind(frame, parameter, invocation.argument(index), Binding::Declare);
+        }
+        if let Some(rest) = &function.rest {
+            let others = invocation.arguments.iter().skip(function.parameters.len());
+            let is_open = others.clone().any(|it| it.is_guess);
+            let others = self.new_array(others.take_while(|it| !it.is_guess).copied().collect(), is_open);
+            self.bind(frame, rest, others, Binding::Declare);
+        }
+        let flow = self.execute(frame, &function.body);
+
+        let returned = std::mem::replace(&mut self.returned, outer_returned);
+        self.mode.in_async = outer_async;
+        self.is_suspended = false;
+        self.calls.pop();
+        match returned {
+            _ if function.is_async && !is_awaited => Value::UNKNOWN,
+            Some(value) if flow.stops => value,
+            Some(value) => value.or(Value::UNDEFINED),
+            None => Value::UNDEFINED,
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Defining classes and constructing objects.
+
+use super::{
+    Frame, Tracer,
+    calls::{Invocation, Purpose},
+    value::{Callable, Kind, ObjectId, Value},
+};
+use crate::{
+    graph::End,
+    load::step::{Cell, Usage},
+    project::Compiler,
+    syntax::{
+        DeclarationKind, Span,
+        code::{Class, Expr, SlotKind},
+    },
+};
+
+impl<'m> Tracer<'m> {
+    pub(super) fn define_class(&mut self, outer: Frame<'m>, class: &'m Class) -> Value<'m> {
+        let parent = class.parent.as_ref().map(|parent| self.evaluate(outer, parent));
+        let frame = Frame { scope: self.new_scope(outer.scope), ..outer };
+        let object = self.new_callable(Callable::Class(class, frame));
+        let value = Value::from(Kind::Object(object));
+        self.scopes[frame.scope].variables.extend(class.own_name.map(|name| (name, value)));
+        if let Some(parent) = parent {
+            self.force(parent, Some(&Usage::Extend));
+            self.inherit(object, parent);
+        }
+        for key in &class.keys {
+            self.evaluate(frame, key);
+        }
+        if let Kind::Object(prototype) = self.prototype_of(object).kind {
+            self.fill(Frame { home: Some(prototype), ..frame }, prototype, &class.methods, class.span);
+        }
+        let statics = Frame { this: value, home: Some(object), ..frame };
+        self.fill(statics, object, &class.static_methods, class.span);
+        self.execute_all(statics, class.statics.iter());
+        if !self.mode.is_silent {
+            let decorators: Vec<_> =
+                class.decorators.iter().map(|(it, span)| (self.evaluate(frame, it), *span)).collect();
+            for annotation in &class.metadata {
+                self.read_annotation(frame, annotation);
+            }
+            for (decorator, span) in decorators {
+                self.decorate(frame, decorator, value, span);
+            }
+        }
+        value
+    }
+
+    pub(super) fn inherit(&mut self, child: ObjectId, parent: Value<'m>) {
+        self.objects[child].parent = Some(parent);
+        let inherited = match self.force(parent, None).kind {
+            Kind::Object(parent) => self.prototype_of(parent),
+            _ => Value::UNKNOWN,
+        };
+        if let Kind::Object(prototype) = self.prototype_of(child).kind {
+            self.objects[prototype].parent = Some(inherited);
+        }
+    }
+
+    /// tsc reads an annotation only if it names a class; other compilers cannot tell, and read any value.
+    fn read_annotation(&mut self, frame: Frame<'m>, annotation: &'m Expr) {
+        let kind = match annotation {
+            Expr::Slot(slot, _) => match self.code(frame.file).slots[*slot].kind {
+                SlotKind::Declared(kind) => Some(kind),
+                SlotKind::Import { request, binding } => {
+                    let route = self.modules.past_copies(self.modules.route(frame.file, request, binding));
+                    route.kind().filter(|_| matches!(route.end, End::Declared { .. }))
+                }
+            },
+            Expr::Member(_) => None,
+            _ => return,
+        };
+        if self.modules[frame.file].toolchain.compiler != Compiler::Tsc
+            || kind.is_none_or(|kind| kind == DeclarationKind::Class)
+        {
+            self.evaluate(frame, annotation);
+        }
+    }
+
+    pub(super) fn decorate(&mut self, frame: Frame<'m>, decorator: Value<'m>, class: Value<'m>, span: Span) {
+        if let Kind::Object(_) = self.force(decorator, Some(&Usage::Call)).kind {
+            let arguments = [class, Value::UNKNOWN, Value::UNKNOWN];
+            self.call(frame, decorator, Value::UNDEFINED, &arguments, span, Purpose::Value);
+        } else {
+            // A package's decorator registers the class somewhere.
+            self.write(Some(Cell::OUTPUT));
+        }
+    }
+
+    pub(super) fn construct(
+        &mut self,
+        frame: Frame<'m>,
+        callee: Value<'m>,
+        arguments: &[Value<'m>],
+        span: Span,
+        purpose: Purpose,
+    ) -> Value<'m> {
+        let callee = self.force(callee, Some(&Usage::Construct));
+        let invocation = Invocation { frame, this: Value::UNKNOWN, arguments, span, purpose };
+        match callee.kind {
+            Kind::Object(constructor) => {
+                let instance = self.new_object();
+                let prototype = self.prototype_of(constructor);
+                self.objects[instance].parent = Some(prototype);
+                let this = Value::from(Kind::Object(instance));
+                let invocation = Invocation { this, purpose: Purpose::Value, ..invocation };
+                self.conditionally(callee.is_guess, |tracer| tracer.initialise(callee, invocation));
+                Value { is_guess: callee.is_guess, ..this }
+            }
+            Kind::Global { root, key } => self.construct_global(key.unwrap_or(root), invocation),
+            _ => self.call_opaque(callee, invocation),
+        }
+    }
+
+    /// Runs `constructor` on the new object `invocation.this`.
+    fn initialise(&mut self, constructor: Value<'m>, invocation: Invocation<'_, 'm>) {
+        let constructor = self.force(constructor, None);
+        let Kind::Object(object) = constructor.kind else { return self.escape(invocation.this) };
+        let callable = self.objects[object].callable;
+        match callable {
+            Some(Callable::Class(class, closure)) if self.spend() => {
+                let closure = Frame { home: Some(object), ..closure };
+                let parent = self.objects[object].parent;
+                if let Some(parent) = parent.filter(|_| class.constructor.is_none()) {
+                    self.initialise(parent, invocation);
+                }
+                // A derived class's own constructor sets the fields when it calls `super`.
+                if parent.is_none() || class.constructor.is_none() {
+                    self.initialise_fields(object, invocation);
+                }
+                if let Some(function) = &class.constructor {
+                    self.run_function(function, closure, constructor, invocation);
+                }
+            }
+            Some(Callable::Function(function, closure)) => {
+                drop(self.run_function(function, closure, constructor, invocation))
+            }
+            _ => {}
+        }
+    }
+
+    fn initialise_fields(&mut self, object: ObjectId, invocation: Invocation<'_, 'm>) {
+        let Some(Callable::Class(class, closure)) = self.objects[object].callable else { return };
+        // A field that builds its own class would never end.
+        let marker = std::ptr::from_ref(class).cast();
+        if self.calls.iter().any(|&(_, running)| running == marker) {
+            return;
+        }
+        self.calls.push((crate::graph::Place { file: invocation.frame.file, offset: invocation.span.start }, marker));
+        self.execute_all(
+            Frame { this: invocation.this, home: Some(object), is_awaited: false, ..closure },
+            class.fields.iter(),
+        );
+        self.calls.pop();
+    }
+
+    pub(super) fn call_parent_constructor(&mut self, frame: Frame<'m>, arguments: &'m [Expr], span: Span) -> Value<'m> {
+        let arguments = self.arguments(frame, arguments);
+        let invocation = Invocation { frame, this: frame.this, arguments: &arguments, span, purpose: Purpose::Value };
+        if let Some(class) = frame.home {
+            self.initialise(self.objects[class].parent.unwrap_or(Value::UNKNOWN), invocation);
+            self.initialise_fields(class, invocation);
+        }
+        frame.this
+    }
+}

@@ -1,0 +1,287 @@
+//! Evaluates expressions.
+
+use super::{
+    Frame, Tracer,
+    bindings::Binding,
+    calls::Purpose,
+    value::{Kind, ObjectId, Property, Value},
+};
+use crate::{
+    load::step::Usage,
+    syntax::{
+        Span,
+        code::{self, BinaryOperator, Expr, LogicalOperator},
+    },
+};
+
+impl<'m> Tracer<'m> {
+    pub(super) fn evaluate(&mut self, frame: Frame<'m>, expression: &'m Expr) -> Value<'m> {
+        self.evaluate_for(frame, expression, Purpose::Value)
+    }
+
+    pub(super) fn evaluate_for(&mut self, frame: Frame<'m>, expression: &'m Expr, purpose: Purpose) -> Value<'m> {
+        match expression {
+            Expr::Opaque => Value::UNKNOWN,
+            Expr::Undefined => Value::UNDEFINED,
+            Expr::Null => Kind::Null.into(),
+            Expr::Bool(value) => Kind::Bool(*value).into(),
+            Expr::Number(value) => Kind::Number(*value).into(),
+            Expr::Text(value) => Kind::Text(value).into(),
+            Expr::Slot(slot, span) => self.read_slot(frame, *slot, *span, purpose == Purpose::Test),
+            Expr::Local(local) => self.read_local(frame, *local),
+            Expr::Global(name) => self.global(frame, name),
+            Expr::This => frame.this,
+            Expr::Super => frame.home.and_then(|home| self.objects[home].parent).unwrap_or(Value::UNKNOWN),
+            Expr::Member(member) => {
+                let (object, key) = (self.evaluate(frame, &member.object), self.key(frame, &member.key));
+                // `exports.x || (exports.x = …)` asks a module about itself, and is ready for either answer.
+                let is_guard = purpose == Purpose::Test && object.kind == Kind::Exports(frame.file);
+                self.conditionally(is_guard, |tracer| {
+                    tracer.get(frame, object, key.filter(|_| !is_guard), member.span, member.is_optional)
+                })
+            }
+            Expr::Call(call) => self.evaluate_call(frame, call, purpose),
+            Expr::New(call) => {
+                let (callee, arguments) = (self.evaluate(frame, &call.callee), self.arguments(frame, &call.arguments));
+                self.construct(frame, callee, &arguments, call.span, purpose)
+            }
+            Expr::Function(function) => self.new_function(function, frame),
+            Expr::Class(class) => self.define_class(frame, class),
+            Expr::Object(properties, span) => {
+                let object = self.new_object();
+                self.fill(frame, object, properties, *span);
+                Kind::Object(object).into()
+            }
+            Expr::Array(items) => {
+                let (items, is_open) = self.spread(frame, items);
+                self.new_array(items, is_open)
+            }
+            Expr::Spread(inner) => self.evaluate(frame, inner),
+            Expr::Assign(target, value) => {
+                let value = self.evaluate(frame, value);
+                self.bind(frame, target, value, Binding::Assign);
+                value
+            }
+            Expr::Binary(operator, operands) => self.binary(frame, *operator, operands),
+            Expr::Logical(operator, operands) => self.logical(frame, *operator, operands, purpose),
+            Expr::Conditional(parts) => match self.test(frame, &parts[0]) {
+                Some(is_true) => self.evaluate_for(frame, &parts[if is_true { 1 } else { 2 }], purpose),
+                None => self.conditionally(true, |it| {
+                    it.evaluate_for(frame, &parts[1], purpose).or(it.evaluate_for(frame, &parts[2], purpose))
+                }),
+            },
+            Expr::Not(operand) => {
+                self.test(frame, operand).map_or(Value::UNKNOWN, |is_true| Kind::Bool(!is_true).into())
+            }
+            Expr::TypeOf(operand) => self.type_of(frame, operand),
+            Expr::Sequence(parts) => {
+                let Some((last, others)) = parts.split_last() else { return Value::UNDEFINED };
+                for part in others {
+                    self.evaluate_for(frame, part, Purpose::Statement);
+                }
+                self.evaluate_for(frame, last, purpose)
+            }
+            Expr::Operands(operands) => {
+                for operand in operands {
+                    let value = self.evaluate(frame, operand);
+                    self.use_up(value);
+                }
+                Value::UNKNOWN
+            }
+            Expr::Await(operand) if frame.is_awaited => {
+                let value =
+                    self.evaluate_for(frame, operand, Purpose::Await { is_statement: purpose == Purpose::Statement });
+                self.wait_for(value)
+            }
+            Expr::Await(operand) => {
+                self.evaluate_for(frame, operand, purpose);
+                self.is_suspended = true;
+                Value::UNKNOWN
+            }
+            Expr::Require { request, is_bare } => self.require(frame, *request, *is_bare),
+            Expr::Import(request) => match self.modules[frame.file].targets[*request].file() {
+                Some(target) => Kind::Import { target, site: self.site(frame.file, *request), is_bare: true }.into(),
+                None => Value::OUTSIDE,
+            },
+            Expr::Amd { request, is_used } => {
+                self.amd_dependency(frame, *request, *is_used);
+                Value::UNKNOWN
+            }
+            Expr::Helper(helper, arguments, span) => self.helper(frame, *helper, arguments, *span),
+        }
+    }
+
+    /// The result depends on what `value` holds at this moment.
+    pub(super) fn use_up(&mut self, value: Value<'m>) {
+        if !self.mode.is_silent {
+            let value = self.force(value, None);
+            self.observe(self.state_of(value).filter(|_| matches!(value.kind, Kind::Object(_))));
+        }
+    }
+
+    /// Whether a condition holds, if that is certain.
+    pub(super) fn test(&mut self, frame: Frame<'m>, condition: &'m Expr) -> Option<bool> {
+        let value = self.evaluate_for(frame, condition, Purpose::Test);
+        self.settled(value).map(is_truthy)
+    }
+
+    fn logical(
+        &mut self,
+        frame: Frame<'m>,
+        operator: LogicalOperator,
+        [left, right]: &'m [Expr; 2],
+        purpose: Purpose,
+    ) -> Value<'m> {
+        let is_guard = purpose == Purpose::Test
+            || matches!(right, Expr::Assign(..))
+            || frame.function.is_some()
+            || self.is_own_var(frame, left);
+        let first = self.evaluate_for(frame, left, if is_guard { Purpose::Test } else { Purpose::Value });
+        let goes_on = self.settled(first).map(|kind| match operator {
+            LogicalOperator::And => is_truthy(kind),
+            LogicalOperator::Or => !is_truthy(kind),
+            LogicalOperator::Coalesce => matches!(kind, Kind::Undefined | Kind::Null),
+        });
+        match goes_on {
+            Some(false) => first,
+            Some(true) => self.evaluate_for(frame, right, purpose),
+            None => {
+                let second = self.conditionally(true, |tracer| tracer.evaluate_for(frame, right, purpose));
+                match (operator, self.settled(second).map(is_truthy)) {
+                    // Whatever the first is, the second decides the test.
+                    (LogicalOperator::And, Some(false)) | (LogicalOperator::Or, Some(true))
+                        if purpose == Purpose::Test =>
+                    {
+                        second
+                    }
+                    // `x || (x = {})` is as good as its second half.
+                    (LogicalOperator::Or | LogicalOperator::Coalesce, _)
+                        if matches!(right, Expr::Assign(..)) && first.kind == Kind::Unknown(None) =>
+                    {
+                        second
+                    }
+                    _ => Value { doubt: None, ..second.or(first) },
+                }
+            }
+        }
+    }
+
+    /// `var x = x || {}` reads its own variable on purpose.
+    fn is_own_var(&mut self, frame: Frame<'m>, expression: &Expr) -> bool {
+        let Expr::Slot(slot, _) = expression else { return false };
+        matches!(self.code(frame.file).slots[*slot].kind, code::SlotKind::Declared(_))
+    }
+
+    fn binary(&mut self, frame: Frame<'m>, operator: BinaryOperator, [left, right]: &'m [Expr; 2]) -> Value<'m> {
+        let purpose = if operator.is_equality() && matches!(right, Expr::Undefined | Expr::Null) {
+            Purpose::Test
+        } else {
+            Purpose::Value
+        };
+        let (left, right) = (self.evaluate_for(frame, left, purpose), self.evaluate(frame, right));
+        if operator.is_relational() {
+            self.force(right, Some(&Usage::Property(operator.as_str().into())));
+            self.use_up(right);
+            return Value::UNKNOWN;
+        }
+        let (Some(left), Some(right)) = (self.settled(left), self.settled(right)) else { return Value::UNKNOWN };
+        let is_nullish = |kind| matches!(kind, Kind::Undefined | Kind::Null);
+        let kind = match (operator, left, right) {
+            (BinaryOperator::StrictEquality | BinaryOperator::StrictInequality, ..)
+                if left.is_primitive() || right.is_primitive() =>
+            {
+                Kind::Bool((left == right) == (operator == BinaryOperator::StrictEquality))
+            }
+            (BinaryOperator::Equality | BinaryOperator::Inequality, ..) if is_nullish(left) || is_nullish(right) => {
+                Kind::Bool((is_nullish(left) == is_nullish(right)) == (operator == BinaryOperator::Equality))
+            }
+            (BinaryOperator::Equality, Kind::Text(a), Kind::Text(b)) => Kind::Bool(a == b),
+            (BinaryOperator::Inequality, Kind::Text(a), Kind::Text(b)) => Kind::Bool(a != b),
+            (BinaryOperator::LessThan, Kind::Number(a), Kind::Number(b)) => Kind::Bool(a < b),
+            (BinaryOperator::LessEqualThan, Kind::Number(a), Kind::Number(b)) => Kind::Bool(a <= b),
+            (BinaryOperator::GreaterThan, Kind::Number(a), Kind::Number(b)) => Kind::Bool(a > b),
+            (BinaryOperator::GreaterEqualThan, Kind::Number(a), Kind::Number(b)) => Kind::Bool(a >= b),
+            (BinaryOperator::Addition, Kind::Number(a), Kind::Number(b)) => Kind::Number(a + b),
+            (BinaryOperator::Subtraction, Kind::Number(a), Kind::Number(b)) => Kind::Number(a - b),
+            _ => Kind::Unknown(None),
+        };
+        kind.into()
+    }
+
+    fn type_of(&mut self, frame: Frame<'m>, operand: &'m Expr) -> Value<'m> {
+        let value = self.evaluate_for(frame, operand, Purpose::Test);
+        Kind::Text(match self.settled(value) {
+            None => return Value::UNKNOWN,
+            Some(Kind::Undefined) => "undefined",
+            Some(Kind::Bool(_)) => "boolean",
+            Some(Kind::Number(_)) => "number",
+            Some(Kind::Text(_)) => "string",
+            Some(Kind::Object(object)) if self.objects[object].callable.is_some() => "function",
+            Some(Kind::Exports(file)) if file != frame.file => return Value::UNKNOWN,
+            Some(_) => "object",
+        })
+        .into()
+    }
+
+    pub(super) fn fill(&mut self, frame: Frame<'m>, object: ObjectId, properties: &'m [code::Property], span: Span) {
+        for property in properties {
+            let (key, property) = match property {
+                code::Property::Value(key, value) => (self.key(frame, key), self.evaluate(frame, value).into()),
+                code::Property::Getter(key, getter) => (
+                    self.key(frame, key),
+                    Property { value: self.new_function(getter, frame), is_getter: true, added: None },
+                ),
+                code::Property::Spread(source) => {
+                    let source = self.evaluate(frame, source);
+                    let (entries, is_open) = self.entries_of(frame, source, span);
+                    if is_open {
+                        self.escape(Kind::Object(object).into());
+                    }
+                    self.objects[object].properties.extend(entries.into_iter().map(|(key, value)| (key, value.into())));
+                    continue;
+                }
+            };
+            match key {
+                Some(key) => drop(self.objects[object].properties.insert(key, property)),
+                None => self.objects[object].is_open = true,
+            }
+        }
+    }
+
+    /// The values of a list that may have spreads, up to the first spread of unknown length, and whether there is one.
+    fn spread(&mut self, frame: Frame<'m>, list: &'m [Expr]) -> (Vec<Value<'m>>, bool) {
+        let (mut values, mut is_open) = (Vec::with_capacity(list.len()), false);
+        for item in list {
+            let value = self.evaluate(frame, item);
+            if let Expr::Spread(_) = item {
+                let (items, rest) = self.items_of(value, Some(&Usage::Iterate));
+                values.extend(items.into_iter().filter(|_| !is_open).take(1024));
+                is_open |= rest.is_some() || values.len() >= 1024;
+            } else if !is_open {
+                values.push(value);
+            }
+        }
+        (values, is_open)
+    }
+
+    pub(super) fn arguments(&mut self, frame: Frame<'m>, list: &'m [Expr]) -> Vec<Value<'m>> {
+        /// Stands for the arguments after a spread of unknown length.
+        const UNKNOWN_TAIL: usize = 8;
+        let (mut values, is_open) = self.spread(frame, list);
+        values.extend(std::iter::repeat_n(
+            Value { is_guess: true, ..Value::UNKNOWN },
+            if is_open { UNKNOWN_TAIL } else { 0 },
+        ));
+        values
+    }
+}
+
+fn is_truthy(kind: Kind<'_>) -> bool {
+    match kind {
+        Kind::Undefined | Kind::Null => false,
+        Kind::Bool(value) => value,
+        Kind::Number(number) => number != 0.0 && !number.is_nan(),
+        Kind::Text(text) => !text.is_empty(),
+        _ => true,
+    }
+}

@@ -1,0 +1,253 @@
+//! Reading and writing properties.
+
+use super::{
+    Frame, Tracer,
+    value::{Callable, Kind, ObjectId, Property, Value},
+};
+use crate::{
+    load::step::{Cell, Lack, Need, Usage},
+    syntax::{Span, code::Expr},
+};
+
+const MAX_PARENTS: usize = 32;
+
+/// Every object has these, so lacking one in a literal does not make it undefined.
+const INHERITED: [&str; 6] =
+    ["constructor", "hasOwnProperty", "toString", "valueOf", "__proto__", "propertyIsEnumerable"];
+
+impl<'m> Tracer<'m> {
+    pub(super) fn key(&mut self, frame: Frame<'m>, key: &'m Expr) -> Option<&'m str> {
+        let value = self.evaluate(frame, key);
+        if let Some(Kind::Text(text)) = self.settled(value) { Some(text) } else { None }
+    }
+
+    pub(super) fn get(
+        &mut self,
+        frame: Frame<'m>,
+        receiver: Value<'m>,
+        key: Option<&'m str>,
+        span: Span,
+        is_optional: bool,
+    ) -> Value<'m> {
+        let usage = (!is_optional).then(|| Usage::Property(key.unwrap_or("…").into()));
+        let target = self.force(receiver, usage.as_ref());
+        let Some(key) = key else {
+            self.observe(self.state_of(target));
+            return self.part_of(target);
+        };
+        // Whatever is taken from a stale object is undefined.
+        let doubts = [receiver.doubt, target.doubt.filter(|_| target.doubt != receiver.doubt)].into_iter().flatten();
+        let stale = doubts.flat_map(|doubt| &self.doubts[doubt].needs).filter(|need| need.lack == Lack::StaleObject);
+        let mut needs: Vec<_> = stale.map(|need| Need { lack: Lack::Undefined, ..*need }).collect();
+        let exporter = self.exporter(receiver);
+        needs.extend(exporter.map(|file| Need::new(Cell::export(file, key), Lack::Undefined)));
+        let value = match target.kind {
+            Kind::Namespace(file) => return self.read_namespace(frame, file, key, span),
+            Kind::Module(file) if key == "exports" => Kind::Exports(file).into(),
+            Kind::Global { root, .. } => self.global_member(root, key),
+            Kind::Object(object) => {
+                self.observe(self.state_of(target).filter(|_| exporter.is_none()));
+                self.own_or_inherited(frame, object, key, span, &mut needs)
+            }
+            Kind::Text(text) if key == "length" => Kind::Number(text.encode_utf16().count() as f64).into(),
+            _ => {
+                self.observe(self.state_of(target).filter(|&state| state != Cell::OUTSIDE));
+                self.part_of(target)
+            }
+        };
+        let value =
+            Value { is_guess: value.is_guess || target.is_guess || (is_optional && target.doubt.is_some()), ..value };
+        self.read(frame, span, key, needs, value)
+    }
+
+    /// The CommonJS module whose exports `value` stands for.
+    fn exporter(&mut self, mut value: Value<'m>) -> Option<crate::project::FileId> {
+        for _ in 0..MAX_PARENTS {
+            match value.kind {
+                Kind::Exports(file) => return Some(file),
+                Kind::Slot(file, slot) => value = *self.slots.get(&(file, slot))?,
+                _ => break,
+            }
+        }
+        None
+    }
+
+    fn own_or_inherited(
+        &mut self,
+        frame: Frame<'m>,
+        receiver: ObjectId,
+        key: &'m str,
+        span: Span,
+        needs: &mut Vec<Need>,
+    ) -> Value<'m> {
+        let this = Value::from(Kind::Object(receiver));
+        let (mut object, mut is_open) = (receiver, false);
+        for _ in 0..MAX_PARENTS {
+            if let Some(property) = self.own_property(object, key) {
+                needs.extend(property.added);
+                let is_shared = self.objects[object].home.file != self.statement.file;
+                return match property.value {
+                    getter if property.is_getter => {
+                        self.call(frame, getter, this, &[], span, super::calls::Purpose::Value)
+                    }
+                    // Any module may have changed it since.
+                    value if value.kind.is_primitive() && is_shared => Value::UNKNOWN,
+                    value => value,
+                };
+            }
+            is_open |= self.objects[object].is_open;
+            match self.objects[object].parent.map(|parent| self.force(parent, None).kind) {
+                Some(Kind::Object(parent)) => object = parent,
+                parent => {
+                    is_open |= parent.is_some();
+                    break;
+                }
+            }
+        }
+        if let Some((cells, owner)) = self.through_stars(receiver, key, &mut Vec::new()) {
+            let befores = std::iter::once(None).chain(cells.iter().copied().map(Some));
+            needs.extend(cells.iter().zip(befores).map(|(&cell, before)| Need { cell, before, lack: Lack::Undefined }));
+            return self.get(frame, owner, Some(key), span, false);
+        }
+        match &self.objects[receiver].items {
+            Some(items) if key == "length" && !is_open => Kind::Number(items.len() as f64).into(),
+            None if !is_open && !INHERITED.contains(&key) && self.state_of(this).is_none() => Value::UNDEFINED,
+            _ => self.part_of(this),
+        }
+    }
+
+    fn own_property(&mut self, object: ObjectId, key: &'m str) -> Option<Property<'m>> {
+        let is_function = matches!(self.objects[object].callable, Some(Callable::Function(..) | Callable::Class(..)));
+        if key == "prototype" && is_function {
+            self.prototype_of(object);
+        }
+        self.objects[object].properties.get(key).copied()
+    }
+
+    /// A function's `prototype`, made when it is first asked for.
+    pub(super) fn prototype_of(&mut self, function: ObjectId) -> Value<'m> {
+        if let Some(known) = self.objects[function].properties.get("prototype") {
+            return known.value;
+        }
+        let prototype = self.new_object();
+        self.objects[prototype].home = self.objects[function].home;
+        self.objects[prototype].is_open = true;
+        self.objects[function].properties.insert("prototype", Value::from(Kind::Object(prototype)).into());
+        Kind::Object(prototype).into()
+    }
+
+    pub(super) fn put(
+        &mut self,
+        frame: Frame<'m>,
+        receiver: Value<'m>,
+        key: Option<&'m str>,
+        value: Value<'m>,
+        span: Span,
+    ) {
+        self.define(frame, receiver, key, value.into(), span);
+    }
+
+    pub(super) fn define(
+        &mut self,
+        frame: Frame<'m>,
+        receiver: Value<'m>,
+        key: Option<&'m str>,
+        mut property: Property<'m>,
+        span: Span,
+    ) {
+        let target = self.force(receiver, Some(&Usage::Property(key.unwrap_or("…").into())));
+        let is_own_exports = receiver.kind == Kind::Exports(self.file)
+            || matches!(target.kind, Kind::Object(it) if self.is_own_exports(it));
+        // Compilers announce each export with `exports.x = void 0`.
+        let is_placeholder = property.value.kind == Kind::Undefined;
+        if let Some(key) = key.filter(|_| is_own_exports && !is_placeholder) {
+            self.set(Cell::export(self.file, key));
+        }
+        match (target.kind, key) {
+            (Kind::Module(file), Some("exports")) => self.replace_exports(file, property.value),
+            (Kind::Global { .. }, _) => {
+                self.write(key.map(Cell::global));
+                self.write(Some(Cell::OUTSIDE));
+            }
+            (Kind::Object(object), Some(key)) => {
+                self.write(self.state_of(target).filter(|state| !is_own_exports || state.file != self.file));
+                if self.calls.is_empty() && frame.home.is_none() && !is_placeholder {
+                    let cell = Cell::at(frame.file, span.end);
+                    self.set(cell);
+                    property.value = self.copied_at(property.value, cell);
+                    let lack = if key == "prototype" { Lack::StaleObject } else { Lack::Undefined };
+                    property.added = Some(Need::new(cell, lack));
+                }
+                let object = &mut self.objects[object];
+                let old = object.properties.get(key).filter(|old| old.value.kind != Kind::Undefined);
+                property.added = old.map_or(property.added, |old| old.added);
+                if self.mode.conditions > object.conditions {
+                    property.value = old.map_or(Value::UNDEFINED, |old| old.value).or(property.value);
+                }
+                object.properties.insert(key, property);
+            }
+            _ => {
+                self.write(self.state_of(target).filter(|_| !is_own_exports));
+                self.escape(target);
+            }
+        }
+    }
+
+    /// Code that is not followed may change `value`.
+    pub(super) fn escape(&mut self, value: Value<'m>) {
+        if let Kind::Object(object) = value.kind {
+            let object = &mut self.objects[object];
+            object.is_open = true;
+            for property in object.properties.values_mut().filter(|it| it.value.kind.is_primitive()) {
+                property.value = Value::UNKNOWN;
+            }
+        }
+    }
+
+    /// The elements that a value certainly has, and one that stands for any others.
+    pub(super) fn items_of(&mut self, value: Value<'m>, usage: Option<&Usage>) -> (Vec<Value<'m>>, Option<Value<'m>>) {
+        let value = self.force(value, usage);
+        self.observe(self.state_of(value));
+        match value.kind {
+            Kind::Object(object) if !value.is_guess && self.objects[object].items.is_some() => {
+                let object = &self.objects[object];
+                (object.items.clone().unwrap_or_default(), object.is_open.then(|| self.part_of(value)))
+            }
+            _ => (Vec::new(), Some(self.part_of(value))),
+        }
+    }
+
+    /// An object's own keys and values as far as they are known, and whether it may have others.
+    pub(super) fn entries_of(
+        &mut self,
+        frame: Frame<'m>,
+        value: Value<'m>,
+        span: Span,
+    ) -> (Vec<(&'m str, Value<'m>)>, bool) {
+        let target = self.force(value, None);
+        self.observe(self.state_of(target));
+        let (mut keys, is_open) = match target.kind {
+            Kind::Object(object) => {
+                let object = &self.objects[object];
+                (
+                    object.properties.keys().copied().filter(|&key| key != "prototype").collect(),
+                    object.is_open || object.items.is_some(),
+                )
+            }
+            Kind::Namespace(file) => {
+                let mut names = Vec::new();
+                let mut seen = rustc_hash::FxHashSet::default();
+                self.modules.visit_star_exports(file, &mut seen, |name| names.push(name.as_str()));
+                self.recorded.consulted.extend(seen);
+                (names, true)
+            }
+            kind => (Vec::new(), !kind.is_primitive()),
+        };
+        keys.sort_unstable();
+        let value = Value { doubt: None, ..value };
+        (
+            keys.into_iter().map(|key| (key, self.get(frame, value, Some(key), span, true))).collect(),
+            is_open || target.is_guess,
+        )
+    }
+}

@@ -1,0 +1,160 @@
+//! Executes statements. Where a condition cannot be decided, both ways are taken, as uncertain.
+
+use super::{Frame, Tracer, bindings::Binding, calls::Purpose, value::Value};
+use crate::{
+    load::step::Usage,
+    syntax::code::{Expr, Statement},
+};
+
+/// Of a longer list, the remaining items are visited as one unknown item.
+const MAX_ITEMS: usize = 24;
+
+/// How a statement ends.
+#[derive(Clone, Copy, Default)]
+pub struct Flow {
+    /// The next statement is certainly not reached.
+    pub stops: bool,
+    pub may_return: bool,
+    may_break: bool,
+}
+
+impl Flow {
+    /// Either `self` or `other` happens.
+    fn or(self, other: Self) -> Self {
+        Self {
+            stops: self.stops && other.stops,
+            may_return: self.may_return || other.may_return,
+            may_break: self.may_break || other.may_break,
+        }
+    }
+
+    fn after_loop(self) -> Self {
+        Self { may_return: self.may_return, ..Self::default() }
+    }
+}
+
+impl<'m> Tracer<'m> {
+    pub(super) fn execute(&mut self, frame: Frame<'m>, statement: &'m Statement) -> Flow {
+        match statement {
+            Statement::Link(request) => self.link(frame, *request),
+            Statement::Expression(expression) => drop(self.evaluate_for(frame, expression, Purpose::Statement)),
+            Statement::Declare(pattern, value) => {
+                let value = self.evaluate(frame, value);
+                self.bind(frame, pattern, value, Binding::Declare);
+            }
+            Statement::Block(statements) => return self.execute_all(frame, statements.iter()),
+            Statement::If { test, then, otherwise } => {
+                return match self.test(frame, test) {
+                    Some(is_true) => self.execute(frame, if is_true { then } else { otherwise }),
+                    None => self.conditionally(true, |it| it.execute(frame, then).or(it.execute(frame, otherwise))),
+                };
+            }
+            Statement::Loop { test, body } => return self.repeat(frame, test, body),
+            Statement::ForEach { item, source, body } => {
+                let source = self.evaluate(frame, source);
+                let (items, rest) = self.items_of(source, Some(&Usage::Iterate));
+                return self.for_each(&items, rest, |tracer, value| {
+                    tracer.bind(frame, item, value, Binding::Declare);
+                    tracer.execute(frame, body)
+                });
+            }
+            Statement::Switch { subject, cases } => return self.switch(frame, subject, cases),
+            Statement::Try { body, handler, finally } => {
+                let outer = self.mode.in_try;
+                self.mode.in_try |= handler.is_some();
+                let mut flow = self.execute(frame, body);
+                self.mode.in_try = outer;
+                if let Some(handler) = handler {
+                    flow = flow.or(self.conditionally(true, |tracer| tracer.execute(frame, handler)));
+                }
+                self.execute(frame, finally);
+                return flow;
+            }
+            Statement::Return(value) => {
+                let value = self.evaluate_for(frame, value, frame.purpose);
+                self.returned = Some(self.returned.map_or(value, |earlier| earlier.or(value)));
+                return Flow { stops: true, may_return: true, may_break: false };
+            }
+            // What follows a guard that throws is still certain, since the load fails otherwise.
+            Statement::Throw(value) => {
+                self.evaluate(frame, value);
+                return Flow { stops: true, ..Flow::default() };
+            }
+            Statement::Leave => return Flow { stops: true, may_return: false, may_break: true },
+        }
+        Flow { stops: self.is_suspended, ..Flow::default() }
+    }
+
+    pub(super) fn execute_all(&mut self, frame: Frame<'m>, statements: impl Iterator<Item = &'m Statement>) -> Flow {
+        let mut flow = Flow::default();
+        for statement in statements {
+            let next = self.conditionally(flow.may_return || flow.may_break, |tracer| tracer.execute(frame, statement));
+            flow = Flow { stops: next.stops, ..flow.or(next) };
+            if flow.stops {
+                break;
+            }
+        }
+        flow
+    }
+
+    /// The first round, then two that stand for all later ones: one to forget what changes, one to act on that.
+    fn repeat(&mut self, frame: Frame<'m>, test: &'m Expr, body: &'m Statement) -> Flow {
+        let mut flow = Flow::default();
+        for round in 0..3 {
+            let holds = self.conditionally(round > 0, |tracer| tracer.test(frame, test));
+            if holds == Some(false) || !self.spend() {
+                break;
+            }
+            flow = flow.or(self.conditionally(round > 0 || holds.is_none(), |tracer| tracer.execute(frame, body)));
+            if round > 0 && holds.is_none() {
+                break;
+            }
+        }
+        flow.after_loop()
+    }
+
+    pub(super) fn for_each(
+        &mut self,
+        items: &[Value<'m>],
+        rest: Option<Value<'m>>,
+        mut visit: impl FnMut(&mut Self, Value<'m>) -> Flow,
+    ) -> Flow {
+        let mut flow = Flow::default();
+        let rest = rest.or((items.len() > MAX_ITEMS).then_some(Value::UNKNOWN));
+        for (item, is_certain) in
+            items.iter().take(MAX_ITEMS).map(|&item| (item, true)).chain(rest.map(|item| (item, false)))
+        {
+            if !self.spend() {
+                break;
+            }
+            flow = flow
+                .or(self.conditionally(!is_certain || flow.may_return || flow.may_break, |tracer| visit(tracer, item)));
+        }
+        flow.after_loop()
+    }
+
+    fn switch(&mut self, frame: Frame<'m>, subject: &'m Expr, cases: &'m [(Option<Expr>, Statement)]) -> Flow {
+        let subject = self.evaluate(frame, subject);
+        let subject = self.settled(subject).filter(|kind| kind.is_primitive());
+        let (mut is_decided, mut taken) = (subject.is_some(), None);
+        for (index, (label, _)) in cases.iter().enumerate() {
+            let Some(label) = label else { continue };
+            let label = self.conditionally(!is_decided && index > 0, |tracer| tracer.evaluate(frame, label));
+            let label = self.settled(label);
+            is_decided &= label.is_some();
+            if is_decided && label == subject {
+                taken = Some(index);
+                break;
+            }
+        }
+        let flow = if is_decided {
+            let start = taken.or_else(|| cases.iter().position(|(label, _)| label.is_none())).unwrap_or(cases.len());
+            self.execute_all(frame, cases[start..].iter().map(|(_, body)| body))
+        } else {
+            self.conditionally(true, |tracer| {
+                cases.iter().fold(Flow::default(), |flow, (_, body)| flow.or(tracer.execute(frame, body)))
+            })
+        };
+        Flow { stops: flow.stops && !flow.may_break, ..flow.after_loop() }
+    }
+}

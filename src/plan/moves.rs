@@ -1,0 +1,126 @@
+//! A move is a strategy aimed at an edge or a hazard. It can be made again on other text, which a change cannot.
+
+use std::hash::{Hash, Hasher};
+
+use crate::{
+    codemods::{Ailment, Context, Cut, Outcome, Proposal, Strategy},
+    graph::Modules,
+    project::{FileId, Files},
+};
+
+#[derive(Clone)]
+pub struct Move {
+    pub strategy: &'static Strategy,
+    aim: Aim,
+    /// What the ids in the aim mean. New files get other ids when moves are made in another order.
+    files: Files,
+    /// It leaves its file with no new way into the tangle, so it can share a new module with its like.
+    pub is_clean: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Aim {
+    Edge(FileId, FileId),
+    Hazard(Ailment),
+}
+
+/// A move that has been made.
+#[derive(Clone)]
+pub struct Step {
+    pub strategy: &'static Strategy,
+    pub title: String,
+    pub(super) origin: Move,
+    pub(super) cost: u64,
+    pub(super) risks: Vec<String>,
+    pub(super) defers: bool,
+}
+
+impl Move {
+    pub fn new(strategy: &'static Strategy, aim: Aim, modules: &Modules) -> Self {
+        Self { strategy, aim, files: modules.files.clone(), is_clean: false }
+    }
+
+    fn file(&self, file: FileId, modules: &Modules) -> Option<FileId> {
+        if file.index() < modules.project.files.len() { Some(file) } else { modules.files.id(self.files.path(file)) }
+    }
+
+    pub fn edge(&self, modules: &Modules) -> Option<(FileId, FileId)> {
+        let Aim::Edge(from, to) = self.aim else { return None };
+        self.file(from, modules).zip(self.file(to, modules))
+    }
+
+    /// `others` are the moves that are being made with this one.
+    pub fn propose(&self, context: &Context<'_>, others: &[Self]) -> Outcome {
+        let modules = context.modules;
+        let gone = || "a file that it rewrites is no longer planned".to_string();
+        let file = |file| self.file(file, modules).ok_or_else(gone);
+        match (&self.aim, self.strategy.cut, self.strategy.cure) {
+            (Aim::Edge(..), Some(cut), _) => {
+                let (from, to) = self.edge(modules).ok_or_else(gone)?;
+                let alike = others
+                    .iter()
+                    .filter(|other| self.is_clean && other.is_clean && other.strategy.name == self.strategy.name);
+                let edges = alike.filter_map(|other| other.edge(modules));
+                let also_from = edges
+                    .filter(|&(other, target)| {
+                        target == to && other != from && context.snapshot.edge(other, to).is_some()
+                    })
+                    .map(|edge| edge.0);
+                let together = Cut { from, to, also_from: also_from.collect() };
+                cut(context, &together).or_else(|reason| {
+                    if together.also_from.is_empty() {
+                        Err(reason)
+                    } else {
+                        cut(context, &Cut { also_from: Vec::new(), ..together })
+                    }
+                })
+            }
+            (Aim::Hazard(it), _, Some(cure)) => {
+                let (reader, loader, owner) = (file(it.reader)?, file(it.loader)?, file(it.owner)?);
+                cure(
+                    context,
+                    &Ailment {
+                        reader,
+                        loader,
+                        owner,
+                        sound_first: it.sound_first.map(file).transpose()?,
+                        ..it.clone()
+                    },
+                )
+            }
+            (Aim::Edge(..), ..) => Err("it only cures hazards, and there is no certain one".into()),
+            (Aim::Hazard(_), ..) => Err("it only cuts edges".into()),
+        }
+    }
+
+    pub fn cost(&self, proposal: &Proposal, modules: &Modules) -> u64 {
+        const RISK: u64 = 10_000;
+        proposal.change.size(modules) as u64 + self.strategy.oddness + if proposal.risks.is_empty() { 0 } else { RISK }
+    }
+
+    pub fn made(&self, proposal: &Proposal, modules: &Modules) -> Step {
+        let Proposal { title, risks, defers, .. } = proposal;
+        Step {
+            strategy: self.strategy,
+            title: title.clone(),
+            origin: self.clone(),
+            cost: self.cost(proposal, modules),
+            risks: risks.clone(),
+            defers: *defers,
+        }
+    }
+}
+
+impl PartialEq for Move {
+    fn eq(&self, other: &Self) -> bool {
+        (self.strategy.name, &self.aim) == (other.strategy.name, &other.aim)
+    }
+}
+
+impl Eq for Move {}
+
+impl Hash for Move {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.strategy.name, &self.aim).hash(state);
+    }
+}

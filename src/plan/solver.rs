@@ -1,0 +1,311 @@
+//! Searches for moves that improve one tangle: cheap cuts, then cures for the hazards left, then no more than is needed.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::{
+    moves::{Aim, Move},
+    study::{Study, Trial},
+};
+use crate::{
+    codemods::{Ailment, Strategy},
+    graph::cuts::{self, Cut, Link},
+    load::{Hazard, Tangle},
+    project::{FileId, Verdict},
+};
+
+/// Each round either makes moves or learns that some cannot be made. Real tangles settle in a few.
+const MAX_ROUNDS: usize = 24;
+/// How many edges on the way to a hazard are tried as its cure.
+const EDGES_PER_HAZARD: usize = 12;
+
+pub struct Solver<'s> {
+    study: &'s Study<'s>,
+    strategies: Vec<&'static Strategy>,
+    allows_risk: bool,
+    /// Moves that failed their proof.
+    banned: FxHashSet<Move>,
+    /// The most telling reason so far for having found nothing, and how telling it is.
+    reason: Option<(Weight, String)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Weight {
+    RefusedSomewhere,
+    RefusedOnTheCycle,
+    RefusedAsCure,
+    NotEnough,
+    Disproved,
+}
+
+impl<'s> Solver<'s> {
+    pub fn new(study: &'s Study<'s>, strategies: &[&'static Strategy], allows_risk: bool) -> Self {
+        Self { study, strategies: strategies.to_vec(), allows_risk, banned: FxHashSet::default(), reason: None }
+    }
+
+    /// The error is why nothing helps.
+    pub fn solve(mut self) -> Result<Trial, String> {
+        let start = self.study.start();
+        let (mut trial, mut best) = (start.clone(), start.clone());
+        for _ in 0..MAX_ROUNDS {
+            let wants_cure_first = self.study.level() > Verdict::Harmless;
+            let cured = if wants_cure_first { self.cure(&trial) } else { None };
+            let Some(next) = cured.or_else(|| self.cut(&trial)).or_else(|| self.cure(&trial)) else { break };
+            trial = next;
+            if trial.score < best.score {
+                best = trial.clone();
+            }
+        }
+        if best.score < start.score {
+            return Ok(self.prune(best));
+        }
+        Err(self
+            .reason
+            .map_or("it only cures hazards, and no order of loading is certain to meet one".into(), |(_, reason)| {
+                reason
+            }))
+    }
+
+    fn note(&mut self, weight: Weight, reason: String) {
+        if self.reason.as_ref().is_none_or(|(known, _)| *known < weight) {
+            self.reason = Some((weight, reason));
+        }
+    }
+
+    /// Makes a cheap set of cuts, as far as they can be proved. None if no cut would free a file.
+    fn cut(&mut self, trial: &Trial) -> Option<Trial> {
+        let level = self.study.level();
+        let moves: Vec<_> = trial
+            .tangles()
+            .filter(|tangle| tangle.verdict >= level)
+            .flat_map(|tangle| self.choose_cuts(trial, tangle))
+            .collect();
+        if moves.is_empty() {
+            return None;
+        }
+        // A cut that fails may pass once others are made.
+        let (mut trial, mut pending) = (trial.clone(), moves);
+        loop {
+            let mut failed = Vec::new();
+            self.make_what_passes(&mut trial, &pending, &mut failed);
+            if failed.is_empty() || failed.len() == pending.len() {
+                self.banned.extend(failed);
+                return Some(trial);
+            }
+            pending = failed;
+        }
+    }
+
+    fn make_what_passes(&mut self, trial: &mut Trial, moves: &[Move], failed: &mut Vec<Move>) {
+        match (self.study.extend(trial, moves, self.allows_risk), moves) {
+            (Ok(next), _) => *trial = next,
+            (Err(reason), [only]) => {
+                self.note(Weight::Disproved, reason);
+                failed.push(only.clone());
+            }
+            (Err(_), _) => {
+                let (first, second) = moves.split_at(moves.len() / 2);
+                self.make_what_passes(trial, first, failed);
+                self.make_what_passes(trial, second, failed);
+            }
+        }
+    }
+
+    fn choose_cuts(&mut self, trial: &Trial, tangle: &Tangle) -> Vec<Move> {
+        let (snapshot, modules) = (&trial.state.snapshot, trial.state.modules());
+        let context = self.study.context(&trial.state, &tangle.files);
+        let node = |file: FileId| tangle.files.binary_search(&file).ok();
+        let mut edges: Vec<_> =
+            tangle.files.iter().flat_map(|&from| snapshot.open_targets(from).map(move |to| (from, to))).collect();
+        edges.retain(|&(from, to)| from != to && tangle.contains(to));
+        edges.sort_unstable();
+        edges.dedup();
+
+        let ways_to_cut = |&(from, to): &(FileId, FileId)| {
+            let (mut ways, mut refusal) = (Vec::new(), None);
+            for &strategy in self.strategies.iter().filter(|strategy| strategy.cut.is_some()) {
+                let mut it = Move::new(strategy, Aim::Edge(from, to), modules);
+                match it.propose(&context, &[]) {
+                    _ if self.banned.contains(&it) => {}
+                    Ok(proposal) if !proposal.risks.is_empty() && !self.allows_risk => {
+                        refusal = Some((Weight::Disproved, format!("it is risky: {}", proposal.risks[0])))
+                    }
+                    Ok(proposal) => {
+                        let mut instead: Vec<_> = proposal.instead.iter().filter_map(|&file| node(file)).collect();
+                        instead.sort_unstable();
+                        instead.dedup();
+                        it.is_clean = instead.is_empty();
+                        let is_unbeatable = it.is_clean && strategy.oddness < 2;
+                        ways.push((Cut { cost: it.cost(&proposal, modules), instead }, it));
+                        if is_unbeatable {
+                            break;
+                        }
+                    }
+                    Err(reason) => refusal = refusal.or(Some((Weight::RefusedSomewhere, reason))),
+                }
+            }
+            (ways, refusal)
+        };
+        let found: Vec<_> = edges.par_iter().map(ways_to_cut).collect();
+
+        let cycle = if self.strategies.len() == 1 { tangle.cycle(snapshot) } else { Vec::new() };
+        let (mut links, mut moves) = (Vec::new(), Vec::new());
+        for (&(from, to), (ways, refusal)) in edges.iter().zip(found) {
+            if let Some((weight, reason)) = refusal {
+                self.note(
+                    if cycle.first() == Some(&from) && cycle.contains(&to) {
+                        weight.max(Weight::RefusedOnTheCycle)
+                    } else {
+                        weight
+                    },
+                    reason,
+                );
+            }
+            let (cuts, ways): (Vec<_>, Vec<_>) = ways.into_iter().unzip();
+            links.extend(node(from).zip(node(to)).map(|(from, to)| Link { from, to, cuts }));
+            moves.push(ways);
+        }
+        let breakable = moves.iter().filter(|ways| !ways.is_empty()).count();
+        if breakable == 0 {
+            return Vec::new();
+        }
+        self.note(
+            Weight::NotEnough,
+            format!(
+                "it applies to {breakable} of the tangle's {} imports, which is not enough to free a file",
+                edges.len()
+            ),
+        );
+        let chosen = cuts::choose(tangle.files.len(), &links).into_iter().zip(moves);
+        chosen.filter_map(|(cut, mut ways)| Some(ways.swap_remove(cut?))).collect()
+    }
+
+    /// The best single move against the first hazard that any move helps with.
+    fn cure(&mut self, trial: &Trial) -> Option<Trial> {
+        if !trial.score.has_hazards() {
+            return None;
+        }
+        for tangle in trial.tangles() {
+            for hazard in tangle.hazards.iter().filter(|hazard| hazard.met.is_certain && !hazard.loading.is_empty()) {
+                let mut candidates = self.cures_for(trial, tangle, hazard);
+                candidates.retain(|it| self.banned.insert(it.clone()));
+                let context = self.study.context(&trial.state, &trial.members);
+                let attempt = |it: &Move| {
+                    let weight = if it.edge(context.modules).is_some() {
+                        Weight::RefusedSomewhere
+                    } else {
+                        Weight::RefusedAsCure
+                    };
+                    it.propose(&context, &[]).map_err(|reason| (weight, reason))?;
+                    self.study
+                        .extend(trial, std::slice::from_ref(it), self.allows_risk)
+                        .map_err(|reason| (Weight::Disproved, reason))
+                };
+                let mut helpful = Vec::new();
+                for (it, outcome) in candidates.iter().zip(candidates.iter().map(attempt).collect::<Vec<_>>()) {
+                    match outcome {
+                        Ok(next) if next.score.has_fewer_hazards_than(trial.score) => helpful.push((it, next)),
+                        Ok(_) => {
+                            self.note(Weight::NotEnough, format!("`{}` would still be read too early", hazard.binding))
+                        }
+                        Err((weight, reason)) => self.note(weight, reason),
+                    }
+                }
+                helpful.iter().for_each(|(it, _)| _ = self.banned.remove(it));
+                if let Some((_, best)) =
+                    helpful.into_iter().min_by_key(|(_, next)| (next.score, !next.risks.is_empty(), next.cost()))
+                {
+                    return Some(best);
+                }
+            }
+        }
+        None
+    }
+
+    fn cures_for(&self, trial: &Trial, tangle: &Tangle, hazard: &Hazard) -> Vec<Move> {
+        let (snapshot, modules) = (&trial.state.snapshot, trial.state.modules());
+        let (reader, loader, owner) = (hazard.site.file, hazard.met.loader, hazard.met.owner);
+        let is_sound = |file: &FileId| trial.outlook.met_by(*file).iter().all(|met| !met.is_certain);
+        let ailment = Ailment {
+            reader,
+            binding: hazard.binding.clone(),
+            loader,
+            owner,
+            entry: self.study.entries().contains(&hazard.first).then_some(hazard.first),
+            sound_first: std::iter::once(loader).chain(tangle.files.iter().copied()).find(is_sound),
+        };
+        // Cutting the way from the unfinished owner to the loader cures it, and so does cutting the read's own import.
+        let since_owner = &hazard.loading[hazard.loading.iter().position(|&file| file == owner).unwrap_or_default()..];
+        let on_the_way =
+            since_owner.windows(2).map(|pair| (pair[0], pair[1])).filter(|&(from, _)| tangle.contains(from));
+        let import = modules[reader]
+            .outline
+            .import_of(&hazard.binding)
+            .and_then(|(request, _)| modules[reader].targets[request].file());
+        let mut edges: Vec<_> =
+            [(reader, import.unwrap_or(owner)), (loader, owner)].into_iter().chain(on_the_way).collect();
+        edges.retain(|&(from, to)| snapshot.edge(from, to).is_some());
+        edges.truncate(EDGES_PER_HAZARD);
+
+        let mut moves = Vec::new();
+        for &strategy in &self.strategies {
+            moves.extend(strategy.cure.map(|_| Move::new(strategy, Aim::Hazard(ailment.clone()), modules)));
+            moves.extend(
+                edges
+                    .iter()
+                    .filter(|_| strategy.cut.is_some())
+                    .map(|&(from, to)| Move::new(strategy, Aim::Edge(from, to), modules)),
+            );
+        }
+        moves
+    }
+
+    /// Drops each move without which the result is as good.
+    fn prune(&self, mut best: Trial) -> Trial {
+        let start = self.study.start();
+        let suspects = self.not_plainly_needed(&best);
+        let mut pending = vec![&suspects[..]];
+        while let Some(dropped) = pending.pop() {
+            let kept: Vec<_> =
+                best.steps.iter().map(|step| step.origin.clone()).filter(|it| !dropped.contains(it)).collect();
+            if kept.len() == best.steps.len() {
+                continue;
+            }
+            match self.study.extend(&start, &kept, self.allows_risk) {
+                Ok(trial) if trial.score <= best.score && trial.risks.len() <= best.risks.len() => best = trial,
+                _ if dropped.len() > 1 => {
+                    pending.extend([&dropped[dropped.len() / 2..], &dropped[..dropped.len() / 2]])
+                }
+                _ => {}
+            }
+        }
+        best
+    }
+
+    /// The moves other than those cuts whose edges would tangle a freed file again.
+    fn not_plainly_needed(&self, trial: &Trial) -> Vec<Move> {
+        let (snapshot, modules) = (&trial.state.snapshot, trial.state.modules());
+        let node = |file: FileId| trial.members.binary_search(&file).ok();
+        let link = |from, to, cuts| node(from).zip(node(to)).map(|(from, to)| Link { from, to, cuts });
+        let mut suspects = Vec::new();
+        let (mut links, mut cut_by) = (Vec::new(), Vec::new());
+        for step in trial.steps.iter().filter(|_| trial.steps.len() > 1) {
+            let edge = step.origin.edge(modules).filter(|_| self.study.level() == Verdict::Harmless);
+            match edge.and_then(|(from, to)| link(from, to, vec![Cut { cost: step.cost, instead: Vec::new() }])) {
+                Some(link) => {
+                    links.push(link);
+                    cut_by.push(&step.origin);
+                }
+                None => suspects.push(step.origin.clone()),
+            }
+        }
+        for &from in &trial.members {
+            links.extend(
+                snapshot.open_targets(from).filter(|&to| to != from).filter_map(|to| link(from, to, Vec::new())),
+            );
+        }
+        let choice = cuts::choose(trial.members.len(), &links);
+        suspects.extend(cut_by.into_iter().zip(choice).filter(|(_, cut)| cut.is_none()).map(|(it, _)| it.clone()));
+        suspects
+    }
+}

@@ -1,0 +1,282 @@
+//! One tangle's surroundings as they are now, against which every trial is proved and scored.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::{Gain, Planner, Solution, State, Step, moves::Move, order::Order, proof};
+use crate::{
+    codemods::Context,
+    graph::search,
+    load::{Outlook, Question, Roots, Tangle},
+    project::{FileId, Verdict, paths},
+};
+
+pub struct Study<'s> {
+    planner: &'s Planner,
+    base: &'s State,
+    members: &'s [FileId],
+    roots: &'s Roots,
+    /// The members and every file that loads one.
+    above: Vec<FileId>,
+    entries: Vec<FileId>,
+    outlook: Arc<Outlook>,
+    /// Something unreadable that the proof would have had to see.
+    blind_spot: Option<String>,
+    /// Worked out only once a trial gets that far.
+    order: OnceLock<Order>,
+}
+
+/// Some moves made and proved.
+#[derive(Clone)]
+pub struct Trial {
+    pub state: State,
+    pub steps: Vec<Step>,
+    pub score: Score,
+    pub outlook: Arc<Outlook>,
+    /// The tangle's files and the new ones, sorted.
+    pub members: Vec<FileId>,
+    pub risks: Vec<String>,
+}
+
+/// What is still wrong. Less is better, and each field outweighs those after it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Score {
+    /// Certain hazards that entries meet.
+    broken: usize,
+    /// Members that throw when loaded first.
+    failing: usize,
+    /// Members that certainly meet some hazard when loaded first.
+    unsound: usize,
+    tangled: usize,
+}
+
+impl Score {
+    pub fn has_hazards(self) -> bool {
+        self.broken + self.unsound > 0
+    }
+
+    pub fn has_fewer_hazards_than(self, other: Self) -> bool {
+        Self { tangled: 0, ..self } < Self { tangled: 0, ..other }
+    }
+}
+
+impl Trial {
+    pub fn cost(&self) -> u64 {
+        self.steps.iter().map(|step| step.cost).sum()
+    }
+
+    /// What is left of the tangle.
+    pub fn tangles(&self) -> impl Iterator<Item = &Tangle> {
+        self.outlook
+            .tangles
+            .iter()
+            .filter(|tangle| tangle.files.iter().any(|file| self.members.binary_search(file).is_ok()))
+    }
+}
+
+impl<'s> Study<'s> {
+    pub fn new(planner: &'s Planner, base: &'s State, members: &'s [FileId], roots: &'s Roots) -> Self {
+        let (snapshot, count) = (&base.snapshot, base.modules().len());
+        let importers =
+            search::reversed(count, &base.modules().ids().collect::<Vec<_>>(), |file| snapshot.targets(file));
+        let above = search::reachable(count, members.iter().copied(), |file| importers[file.index()].iter().copied());
+        let entries: Vec<_> = above.iter().copied().filter(|&file| roots.is_entry(file)).collect();
+        let outlook = Arc::new(look(base, members, &above, &entries, &[]));
+        Self {
+            planner,
+            base,
+            members,
+            roots,
+            above,
+            entries,
+            outlook,
+            blind_spot: blind_spot(base, members),
+            order: OnceLock::new(),
+        }
+    }
+
+    pub fn level(&self) -> Verdict {
+        self.planner.level
+    }
+
+    pub fn entries(&self) -> &[FileId] {
+        &self.entries
+    }
+
+    pub fn deserves_every_try(&self, size: usize) -> bool {
+        self.members.len() <= size && self.start().score.has_hazards()
+    }
+
+    pub fn start(&self) -> Trial {
+        self.scored(self.base.clone(), Vec::new(), Arc::clone(&self.outlook), self.members.to_vec(), Vec::new())
+    }
+
+    fn scored(
+        &self,
+        state: State,
+        steps: Vec<Step>,
+        outlook: Arc<Outlook>,
+        members: Vec<FileId>,
+        risks: Vec<String>,
+    ) -> Trial {
+        let mut trial = Trial { state, steps, score: Score::default(), outlook, members, risks };
+        let (snapshot, outlook) = (&trial.state.snapshot, &trial.outlook);
+        let certain =
+            |first: FileId| outlook.met_by(first).iter().filter(|met| met.is_certain && !met.is_private(snapshot));
+        let count = |is_wrong: &dyn Fn(FileId) -> bool| {
+            trial.members.iter().filter(|&&file| self.level() < Verdict::Broken && is_wrong(file)).count()
+        };
+        trial.score = Score {
+            broken: self.entries.iter().map(|&entry| certain(entry).count()).sum(),
+            failing: count(&|file| outlook.crashes(file)),
+            unsound: count(&|file| certain(file).next().is_some()),
+            tangled: trial
+                .tangles()
+                .filter(|tangle| tangle.verdict >= self.level())
+                .map(|tangle| tangle.files.len())
+                .sum(),
+        };
+        trial
+    }
+
+    pub fn context<'c>(&'c self, state: &'c State, members: &'c [FileId]) -> Context<'c> {
+        let has_hazards = self.members.iter().any(|&file| !self.outlook.met_by(file).is_empty());
+        Context {
+            snapshot: &state.snapshot,
+            modules: state.modules(),
+            members,
+            has_hazards,
+            pins: &self.planner.pins,
+            renames: &self.planner.renames,
+        }
+    }
+
+    /// Makes `moves` after those of `trial`, and proves the result. The error says why that cannot be done.
+    pub fn extend(&self, trial: &Trial, moves: &[Move], allows_risk: bool) -> Result<Trial, String> {
+        let (mut state, mut steps, mut members) = (trial.state.clone(), trial.steps.clone(), trial.members.clone());
+        let mut pending = moves.to_vec();
+        while !pending.is_empty() {
+            state = self.make_some(&state, &members, &mut pending, &mut steps)?;
+            members.extend(state.modules().ids().skip(self.base.modules().len() + members.len() - self.members.len()));
+        }
+        let mut risks: Vec<_> = steps.iter().flat_map(|step| step.risks.iter().cloned()).collect();
+        risks.extend(self.blind_spot.clone());
+        if let Some(risk) = risks.first().filter(|_| !allows_risk) {
+            return Err(format!("it is risky: {risk}"));
+        }
+        proof::check_text(&trial.state, &state)?;
+        let mut changed = state.modules().changed_since(self.base.modules());
+        changed.retain(|file| members.binary_search(file).is_ok());
+        let outlook = look(&state, &members, &self.above, &self.entries, &changed);
+        proof::Loading { before: (self.base, &self.outlook), after: (&state, &outlook), entries: &self.entries }
+            .check(&changed, &steps)?;
+
+        let order = self.order.get_or_init(|| Order::of(self.base, &self.outlook, &self.above, self.roots));
+        if let Some(risk) = order.difference(self.base, &state, &outlook, &members) {
+            if !allows_risk {
+                return Err(format!("it is risky: {risk}"));
+            }
+            risks.push(risk);
+        }
+        let mut seen = FxHashSet::default();
+        risks.retain(|risk| seen.insert(risk.clone()));
+        Ok(self.scored(state, steps, Arc::new(outlook), members, risks))
+    }
+
+    /// Makes those of the first `pending` moves that touch different files. The rest have to be proposed afresh.
+    fn make_some(
+        &self,
+        state: &State,
+        members: &[FileId],
+        pending: &mut Vec<Move>,
+        steps: &mut Vec<Step>,
+    ) -> Result<State, String> {
+        let (modules, context) = (state.modules(), self.context(state, members));
+        // An edge may have gone with an earlier move. A move that needs a file yet to be made waits for it.
+        pending.retain(|it| it.edge(modules).is_none_or(|(from, to)| state.snapshot.edge(from, to).is_some()));
+        let mut claimed = FxHashSet::default();
+        let is_up =
+            |(index, it): &(usize, &Move)| it.edge(modules).map_or(*index == 0, |(from, _)| claimed.insert(from));
+        let candidates: Vec<_> = pending
+            .iter()
+            .enumerate()
+            .take_while(|(index, it)| *index == 0 || it.edge(modules).is_some())
+            .filter(is_up)
+            .collect();
+        let outcomes: Vec<_> = candidates.par_iter().map(|(_, it)| it.propose(&context, pending)).collect();
+
+        let (mut edited, mut created, mut made) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
+        for (&(index, it), outcome) in candidates.iter().zip(&outcomes) {
+            let proposal = match outcome {
+                Ok(proposal) => proposal,
+                Err(reason) if index == 0 => return Err(reason.clone()),
+                Err(_) => continue,
+            };
+            let change = &proposal.change;
+            if change.edited_files().all(|file| !edited.contains(&file))
+                && change.new_paths().all(|path| !created.contains(&path.to_lowercase()))
+            {
+                edited.extend(change.edited_files());
+                created.extend(change.new_paths().map(str::to_lowercase));
+                steps.push(it.made(proposal, modules));
+                made.push((index, change));
+            }
+        }
+        let changes: Vec<_> = made.iter().map(|&(_, change)| change).collect();
+        let draft = state.draft.with(&changes).ok_or("its edits overlap, or the name of its new file is taken")?;
+        proof::check_syntax(modules, &draft.modules)?;
+        made.iter().rev().for_each(|&(index, _)| drop(pending.remove(index)));
+        Ok(State { snapshot: state.snapshot.updated(draft.modules.clone(), members), draft })
+    }
+
+    pub fn solution(&self, trial: Trial) -> Solution {
+        let start = self.start();
+        let hazards = |trial: &Trial| trial.tangles().map(|tangle| tangle.hazards.len()).sum::<usize>();
+        let files = |trial: &Trial| trial.tangles().map(|tangle| tangle.files.len()).sum::<usize>();
+        let gain = Gain {
+            hazards_cured: hazards(&start).saturating_sub(hazards(&trial)),
+            hazards_left: hazards(&trial),
+            cures_entry: start.score.broken > 0 && trial.score.broken == 0,
+            files_freed: files(&start).saturating_sub(files(&trial)),
+            files_left: files(&trial),
+        };
+        let (cost, score) = (trial.cost(), trial.score);
+        let (worst_hazard, left) =
+            (start.tangles().find_map(|it| it.hazards.first().cloned()), trial.tangles().cloned().collect());
+        let Trial { state: after, steps, risks, .. } = trial;
+        Solution {
+            members: self.members.to_vec(),
+            steps,
+            before: start.state,
+            after,
+            gain,
+            worst_hazard,
+            left,
+            risks,
+            cost,
+            score,
+        }
+    }
+}
+
+/// A change to the members can alter how they and what they load are entered, but not the cycles above them.
+fn look(state: &State, members: &[FileId], above: &[FileId], entries: &[FileId], also_checked: &[FileId]) -> Outlook {
+    let snapshot = &state.snapshot;
+    let suspects = snapshot.loaded_by(members.iter().copied());
+    let scope = snapshot.loaded_by(above.iter().chain(members).copied());
+    let firsts = [above, members].concat();
+    Outlook::new(snapshot, Question { scope: &scope, suspects: &suspects, entries, firsts: &firsts, also_checked })
+}
+
+fn blind_spot(state: &State, members: &[FileId]) -> Option<String> {
+    let (modules, project) = (state.modules(), &state.modules().project);
+    let unread =
+        state.snapshot.loaded_by(members.iter().copied()).into_iter().find(|&file| modules[file].error.is_some());
+    let governs =
+        |config: &str| members.iter().any(|&file| paths::inside(paths::parent(config), &modules[file].path).is_some());
+    let config = project.skipped.iter().find(|it| it.reason.contains("JSON") && governs(&it.file));
+    let unread = unread.map(|file| format!("the tangle loads {}, which could not be read", modules.shown(file)));
+    unread.or(config.map(|it| format!("{} could not be read, so the toolchain is a guess", project.shown(&it.file))))
+}

@@ -1,0 +1,206 @@
+//! What is on disk: files, packages, settings, toolchains, and where specifiers lead.
+
+mod aliases;
+mod configs;
+mod entries;
+mod files;
+mod infer;
+mod package;
+pub mod paths;
+mod resolve;
+mod settings;
+mod source;
+mod toolchain;
+mod tsconfig;
+mod walk;
+mod workspace;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::OnceLock,
+};
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+pub use {
+    aliases::Alias,
+    configs::{Configs, Surroundings},
+    files::{FileId, Files},
+    infer::Dialect,
+    package::Package,
+    resolve::{Importer, Resolution},
+    settings::{Settings, Verdict},
+    source::{Encoding, Source, read_json},
+    toolchain::{Compiler, CompilerOptions, Effect, Format, Toolchain, ToolchainName},
+    walk::is_source,
+};
+
+/// What the user asked to look at. Paths and globs are relative to the working folder.
+#[derive(Default)]
+pub struct Selection {
+    pub paths: Vec<PathBuf>,
+    pub entries: Vec<PathBuf>,
+    pub excludes: Vec<String>,
+    pub toolchain: Option<ToolchainName>,
+}
+
+/// A file that could not be used, and why.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Skipped {
+    pub file: String,
+    pub reason: String,
+}
+
+/// The whole project is always read, since a cycle or an entry may lie outside the selected paths.
+pub struct Project {
+    pub root: PathBuf,
+    pub files: Files,
+    pub configs: Configs,
+    pub settings: Settings,
+    /// The entries that the user named.
+    pub chosen_entries: Vec<FileId>,
+    /// The entries that manifests and pages name.
+    pub declared_entries: Vec<FileId>,
+    pub skipped: Vec<Skipped>,
+    /// The user's own aliases, which come before any other.
+    pub aliases: Vec<Alias>,
+    working_folder: PathBuf,
+    selected: Vec<String>,
+    /// The listed files that are not sources, sorted.
+    others: Vec<String>,
+    forced_toolchain: Option<ToolchainName>,
+    manifests_by_name: FxHashMap<String, String>,
+    disk: oxc_resolver::Resolver,
+    folded_paths: OnceLock<FxHashMap<String, FileId>>,
+}
+
+impl Project {
+    pub fn open(selection: &Selection) -> Result<Self> {
+        let working_folder = canonical(Path::new("."))?;
+        let mut selected = selection.paths.iter().map(|path| canonical(path)).collect::<Result<Vec<_>>>()?;
+        if selected.is_empty() {
+            selected.push(working_folder.clone());
+        }
+        let roots = selected.iter().map(|path| {
+            workspace::find_root(path.parent().filter(|_| path.is_file()).unwrap_or(path), &working_folder)
+        });
+        let root = roots.reduce(|a, b| common_ancestor(&a, &b)).unwrap_or_default();
+        let settings = Settings::read(&root)?;
+
+        let here = paths::from_absolute(&root, &working_folder).unwrap_or_default();
+        // Seen from above the root, a glob names the root's folder too.
+        let root_from_here = paths::from_absolute(&working_folder, &root).unwrap_or_default();
+        let from_flags: Vec<String> = selection
+            .excludes
+            .iter()
+            .map(|glob| match here.starts_with("..") {
+                true => paths::inside(&root_from_here, glob).unwrap_or(glob).into(),
+                false => glob.clone(),
+            })
+            .collect();
+        let base = if here.starts_with("..") { "" } else { here.as_str() };
+        let globs = from_flags.iter().map(|glob| (base, glob)).chain(settings.exclude.iter().map(|glob| ("", glob)));
+        let mut listing = walk::list(&root, &walk::exclusions(globs)?);
+        let mut skipped = std::mem::take(&mut listing.skipped);
+        let configs = Configs::read(&root, &listing, &mut skipped);
+
+        let mut packages: Vec<_> = configs.packages().collect();
+        packages.sort_by_key(|package| package.is_member);
+        let named = packages.iter().filter_map(|it| Some((it.name()?.into(), paths::join(&it.folder, "package.json"))));
+        let mut project = Self {
+            manifests_by_name: named.collect(),
+            files: Files::new(listing.sources),
+            others: listing.others,
+            aliases: settings.aliases.iter().flat_map(|(name, to)| Alias::prefix(name, &paths::join("", to))).collect(),
+            selected: selected.iter().filter_map(|path| paths::from_absolute(&root, path)).collect(),
+            forced_toolchain: selection.toolchain.or(settings.toolchain),
+            chosen_entries: Vec::new(),
+            declared_entries: Vec::new(),
+            disk: resolve::disk_resolver(),
+            folded_paths: OnceLock::new(),
+            root,
+            configs,
+            settings,
+            skipped,
+            working_folder,
+        };
+        if !project.files.iter().any(|(_, path)| project.is_selected(path)) {
+            let places: Vec<_> = selected.iter().map(|path| path.display().to_string()).collect();
+            return Err(Error::new(
+                format!("no source files in {}", places.join(", ")),
+                "name a folder with JavaScript or TypeScript, and check .gitignore and --exclude",
+            ));
+        }
+        let configured = project.settings.entries.iter().map(|entry| project.root.join(entry));
+        let chosen = if selection.entries.is_empty() { configured.collect() } else { selection.entries.clone() };
+        project.chosen_entries = chosen.iter().map(|path| project.file_named(path)).collect::<Result<_>>()?;
+        project.declared_entries = project.find_declared_entries();
+        Ok(project)
+    }
+
+    /// The source file that the user means by `path`.
+    pub fn file_named(&self, path: &Path) -> Result<FileId> {
+        paths::from_absolute(&self.root, &canonical(path)?).and_then(|path| self.files.id(&path)).ok_or_else(|| {
+            Error::new(
+                format!("{} is not one of the project's source files", path.display()),
+                "name a JavaScript or TypeScript file that is not ignored or excluded",
+            )
+        })
+    }
+
+    pub fn is_selected(&self, path: &str) -> bool {
+        self.selected.iter().any(|folder| paths::inside(folder, path).is_some())
+    }
+
+    /// `path` as the user sees it: relative to the working folder.
+    pub fn shown(&self, path: &str) -> String {
+        if self.root == self.working_folder {
+            return path.into();
+        }
+        paths::from_absolute(&self.working_folder, &self.root.join(paths::join("", path)))
+            .unwrap_or_else(|| path.into())
+    }
+
+    /// Whether a file that is not a source was listed at `path`.
+    pub fn has_other(&self, path: &str) -> bool {
+        self.others.binary_search_by(|other| other.as_str().cmp(path)).is_ok()
+    }
+
+    /// The folder of the package or Nx project that `path` belongs to. Imports may not reach across two.
+    pub fn unit_of<'p>(&self, path: &'p str) -> &'p str {
+        let around = self.configs.around(path);
+        let is_named_package =
+            |folder: &str| around.packages().any(|package| package.folder == folder && package.name().is_some());
+        let mut folders = paths::ancestors(paths::parent(path));
+        folders
+            .find(|folder| is_named_package(folder) || self.has_other(&paths::join(folder, "project.json")))
+            .unwrap_or_default()
+    }
+
+    /// The name of that package, or else its folder.
+    pub fn package_label<'p>(&'p self, path: &'p str) -> &'p str {
+        let folder = self.unit_of(path);
+        let package = self.configs.around(path).packages().find(|package| package.folder == folder);
+        package.map_or(if folder.is_empty() { "." } else { folder }, Package::label)
+    }
+
+    pub fn package_of(&self, path: &str) -> Option<&Package> {
+        self.configs.around(path).package
+    }
+}
+
+/// A glob whose `*` stays within one folder.
+fn glob(pattern: &str) -> std::result::Result<globset::Glob, globset::Error> {
+    globset::GlobBuilder::new(pattern).literal_separator(true).build()
+}
+
+fn canonical(path: &Path) -> Result<PathBuf> {
+    dunce::canonicalize(path)
+        .map_err(|error| Error::new(format!("cannot open {}: {error}", path.display()), "check the path"))
+}
+
+fn common_ancestor(a: &Path, b: &Path) -> PathBuf {
+    a.ancestors().find(|ancestor| b.starts_with(ancestor)).unwrap_or(a).to_path_buf()
+}

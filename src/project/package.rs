@@ -1,0 +1,163 @@
+//! What a package.json says, and the tools that it shows the package to use.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::paths;
+
+const DEPENDENCY_FIELDS: [&str; 4] = ["dependencies", "devDependencies", "peerDependencies", "optionalDependencies"];
+
+#[derive(Debug)]
+pub struct Package {
+    pub folder: String,
+    pub manifest: Value,
+    /// The root, or listed in its workspace.
+    pub is_member: bool,
+    /// Major and minor version, where TypeScript is installed or pinned.
+    pub typescript: Option<(u32, u32)>,
+}
+
+impl Package {
+    pub fn new(root: &Path, folder: &str, manifest: Value) -> Self {
+        let mut package = Self { folder: folder.into(), manifest, is_member: folder.is_empty(), typescript: None };
+        package.typescript = package.version_of(root, "typescript");
+        package
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.manifest["name"].as_str()
+    }
+
+    /// Its name, or else its folder.
+    pub fn label(&self) -> &str {
+        self.name().unwrap_or(if self.folder.is_empty() { "." } else { &self.folder })
+    }
+
+    pub fn is_module(&self) -> bool {
+        self.manifest["type"] == "module"
+    }
+
+    pub fn depends_on(&self, name: &str) -> bool {
+        self.range_of(name).is_some()
+    }
+
+    fn range_of(&self, name: &str) -> Option<&str> {
+        DEPENDENCY_FIELDS.iter().find_map(|field| self.manifest[field][name].as_str())
+    }
+
+    /// The installed version of a dependency, or else the newest that its range is sure to allow.
+    pub fn version_of(&self, root: &Path, name: &str) -> Option<(u32, u32)> {
+        let range = self.range_of(name)?;
+        let installed = paths::ancestors(&self.folder).find_map(|folder| {
+            super::read_json(&root.join(folder).join("node_modules").join(name).join("package.json")).ok()
+        });
+        let version = installed.as_ref().and_then(|manifest| manifest["version"].as_str()).unwrap_or(range);
+        let mut numbers = version.trim_start_matches(['^', '~', '=', 'v']).split('.').map(str::parse);
+        let major = numbers.next()?.ok()?;
+        let minor = numbers.next().and_then(Result::ok).filter(|_| !version.starts_with('^'));
+        Some((major, minor.unwrap_or(u32::MAX)))
+    }
+
+    /// The same sources are also published as ES modules.
+    pub fn ships_esm(&self) -> bool {
+        fn has_condition(exports: &Value) -> bool {
+            let is_esm = |(key, target): (&String, &Value)| key == "import" || key == "module" || has_condition(target);
+            exports.as_object().is_some_and(|map| map.iter().any(is_esm))
+        }
+        self.manifest["module"].is_string() || has_condition(&self.manifest["exports"])
+    }
+
+    /// The files, as published, that a program can start from.
+    pub fn entry_points(&self) -> Vec<String> {
+        let mut targets = Vec::new();
+        for field in ["main", "module", "source", "exports", "bin"] {
+            collect_targets(&self.manifest[field], None, &mut targets);
+        }
+        targets
+            .into_iter()
+            .filter(|target| !target.contains('*'))
+            .map(|target| paths::join(&self.folder, target))
+            .collect()
+    }
+
+    /// The files that `subpath` (`.` or `./x`) of this package may name, best first.
+    pub fn exported(&self, subpath: &str, condition: &str) -> Vec<String> {
+        let exports = &self.manifest["exports"];
+        let has_subpaths = exports.as_object().is_some_and(|map| map.keys().any(|key| key.starts_with('.')));
+        if has_subpaths {
+            return self.look_up(exports, subpath, condition);
+        }
+        let mut targets = Vec::new();
+        match (subpath, exports) {
+            (".", Value::Null) => {
+                targets.extend(["source", "main", "module"].iter().filter_map(|field| self.manifest[field].as_str()));
+                targets.push("index");
+            }
+            (".", _) => collect_targets(exports, Some(condition), &mut targets),
+            (_, Value::Null) => targets.push(subpath),
+            _ => {}
+        }
+        targets.into_iter().map(|target| paths::join(&self.folder, target)).collect()
+    }
+
+    /// The files that a `#name` specifier may name, best first.
+    pub fn imported(&self, specifier: &str, condition: &str) -> Vec<String> {
+        self.look_up(&self.manifest["imports"], specifier, condition)
+    }
+
+    fn look_up(&self, map: &Value, subpath: &str, condition: &str) -> Vec<String> {
+        let matches = map.as_object().into_iter().flatten();
+        let best = matches
+            .filter_map(|(key, target)| Some((key, target, paths::match_star(key, subpath)?)))
+            .max_by_key(|(key, ..)| (key.find('*').unwrap_or(usize::MAX), key.len()));
+        let Some((_, target, star)) = best else { return Vec::new() };
+        let mut targets = Vec::new();
+        collect_targets(target, Some(condition), &mut targets);
+        let local = targets.into_iter().filter(|target| paths::is_relative(target));
+        local.map(|target| paths::join(&self.folder, &target.replace('*', star))).collect()
+    }
+
+    /// Whether `sideEffects` lets a bundler drop this file when none of its exports is used.
+    pub fn declares_pure(&self, path: &str) -> bool {
+        match &self.manifest["sideEffects"] {
+            Value::Bool(has_effects) => !has_effects,
+            Value::Array(globs) => !globs.iter().filter_map(Value::as_str).any(|glob| self.glob_matches(glob, path)),
+            _ => false,
+        }
+    }
+
+    /// The field that names this very file, and so would miss a new sibling.
+    pub fn field_naming(&self, path: &str) -> Option<&'static str> {
+        let names_file = |entry: &str| paths::join(&self.folder, entry) == path;
+        let mut published = self.manifest["files"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        let mut replaced = self.manifest["browser"].as_object().into_iter().flatten();
+        if published.any(names_file) {
+            Some("files")
+        } else {
+            replaced.any(|(entry, _)| names_file(entry)).then_some("browser")
+        }
+    }
+
+    fn glob_matches(&self, glob: &str, path: &str) -> bool {
+        let glob = if glob.contains('/') { paths::join(&self.folder, glob) } else { format!("**/{glob}") };
+        super::glob(&glob).is_ok_and(|glob| glob.compile_matcher().is_match(path))
+    }
+}
+
+/// Every path in a conditional target: first those that Node takes under `condition`, then the rest,
+/// one of which may name the source of a build that is absent.
+fn collect_targets<'v>(target: &'v Value, condition: Option<&str>, targets: &mut Vec<&'v str>) {
+    match target {
+        Value::String(path) => targets.push(path),
+        Value::Array(choices) => choices.iter().for_each(|choice| collect_targets(choice, condition, targets)),
+        Value::Object(map) => {
+            let applies = |key: &str| condition.is_none_or(|condition| [condition, "node", "default"].contains(&key));
+            let (taken, others): (Vec<_>, Vec<_>) = map.iter().partition(|(key, _)| applies(key));
+            for (_, choice) in taken.into_iter().chain(others) {
+                collect_targets(choice, condition, targets);
+            }
+        }
+        _ => {}
+    }
+}

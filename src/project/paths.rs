@@ -1,0 +1,112 @@
+//! Paths as plain text: relative to the project's root, with forward slashes. The root is `""`.
+
+use std::path::Path;
+
+pub fn parent(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(folder, _)| folder)
+}
+
+pub fn file_name(path: &str) -> &str {
+    path.rsplit_once('/').map_or(path, |(_, name)| name)
+}
+
+pub fn extension(path: &str) -> &str {
+    file_name(path).rsplit_once('.').map_or("", |(_, extension)| extension)
+}
+
+pub fn without_extension(path: &str) -> &str {
+    match extension(path) {
+        "" => path,
+        extension => &path[..path.len() - extension.len() - 1],
+    }
+}
+
+pub fn stem(path: &str) -> &str {
+    without_extension(file_name(path))
+}
+
+/// `folder`, then each folder above it, ending with the root.
+pub fn ancestors(folder: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(folder), |folder| (!folder.is_empty()).then(|| parent(folder)))
+}
+
+/// Appends `relative` to `folder`, resolving `.` and `..` by text alone.
+pub fn join(folder: &str, relative: &str) -> String {
+    let mut path = String::with_capacity(folder.len() + relative.len() + 12);
+    path.push_str(folder);
+    for part in relative.split('/') {
+        match part {
+            "" | "." => {}
+            ".." if !path.is_empty() && file_name(&path) != ".." => path.truncate(parent(&path).len()),
+            _ => {
+                if !path.is_empty() {
+                    path.push('/');
+                }
+                path.push_str(part);
+            }
+        }
+    }
+    path
+}
+
+/// The rest of `path` after `folder`, if it is that folder or lies in it.
+pub fn inside<'p>(folder: &str, path: &'p str) -> Option<&'p str> {
+    match path.strip_prefix(folder)? {
+        rest if folder.is_empty() || rest.is_empty() => Some(rest),
+        rest => rest.strip_prefix('/'),
+    }
+}
+
+/// How to reach `path` from `folder`.
+pub fn relative(folder: &str, path: &str) -> String {
+    let mut ups = String::new();
+    for ancestor in ancestors(folder) {
+        if let Some(rest) = inside(ancestor, path) {
+            ups.push_str(rest);
+            break;
+        }
+        ups.push_str("../");
+    }
+    ups
+}
+
+/// The text form of the absolute `path`, seen from the absolute `root`.
+pub fn from_absolute(root: &Path, path: &Path) -> Option<String> {
+    let relative = pathdiff::diff_paths(path, root)?;
+    Some(with_forward_slashes(relative.to_str()?))
+}
+
+pub fn with_forward_slashes(path: &str) -> String {
+    path.replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+pub fn is_relative(specifier: &str) -> bool {
+    matches!(specifier, "." | "..") || specifier.starts_with("./") || specifier.starts_with("../")
+}
+
+/// What the `*` of `pattern` stands for in `text`. A pattern without one must match whole.
+pub fn match_star<'t>(pattern: &str, text: &'t str) -> Option<&'t str> {
+    match pattern.split_once('*') {
+        Some((prefix, suffix)) => text.strip_prefix(prefix)?.strip_suffix(suffix),
+        None => (pattern == text).then_some(""),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn join_resolves_dots_and_keeps_what_leaves_the_root() {
+        assert_eq!(join("src/a", "../b/./c.js"), "src/b/c.js");
+        assert_eq!(join("src", ".."), "");
+        assert_eq!(join("src", "../../../x"), "../../x");
+    }
+
+    #[test]
+    fn relative_does_not_mistake_a_shared_prefix_for_a_folder() {
+        assert_eq!(relative("src/a", "src/ab/c.js"), "../ab/c.js");
+        assert_eq!(relative("", "a.js"), "a.js");
+        assert_eq!(relative("a/b", "c.js"), "../../c.js");
+    }
+}

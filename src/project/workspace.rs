@@ -1,0 +1,89 @@
+//! Where a project's root is, and which packages its workspace lists.
+
+use std::path::{Path, PathBuf};
+
+use globset::{GlobSet, GlobSetBuilder};
+
+use super::{Source, paths, read_json, settings};
+
+const MANIFESTS: [&str; 4] = ["package.json", settings::FILE_NAME, "deno.json", "deno.jsonc"];
+const COMPILER_CONFIGS: [&str; 2] = ["tsconfig.json", "jsconfig.json"];
+
+/// The folder to read so that everything that `folder` imports, or is imported by, is seen.
+pub fn find_root(folder: &Path, working_folder: &Path) -> PathBuf {
+    let home = std::env::home_dir();
+    let mut candidates = Vec::new();
+    for ancestor in folder.ancestors().take_while(|&ancestor| ancestor == folder || Some(ancestor) != home.as_deref()) {
+        candidates.push(ancestor);
+        if ancestor.join(".git").exists() {
+            break;
+        }
+    }
+    let nearest = |names: &[&str]| candidates.iter().position(|at| names.iter().any(|name| at.join(name).is_file()));
+    let Some(index) = nearest(&MANIFESTS).or_else(|| nearest(&COMPILER_CONFIGS)) else {
+        return if candidates.contains(&working_folder) { working_folder } else { folder }.to_path_buf();
+    };
+    let package = candidates[index];
+    let owns_package = |ancestor: &&&Path| {
+        ancestor.join("nx.json").is_file()
+            || paths::from_absolute(ancestor, package).is_some_and(|path| Workspace::read(ancestor).lists(&path))
+    };
+    candidates[index + 1..].iter().find(owns_package).unwrap_or(&package).to_path_buf()
+}
+
+pub struct Workspace {
+    included: GlobSet,
+    excluded: GlobSet,
+}
+
+impl Workspace {
+    /// Reads the member globs of npm, Yarn, pnpm, Lerna and Deno.
+    pub fn read(root: &Path) -> Self {
+        let mut globs =
+            Source::read(&root.join("pnpm-workspace.yaml")).map_or(Vec::new(), |yaml| pnpm_globs(&yaml.text));
+        for (file, field) in [("package.json", "workspaces"), ("lerna.json", "packages"), ("deno.json", "workspace")] {
+            let json = read_json(&root.join(file)).unwrap_or_default();
+            let listed = json[field].as_array().or(json[field]["packages"].as_array());
+            globs.extend(listed.into_iter().flatten().filter_map(|glob| glob.as_str().map(String::from)));
+        }
+        let (mut included, mut excluded) = (GlobSetBuilder::new(), GlobSetBuilder::new());
+        for glob in &globs {
+            let set = if glob.starts_with('!') { &mut excluded } else { &mut included };
+            if let Ok(glob) = super::glob(&paths::join("", glob.trim_start_matches('!'))) {
+                set.add(glob);
+            }
+        }
+        Self { included: included.build().unwrap_or_default(), excluded: excluded.build().unwrap_or_default() }
+    }
+
+    pub fn lists(&self, folder: &str) -> bool {
+        self.included.is_match(folder) && !self.excluded.is_match(folder)
+    }
+}
+
+/// The items of the top-level `packages` list, in block or flow style.
+fn pnpm_globs(yaml: &str) -> Vec<String> {
+    let mut lines = yaml.lines().map(|line| line.split(" #").next().unwrap_or_default());
+    let Some(rest) = lines.find_map(|line| line.strip_prefix("packages:")) else { return Vec::new() };
+    let block = lines.take_while(|line| line.is_empty() || line.starts_with([' ', '\t', '-', '#', ']']));
+    std::iter::once(rest)
+        .chain(block)
+        .filter(|line| !line.trim_start().starts_with('#'))
+        .flat_map(|line| match line.trim().strip_prefix("- ") {
+            Some(item) => vec![item],
+            None => line.split(['[', ',', ']']).collect(),
+        })
+        .map(|item| item.trim().trim_matches(['\'', '"']).to_string())
+        .filter(|item| !item.is_empty())
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn pnpm_lists_are_read_in_both_styles() {
+        let block = "packages:\n  # apps\n  - 'apps/*' # all\n\n  - \"!**/test/**\"\ncatalog:\n  - no\n";
+        assert_eq!(super::pnpm_globs(block), ["apps/*", "!**/test/**"]);
+        assert_eq!(super::pnpm_globs("packages: [a/*, 'b']\r\n"), ["a/*", "b"]);
+    }
+}

@@ -1,0 +1,179 @@
+//! Ranked options, refusals and diffs.
+
+use std::io::{self, Write};
+
+use anstyle::AnsiColor;
+use serde_json::{Value, json};
+
+use super::{
+    Gaps, json,
+    text::{self, BOLD, DIM, GOOD, WARNING, wrap},
+    words::{self, count, printable},
+};
+use crate::{
+    error::Result,
+    load::Tangle,
+    plan::{Menu, Solution, State},
+    repo::{self, Patch},
+};
+
+const STEPS_SHOWN: usize = 5;
+
+pub fn patch(solution: &Solution) -> Result<Patch> {
+    let (before, after) = (solution.before.modules(), solution.after.modules());
+    Patch::of(&repo::changes(before, after), &repo::patch_root(&before.project.root))
+}
+
+/// For example `cures 1 hazard, frees 2 of 2 files; +9 -4 in 3 files`.
+pub fn merits(solution: &Solution, patch: &Patch) -> String {
+    let gain = solution.gain;
+    let cures = match (gain.hazards_cured, gain.hazards_left) {
+        (0, _) if gain.cures_entry => "makes the entry work, ".into(),
+        (0, _) => String::new(),
+        (cured, 0) => format!("cures {}, ", count(cured, "hazard")),
+        (cured, left) => format!("cures {cured} of {} hazards, ", cured + left),
+    };
+    let frees = match gain.files_freed {
+        0 => "keeps the cycle".into(),
+        freed => format!("frees {freed} of {} files", solution.members.len()),
+    };
+    format!("{cures}{frees}; +{} -{} in {}", patch.additions, patch.deletions, count(patch.files, "file"))
+}
+
+pub fn safety(solution: &Solution) -> String {
+    if solution.is_safe() { format!("{GOOD}safe{GOOD:#}") } else { format!("{WARNING}risky{WARNING:#}") }
+}
+
+pub fn write_steps(solution: &Solution, indent: usize, out: &mut dyn Write) -> io::Result<()> {
+    for step in solution.steps.iter().take(STEPS_SHOWN) {
+        writeln!(out, "{}", wrap(&format!("- {}", step.title), indent, indent + 2))?;
+    }
+    if solution.steps.len() > STEPS_SHOWN {
+        writeln!(out, "{:indent$}- and {}", "", count(solution.steps.len() - STEPS_SHOWN, "more edit"))?;
+    }
+    solution
+        .risks
+        .iter()
+        .take(STEPS_SHOWN)
+        .try_for_each(|risk| writeln!(out, "{}", wrap(&format!("Risk: {risk}."), indent, indent + 2)))
+}
+
+pub fn write_menu(state: &State, tangle: &Tangle, menu: &Menu, out: &mut dyn Write) -> Result<()> {
+    let modules = state.modules();
+    text::write_heading(modules, tangle, out)?;
+    text::write_links(modules, &words::cycle(&state.snapshot, &tangle.cycle(&state.snapshot)), out)?;
+    for (rank, option) in (1..).zip(&menu.options) {
+        writeln!(out, "\n  {BOLD}{rank}. {}{BOLD:#} ({})", option.strategies().join(" + "), safety(option))?;
+        writeln!(out, "{}", wrap(&merits(option, &patch(option)?), 5, 5))?;
+        write_steps(option, 5, out)?;
+    }
+    write_refusals(menu, out)?;
+    let remaining = what_remains(state, tangle, menu);
+    if !remaining.is_empty() {
+        writeln!(
+            out,
+            "\n  {}:",
+            if menu.options.is_empty() {
+                "No strategy applies. These need each other"
+            } else {
+                "After the first option, these still need each other"
+            }
+        )?;
+        remaining.iter().try_for_each(|need| writeln!(out, "{}", wrap(need, 4, 6)))?;
+    }
+    Ok(writeln!(out)?)
+}
+
+pub fn write_refusals(menu: &Menu, out: &mut dyn Write) -> io::Result<()> {
+    if !menu.refusals.is_empty() {
+        writeln!(out, "\n  Refused:")?;
+    }
+    menu.refusals.iter().try_for_each(|(strategy, reason)| {
+        writeln!(out, "{DIM}{}{DIM:#}", wrap(&format!("{}: {reason}.", strategy.name), 4, 6))
+    })
+}
+
+/// The declarations that hold together the worst of what the best option leaves.
+pub fn what_remains(state: &State, tangle: &Tangle, menu: &Menu) -> Vec<String> {
+    const NEEDS_SHOWN: usize = 8;
+    let (state, left) = menu.options.first().map_or((state, Some(tangle)), |best| (&best.after, best.left.first()));
+    let mut needs = left.map(|left| words::needs(&state.snapshot, &left.cycle(&state.snapshot))).unwrap_or_default();
+    needs.truncate(NEEDS_SHOWN);
+    needs
+}
+
+pub fn write_json(state: &State, menus: &[(Tangle, Menu)], gaps: &Gaps, out: &mut dyn Write) -> Result<()> {
+    let option = |option: &Solution| -> Result<Value> {
+        let patch = patch(option)?;
+        Ok(json!({
+            "strategies": option.strategies(),
+            "safe": option.is_safe(),
+            "risks": option.risks,
+            "gain": option.gain,
+            "diff": { "files": patch.files, "additions": patch.additions, "deletions": patch.deletions },
+            "steps": option.steps.iter().map(|step| json!({ "strategy": step.strategy.name, "title": step.title })).collect::<Vec<_>>(),
+        }))
+    };
+    let mut tangles = Vec::new();
+    for (tangle, menu) in menus {
+        let mut json = json::tangle(&state.snapshot, tangle);
+        json["options"] = menu.options.iter().map(option).collect::<Result<_>>()?;
+        json["refused"] = menu
+            .refusals
+            .iter()
+            .map(|(strategy, reason)| json!({ "strategy": strategy.name, "reason": reason }))
+            .collect();
+        json["remaining"] = json!(what_remains(state, tangle, menu));
+        tangles.push(json);
+    }
+    Ok(json::print(&json::document(gaps, tangles), out)?)
+}
+
+/// A patch's lines, coloured for reading.
+pub fn coloured(patch: &Patch) -> Vec<String> {
+    let text = String::from_utf8_lossy(&patch.bytes).replace('\0', "");
+    let mut lines = Vec::new();
+    let (mut in_header, mut is_new) = (false, false);
+    for line in text.lines().map(printable) {
+        in_header = line.starts_with("diff --git") || (in_header && !line.starts_with("@@"));
+        let (style, line) = match line.strip_prefix("+++ ") {
+            Some(path) if in_header => {
+                (BOLD, format!("{}{}", path.trim_end().replacen("b/", "", 1), if is_new { " (new file)" } else { "" }))
+            }
+            _ if in_header => {
+                is_new = line == "--- /dev/null";
+                continue;
+            }
+            _ if line.starts_with('+') => (AnsiColor::Green.on_default(), line),
+            _ if line.starts_with('-') => (AnsiColor::Red.on_default(), line),
+            _ if line.starts_with("@@") => (AnsiColor::Cyan.on_default(), line),
+            _ => (anstyle::Style::new(), line),
+        };
+        lines.push(format!("{style}{line}{style:#}"));
+    }
+    lines
+}
+
+/// What was moved and why.
+pub fn commit_message(solution: &Solution) -> String {
+    let modules = solution.before.modules();
+    let verb = if solution.gain.files_left == 0 { "Break" } else { "Ease" };
+    let subject = format!("{verb} the import cycle around {}", modules[solution.members[0]].file_name());
+    let mut why = format!("{} loaded each other.", count(solution.members.len(), "file"));
+    if let Some(hazard) = &solution.worst_hazard {
+        why = format!(
+            "{why} Loading {} met a hazard at {}: {}.",
+            modules.shown(hazard.first),
+            modules.shown_line(hazard.site),
+            words::symptom(modules, hazard)
+        );
+    }
+    let steps = solution.steps.iter().map(|step| wrap(&format!("- {} ({})", step.title, step.strategy.name), 0, 2));
+    let risks = solution.risks.iter().map(|risk| wrap(&format!("- risk: {risk}"), 0, 2));
+    format!(
+        "{}\n\n{}\n\n{}\n",
+        subject.replace(char::is_control, " "),
+        wrap(&why, 0, 0),
+        steps.chain(risks).collect::<Vec<_>>().join("\n")
+    )
+}

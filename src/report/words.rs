@@ -1,0 +1,190 @@
+//! The sentences that every format shares.
+
+use std::collections::BTreeSet;
+
+use crate::{
+    codemods::listed,
+    graph::{Modules, Place},
+    load::{Cause, Hazard, Lack, Snapshot, Tangle, Usage},
+    project::{FileId, Verdict},
+    syntax::RequestKind,
+};
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Users' text with nothing left in it that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    text.replace(|it: char| it.is_control() && it != '\n' && it != '\t', "\u{FFFD}")
+}
+
+/// What a tangle means for the program, in one sentence.
+pub fn headline(modules: &Modules, tangle: &Tangle) -> String {
+    let files = count(tangle.files.len(), "file");
+    let Some(hazard) = tangle.hazards.first() else { return format!("a cycle of {files} that loads in any order") };
+    let first = modules.shown(hazard.first);
+    let outcome = match &hazard.cause {
+        Cause::Deadlock => "never finishes loading",
+        _ if hazard.met.throws => "crashes",
+        _ => "gets undefined",
+    };
+    match tangle.verdict {
+        Verdict::Broken => format!("{first} {outcome} in a cycle of {files}"),
+        _ if hazard.met.is_certain => format!("a cycle of {files} that {outcome} if {first} loads first"),
+        _ => format!("a cycle of {files} that {outcome} on a conditional path from {first}"),
+    }
+}
+
+/// The error that the user would see, or what happens in its place.
+pub fn symptom(modules: &Modules, hazard: &Hazard) -> String {
+    let name = &hazard.binding;
+    let Cause::EarlyRead(usage) = &hazard.cause else {
+        return match hazard.cause {
+            Cause::Deadlock => "unsettled top-level await: Node exits with code 13".into(),
+            _ => "ERR_REQUIRE_CYCLE_MODULE: cannot require() an ES module in a cycle".into(),
+        };
+    };
+    let value = if hazard.met.lack == Lack::StaleObject { "#<Object>" } else { "undefined" };
+    match (hazard.met.lack, usage) {
+        (Lack::Throws, _)
+            if hazard.met.owner == hazard.site.file && modules[hazard.site.file].outline.import_of(name).is_some() =>
+        {
+            format!("ReferenceError: Cannot access the import of '{name}' before initialization")
+        }
+        (Lack::Throws, _) => format!("ReferenceError: Cannot access '{name}' before initialization"),
+        (_, Usage::Extend) => format!("TypeError: Class extends value {value} is not a constructor or null"),
+        (_, Usage::Call) => format!("TypeError: {name} is not a function"),
+        (_, Usage::Construct) => format!("TypeError: {name} is not a constructor"),
+        (_, Usage::Iterate) => format!("TypeError: {name} is not iterable"),
+        (_, Usage::Property(key)) => format!("TypeError: Cannot read properties of undefined (reading '{key}')"),
+        (_, Usage::CopyNames { .. }) => {
+            format!("`export *` misses names of {}, and they stay undefined", modules.shown(hazard.met.owner))
+        }
+        (Lack::StaleObject, Usage::Read) => {
+            format!("`{name}` keeps an unfinished object that {} then replaces", modules.shown(hazard.met.owner))
+        }
+        (Lack::Undefined, Usage::Read) => format!("`{name}` is silently undefined"),
+    }
+}
+
+/// The note beside the early read.
+pub fn label(modules: &Modules, hazard: &Hazard) -> String {
+    let owner = modules[hazard.met.owner].file_name();
+    match hazard.cause {
+        Cause::Deadlock => format!("{owner} in turn waits for this file"),
+        Cause::RequireOfLoadingModule => format!("{owner} leads back to a module that is still loading"),
+        Cause::EarlyRead(_) => format!("{owner} has not finished loading"),
+    }
+}
+
+/// One edge of a chain: where it is, and for example `imports Tile from src/tile.js`.
+pub struct Link {
+    pub site: Place,
+    pub action: String,
+}
+
+pub fn link(snapshot: &Snapshot, from: FileId, to: FileId) -> Option<Link> {
+    const NAMES_SHOWN: usize = 3;
+    let (modules, site) = (&snapshot.modules, snapshot.edge(from, to)?.site);
+    let outline = &modules[site.file].outline;
+    let request = &outline.requests[outline.request_at(site.offset)?];
+    let verb = match request.kind {
+        RequestKind::ReExport | RequestKind::Star => "re-exports",
+        RequestKind::Require { .. } | RequestKind::ImportEquals | RequestKind::Amd => "requires",
+        RequestKind::Dynamic { .. } => "awaits",
+        _ => "imports",
+    };
+    let is_value =
+        |it: &&crate::syntax::Binding| !it.is_type && (it.usage.as_value || it.usage.exported || it.usage.in_metadata);
+    let has_values = request.bindings.iter().any(|it| is_value(&it));
+    let mut names: Vec<_> =
+        request.bindings.iter().filter(|it| is_value(it) || !has_values).map(|it| it.local.to_string()).collect();
+    if names.len() > NAMES_SHOWN {
+        names.splice(NAMES_SHOWN.., ["…".into()]);
+    }
+    let what = if names.is_empty() { String::new() } else { format!("{} from ", names.join(", ")) };
+    let caller = if site.file == from { String::new() } else { format!(", called by {}", modules.shown(from)) };
+    Some(Link { site, action: format!("{verb} {what}{}{caller}", modules.shown(to)) })
+}
+
+pub fn chain(snapshot: &Snapshot, files: &[FileId]) -> Vec<Link> {
+    files.windows(2).filter_map(|pair| link(snapshot, pair[0], pair[1])).collect()
+}
+
+pub fn cycle(snapshot: &Snapshot, files: &[FileId]) -> Vec<Link> {
+    chain(snapshot, &[files, files.get(..1).unwrap_or_default()].concat())
+}
+
+/// For each edge of a cycle, which declarations need which.
+pub fn needs(snapshot: &Snapshot, cycle: &[FileId]) -> Vec<String> {
+    let modules = &snapshot.modules;
+    let need = |(&from, &to): (&FileId, &FileId)| {
+        let (module, anatomy) = (&modules[from], modules[from].anatomy());
+        let requests = module.local_requests().filter(|&(.., target)| target == to);
+        let (mut users, mut used) = (Vec::new(), Vec::new());
+        for binding in requests.flat_map(|(_, request, _)| &request.bindings) {
+            for reference in anatomy.references_to(&binding.local).filter(|it| it.role.is_runtime()) {
+                let user = anatomy
+                    .statements
+                    .get(anatomy.statement_at(reference.span.start))
+                    .and_then(|it| it.declares.first());
+                users.extend(user.map(|it| &it.name).filter(|name| !users.contains(name)));
+                used.extend((!used.contains(&&binding.local)).then_some(&binding.local));
+            }
+        }
+        match (users.len(), used.is_empty()) {
+            (_, true) => {
+                format!("{} {}", modules.shown(from), link(snapshot, from, to).map(|it| it.action).unwrap_or_default())
+            }
+            (0, _) => format!("{} needs {} from {}", modules.shown(from), listed(used), modules.shown(to)),
+            (count, _) => format!(
+                "{} in {} need{} {} from {}",
+                listed(users),
+                modules.shown(from),
+                if count == 1 { "s" } else { "" },
+                listed(used),
+                modules.shown(to)
+            ),
+        }
+    };
+    cycle.iter().zip(cycle.iter().cycle().skip(1)).map(need).collect()
+}
+
+/// The packages that a tangle's files belong to, sorted.
+pub fn packages<'m>(modules: &'m Modules, files: &[FileId]) -> Vec<&'m str> {
+    let label = |&file: &FileId| modules.project.package_label(modules.files.path(file));
+    files.iter().map(label).collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+/// For example `3 tangles (1 broken, 2 harmless)`.
+pub fn tally<'t>(tangles: impl Iterator<Item = &'t Tangle> + Clone) -> String {
+    let of = |verdict: Verdict| {
+        Some(tangles.clone().filter(|it| it.verdict == verdict).count())
+            .filter(|&n| n > 0)
+            .map(|n| format!("{n} {}", verdict.name()))
+    };
+    let parts: Vec<_> = [Verdict::Broken, Verdict::Fragile, Verdict::Harmless].into_iter().filter_map(of).collect();
+    if parts.is_empty() {
+        "no tangles".into()
+    } else {
+        format!("{} ({})", count(tangles.count(), "tangle"), parts.join(", "))
+    }
+}
+
+/// For each package with a tangle: its broken, fragile and harmless tangles, and its files in them.
+pub fn by_package<'m, 't>(
+    modules: &'m Modules,
+    tangles: impl Iterator<Item = &'t Tangle>,
+) -> std::collections::BTreeMap<&'m str, [usize; 4]> {
+    let mut table: std::collections::BTreeMap<_, [usize; 4]> = std::collections::BTreeMap::new();
+    for tangle in tangles {
+        for package in packages(modules, &tangle.files) {
+            table.entry(package).or_default()[Verdict::Broken as usize - tangle.verdict as usize] += 1;
+        }
+        for &file in &tangle.files {
+            table.entry(modules.project.package_label(modules.files.path(file))).or_default()[3] += 1;
+        }
+    }
+    table
+}

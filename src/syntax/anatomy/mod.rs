@@ -1,0 +1,219 @@
+//! Where things are in a file's text: what a codemod needs in order to move or replace them.
+
+mod references;
+mod statements;
+
+use oxc_semantic::SemanticBuilder;
+use oxc_span::Span;
+use rustc_hash::FxHashSet;
+
+use super::{DeclarationKind, Metadata, Name, parse};
+
+#[derive(Debug, Default)]
+pub struct Anatomy {
+    /// The top-level statements.
+    pub statements: Vec<Statement>,
+    /// Every use of a top-level or global name, in source order.
+    pub references: Vec<Reference>,
+    pub functions: Vec<Function>,
+    pub comments: Vec<Span>,
+    pub directives: Vec<Span>,
+    /// Where the hashbang line ends, or 0.
+    pub hashbang_end: u32,
+    /// Template literals and strings that span lines, whose indentation is part of their value.
+    pub verbatim: Vec<Span>,
+    /// `import.meta`, `__filename` and the like, which mean something else in another file.
+    pub self_references: Vec<Span>,
+    /// Every name that is declared or used, in any scope.
+    pub names: FxHashSet<Name>,
+}
+
+#[derive(Debug)]
+pub struct Statement {
+    pub span: Span,
+    /// The `export` or `export default` keywords with the space after them; empty if there are none.
+    pub export_keywords: Span,
+    pub is_default_export: bool,
+    pub shape: Shape,
+    pub declares: Vec<Declared>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Declared {
+    pub name: Name,
+    pub kind: DeclarationKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Shape {
+    /// An import or re-export.
+    Link,
+    /// `export { a, b as c }`.
+    ExportList,
+    Variables(Vec<Declarator>),
+    Class(Class),
+    /// A function, type, enum or namespace.
+    Declaration,
+    /// `export default <expression>`, or a default function or class without a name.
+    DefaultValue {
+        is_expression: bool,
+    },
+    /// `exports.key = value`, `module.exports.key = value`, or without a key `module.exports = value`.
+    CommonJsExport {
+        key: Option<Name>,
+        value: Span,
+        properties: Vec<(Name, Span)>,
+    },
+    /// `declare global`, `declare module` or `export =`.
+    Ambient,
+    /// Any other statement, with the variable that it plainly acts on.
+    Action {
+        subject: Option<Name>,
+        is_assignment: bool,
+    },
+}
+
+#[derive(Debug)]
+pub struct Declarator {
+    pub span: Span,
+    pub annotation: Option<Span>,
+    pub value: Option<Span>,
+    /// The value is a literal, an arithmetic expression or a function, so no other statement sets it up further.
+    pub is_plain: bool,
+}
+
+#[derive(Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
+pub struct Class {
+    /// With the angle brackets.
+    pub type_parameters: Option<Span>,
+    pub type_parameter_names: Vec<Name>,
+    pub has_decorators: bool,
+    pub has_hidden_members: bool,
+    pub has_hidden_constructor: bool,
+    pub has_static_code: bool,
+}
+
+#[derive(Debug)]
+pub struct Reference {
+    pub name: Name,
+    pub span: Span,
+    /// No top-level declaration has this name.
+    pub is_global: bool,
+    pub role: Role,
+    pub position: Position,
+    /// The innermost function or instance field around it.
+    pub function: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Value,
+    Write,
+    Type,
+    /// Named as a type in a JSDoc comment.
+    Comment,
+    /// In `export { name }`.
+    Export,
+    /// An annotation that decorator metadata reads. `is_named` if a decorator on the same member supplies the class.
+    Metadata {
+        annotation: Span,
+        is_named: bool,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Position {
+    Plain,
+    /// `{ name }`.
+    Shorthand,
+    /// It starts the callee of a `new`.
+    Constructed,
+    JsxTag,
+    /// `name.key`, with the span of both.
+    Member {
+        key: Name,
+        span: Span,
+        is_written: bool,
+        is_constructed: bool,
+    },
+    /// `operand instanceof name`.
+    InstanceOf {
+        test: Span,
+        operand: Span,
+    },
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub span: Span,
+    pub parent: Option<usize>,
+    pub is_async: bool,
+    /// The body's statements after any directives; none for an expression body or a field.
+    pub statements: Vec<Span>,
+}
+
+impl Anatomy {
+    pub fn of(path: &str, text: &str, metadata: Option<Metadata>) -> Self {
+        let anatomy = parse::with_ast(path, text, |parsed| {
+            let program = parsed.program;
+            let scoping = SemanticBuilder::new().build(program).semantic.into_scoping();
+            let mut anatomy = Self {
+                statements: program.body.iter().map(|it| statements::describe(it, text)).collect(),
+                comments: program.comments.iter().map(|it| it.span).collect(),
+                directives: program.directives.iter().map(|it| it.span).collect(),
+                hashbang_end: program.hashbang.as_ref().map_or(0, |it| it.span.end),
+                names: scoping.symbol_names().map(Name::from).collect(),
+                ..Self::default()
+            };
+            references::record(program, &scoping, metadata, &mut anatomy);
+            anatomy
+        });
+        anatomy.unwrap_or_default()
+    }
+
+    pub fn references_in(&self, span: Span) -> &[Reference] {
+        let index = |offset| self.references.partition_point(|it| it.span.start < offset);
+        &self.references[index(span.start)..index(span.end)]
+    }
+
+    pub fn references_to<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Reference> + Clone {
+        self.references.iter().filter(move |it| it.name == name)
+    }
+
+    /// The index of the top-level statement that holds `offset`, or that follows it.
+    pub fn statement_at(&self, offset: u32) -> usize {
+        self.statements.partition_point(|it| it.span.end <= offset)
+    }
+
+    /// The statements that declare `name`: several, where declarations merge.
+    pub fn declarations_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = (usize, &'a Declared)> {
+        let statements = self.statements.iter().enumerate();
+        statements.filter_map(move |(index, it)| Some((index, it.declares.iter().find(|it| it.name == name)?)))
+    }
+
+    pub fn comments_in(&self, span: Span) -> &[Span] {
+        let index = |offset| self.comments.partition_point(|it| it.start < offset);
+        &self.comments[index(span.start)..index(span.end.max(span.start))]
+    }
+
+    /// `function` and those around it, innermost first.
+    pub fn enclosing(&self, function: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(function, |&function| self.functions[function].parent)
+    }
+
+    /// `wanted`, or if the file already has that name, `wanted` with a number.
+    pub fn fresh_name(&self, wanted: &str) -> String {
+        let candidates = std::iter::once(wanted.to_string())
+            .chain((2..=self.names.len() + 2).map(|number| format!("{wanted}{number}")));
+        candidates.into_iter().find(|name| !self.names.contains(name.as_str())).unwrap_or_default()
+    }
+}
+
+impl Role {
+    /// The compiled code has the reference.
+    pub fn is_runtime(self) -> bool {
+        !matches!(self, Self::Type | Self::Comment)
+    }
+}

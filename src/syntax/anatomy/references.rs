@@ -1,0 +1,251 @@
+//! Records each use of a top-level or global name, with its surroundings.
+
+use oxc_ast::{
+    AstKind,
+    ast::{ArrowFunctionBody, Class, Decorator, Expression, IdentifierReference, Program, Statement},
+};
+use oxc_ast_visit::Visit;
+use oxc_semantic::Scoping;
+use oxc_span::{GetSpan, Span};
+use oxc_syntax::{
+    identifier::is_identifier_part,
+    operator::{BinaryOperator, UnaryOperator},
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Anatomy, Function, Position, Reference, Role};
+use crate::syntax::{Metadata, metadata::leftmost};
+
+pub fn record<'a>(program: &'a Program<'a>, scoping: &Scoping, metadata: Option<Metadata>, anatomy: &mut Anatomy) {
+    let text = program.source_text;
+    let mut recorder = Recorder {
+        text,
+        scoping,
+        metadata,
+        anatomy,
+        ancestors: Vec::new(),
+        function: None,
+        annotations: FxHashMap::default(),
+    };
+    recorder.visit_program(program);
+    if !program.source_type.is_typescript() {
+        record_comments(text, scoping, anatomy);
+    }
+    anatomy.references.sort_by_key(|reference| reference.span.start);
+}
+
+struct Recorder<'r, 'a> {
+    text: &'a str,
+    scoping: &'r Scoping,
+    metadata: Option<Metadata>,
+    anatomy: &'r mut Anatomy,
+    ancestors: Vec<AstKind<'a>>,
+    function: Option<usize>,
+    /// The roles of the annotations that metadata reads, by where they start.
+    annotations: FxHashMap<u32, Role>,
+}
+
+impl<'a> Visit<'a> for Recorder<'_, 'a> {
+    fn enter_node(&mut self, node: AstKind<'a>) {
+        match node {
+            AstKind::IdentifierReference(id) => self.reference(id),
+            AstKind::Class(class) => self.note_metadata(class),
+            AstKind::Function(it) => {
+                self.enter_function(it.span, it.r#async, it.body.as_ref().map_or(&[], |it| &it.statements))
+            }
+            AstKind::ArrowFunctionExpression(it) => match &it.body {
+                ArrowFunctionBody::FunctionBody(body) => self.enter_function(it.span, it.r#async, &body.statements),
+                _ => self.enter_function(it.span, it.r#async, &[]),
+            },
+            AstKind::PropertyDefinition(it) if !it.r#static => {
+                self.enter_function(it.value.as_ref().map_or(Span::empty(0), GetSpan::span), false, &[])
+            }
+            AstKind::JSXOpeningElement(_) | AstKind::JSXOpeningFragment(_) => self.note_jsx_factory(node.span().start),
+            AstKind::ImportMeta(it) => self.anatomy.self_references.push(it.span),
+            AstKind::ThisExpression(it)
+                if !self.ancestors.iter().any(|it| matches!(it, AstKind::Function(_) | AstKind::Class(_))) =>
+            {
+                self.anatomy.self_references.push(it.span);
+            }
+            AstKind::TemplateLiteral(_) | AstKind::StringLiteral(_)
+                if node.span().source_text(self.text).contains('\n') =>
+            {
+                self.anatomy.verbatim.push(node.span());
+            }
+            _ => {}
+        }
+        self.ancestors.push(node);
+    }
+
+    fn leave_node(&mut self, node: AstKind<'a>) {
+        self.ancestors.pop();
+        let is_field = matches!(node, AstKind::PropertyDefinition(it) if !it.r#static);
+        if is_field || matches!(node, AstKind::Function(_) | AstKind::ArrowFunctionExpression(_)) {
+            self.function = self.function.and_then(|function| self.anatomy.functions[function].parent);
+        }
+    }
+}
+
+impl Recorder<'_, '_> {
+    fn enter_function(&mut self, span: Span, is_async: bool, statements: &[Statement<'_>]) {
+        let statements = statements.iter().map(GetSpan::span).collect();
+        self.anatomy.functions.push(Function { span, parent: self.function, is_async, statements });
+        self.function = Some(self.anatomy.functions.len() - 1);
+    }
+
+    /// JSX may be compiled to calls of an import that the text never names.
+    fn note_jsx_factory(&mut self, offset: u32) {
+        for name in
+            self.scoping.iter_bindings_in(self.scoping.root_scope_id()).map(|symbol| self.scoping.symbol_name(symbol))
+        {
+            if matches!(name, "React" | "h" | "jsx") {
+                let (span, role, position) = (Span::empty(offset), Role::Value, Position::JsxTag);
+                self.anatomy.references.push(Reference {
+                    name: name.into(),
+                    span,
+                    is_global: false,
+                    role,
+                    position,
+                    function: self.function,
+                });
+            }
+        }
+    }
+
+    fn note_metadata(&mut self, class: &Class<'_>) {
+        for annotation in self.metadata.map(|metadata| metadata.annotations(class)).unwrap_or_default() {
+            if let Some(name) = leftmost(&annotation.reference.type_name) {
+                let is_named = annotation.decorators.iter().any(|it| supplies_class(it, &name.name, self.text));
+                self.annotations
+                    .insert(name.span.start, Role::Metadata { annotation: annotation.reference.span, is_named });
+            }
+        }
+    }
+
+    fn reference(&mut self, id: &IdentifierReference<'_>) {
+        let reference = self.scoping.get_reference(id.reference_id());
+        let symbol = reference.symbol_id();
+        if symbol.is_some_and(|symbol| self.scoping.symbol_scope_id(symbol) != self.scoping.root_scope_id()) {
+            return;
+        }
+        if symbol.is_none() {
+            self.anatomy.names.insert(id.name.as_str().into());
+            if matches!(id.name.as_str(), "__filename" | "module" | "exports" | "eval") {
+                self.anatomy.self_references.push(id.span);
+            }
+        }
+        let role = match self.ancestors.last() {
+            _ if self.annotations.contains_key(&id.span.start) => self.annotations[&id.span.start],
+            Some(AstKind::ExportSpecifier(_)) => Role::Export,
+            _ if reference.is_write() => Role::Write,
+            _ if reference.is_value() && !reference.flags().is_value_as_type() => Role::Value,
+            _ => Role::Type,
+        };
+        // A field's key and decorators, and a parameter's decorators, run with the class.
+        let in_decorator = self.ancestors.iter().rev().find_map(|it| match it {
+            AstKind::Decorator(_) => Some(true),
+            AstKind::Function(_) | AstKind::ArrowFunctionExpression(_) => Some(false),
+            _ => None,
+        });
+        let functions = &self.anatomy.functions;
+        let mut around =
+            self.anatomy.enclosing(self.function).filter(|&it| functions[it].span.contains_inclusive(id.span));
+        let is_parameter_decorator =
+            in_decorator == Some(true) && self.ancestors.iter().any(|it| matches!(it, AstKind::FormalParameter(_)));
+        let function = around.nth(usize::from(is_parameter_decorator));
+        drop(around);
+        let position = self.position(id.span);
+        self.anatomy.references.push(Reference {
+            name: id.name.as_str().into(),
+            span: id.span,
+            is_global: symbol.is_none(),
+            role,
+            position,
+            function,
+        });
+    }
+
+    fn position(&self, span: Span) -> Position {
+        let mut outward = self.ancestors.iter().rev();
+        let is_constructed = outward
+            .clone()
+            .find(|it| !it.is_member_expression_kind())
+            .is_some_and(|it| matches!(it, AstKind::NewExpression(new) if new.callee.span().start == span.start));
+        match outward.next() {
+            Some(AstKind::ObjectProperty(property)) if property.shorthand => Position::Shorthand,
+            Some(AstKind::JSXOpeningElement(_) | AstKind::JSXClosingElement(_) | AstKind::JSXMemberExpression(_)) => {
+                Position::JsxTag
+            }
+            Some(AstKind::BinaryExpression(it))
+                if it.operator == BinaryOperator::Instanceof && it.right.span() == span =>
+            {
+                Position::InstanceOf { test: it.span, operand: it.left.span() }
+            }
+            Some(AstKind::StaticMemberExpression(member)) => {
+                let is_written = match outward.next() {
+                    Some(AstKind::AssignmentExpression(it)) => it.left.span() == member.span,
+                    Some(AstKind::UnaryExpression(it)) => it.operator == UnaryOperator::Delete,
+                    other => matches!(other, Some(AstKind::UpdateExpression(_))),
+                };
+                Position::Member {
+                    key: member.property.name.as_str().into(),
+                    span: member.span,
+                    is_written,
+                    is_constructed,
+                }
+            }
+            _ if is_constructed => Position::Constructed,
+            _ => Position::Plain,
+        }
+    }
+}
+
+/// Whether a decorator is told the class by a thunk or a token, so that it needs no metadata.
+fn supplies_class(decorator: &Decorator<'_>, class: &str, text: &str) -> bool {
+    let Expression::CallExpression(call) = &decorator.expression else { return false };
+    let takes_token = call.callee_name() == Some("Inject") && !call.arguments.is_empty();
+    takes_token || call.arguments.iter().any(|it| words(it.span(), text).any(|(word, _)| word == class))
+}
+
+fn words(span: Span, text: &str) -> impl Iterator<Item = (&str, Span)> {
+    let mut at = span.start;
+    span.source_text(text).split_inclusive(|it| !is_identifier_part(it)).map(move |piece| {
+        let word = piece.trim_end_matches(|it| !is_identifier_part(it));
+        let span = Span::sized(at, word.len() as u32);
+        at += piece.len() as u32;
+        (word, span)
+    })
+}
+
+/// JavaScript names types in JSDoc, between braces, and needs their imports for that.
+fn record_comments(text: &str, scoping: &Scoping, anatomy: &mut Anatomy) {
+    let top_level: FxHashSet<_> =
+        scoping.iter_bindings_in(scoping.root_scope_id()).map(|it| scoping.symbol_name(it)).collect();
+    for &comment in anatomy
+        .comments
+        .iter()
+        .filter(|it| it.source_text(text).starts_with("/**") && it.source_text(text).contains('@'))
+    {
+        let mut depth = 0_usize;
+        for (word, span) in words(comment, text) {
+            let is_type = (depth > 0 || text[..span.start as usize].ends_with("@extends "))
+                && !text[..span.start as usize].ends_with(['.', '/']);
+            if is_type && top_level.contains(word) {
+                let (role, position) = (Role::Comment, Position::Plain);
+                anatomy.references.push(Reference {
+                    name: word.into(),
+                    span,
+                    is_global: false,
+                    role,
+                    position,
+                    function: None,
+                });
+            }
+            match text.as_bytes().get(span.end as usize) {
+                Some(b'{') => depth += 1,
+                Some(b'}') => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+        }
+    }
+}

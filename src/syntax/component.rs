@@ -1,0 +1,134 @@
+//! The scripts inside Vue, Svelte and Astro files.
+
+use oxc_span::Span;
+
+use crate::project::paths;
+
+pub fn is_component(path: &str) -> bool {
+    matches!(paths::extension(path), "vue" | "svelte" | "astro")
+}
+
+pub struct Component {
+    /// The file with everything but its scripts blanked, so that offsets are those of the file.
+    pub script: String,
+    /// The extension that says how to parse the script.
+    pub language: &'static str,
+    /// Scripts whose statements run for each instance, not at load. Their imports still run at load.
+    per_instance: Vec<Span>,
+    markup: String,
+}
+
+impl Component {
+    pub fn extract(extension: &str, text: &str) -> Self {
+        let blocks = if extension == "astro" { frontmatter(text).into_iter().collect() } else { script_tags(text) };
+        let mut component =
+            Self { script: String::new(), language: "js", per_instance: Vec::new(), markup: String::new() };
+        for Block { attributes, start, end } in blocks {
+            let markup = &text[component.script.len()..start];
+            component.markup.push_str(markup);
+            component.script.extend(markup.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+            component.script.push_str(&text[start..end]);
+            let words: Vec<_> = attributes.split(|it: char| !it.is_ascii_alphanumeric()).collect();
+            if words.contains(&"tsx") {
+                component.language = "tsx";
+            } else if extension == "astro" || words.contains(&"ts") || words.contains(&"typescript") {
+                component.language = "ts";
+            }
+            let runs_at_load = if extension == "vue" { !words.contains(&"setup") } else { words.contains(&"module") };
+            if !runs_at_load {
+                component.per_instance.push(Span::new(start as u32, end as u32));
+            }
+        }
+        component.markup.push_str(&text[component.script.len()..]);
+        // Templates may spell `MyButton` as `my-button`, so names are compared without case or dashes.
+        component.markup = component.markup.to_lowercase().replace('-', "");
+        component
+    }
+
+    pub fn runs_at_load(&self, span: Span) -> bool {
+        !self.per_instance.iter().any(|block| block.contains_inclusive(span))
+    }
+
+    /// May be true of a name that is not used, but never false of one that is.
+    pub fn markup_may_use(&self, name: &str) -> bool {
+        self.markup.contains(&name.to_lowercase())
+    }
+}
+
+struct Block<'t> {
+    attributes: &'t str,
+    start: usize,
+    end: usize,
+}
+
+fn frontmatter(text: &str) -> Option<Block<'_>> {
+    let start = text.len() - text.trim_start().strip_prefix("---")?.len();
+    Some(Block { attributes: "", start, end: start + text[start..].find("\n---")? + 1 })
+}
+
+fn script_tags(text: &str) -> Vec<Block<'_>> {
+    let mut blocks = Vec::new();
+    let mut at = 0;
+    while let Some(found) = text[at..].find('<') {
+        at += found + 1;
+        let rest = &text[at..];
+        let skip_to = |closer: &str| rest.find(closer).unwrap_or(rest.len());
+        if rest.starts_with("!--") {
+            at += skip_to("-->");
+        } else if rest.starts_with("svelte:head") {
+            at += skip_to("</svelte:head");
+        } else if let Some(tag) =
+            rest.strip_prefix("script").filter(|it| it.starts_with(|c: char| c == '>' || c.is_whitespace()))
+        {
+            let Some(attributes) = tag_end(tag).map(|end| &tag[..end]) else { break };
+            at += "script".len() + attributes.len() + 1;
+            if attributes.ends_with('/') {
+                continue;
+            }
+            let Some(length) = text[at..].find("</script") else { break };
+            if !attributes.contains("json") && !attributes.contains("text/x-") {
+                blocks.push(Block { attributes, start: at, end: at + length });
+            }
+            at += length;
+        }
+    }
+    blocks
+}
+
+/// Attributes such as `generic="T extends Array<U>"` may hold a `>`.
+fn tag_end(tag: &str) -> Option<usize> {
+    let mut quote = None;
+    tag.bytes().position(|byte| {
+        match (byte, quote) {
+            (b'"' | b'\'', None) => quote = Some(byte),
+            (_, Some(open)) if open == byte => quote = None,
+            _ => {}
+        }
+        byte == b'>' && quote.is_none()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    #[test]
+    fn comments_and_quoted_brackets_do_not_end_or_start_a_script() {
+        let text = "<!-- <script>no</script> --><script\n lang=\"ts\" generic=\"A<B>\">yes</script>";
+        let component = Component::extract("vue", text);
+        assert_eq!((component.script.trim(), component.language), ("yes", "ts"));
+    }
+
+    proptest! {
+        #[test]
+        fn every_script_byte_keeps_its_offset(
+            extension in prop::sample::select(vec!["vue", "svelte", "astro"]),
+            text in "(<script|</script>|>|<!--|-->|---|\n| |\"|'|/|é|x|<svelte:head){0,24}",
+        ) {
+            let script = Component::extract(extension, &text).script;
+            prop_assert!(script.len() <= text.len());
+            prop_assert!(script.bytes().zip(text.bytes()).all(|(kept, was)| kept == was || kept == b' '));
+        }
+    }
+}

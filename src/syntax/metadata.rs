@@ -1,0 +1,98 @@
+//! The annotations that `emitDecoratorMetadata` turns into reads of a value.
+
+use oxc_ast::ast::{
+    Class, ClassElement, Decorator, FormalParameters, IdentifierReference, MethodDefinitionKind, TSType,
+    TSTypeAnnotation, TSTypeName, TSTypeReference,
+};
+
+use crate::project::{Compiler, Toolchain};
+
+/// How a toolchain serialises annotations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Metadata {
+    sees_through_null: bool,
+    sees_through_rest: bool,
+}
+
+pub struct Annotation<'r, 'a> {
+    pub reference: &'r TSTypeReference<'a>,
+    /// The decorators of the very property, method or parameter that has the annotation.
+    pub decorators: &'r [Decorator<'a>],
+}
+
+impl Metadata {
+    pub fn of(toolchain: Toolchain) -> Option<Self> {
+        let is_tsc = toolchain.compiler == Compiler::Tsc;
+        let sees_through_null = is_tsc && !toolchain.options.strict_null_checks;
+        toolchain.options.decorator_metadata.then_some(Self { sees_through_null, sees_through_rest: is_tsc })
+    }
+
+    /// The annotations that are read when `class` is defined: members first, then the constructor.
+    pub fn annotations<'r, 'a>(self, class: &'r Class<'a>) -> Vec<Annotation<'r, 'a>> {
+        let (mut members, mut constructor) = (Vec::new(), Vec::new());
+        for element in &class.body.body {
+            match element {
+                ClassElement::PropertyDefinition(it) if !it.decorators.is_empty() => {
+                    members.extend(self.annotation(it.type_annotation.as_deref(), &it.decorators));
+                }
+                ClassElement::AccessorProperty(it) if !it.decorators.is_empty() => {
+                    members.extend(self.annotation(it.type_annotation.as_deref(), &it.decorators));
+                }
+                ClassElement::MethodDefinition(method) if method.value.body.is_some() => {
+                    let parameters = &method.value.params;
+                    let is_constructor = method.kind == MethodDefinitionKind::Constructor;
+                    let own = if is_constructor { &class.decorators } else { &method.decorators };
+                    if !own.is_empty() || parameters.items.iter().any(|it| !it.decorators.is_empty()) {
+                        let found = if is_constructor { &mut constructor } else { &mut members };
+                        found.extend(self.parameters(parameters));
+                        found.extend(self.annotation(method.value.return_type.as_deref(), &method.decorators));
+                    }
+                }
+                _ => {}
+            }
+        }
+        members.append(&mut constructor);
+        members
+    }
+
+    fn parameters<'r, 'a>(self, parameters: &'r FormalParameters<'a>) -> impl Iterator<Item = Annotation<'r, 'a>> {
+        let rest = parameters.rest.as_ref().filter(|_| self.sees_through_rest).and_then(|rest| {
+            let TSType::TSArrayType(array) = &rest.type_annotation.as_ref()?.type_annotation else { return None };
+            Some(Annotation { reference: self.reference(&array.element_type)?, decorators: &rest.decorators })
+        });
+        let items = parameters.items.iter();
+        items.filter_map(move |it| self.annotation(it.type_annotation.as_deref(), &it.decorators)).chain(rest)
+    }
+
+    fn annotation<'r, 'a>(
+        self,
+        annotation: Option<&'r TSTypeAnnotation<'a>>,
+        decorators: &'r [Decorator<'a>],
+    ) -> Option<Annotation<'r, 'a>> {
+        Some(Annotation { reference: self.reference(&annotation?.type_annotation)?, decorators })
+    }
+
+    fn reference<'r, 'a>(self, annotation: &'r TSType<'a>) -> Option<&'r TSTypeReference<'a>> {
+        match annotation {
+            TSType::TSTypeReference(reference) => Some(reference),
+            TSType::TSParenthesizedType(inner) => self.reference(&inner.type_annotation),
+            TSType::TSUnionType(union) if self.sees_through_null => {
+                let is_null = |it: &&TSType<'_>| matches!(it, TSType::TSNullKeyword(_) | TSType::TSUndefinedKeyword(_));
+                let mut others = union.types.iter().filter(|it| !is_null(it));
+                others.next().filter(|_| others.next().is_none()).and_then(|only| self.reference(only))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The `a` of `a.b.c`.
+pub fn leftmost<'r, 'a>(mut name: &'r TSTypeName<'a>) -> Option<&'r IdentifierReference<'a>> {
+    loop {
+        match name {
+            TSTypeName::IdentifierReference(identifier) => return Some(identifier),
+            TSTypeName::QualifiedName(qualified) => name = &qualified.left,
+            TSTypeName::ThisExpression(_) => return None,
+        }
+    }
+}

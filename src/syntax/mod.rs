@@ -1,0 +1,21 @@
+//! One file to owned summaries. No AST outlives this folder.
+//!
+//! The summaries come in three depths, so that a file costs only what it is needed for: an
+//! [`Outline`] of every file, [`code`] where loading is simulated, and [`anatomy`] where text is rewritten.
+
+pub mod anatomy;
+pub mod code;
+mod component;
+mod metadata;
+mod outline;
+mod parse;
+
+pub use {
+    component::is_component,
+    metadata::Metadata,
+    outline::{Binding, DEFAULT_EXPORT, DeclarationKind, Export, Imported, Outline, Request, RequestKind},
+    oxc_span::Span,
+    parse::{STACK_BYTES, SyntaxError},
+};
+
+pub type Name = compact_str::CompactString;
