@@ -28,6 +28,8 @@ pub struct Cut {
     pub to: FileId,
     /// Other files whose edges to `to` the same strategy is about to cut. It may deal with them at once.
     pub also_from: Vec<FileId>,
+    /// Lighter cuts are not enough, so the strategy may also rewrite what lies beyond `to`.
+    pub goes_deep: bool,
 }
 
 /// A hazard to cure.
@@ -102,6 +104,9 @@ impl<'c> Context<'c> {
                 .ok_or_else(|| format!("a function called at load runs the require at {at}"))?;
             match request.kind {
                 _ if edge.is_accepted => return Err(format!("a comment accepts the import at {at}")),
+                RequestKind::Import if request.bindings.is_empty() && !self.modules[from].is_typescript() => {
+                    return Err(format!("the import at {at} is there for its effect"));
+                }
                 RequestKind::Bare => return Err(format!("the import at {at} is there for its effect")),
                 RequestKind::Star => return Err(format!("the `export *` at {at} is part of the file's API")),
                 RequestKind::Amd => return Err(format!("{at} is AMD, which is detected but not rewritten")),

@@ -69,6 +69,8 @@ pub struct Proposal {
     pub instead: Vec<FileId>,
     /// The cut-off file is still loaded, but later.
     pub defers: bool,
+    /// It reads oddly enough that it is used only where ordinary rewrites have done all they can.
+    pub is_last_resort: bool,
 }
 
 impl Strategy {

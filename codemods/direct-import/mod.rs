@@ -32,7 +32,7 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
     let is_type = |request: usize, binding: usize| {
         let it = &module.outline.requests[request].bindings[binding];
         it.is_type
-            || !(it.usage.as_value || it.usage.in_metadata || it.usage.exported)
+            || !(it.usage.may_need_value() || it.usage.in_type_key)
             || context.modules.imported_kind(from, request, binding) == Some(DeclarationKind::Type)
     };
     let needed = left.iter().find(|&&(request, binding, _)| !is_type(request, binding));

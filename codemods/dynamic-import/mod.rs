@@ -22,7 +22,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     }
     let deferral = Deferral::of(context, cut)?;
     let anatomy = deferral.module.anatomy();
-    let mut proposal = Proposal { defers: true, ..Proposal::default() };
+    let mut proposal = Proposal { defers: true, is_last_resort: true, ..Proposal::default() };
     let nearest_async = |it: &super::deferral::Use<'_>| {
         anatomy.enclosing(it.reference.function).find(|&function| anatomy.functions[function].is_async)
     };

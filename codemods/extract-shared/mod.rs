@@ -11,11 +11,11 @@ use std::collections::BTreeMap;
 use super::{Ailment, Context, Cut, Outcome, Proposal, Strategy, direct_import, listed};
 use crate::{
     edit::{Imports, Specifiers, Wanted},
-    graph::End,
+    graph::{End, search},
     project::FileId,
     syntax::{Imported, Name, Request, RequestKind, anatomy::Position},
 };
-use parcel::Parcel;
+use parcel::{Parcel, Reach};
 
 pub const STRATEGY: Strategy = Strategy {
     name: "extract-shared",
@@ -28,14 +28,23 @@ pub const STRATEGY: Strategy = Strategy {
 
 /// Moves what `from` takes from `to`.
 fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
+    let shallow = extract(context, cut, Reach::OneFile);
+    let is_clean = |proposal: &Proposal| !proposal.instead.iter().any(|&file| context.is_member(file));
+    if !cut.goes_deep || shallow.as_ref().is_ok_and(is_clean) {
+        return shallow;
+    }
+    extract(context, cut, Reach::Deep).ok().filter(is_clean).map_or(shallow, Ok)
+}
+
+fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     let (modules, to) = (context.modules, cut.to);
     let users: Vec<_> = std::iter::once(cut.from).chain(cut.also_from.iter().copied()).collect();
-    let mut parcel = Parcel::new(context, false);
+    let mut parcel = Parcel::new(context, reach);
     let (mut taken, mut forwarded) = (Vec::new(), Vec::new());
     for &user in &users {
         for (index, request) in value_requests(context, user, to)? {
             for (position, binding) in request.bindings.iter().enumerate() {
-                let is_value = binding.usage.as_value || binding.usage.exported || binding.usage.in_metadata;
+                let is_value = binding.usage.may_need_value() || binding.usage.in_type_key;
                 let is_value = is_value
                     && !binding.is_type
                     && modules.imported_kind(user, index, position) != Some(crate::syntax::DeclarationKind::Type);
@@ -79,11 +88,22 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         format!("import what {} needs of {} from where it has moved", context.name(cut.from), context.name(to));
     if !taken.is_empty() {
         parcel.close()?;
-        parcel.check_worth_moving(to, &users)?;
-        let is_across = modules.project.unit_of(&modules[cut.from].path) != modules.project.unit_of(&modules[to].path);
-        let path = work.relocate(&parcel, if is_across { cut.from } else { to })?;
+        let parts: Vec<_> = parcel.files().map(|file| (file, parcel.of_file(file))).collect();
+        for (file, part) in &parts {
+            part.check_worth_moving(*file, if reach == Reach::Deep { &[] } else { &users })?;
+        }
+        let neighbour = |file| if file == to && work.is_across(cut.from, to) { cut.from } else { file };
+        let parts = parts.into_iter().map(|(file, part)| (neighbour(file), part)).collect();
+        let homes = work.relocate(parts)?;
+        let path = homes.path_of(to).unwrap_or_default();
         for (user, index, position, name) in taken {
-            work.redirect(user, index, position, &path, name)?;
+            let local = &modules[user].outline.requests[index].bindings[position].local;
+            let has_left = |(_, part): &(String, Parcel<'_>)| {
+                part.references(user).any(|it| it.name == *local) && !part.is_used_outside(user, local)
+            };
+            if !homes.0.iter().any(has_left) {
+                work.redirect(user, index, position, path, name)?;
+            }
         }
     }
     for (user, index, position, shortcut) in forwarded {
@@ -103,7 +123,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
     let modules = context.modules;
     let (reader, anatomy) = (ailment.reader, modules[ailment.reader].anatomy());
-    let mut parcel = Parcel::new(context, true);
+    let mut parcel = Parcel::new(context, Reach::Merged);
     let early = anatomy.references_to(&ailment.binding).filter(|it| it.role.is_runtime() && it.function.is_none());
     for reference in early.filter(|_| modules[reader].outline.import_of(&ailment.binding).is_some()) {
         parcel.take_reader(reader, anatomy.statement_at(reference.span.start))?;
@@ -116,11 +136,12 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
             ailment.binding
         ));
     }
-    parcel.check_worth_merging()?;
+    parcel.check_can_share_a_file()?;
 
     let mut work = Work { context, proposal: Proposal::default(), imports: BTreeMap::new() };
     let home = parcel.files().find(|&file| file == ailment.owner).unwrap_or(reader);
-    let path = work.relocate(&parcel, home)?;
+    let homes = work.relocate(vec![(home, parcel)])?;
+    let (path, parcel) = &homes.0[0];
     for &user in context.members {
         for (index, request, _) in modules[user]
             .local_requests()
@@ -131,7 +152,7 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
                     && parcel.moves(file, local)
                     && parcel.is_used_outside(user, &request.bindings[position].local)
                 {
-                    work.redirect(user, index, position, &path, Some(local.into()))?;
+                    work.redirect(user, index, position, path, Some(local.into()))?;
                 }
             }
         }
@@ -154,7 +175,7 @@ fn value_requests<'c>(context: &Context<'c>, from: FileId, to: FileId) -> Result
 fn keys_used(context: &Context<'_>, user: FileId, namespace: &str, to: FileId) -> Result<Vec<Name>, String> {
     let module = &context.modules[user];
     let key = |reference: &crate::syntax::anatomy::Reference| match &reference.position {
-        Position::Member { key, is_written: false, .. } if reference.role.is_runtime() => Ok(key.clone()),
+        Position::Member { key, is_written: false, .. } => Ok(key.clone()),
         _ => Err(format!("{} is used as a whole at {}", context.name(to), context.line(user, reference.span.start))),
     };
     let keys: Vec<_> = module
@@ -169,6 +190,19 @@ fn keys_used(context: &Context<'_>, user: FileId, namespace: &str, to: FileId) -
     Ok(keys)
 }
 
+/// The new modules' paths, and what goes into each.
+struct Homes<'h>(Vec<(String, Parcel<'h>)>);
+
+impl Homes<'_> {
+    fn path_of(&self, file: FileId) -> Option<&str> {
+        self.0.iter().find(|(_, parcel)| parcel.files().any(|other| other == file)).map(|(path, _)| path.as_str())
+    }
+
+    fn path_of_declaration(&self, file: FileId, name: &str) -> Option<&str> {
+        self.0.iter().find(|(_, parcel)| parcel.moves(file, name)).map(|(path, _)| path.as_str())
+    }
+}
+
 /// A proposal in the making. Each file's imports are edited once, at the end.
 struct Work<'w> {
     context: &'w Context<'w>,
@@ -181,25 +215,35 @@ impl<'w> Work<'w> {
         self.imports.entry(file).or_insert_with(|| Imports::new(self.context.modules, file))
     }
 
-    /// Creates the new module beside `neighbour`, empties the old ones of the parcel, and returns the new path.
-    fn relocate(&mut self, parcel: &Parcel<'_>, neighbour: FileId) -> Result<String, String> {
+    /// Moves each parcel to a new module beside the file that it is paired with.
+    fn relocate(&mut self, parcels: Vec<(FileId, Parcel<'w>)>) -> Result<Homes<'w>, String> {
         let context = self.context;
-        let path = context.renamed(name::choose(context.modules, parcel, neighbour));
-        let (text, loads) = new_module::print(context, parcel, &path)?;
-        self.proposal.instead.extend(loads);
-        self.proposal.risks.extend(parcel.risks());
-        for file in parcel.files() {
-            old_module::edit(self, parcel, file, &path)?;
+        let named = |(neighbour, parcel)| (context.renamed(name::choose(context.modules, &parcel, neighbour)), parcel);
+        let homes = Homes(parcels.into_iter().map(named).collect());
+        let mut titles = Vec::new();
+        let mut among_new = BTreeMap::new();
+        for (path, parcel) in &homes.0 {
+            let model = parcel.files().next().ok_or("there is nothing to move")?;
+            let printed = new_module::print(context, parcel, path, &homes)?;
+            among_new.insert(model, printed.loads_moved_from);
+            self.proposal.instead.extend(printed.loads);
+            self.proposal.risks.extend(parcel.risks());
+            self.proposal.change.create(path.clone(), printed.text, model);
+            parcel.files().try_for_each(|file| old_module::edit(self, parcel, file, path))?;
+            let sources: Vec<_> = parcel.files().map(|file| context.name(file)).collect();
+            titles.push(format!(
+                "{} from {} to {}",
+                listed(parcel.main_names()),
+                sources.join(" and "),
+                context.modules.project.shown(path)
+            ));
         }
-        let sources: Vec<_> = parcel.files().map(|file| context.name(file)).collect();
-        self.proposal.title = format!(
-            "move {} from {} to {}",
-            listed(parcel.main_names()),
-            sources.join(" and "),
-            context.modules.project.shown(&path)
-        );
-        self.proposal.change.create(path.clone(), text, parcel.files().next().unwrap_or(neighbour));
-        Ok(path)
+        let models: Vec<_> = among_new.keys().copied().collect();
+        if !search::cycles(&models, |model| among_new[&model].iter().copied()).is_empty() {
+            return Err("the declarations that would move need each other".into());
+        }
+        self.proposal.title = format!("move {}", titles.join(", and "));
+        Ok(homes)
     }
 
     /// Makes one of `user`'s imports come from the new module, under `name` or else as a whole.

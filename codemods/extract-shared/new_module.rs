@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::{
-    jsdoc,
-    parcel::{Parcel, export_of},
+    Homes, jsdoc,
+    parcel::{Parcel, export_of, exported_name},
 };
 use crate::{
     codemods::{Context, direct_import::rebase, listed},
@@ -17,13 +17,22 @@ use crate::{
     },
 };
 
-/// The text, and the source files that it loads.
-pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str) -> Result<(Text, Vec<FileId>), String> {
+#[derive(Default)]
+pub struct Printed {
+    pub text: Text,
+    /// The existing files that it loads.
+    pub loads: Vec<FileId>,
+    /// The files whose new modules it loads.
+    pub loads_moved_from: Vec<FileId>,
+}
+
+pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Homes<'_>) -> Result<Printed, String> {
     let modules = context.modules;
     let ordered = in_working_order(context, parcel)?;
     let model = ordered.first().map(|&(file, _)| file).ok_or("there is nothing to move")?;
     let style = Style::of(&modules[model]);
-    let (imports, loads) = imports(context, parcel, path)?;
+    let mut printed = Printed::default();
+    let imports = imports(context, parcel, path, homes, &mut printed)?;
     check_names(context, parcel, path, &imports)?;
 
     let mut text = lines::preamble(&modules[model], model);
@@ -53,7 +62,7 @@ pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str) -> Result<(
             parcel.is_wanted(file, name) || parcel.is_used_outside(file, name) || export_of(module, name).is_some()
         };
         let export = match statement.shape {
-            Shape::DefaultValue { .. } => "export default ",
+            Shape::DefaultValue => "export default ",
             _ if module.has_es_exports() && Parcel::names_of(statement).iter().any(is_shared) => "export ",
             _ if previous.is_some()
                 && lines::continues_expression(statement.span.source_text(module.text()))
@@ -72,7 +81,7 @@ pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str) -> Result<(
     if !modules[model].has_es_exports() {
         text.push(commonjs_exports(parcel, model, &style));
     }
-    Ok((text, loads))
+    Ok(Printed { text, ..printed })
 }
 
 fn commonjs_exports(parcel: &Parcel<'_>, file: FileId, style: &Style) -> String {
@@ -125,9 +134,15 @@ fn in_working_order<'c>(context: &Context<'c>, parcel: &Parcel<'c>) -> Result<Ve
     Ok(ordered)
 }
 
-fn imports(context: &Context<'_>, parcel: &Parcel<'_>, path: &str) -> Result<(Vec<Wanted>, Vec<FileId>), String> {
+fn imports(
+    context: &Context<'_>,
+    parcel: &Parcel<'_>,
+    path: &str,
+    homes: &Homes<'_>,
+    printed: &mut Printed,
+) -> Result<Vec<Wanted>, String> {
     let modules = context.modules;
-    let (mut imports, mut loads) = (Vec::<Wanted>::new(), Vec::new());
+    let mut imports = Vec::new();
     for file in parcel.files() {
         let module = &modules[file];
         let mut is_value: BTreeMap<&Name, bool> = BTreeMap::new();
@@ -160,7 +175,17 @@ fn imports(context: &Context<'_>, parcel: &Parcel<'_>, path: &str) -> Result<(Ve
                 {
                     wanted.marking = Marking::Statement;
                 }
-                loads.extend(module.targets[index].file().filter(|_| is_value));
+                if let End::Declared { file: home, local, .. } = end
+                    && let Some(moved_to) =
+                        homes.path_of_declaration(home, local).filter(|&other| is_value && other != path)
+                {
+                    let specifier = Specifiers::for_new_file(modules, path, file).to(moved_to, &request.specifier);
+                    wanted.specifier = specifier.ok_or_else(|| format!("`{local}` is in another package"))?;
+                    wanted.imported = Imported::Name(exported_name(local).into());
+                    printed.loads_moved_from.push(home);
+                } else {
+                    printed.loads.extend(module.targets[index].file().filter(|_| is_value));
+                }
                 imports.extend((!imports.contains(&wanted)).then_some(wanted));
             }
         }
@@ -181,7 +206,7 @@ fn imports(context: &Context<'_>, parcel: &Parcel<'_>, path: &str) -> Result<(Ve
             });
         }
     }
-    Ok((imports, loads))
+    Ok(imports)
 }
 
 /// How the new file at `path` spells one of `file`'s requests.

@@ -14,9 +14,8 @@ use crate::{
 };
 
 /// Past this, a move is a redesign, and the maintainer's to make.
-const MAX_LINES: usize = 400;
-/// Declarations of several files are put in one only while that stays easy to read.
-const MAX_MERGED_LINES: usize = 150;
+const MAX_LINES: usize = 1000;
+const MAX_LINES_OF_SEVERAL_FILES: usize = 200;
 
 pub struct Parcel<'c> {
     context: &'c Context<'c>,
@@ -25,8 +24,18 @@ pub struct Parcel<'c> {
     /// What was asked for, as opposed to what comes along.
     wanted: Vec<(FileId, Name)>,
     pending: Vec<(FileId, usize)>,
-    /// What the moving code imports from the tangle comes along too.
-    crosses_files: bool,
+    reach: Reach,
+}
+
+/// What becomes of the names that the moving code imports from the tangle.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    /// The new module imports them.
+    OneFile,
+    /// They move too, each file's to a new module of its own.
+    Deep,
+    /// They move into the same new module.
+    Merged,
 }
 
 /// The name under which the new module exports a declaration.
@@ -35,8 +44,16 @@ pub fn exported_name(local: &str) -> &str {
 }
 
 impl<'c> Parcel<'c> {
-    pub fn new(context: &'c Context<'c>, crosses_files: bool) -> Self {
-        Self { context, statements: BTreeMap::new(), wanted: Vec::new(), pending: Vec::new(), crosses_files }
+    pub fn new(context: &'c Context<'c>, reach: Reach) -> Self {
+        Self { context, statements: BTreeMap::new(), wanted: Vec::new(), pending: Vec::new(), reach }
+    }
+
+    /// The part that comes from one file.
+    pub fn of_file(&self, file: FileId) -> Self {
+        let mut part = Self::new(self.context, Reach::OneFile);
+        part.statements.extend(self.statements.get(&file).map(|statements| (file, statements.clone())));
+        part.wanted.extend(self.wanted.iter().filter(|(home, _)| *home == file).cloned());
+        part
     }
 
     fn module(&self, file: FileId) -> &'c Module {
@@ -61,7 +78,7 @@ impl<'c> Parcel<'c> {
     /// The names that a moving statement declares.
     pub fn names_of(statement: &Statement) -> Vec<&str> {
         match &statement.shape {
-            Shape::DefaultValue { .. } => vec![DEFAULT_EXPORT],
+            Shape::DefaultValue => vec![DEFAULT_EXPORT],
             Shape::CommonJsExport { key: Some(key), .. } => vec![key],
             _ => statement.declares.iter().map(|it| it.name.as_str()).collect(),
         }
@@ -199,6 +216,7 @@ impl<'c> Parcel<'c> {
 
     /// Adds everything that the statements so far need, or that sets them up.
     pub fn close(&mut self) -> Result<(), String> {
+        let mut lines = 0;
         while let Some((file, index)) = self.pending.pop() {
             let module = self.module(file);
             let statement = &module.anatomy().statements[index];
@@ -212,6 +230,11 @@ impl<'c> Parcel<'c> {
                 self.take_dependency(file, reference)?;
             }
             self.take_writers(file, index);
+            lines += statement.span.source_text(module.text()).lines().count();
+            let limit = if self.reach == Reach::OneFile { MAX_LINES } else { MAX_LINES_OF_SEVERAL_FILES };
+            if lines > limit {
+                return Err(format!("moving {} would take more than {limit} lines along", listed(self.main_names())));
+            }
         }
         Ok(())
     }
@@ -252,7 +275,8 @@ impl<'c> Parcel<'c> {
         let (modules, module, name) = (self.context.modules, self.module(file), &reference.name);
         let Some((request, binding)) = module.outline.import_of(name) else {
             // A type that the old module exports can be imported back at no cost.
-            let stays = !reference.role.is_runtime() && !self.crosses_files && export_of(module, name).is_some();
+            let stays =
+                !reference.role.is_runtime() && self.reach != Reach::Merged && export_of(module, name).is_some();
             return if stays { Ok(()) } else { self.take(file, name) };
         };
         if reference.role == Role::Write {
@@ -260,9 +284,9 @@ impl<'c> Parcel<'c> {
         }
         match modules.past_copies(modules.route(file, request, binding)).end {
             End::Declared { file: home, local, .. }
-                if self.crosses_files && reference.role.is_runtime() && self.context.is_member(home) =>
+                if self.reach != Reach::OneFile && reference.role.is_runtime() && self.context.is_member(home) =>
             {
-                if local != name {
+                if local != name && self.reach == Reach::Merged {
                     return Err(format!(
                         "{} imports `{}` under the name `{name}`",
                         self.context.name(file),
@@ -272,7 +296,7 @@ impl<'c> Parcel<'c> {
                 if crate::syntax::is_component(&modules[home].path) {
                     return Err(format!("code is not moved out of a component such as {}", self.context.name(home)));
                 }
-                if reference.function.is_none() && !self.is_wanted(home, local) {
+                if (reference.function.is_none() || self.reach == Reach::Deep) && !self.is_wanted(home, local) {
                     self.wanted.insert(0, (home, local.into()));
                 }
                 self.take(home, local)
@@ -327,13 +351,6 @@ impl<'c> Parcel<'c> {
         }
     }
 
-    fn lines(&self) -> usize {
-        let lines_of = |file| {
-            self.statements(file).map(|it| it.span.source_text(self.module(file).text()).lines().count()).sum::<usize>()
-        };
-        self.files().map(lines_of).sum()
-    }
-
     pub fn check_worth_moving(&self, file: FileId, users: &[FileId]) -> Result<(), String> {
         let (context, module) = (self.context, self.module(file));
         let names = listed(self.main_names());
@@ -356,7 +373,7 @@ impl<'c> Parcel<'c> {
                 || matches!(it.shape, Shape::Action { .. } | Shape::CommonJsExport { key: Some(_), .. })
         };
         let is_alias = |it: &&Statement| {
-            matches!(it.shape, Shape::DefaultValue { .. })
+            matches!(it.shape, Shape::DefaultValue)
                 && matches!(module.outline.exports.get("default"), Some(Export::Local { copy_of: None, .. }))
         };
         let has_other_work = module.outline.exports.values().any(|it| matches!(it, Export::Forward { .. }))
@@ -367,34 +384,24 @@ impl<'c> Parcel<'c> {
         if !has_other_work && count(&mut self.statements(file)) == count(&mut module.anatomy().statements.iter()) {
             return Err(format!("moving {names} would take all of {} along", context.name(file)));
         }
-        match self.lines() {
-            lines if lines > MAX_LINES => {
-                Err(format!("moving {names} would take {lines} lines of {} along", context.name(file)))
-            }
-            _ => Ok(()),
-        }
+        Ok(())
     }
 
-    pub fn check_worth_merging(&self) -> Result<(), String> {
+    pub fn check_can_share_a_file(&self) -> Result<(), String> {
         let modules = self.context.modules;
         let kind_of = |file: FileId| {
+            let module = &modules[file];
             (
-                modules[file].is_typescript(),
-                modules[file].toolchain,
-                modules.project.unit_of(&modules[file].path),
-                modules[file].outline.is_boundary,
+                module.is_typescript(),
+                module.toolchain,
+                module.outline.is_boundary,
+                modules.project.unit_of(&module.path),
             )
         };
-        if self.files().any(|file| self.files().next().is_some_and(|first| kind_of(first) != kind_of(file))) {
+        if self.files().zip(self.files().skip(1)).any(|(a, b)| kind_of(a) != kind_of(b)) {
             return Err(format!("{} belong to different packages or are built differently", listed(self.main_names())));
         }
-        match self.lines() {
-            lines if lines > MAX_MERGED_LINES => Err(format!(
-                "{} need each other, and with what they use come to {lines} lines",
-                listed(self.main_names())
-            )),
-            _ => Ok(()),
-        }
+        Ok(())
     }
 
     pub fn risks(&self) -> Vec<String> {

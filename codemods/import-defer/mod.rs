@@ -33,7 +33,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         return Err(format!("{} does not use an import statement", context.line(from, request.literal.start)));
     }
 
-    let mut proposal = Proposal { defers: true, ..Proposal::default() };
+    let mut proposal = Proposal { defers: true, is_last_resort: true, ..Proposal::default() };
     let print = |namespace: &str| {
         format!("import defer * as {namespace} from {}{}", deferral.specifier(), deferral.style.semicolon)
     };

@@ -73,7 +73,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         })
     };
 
-    let mut proposal = Proposal { risks: context.bypass_risks(to), ..Proposal::default() };
+    let mut proposal = Proposal { risks: context.bypass_risks(to), is_last_resort: true, ..Proposal::default() };
     let change = &mut proposal.change;
     for (test, operand) in tests {
         let between = Span::new(operand.end, test.end).source_text(deferral.module.text());

@@ -36,7 +36,8 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let cache = anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case());
     let call = format!("{loader}()");
 
-    let mut proposal = Proposal { defers: true, ..Proposal::default() };
+    let mut proposal =
+        Proposal { defers: true, is_last_resort: deferral.module.outline.has_module_syntax, ..Proposal::default() };
     deferral.without_imports(context).finish(&mut proposal.change);
     for homeless in deferral.declare(&call, |it| it.reference.function, &mut proposal.change) {
         deferral.inline(context, to, homeless, &call, &mut proposal.change)?;

@@ -73,7 +73,7 @@ fn is_hoisted(context: &Context<'_>, file: FileId, name: &str) -> bool {
 /// `export default name` copies the value when it runs; `export { name as default }` is there from the start.
 fn export_live(context: &Context<'_>, file: FileId, name: &str, change: &mut Change) {
     let (module, style) = (&context.modules[file], Style::of(&context.modules[file]));
-    for statement in module.anatomy().statements.iter().filter(|it| matches!(it.shape, Shape::DefaultValue { .. })) {
+    for statement in module.anatomy().statements.iter().filter(|it| matches!(it.shape, Shape::DefaultValue)) {
         change.replace(
             file,
             statement.span,

@@ -1,8 +1,10 @@
 //! Marks as `type` an import that the toolchain keeps although only types use it.
 
+pub mod jsdoc;
+
 use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
 use crate::{
-    edit::Imports,
+    edit::{Imports, Wanted},
     syntax::{DeclarationKind, RequestKind},
 };
 
@@ -16,15 +18,15 @@ pub const STRATEGY: Strategy = Strategy {
 };
 
 fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
-    if !context.modules[from].is_typescript() {
-        return Err(format!("{} is not TypeScript", context.name(from)));
-    }
+    let module = &context.modules[from];
     let requests = context.requests(from, to)?;
     for &(index, request) in &requests {
         for (position, binding) in request.bindings.iter().enumerate().filter(|(_, it)| !it.is_type) {
             let refuse = |how: &str| Err(format!("{} {how} `{}`", context.name(from), binding.local));
             let is_type = || context.modules.imported_kind(from, index, position) == Some(DeclarationKind::Type);
-            if binding.usage.as_value || matches!(request.kind, RequestKind::Require { .. }) {
+            if request.kind == RequestKind::Import && jsdoc::is_unused_by_code(module, &binding.local) {
+                continue;
+            } else if binding.usage.as_value || !module.is_typescript() || request.is_require() {
                 return refuse("needs the value of");
             } else if binding.usage.in_metadata && !is_type() {
                 return refuse("has decorator metadata that reads");
@@ -37,8 +39,16 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
     let mut proposal = Proposal::default();
     let mut imports = Imports::new(context.modules, from);
     for &(index, _) in &requests {
-        imports.mark_rest_as_types(index);
+        if module.is_typescript() {
+            imports.mark_rest_as_types(index);
+        }
         imports.remove_all(index);
+    }
+    if !module.is_typescript() {
+        let names = requests
+            .iter()
+            .flat_map(|&(_, request)| (0..request.bindings.len()).map(|it| Wanted::existing(request, it)));
+        jsdoc::keep_for_comments(module, from, names.collect(), &mut proposal.change);
     }
     imports.finish(&mut proposal.change);
     let names = listed(requests.iter().flat_map(|(_, request)| &request.bindings).map(|binding| &binding.local));

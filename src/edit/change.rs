@@ -124,11 +124,6 @@ impl Text {
         self
     }
 
-    pub fn append(&mut self, other: Self) -> &mut Self {
-        self.pieces.extend(other.pieces);
-        self
-    }
-
     /// Copies `span` with `indent` added to each line after the first, but for blank lines and those inside a literal.
     pub fn copy_indented(&mut self, modules: &Modules, file: FileId, span: Span, indent: &str) -> &mut Self {
         let module = &modules[file];

@@ -86,7 +86,10 @@ impl<'m> Specifiers<'m> {
     /// `path` with its extension as this file would write it, best first.
     fn spellings(&self, path: &str) -> Vec<String> {
         let (base, extension) = (paths::without_extension(path), paths::extension(path));
-        let local = self.model.local_requests().filter(|(_, request, _)| request.specifier.contains('/'));
+        let local = self.model.local_requests().filter(|&(_, request, target)| {
+            // The name of a package or a folder says nothing of how files are named.
+            paths::file_name(&request.specifier).split('.').next() == self.modules[target].file_name().split('.').next()
+        });
         let mut written: Vec<_> = local
             .map(|(_, request, _)| (!paths::is_relative(&request.specifier), paths::extension(&request.specifier)))
             .collect();
@@ -104,9 +107,13 @@ impl<'m> Specifiers<'m> {
             "cts" if !names_typescript => "cjs",
             other => other,
         };
-        let names_extension = written()
-            .next()
-            .map_or(self.model.toolchain.is_native_esm(), |it| crate::project::is_source(&format!("a.{it}")));
+        let names_folder = self
+            .model
+            .local_requests()
+            .any(|(_, it, _)| paths::is_relative(&it.specifier) && !crate::project::is_source(&it.specifier));
+        let names_extension = written().next().map_or(self.model.toolchain.is_native_esm() && !names_folder, |it| {
+            crate::project::is_source(&format!("a.{it}"))
+        });
         let mut spellings = Vec::new();
         if !names_extension && matches!(extension, "ts" | "tsx" | "js" | "jsx") {
             spellings.extend((paths::file_name(base) == "index").then(|| paths::parent(base).to_string()));

@@ -45,7 +45,10 @@ impl Modules {
         let module = &self[file];
         let binding = &module.outline.requests[request].bindings[index];
         let (usage, options) = (binding.usage, module.toolchain.options);
-        let is_used = usage.as_value || usage.exported || usage.in_metadata || options.preserve_value_imports;
+        let is_used = usage.may_need_value() || options.preserve_value_imports;
+        if usage.in_type_key && !binding.is_type && module.toolchain.compiler == Compiler::Tsc {
+            return true;
+        }
         if binding.is_type || !is_used {
             return false;
         }

@@ -192,7 +192,12 @@ impl<'s> Runner<'s> {
     /// A request for a module that has already been started.
     fn load_again(&mut self, current: Activation, target: u32, how: How, observe: Observer<'_>) -> ControlFlow<()> {
         let nodes = &self.scene.nodes;
+        let awaits_import = |depth: u32| {
+            let op = self.scene.ops[self.stack[depth as usize].next_op as usize - 1];
+            matches!(op, Op::Load { how: How::AwaitedImport, .. })
+        };
         match self.phase(target) {
+            Some(Phase::Running(depth)) if how != How::Require && awaits_import(depth) => self.wait(current, target),
             Some(Phase::Running(depth))
                 if nodes[target as usize].is_strictly_esm || nodes[current.node as usize].is_strictly_esm =>
             {

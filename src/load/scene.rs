@@ -119,9 +119,12 @@ impl Builder<'_> {
         let shares_cycle = |file| group(file) != NONE && group(file) == group(loader);
         let reader = check.read.site.file;
         let was_copied_early = need.before.is_some() && group(need.cell.file) != NONE;
-        let reader_is_unfinished =
-            reader != loader && shares_cycle(reader) && !self.script.snapshot.modules[reader].toolchain.links_late();
-        need.cell.file == loader || shares_cycle(need.cell.file) || was_copied_early || reader_is_unfinished
+        // Native imports lead straight to a declaration, past a module that has yet to load it.
+        let is_unfinished_link =
+            |file: FileId| shares_cycle(file) && !self.script.snapshot.modules[file].toolchain.links_late();
+        let passes_unfinished =
+            (reader != loader && is_unfinished_link(reader)) || check.read.barrel.is_some_and(is_unfinished_link);
+        need.cell.file == loader || shares_cycle(need.cell.file) || was_copied_early || passes_unfinished
     }
 
     fn number_cells(&mut self) {

@@ -65,6 +65,8 @@ pub struct Read {
     pub site: Place,
     pub length: u32,
     pub binding: Name,
+    /// The barrel that the name is imported from, if it is not declared there.
+    pub barrel: Option<FileId>,
     /// The calls that lead from the module's top level to the read, outermost first.
     pub calls: Vec<Place>,
 }

@@ -17,7 +17,7 @@ use crate::{
 };
 pub use moves::Step;
 use solver::Solver;
-use study::{Study, Trial};
+use study::{Leeway, Study, Trial};
 
 /// Up to this size, a tangle with a hazard is worth trying each strategy on before choosing.
 const SMALL_TANGLE: usize = 12;
@@ -187,8 +187,8 @@ impl Planner {
         let previous = self.renames.insert(first_choice.clone(), new.into());
         let roots = Roots::of(&solution.before.snapshot);
         let study = Study::new(self, &solution.before, &solution.members, &roots);
-        let renamed =
-            study.extend(&study.start(), &solution.moves(), !solution.is_safe()).map(|trial| study.solution(trial));
+        let renamed = study.extend(&study.start(), &solution.moves(), solution.leeway());
+        let renamed = renamed.map(|trial| study.solution(trial)).map_err(|failure| failure.reason);
         drop(study);
         if renamed.is_err() {
             self.renames.insert(first_choice.clone(), previous.unwrap_or(first_choice));
@@ -214,7 +214,7 @@ impl Planner {
         let mut pending = vec![&solution.steps[..]];
         while let Some(steps) = pending.pop() {
             let moves: Vec<_> = steps.iter().map(|step| step.origin.clone()).collect();
-            match study.extend(&kept, &moves, !solution.is_safe()) {
+            match study.extend(&kept, &moves, solution.leeway()) {
                 Ok(trial) if passes(&trial.state)? => kept = trial,
                 _ if steps.len() == 1 => rejected.push(steps[0].clone()),
                 _ => pending.extend([&steps[steps.len() / 2..], &steps[..steps.len() / 2]]),
@@ -241,6 +241,11 @@ impl Solution {
             names.extend((!names.contains(&step.strategy.name)).then_some(step.strategy.name));
         }
         names
+    }
+
+    /// What it may get away with when it is made again.
+    fn leeway(&self) -> Leeway {
+        Leeway { allows_risk: !self.is_safe(), allows_new_hazards: false }
     }
 
     fn moves(&self) -> Vec<moves::Move> {

@@ -20,7 +20,7 @@ pub struct Move {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Aim {
-    Edge(FileId, FileId),
+    Edge { from: FileId, to: FileId, goes_deep: bool },
     Hazard(Ailment),
 }
 
@@ -45,7 +45,7 @@ impl Move {
     }
 
     pub fn edge(&self, modules: &Modules) -> Option<(FileId, FileId)> {
-        let Aim::Edge(from, to) = self.aim else { return None };
+        let Aim::Edge { from, to, .. } = self.aim else { return None };
         self.file(from, modules).zip(self.file(to, modules))
     }
 
@@ -55,7 +55,7 @@ impl Move {
         let gone = || "a file that it rewrites is no longer planned".to_string();
         let file = |file| self.file(file, modules).ok_or_else(gone);
         match (&self.aim, self.strategy.cut, self.strategy.cure) {
-            (Aim::Edge(..), Some(cut), _) => {
+            (&Aim::Edge { goes_deep, .. }, Some(cut), _) => {
                 let (from, to) = self.edge(modules).ok_or_else(gone)?;
                 let alike = others
                     .iter()
@@ -66,7 +66,7 @@ impl Move {
                         target == to && other != from && context.snapshot.edge(other, to).is_some()
                     })
                     .map(|edge| edge.0);
-                let together = Cut { from, to, also_from: also_from.collect() };
+                let together = Cut { from, to, also_from: also_from.collect(), goes_deep };
                 cut(context, &together).or_else(|reason| {
                     if together.also_from.is_empty() {
                         Err(reason)
@@ -88,14 +88,16 @@ impl Move {
                     },
                 )
             }
-            (Aim::Edge(..), ..) => Err("it only cures hazards, and there is no certain one".into()),
+            (Aim::Edge { .. }, ..) => Err("it only cures hazards, and there is no certain one".into()),
             (Aim::Hazard(_), ..) => Err("it only cuts edges".into()),
         }
     }
 
     pub fn cost(&self, proposal: &Proposal, modules: &Modules) -> u64 {
         const RISK: u64 = 10_000;
-        proposal.change.size(modules) as u64 + self.strategy.oddness + if proposal.risks.is_empty() { 0 } else { RISK }
+        const LAST_RESORT: u64 = 40;
+        let penalties = u64::from(!proposal.risks.is_empty()) * RISK + u64::from(proposal.is_last_resort) * LAST_RESORT;
+        proposal.change.size(modules) as u64 + self.strategy.oddness + penalties
     }
 
     pub fn made(&self, proposal: &Proposal, modules: &Modules) -> Step {

@@ -132,12 +132,8 @@ fn meaning(state: &State, file: FileId, name: &str, depth: usize) -> Meaning {
     let (modules, module) = (state.modules(), &state.modules()[file]);
     let Some((request, binding)) = module.outline.import_of(name) else {
         let anatomy = module.anatomy();
-        let default = || {
-            anatomy
-                .statements
-                .iter()
-                .find(|it| name == DEFAULT_EXPORT && matches!(it.shape, Shape::DefaultValue { .. }))
-        };
+        let default =
+            || anatomy.statements.iter().find(|it| name == DEFAULT_EXPORT && matches!(it.shape, Shape::DefaultValue));
         // Of merged declarations, one with a value identifies them all.
         let declared = anatomy
             .declarations_of(name)

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     moves::{Aim, Move},
-    study::{Study, Trial},
+    study::{Failure, Leeway, Score, Study, Trial},
 };
 use crate::{
     codemods::{Ailment, Strategy},
@@ -15,16 +15,20 @@ use crate::{
 };
 
 /// Each round either makes moves or learns that some cannot be made. Real tangles settle in a few.
-const MAX_ROUNDS: usize = 24;
+const MAX_ROUNDS: usize = 40;
 /// How many edges on the way to a hazard are tried as its cure.
 const EDGES_PER_HAZARD: usize = 12;
 
 pub struct Solver<'s> {
     study: &'s Study<'s>,
     strategies: Vec<&'static Strategy>,
-    allows_risk: bool,
     /// Moves that failed their proof.
     banned: FxHashSet<Move>,
+    /// Ordinary cuts have done all they can.
+    is_out_of_ordinary_cuts: bool,
+    leeway: Leeway,
+    /// Some cuts were given up because they led to a new hazard.
+    has_met_new_hazard: bool,
     /// The most telling reason so far for having found nothing, and how telling it is.
     reason: Option<(Weight, String)>,
 }
@@ -40,30 +44,52 @@ enum Weight {
 
 impl<'s> Solver<'s> {
     pub fn new(study: &'s Study<'s>, strategies: &[&'static Strategy], allows_risk: bool) -> Self {
-        Self { study, strategies: strategies.to_vec(), allows_risk, banned: FxHashSet::default(), reason: None }
+        Self {
+            study,
+            strategies: strategies.to_vec(),
+            banned: FxHashSet::default(),
+            is_out_of_ordinary_cuts: false,
+            leeway: Leeway { allows_risk, allows_new_hazards: false },
+            has_met_new_hazard: false,
+            reason: None,
+        }
     }
 
     /// The error is why nothing helps.
     pub fn solve(mut self) -> Result<Trial, String> {
-        let start = self.study.start();
-        let (mut trial, mut best) = (start.clone(), start.clone());
+        let mut best = self.search();
+        // Cuts that unsettle the order of loading may still lead, with more cuts and cures, to a result that holds.
+        if self.has_met_new_hazard && best.score != Score::default() && self.strategies.len() > 1 {
+            let mut bolder = Self::new(self.study, &self.strategies, self.leeway.allows_risk);
+            bolder.leeway.allows_new_hazards = true;
+            best = std::cmp::min_by_key(best, bolder.search(), |trial| trial.score);
+        }
+        if best.steps.is_empty() {
+            let reason = self.reason.map(|(_, reason)| reason);
+            return Err(
+                reason.unwrap_or("it only cures hazards, and no order of loading is certain to meet one".into())
+            );
+        }
+        Ok(self.prune(best))
+    }
+
+    /// The best proven trial on the way, which is the start if nothing helps.
+    fn search(&mut self) -> Trial {
+        let mut best = self.study.start();
+        let mut trial = best.clone();
         for _ in 0..MAX_ROUNDS {
-            let wants_cure_first = self.study.level() > Verdict::Harmless;
-            let cured = if wants_cure_first { self.cure(&trial) } else { None };
-            let Some(next) = cured.or_else(|| self.cut(&trial)).or_else(|| self.cure(&trial)) else { break };
+            let cured = if self.study.level() > Verdict::Harmless { self.cure(&trial) } else { None };
+            let next = cured.or_else(|| self.cut(&trial)).or_else(|| {
+                let has_more_to_try = !std::mem::replace(&mut self.is_out_of_ordinary_cuts, true);
+                has_more_to_try.then(|| self.cut(&trial)).flatten().or_else(|| self.cure(&trial))
+            });
+            let Some(next) = next else { break };
             trial = next;
-            if trial.score < best.score {
+            if trial.is_proven && trial.score < best.score {
                 best = trial.clone();
             }
         }
-        if best.score < start.score {
-            return Ok(self.prune(best));
-        }
-        Err(self
-            .reason
-            .map_or("it only cures hazards, and no order of loading is certain to meet one".into(), |(_, reason)| {
-                reason
-            }))
+        best
     }
 
     fn note(&mut self, weight: Weight, reason: String) {
@@ -97,9 +123,10 @@ impl<'s> Solver<'s> {
     }
 
     fn make_what_passes(&mut self, trial: &mut Trial, moves: &[Move], failed: &mut Vec<Move>) {
-        match (self.study.extend(trial, moves, self.allows_risk), moves) {
+        match (self.study.extend(trial, moves, self.leeway), moves) {
             (Ok(next), _) => *trial = next,
-            (Err(reason), [only]) => {
+            (Err(Failure { reason, is_new_hazard }), [only]) => {
+                self.has_met_new_hazard |= is_new_hazard;
                 self.note(Weight::Disproved, reason);
                 failed.push(only.clone());
             }
@@ -124,10 +151,12 @@ impl<'s> Solver<'s> {
         let ways_to_cut = |&(from, to): &(FileId, FileId)| {
             let (mut ways, mut refusal) = (Vec::new(), None);
             for &strategy in self.strategies.iter().filter(|strategy| strategy.cut.is_some()) {
-                let mut it = Move::new(strategy, Aim::Edge(from, to), modules);
+                let mut it =
+                    Move::new(strategy, Aim::Edge { from, to, goes_deep: self.is_out_of_ordinary_cuts }, modules);
                 match it.propose(&context, &[]) {
                     _ if self.banned.contains(&it) => {}
-                    Ok(proposal) if !proposal.risks.is_empty() && !self.allows_risk => {
+                    Ok(proposal) if proposal.is_last_resort && !self.is_out_of_ordinary_cuts => {}
+                    Ok(proposal) if !proposal.risks.is_empty() && !self.leeway.allows_risk => {
                         refusal = Some((Weight::Disproved, format!("it is risky: {}", proposal.risks[0])))
                     }
                     Ok(proposal) => {
@@ -198,8 +227,8 @@ impl<'s> Solver<'s> {
                     };
                     it.propose(&context, &[]).map_err(|reason| (weight, reason))?;
                     self.study
-                        .extend(trial, std::slice::from_ref(it), self.allows_risk)
-                        .map_err(|reason| (Weight::Disproved, reason))
+                        .extend(trial, std::slice::from_ref(it), self.leeway)
+                        .map_err(|it| (Weight::Disproved, it.reason))
                 };
                 let mut helpful = Vec::new();
                 for (it, outcome) in candidates.iter().zip(candidates.iter().map(attempt).collect::<Vec<_>>()) {
@@ -254,7 +283,7 @@ impl<'s> Solver<'s> {
                 edges
                     .iter()
                     .filter(|_| strategy.cut.is_some())
-                    .map(|&(from, to)| Move::new(strategy, Aim::Edge(from, to), modules)),
+                    .map(|&(from, to)| Move::new(strategy, Aim::Edge { from, to, goes_deep: false }, modules)),
             );
         }
         moves
@@ -271,7 +300,7 @@ impl<'s> Solver<'s> {
             if kept.len() == best.steps.len() {
                 continue;
             }
-            match self.study.extend(&start, &kept, self.allows_risk) {
+            match self.study.extend(&start, &kept, self.leeway) {
                 Ok(trial) if trial.score <= best.score && trial.risks.len() <= best.risks.len() => best = trial,
                 _ if dropped.len() > 1 => {
                     pending.extend([&dropped[dropped.len() / 2..], &dropped[..dropped.len() / 2]])

@@ -28,7 +28,7 @@ pub struct Study<'s> {
     order: OnceLock<Order>,
 }
 
-/// Some moves made and proved.
+/// Some moves, made and judged.
 #[derive(Clone)]
 pub struct Trial {
     pub state: State,
@@ -38,6 +38,26 @@ pub struct Trial {
     /// The tangle's files and the new ones, sorted.
     pub members: Vec<FileId>,
     pub risks: Vec<String>,
+    /// False for a stepping stone that has a new hazard.
+    pub is_proven: bool,
+}
+
+/// What a trial may get away with.
+#[derive(Clone, Copy)]
+pub struct Leeway {
+    pub allows_risk: bool,
+    pub allows_new_hazards: bool,
+}
+
+pub struct Failure {
+    pub reason: String,
+    pub is_new_hazard: bool,
+}
+
+impl From<String> for Failure {
+    fn from(reason: String) -> Self {
+        Self { reason, is_new_hazard: false }
+    }
 }
 
 /// What is still wrong. Less is better, and each field outweighs those after it.
@@ -121,7 +141,7 @@ impl<'s> Study<'s> {
         members: Vec<FileId>,
         risks: Vec<String>,
     ) -> Trial {
-        let mut trial = Trial { state, steps, score: Score::default(), outlook, members, risks };
+        let mut trial = Trial { state, steps, score: Score::default(), outlook, members, risks, is_proven: true };
         let (snapshot, outlook) = (&trial.state.snapshot, &trial.outlook);
         let certain =
             |first: FileId| outlook.met_by(first).iter().filter(|met| met.is_certain && !met.is_private(snapshot));
@@ -154,7 +174,7 @@ impl<'s> Study<'s> {
     }
 
     /// Makes `moves` after those of `trial`, and proves the result. The error says why that cannot be done.
-    pub fn extend(&self, trial: &Trial, moves: &[Move], allows_risk: bool) -> Result<Trial, String> {
+    pub fn extend(&self, trial: &Trial, moves: &[Move], leeway: Leeway) -> Result<Trial, Failure> {
         let (mut state, mut steps, mut members) = (trial.state.clone(), trial.steps.clone(), trial.members.clone());
         let mut pending = moves.to_vec();
         while !pending.is_empty() {
@@ -163,20 +183,27 @@ impl<'s> Study<'s> {
         }
         let mut risks: Vec<_> = steps.iter().flat_map(|step| step.risks.iter().cloned()).collect();
         risks.extend(self.blind_spot.clone());
-        if let Some(risk) = risks.first().filter(|_| !allows_risk) {
-            return Err(format!("it is risky: {risk}"));
+        if let Some(risk) = risks.first().filter(|_| !leeway.allows_risk) {
+            return Err(format!("it is risky: {risk}").into());
         }
         proof::check_text(&trial.state, &state)?;
         let mut changed = state.modules().changed_since(self.base.modules());
         changed.retain(|file| members.binary_search(file).is_ok());
         let outlook = look(&state, &members, &self.above, &self.entries, &changed);
-        proof::Loading { before: (self.base, &self.outlook), after: (&state, &outlook), entries: &self.entries }
-            .check(&changed, &steps)?;
+        let loading =
+            proof::Loading { before: (self.base, &self.outlook), after: (&state, &outlook), entries: &self.entries };
+        match loading.check(&changed, &steps) {
+            Ok(()) => {}
+            Err(reason) if !leeway.allows_new_hazards => return Err(Failure { reason, is_new_hazard: true }),
+            Err(_) => {
+                return Ok(Trial { is_proven: false, ..self.scored(state, steps, Arc::new(outlook), members, risks) });
+            }
+        }
 
         let order = self.order.get_or_init(|| Order::of(self.base, &self.outlook, &self.above, self.roots));
         if let Some(risk) = order.difference(self.base, &state, &outlook, &members) {
-            if !allows_risk {
-                return Err(format!("it is risky: {risk}"));
+            if !leeway.allows_risk {
+                return Err(format!("it is risky: {risk}").into());
             }
             risks.push(risk);
         }

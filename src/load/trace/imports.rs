@@ -96,15 +96,31 @@ impl<'m> Tracer<'m> {
         if is_tested && self.modules.may_change(route.end) {
             needs.retain(|need| need.lack == Lack::Throws);
         }
-        self.read(frame, span, name, needs, value)
+        self.read_through(&route, frame, span, name, needs, value)
     }
 
     /// `namespace.name`, on an ES module.
     pub(super) fn read_namespace(&mut self, frame: Frame<'m>, file: FileId, name: &'m str, span: Span) -> Value<'m> {
         self.recorded.consulted.insert(file);
         let mut needs = Vec::new();
-        let value = self.follow(frame, &self.modules.route_export(file, name), span, &mut needs);
-        self.read(frame, span, name, needs, value)
+        let route = self.modules.route_export(file, name);
+        let value = self.follow(frame, &route, span, &mut needs);
+        self.read_through(&route, frame, span, name, needs, value)
+    }
+
+    fn read_through(
+        &mut self,
+        route: &Route<'m>,
+        frame: Frame<'m>,
+        span: Span,
+        name: &str,
+        needs: Vec<Need>,
+        value: Value<'m>,
+    ) -> Value<'m> {
+        self.barrel = route.hops.first().map(|hop| hop.file);
+        let value = self.read(frame, span, name, needs, value);
+        self.barrel = None;
+        value
     }
 
     /// The value at the end of a route, with what each step of it needs.

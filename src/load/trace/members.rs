@@ -165,10 +165,7 @@ impl<'m> Tracer<'m> {
         }
         match (target.kind, key) {
             (Kind::Module(file), Some("exports")) => self.replace_exports(file, property.value),
-            (Kind::Global { .. }, _) => {
-                self.write(key.map(Cell::global));
-                self.write(Some(Cell::OUTSIDE));
-            }
+            (Kind::Global { .. }, _) => self.write(Some(key.map_or(Cell::OUTSIDE, Cell::global))),
             (Kind::Object(object), Some(key)) => {
                 self.write(self.state_of(target).filter(|state| !is_own_exports || state.file != self.file));
                 if self.calls.is_empty() && frame.home.is_none() && !is_placeholder {

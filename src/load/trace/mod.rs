@@ -40,6 +40,7 @@ pub fn trace(modules: &Modules, file: FileId) -> Trace {
         forcing_depth: 0,
         returned: None,
         is_suspended: false,
+        barrel: None,
         objects: Vec::new(),
         scopes: vec![Scope::default()],
         doubts: Vec::new(),
@@ -71,6 +72,8 @@ struct Tracer<'m> {
     returned: Option<Value<'m>>,
     /// The current async function has reached an `await`, and goes on only after loading.
     is_suspended: bool,
+    /// The barrel that the current read goes through.
+    barrel: Option<FileId>,
 
     objects: Vec<Object<'m>>,
     scopes: Vec<Scope<'m>>,

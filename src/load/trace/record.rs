@@ -79,6 +79,7 @@ impl<'m> Tracer<'m> {
             site,
             length: span.size(),
             binding: binding.into(),
+            barrel: self.barrel,
             calls: self.calls.iter().map(|call| call.0).collect(),
         };
         self.doubts.push(Doubt { needs, read });

@@ -18,8 +18,6 @@ pub struct Anatomy {
     pub functions: Vec<Function>,
     pub comments: Vec<Span>,
     pub directives: Vec<Span>,
-    /// Where the hashbang line ends, or 0.
-    pub hashbang_end: u32,
     /// Template literals and strings that span lines, whose indentation is part of their value.
     pub verbatim: Vec<Span>,
     /// `import.meta`, `__filename` and the like, which mean something else in another file.
@@ -56,9 +54,7 @@ pub enum Shape {
     /// A function, type, enum or namespace.
     Declaration,
     /// `export default <expression>`, or a default function or class without a name.
-    DefaultValue {
-        is_expression: bool,
-    },
+    DefaultValue,
     /// `exports.key = value`, `module.exports.key = value`, or without a key `module.exports = value`.
     CommonJsExport {
         key: Option<Name>,
@@ -131,10 +127,9 @@ pub enum Position {
     /// It starts the callee of a `new`.
     Constructed,
     JsxTag,
-    /// `name.key`, with the span of both.
+    /// `name.key`.
     Member {
         key: Name,
-        span: Span,
         is_written: bool,
         is_constructed: bool,
     },
@@ -163,7 +158,7 @@ impl Anatomy {
                 statements: program.body.iter().map(|it| statements::describe(it, text)).collect(),
                 comments: program.comments.iter().map(|it| it.span).collect(),
                 directives: program.directives.iter().map(|it| it.span).collect(),
-                hashbang_end: program.hashbang.as_ref().map_or(0, |it| it.span.end),
+
                 names: scoping.symbol_names().map(Name::from).collect(),
                 ..Self::default()
             };

@@ -187,12 +187,10 @@ impl Recorder<'_, '_> {
                     Some(AstKind::UnaryExpression(it)) => it.operator == UnaryOperator::Delete,
                     other => matches!(other, Some(AstKind::UpdateExpression(_))),
                 };
-                Position::Member {
-                    key: member.property.name.as_str().into(),
-                    span: member.span,
-                    is_written,
-                    is_constructed,
-                }
+                Position::Member { key: member.property.name.as_str().into(), is_written, is_constructed }
+            }
+            Some(AstKind::TSQualifiedName(name)) => {
+                Position::Member { key: name.right.name.as_str().into(), is_written: false, is_constructed: false }
             }
             _ if is_constructed => Position::Constructed,
             _ => Position::Plain,

@@ -42,8 +42,7 @@ pub fn describe(statement: &ast::Statement<'_>, text: &str) -> Statement {
                 }
                 _ => (None, DeclarationKind::Expression, Shape::Declaration),
             };
-            id.inspect(|id| declare(id, kind))
-                .map_or(Shape::DefaultValue { is_expression: kind == DeclarationKind::Expression }, |_| shape)
+            id.inspect(|id| declare(id, kind)).map_or(Shape::DefaultValue, |_| shape)
         }
         (ast::Statement::ImportDeclaration(import), _) => {
             import.specifiers.iter().flatten().for_each(|it| declare(it.local(), DeclarationKind::Const));

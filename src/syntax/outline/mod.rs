@@ -90,11 +90,14 @@ pub enum Imported {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct Usage {
     pub as_value: bool,
     /// It is exported again, which needs a value only if there is one.
     pub exported: bool,
     pub in_metadata: bool,
+    /// It is a computed key in a type. Nothing reads it, but tsc keeps the import.
+    pub in_type_key: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -226,6 +229,13 @@ impl Request {
 impl Binding {
     fn new(imported: Imported, local: &str, span: Span, is_type: bool) -> Self {
         Self { imported, local: local.into(), span, is_type, usage: Usage { as_value: true, ..Usage::default() } }
+    }
+}
+
+impl Usage {
+    /// The compiled code needs the name, if there is a value by that name.
+    pub fn may_need_value(self) -> bool {
+        self.as_value || self.exported || self.in_metadata
     }
 }
 

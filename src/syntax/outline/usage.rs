@@ -5,8 +5,8 @@
 
 use oxc_ast::ast::{
     BindingIdentifier, Class, Declaration, ExportDefaultDeclaration, ExportNamedDeclaration, Expression,
-    IdentifierReference, ImportDeclaration, JSXOpeningElement, JSXOpeningFragment, TSClassImplements,
-    TSImportEqualsDeclaration, TSModuleReference, TSType, TSTypeParameterDeclaration,
+    IdentifierReference, ImportDeclaration, JSXOpeningElement, JSXOpeningFragment, Program, PropertyKey,
+    TSClassImplements, TSImportEqualsDeclaration, TSModuleReference, TSType, TSTypeParameterDeclaration,
 };
 use oxc_ast_visit::{Visit, walk};
 use oxc_semantic::{Scoping, SemanticBuilder};
@@ -30,6 +30,7 @@ pub fn record(parsed: &Parsed<'_>, metadata: Option<Metadata>, classic_jsx: bool
         finder.visit_program(parsed.program);
     }
     let text = parsed.program.source_text;
+    let (type_keys, has_keys) = (std::cell::OnceCell::new(), ["]:", "]?:", "]("].iter().any(|end| text.contains(end)));
     let is_jsx_factory = |name: &str| {
         finder.saw_jsx
             && (classic_jsx && matches!(name, "React" | "h" | "Fragment") || text.contains(&format!("@jsx {name}")))
@@ -39,6 +40,9 @@ pub fn record(parsed: &Parsed<'_>, metadata: Option<Metadata>, classic_jsx: bool
         let in_markup = parsed.component.is_some_and(|component| component.markup_may_use(&binding.local));
         binding.usage.as_value = found.as_value || in_markup || is_jsx_factory(&binding.local);
         binding.usage.in_metadata = found.in_metadata;
+        let is_key = || type_keys.get_or_init(|| TypeKeys::of(parsed.program)).contains(&binding.local.as_str());
+        binding.usage.in_type_key =
+            !found.as_value && has_keys && text.contains(&format!("[{}]", binding.local)) && is_key();
     }
 }
 
@@ -117,4 +121,23 @@ impl<'a> Visit<'a> for Finder {
     fn visit_ts_type(&mut self, _: &TSType<'a>) {}
     fn visit_ts_class_implements(&mut self, _: &TSClassImplements<'a>) {}
     fn visit_ts_type_parameter_declaration(&mut self, _: &TSTypeParameterDeclaration<'a>) {}
+}
+
+/// The names in the computed keys of types and interfaces.
+struct TypeKeys<'a>(Vec<&'a str>);
+
+impl<'a> TypeKeys<'a> {
+    fn of(program: &Program<'a>) -> Vec<&'a str> {
+        let mut keys = Self(Vec::new());
+        keys.visit_program(program);
+        keys.0
+    }
+}
+
+impl<'a> Visit<'a> for TypeKeys<'a> {
+    fn visit_property_key(&mut self, key: &PropertyKey<'a>) {
+        if let PropertyKey::Identifier(name) = key {
+            self.0.push(name.name.as_str());
+        }
+    }
 }

@@ -1,0 +1,42 @@
+//! In JavaScript, an import that only JSDoc uses becomes part of the JSDoc.
+
+use crate::{
+    edit::{Change, Form, Marking, Style, Wanted, lines},
+    graph::Module,
+    project::FileId,
+    syntax::{Imported, anatomy::Role},
+};
+
+/// Whether JavaScript imports `name` without its code using it.
+pub fn is_unused_by_code(module: &Module, name: &str) -> bool {
+    let is_plain_module =
+        !module.is_typescript() && module.outline.has_module_syntax && !crate::syntax::is_component(&module.path);
+    is_plain_module
+        && module.outline.import_of(name).is_some()
+        && module.anatomy().references_to(name).all(|it| it.role == Role::Comment)
+}
+
+/// Keeps these names known to the file's JSDoc, although their imports are about to go.
+pub fn keep_for_comments(module: &Module, file: FileId, mut names: Vec<Wanted>, change: &mut Change) {
+    let (style, anatomy) = (Style::of(module), module.anatomy());
+    names.retain(|it| anatomy.references_to(&it.local).next().is_some());
+    // TypeScript reads `@import` only from 5.5, so before that each use names the file.
+    if module.toolchain.options.old_typescript {
+        for Wanted { specifier, imported, local, .. } in &names {
+            let member = if let Imported::Name(name) = imported { format!(".{name}") } else { String::new() };
+            for reference in anatomy.references_to(local) {
+                change.replace(file, reference.span, format!("import({}){member}", style.quote(specifier)));
+            }
+        }
+    } else if !names.is_empty() {
+        let names: Vec<_> =
+            names.into_iter().map(|it| Wanted { form: Form::Import, marking: Marking::None, ..it }).collect();
+        let one_line =
+            |statement: String| statement.split_whitespace().collect::<Vec<_>>().join(" ").replace(", }", " }");
+        let tags = style
+            .imports(&names)
+            .into_iter()
+            .map(|statement| format!("/** @{} */\n", one_line(statement).trim_end_matches(';')));
+        change.insert_paragraph(file, lines::after_imports(module, 0), tags.collect::<String>());
+    }
+}
