@@ -17,7 +17,7 @@ enum Case {
 
 /// What a file is about: its stem, or for an index file its folder.
 pub fn topic(path: &str) -> &str {
-    let stem = paths::file_name(path).split('.').next().unwrap_or_default();
+    let stem = stem_of(path);
     match paths::file_name(paths::parent(path)) {
         folder if stem == "index" && !matches!(folder, "" | "src" | "lib") => folder,
         _ => stem,
@@ -27,7 +27,6 @@ pub fn topic(path: &str) -> &str {
 /// A free path beside `neighbour`, from the first of `ideas` that is not taken. An idea may be in any case.
 pub fn sibling(modules: &Modules, neighbour: FileId, ideas: &[String], extension: &str) -> String {
     let folder = paths::parent(&modules[neighbour].path);
-    let stem_of = |path: &str| paths::file_name(path).split('.').next().unwrap_or_default().to_string();
     let inside: Vec<_> = modules.files.under(folder).filter_map(|path| paths::inside(folder, path)).collect();
     // A name is also taken by a folder, or by a file that differs only in case or extension.
     let is_taken = |stem: &str| {
@@ -39,15 +38,23 @@ pub fn sibling(modules: &Modules, neighbour: FileId, ideas: &[String], extension
                 .any(|it| modules.project.has_other(&paths::join(folder, &format!("{stem}.{it}"))))
     };
     let own = stem_of(&modules[neighbour].path);
-    let siblings = inside.iter().filter(|path| !path.contains('/')).map(|path| stem_of(path));
-    let further = modules.files.under(paths::parent(folder)).take(400).map(stem_of);
-    let case = case_of(&own).or_else(|| commonest(siblings)).or_else(|| commonest(further)).unwrap_or(Case::Kebab);
-    let spell = |idea: &String| match case {
-        Case::Kebab => idea.to_kebab_case(),
-        Case::Snake => idea.to_snake_case(),
-        // Files named after what they export follow that name's case.
-        Case::Pascal if idea.starts_with(char::is_uppercase) => idea.to_upper_camel_case(),
-        Case::Camel | Case::Pascal => idea.to_lower_camel_case(),
+    let siblings: Vec<_> =
+        inside.iter().filter(|path| !path.contains('/')).filter_map(|path| case_of(stem_of(path))).collect();
+    let spell = |idea: &String| {
+        // Pascal case is for files named after a class or component.
+        let fits = |case: &Case| *case != Case::Pascal || idea.starts_with(char::is_uppercase);
+        let in_project = || {
+            let paths = modules.files.iter().step_by(modules.len() / 500 + 1);
+            commonest(paths.filter_map(|(_, path)| case_of(stem_of(path))).filter(fits))
+        };
+        let nearby = case_of(own).filter(fits).or_else(|| commonest(siblings.iter().copied().filter(fits)));
+        match nearby.or_else(in_project) {
+            None if siblings.contains(&Case::Pascal) => idea.to_lower_camel_case(),
+            None | Some(Case::Kebab) => idea.to_kebab_case(),
+            Some(Case::Snake) => idea.to_snake_case(),
+            Some(Case::Camel) => idea.to_lower_camel_case(),
+            Some(Case::Pascal) => idea.to_upper_camel_case(),
+        }
     };
     let stems: Vec<_> = ideas.iter().map(spell).filter(|stem| !stem.is_empty()).collect();
     let last = stems.last().cloned().unwrap_or("shared".into());
@@ -66,8 +73,13 @@ fn case_of(stem: &str) -> Option<Case> {
     }
 }
 
-fn commonest(stems: impl Iterator<Item = String>) -> Option<Case> {
-    let cases: Vec<_> = stems.filter_map(|stem| case_of(&stem)).collect();
+/// Without suffixes such as `.service.ts`.
+fn stem_of(path: &str) -> &str {
+    paths::file_name(path).split('.').next().unwrap_or_default()
+}
+
+fn commonest(cases: impl Iterator<Item = Case>) -> Option<Case> {
+    let cases: Vec<_> = cases.collect();
     let count = |case: &Case| cases.iter().filter(|other| *other == case).count();
     [Case::Pascal, Case::Snake, Case::Camel, Case::Kebab].into_iter().filter(|case| count(case) > 0).max_by_key(count)
 }

@@ -40,9 +40,13 @@ impl Style {
         let lists = || statements().filter_map(|it| it.split_once('{')?.1.rsplit_once('}')).map(|(list, _)| list);
         let is_tight =
             lists().find(|list| !list.is_empty() && !list.contains('\n')).is_some_and(|list| !list.starts_with(' '));
-        let has_trailing_commas = match lists().find(|list| list.contains('\n')) {
+        let closes_after_comma = |(at, _): (usize, &str)| {
+            let rest = &text[at + 1..];
+            rest.starts_with(['\r', '\n']) && rest.trim_start().starts_with(['}', ']'])
+        };
+        let has_trailing_commas = match lists().find(|list| list.contains('\n') && !list.contains("//")) {
             Some(list) => list.trim_end().ends_with(','),
-            None => text.contains(",\n}") || text.contains(",\r\n}") || !text.contains("\n}"),
+            None => text.match_indices(',').any(closes_after_comma) || !text.contains(",\n"),
         };
         let is_es5 = !module.outline.has_module_syntax && text.contains("var ") && text.matches("const ").count() < 2;
         let spaced_function =

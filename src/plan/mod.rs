@@ -1,6 +1,7 @@
 //! Proves, ranks and combines the strategies' proposals. Nothing here writes.
 
 mod moves;
+mod offers;
 mod order;
 mod proof;
 mod solver;

@@ -1,10 +1,10 @@
 //! Searches for moves that improve one tangle: cheap cuts, then cures for the hazards left, then no more than is needed.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::{
     moves::{Aim, Move},
+    offers::{EdgeOffers, Offers, Tier},
     study::{Failure, Leeway, Score, Study, Trial},
 };
 use crate::{
@@ -24,8 +24,7 @@ pub struct Solver<'s> {
     strategies: Vec<&'static Strategy>,
     /// Moves that failed their proof.
     banned: FxHashSet<Move>,
-    /// Ordinary cuts have done all they can.
-    is_out_of_ordinary_cuts: bool,
+    offers: Offers,
     leeway: Leeway,
     /// Some cuts were given up because they led to a new hazard.
     has_met_new_hazard: bool,
@@ -48,7 +47,7 @@ impl<'s> Solver<'s> {
             study,
             strategies: strategies.to_vec(),
             banned: FxHashSet::default(),
-            is_out_of_ordinary_cuts: false,
+            offers: Offers::default(),
             leeway: Leeway { allows_risk, allows_new_hazards: false },
             has_met_new_hazard: false,
             reason: None,
@@ -77,16 +76,20 @@ impl<'s> Solver<'s> {
     fn search(&mut self) -> Trial {
         let mut best = self.study.start();
         let mut trial = best.clone();
-        for _ in 0..MAX_ROUNDS {
-            let cured = if self.study.level() > Verdict::Harmless { self.cure(&trial) } else { None };
-            let next = cured.or_else(|| self.cut(&trial)).or_else(|| {
-                let has_more_to_try = !std::mem::replace(&mut self.is_out_of_ordinary_cuts, true);
-                has_more_to_try.then(|| self.cut(&trial)).flatten().or_else(|| self.cure(&trial))
-            });
-            let Some(next) = next else { break };
-            trial = next;
-            if trial.is_proven && trial.score < best.score {
-                best = trial.clone();
+        for tier in Tier::ALL {
+            // A bolder kind of cut starts from the best so far, not from a plateau that led nowhere.
+            if trial.is_proven {
+                trial = best.clone();
+            }
+            for _ in 0..MAX_ROUNDS {
+                // Where only hazards count, a cure may make the cuts needless.
+                let cures_first = self.study.level() > Verdict::Harmless;
+                let next = cures_first.then(|| self.cure(&trial)).flatten().or_else(|| self.cut(&trial, tier));
+                let Some(next) = next.or_else(|| (tier == Tier::Anything).then(|| self.cure(&trial))?) else { break };
+                trial = next;
+                if trial.is_proven && trial.score < best.score {
+                    best = trial.clone();
+                }
             }
         }
         best
@@ -99,12 +102,12 @@ impl<'s> Solver<'s> {
     }
 
     /// Makes a cheap set of cuts, as far as they can be proved. None if no cut would free a file.
-    fn cut(&mut self, trial: &Trial) -> Option<Trial> {
+    fn cut(&mut self, trial: &Trial, tier: Tier) -> Option<Trial> {
         let level = self.study.level();
         let moves: Vec<_> = trial
             .tangles()
             .filter(|tangle| tangle.verdict >= level)
-            .flat_map(|tangle| self.choose_cuts(trial, tangle))
+            .flat_map(|tangle| self.choose_cuts(trial, tangle, tier))
             .collect();
         if moves.is_empty() {
             return None;
@@ -138,60 +141,32 @@ impl<'s> Solver<'s> {
         }
     }
 
-    fn choose_cuts(&mut self, trial: &Trial, tangle: &Tangle) -> Vec<Move> {
-        let (snapshot, modules) = (&trial.state.snapshot, trial.state.modules());
-        let context = self.study.context(&trial.state, &tangle.files);
-        let node = |file: FileId| tangle.files.binary_search(&file).ok();
-        let mut edges: Vec<_> =
-            tangle.files.iter().flat_map(|&from| snapshot.open_targets(from).map(move |to| (from, to))).collect();
-        edges.retain(|&(from, to)| from != to && tangle.contains(to));
-        edges.sort_unstable();
-        edges.dedup();
-
-        let ways_to_cut = |&(from, to): &(FileId, FileId)| {
-            let (mut ways, mut refusal) = (Vec::new(), None);
-            for &strategy in self.strategies.iter().filter(|strategy| strategy.cut.is_some()) {
-                let mut it =
-                    Move::new(strategy, Aim::Edge { from, to, goes_deep: self.is_out_of_ordinary_cuts }, modules);
-                match it.propose(&context, &[]) {
-                    _ if self.banned.contains(&it) => {}
-                    Ok(proposal) if proposal.is_last_resort && !self.is_out_of_ordinary_cuts => {}
-                    Ok(proposal) if !proposal.risks.is_empty() && !self.leeway.allows_risk => {
-                        refusal = Some((Weight::Disproved, format!("it is risky: {}", proposal.risks[0])))
+    fn choose_cuts(&mut self, trial: &Trial, tangle: &Tangle, tier: Tier) -> Vec<Move> {
+        let node = |file: FileId| tangle.files.partition_point(|&other| other < file);
+        let cycle = if self.strategies.len() == 1 { tangle.cycle(&trial.state.snapshot) } else { Vec::new() };
+        let offered = self.offers.for_tangle(self.study, trial, tangle, &self.strategies, tier);
+        let (mut links, mut moves) = (Vec::new(), Vec::new());
+        for EdgeOffers { from, to, offers, refusal } in offered.iter() {
+            let weight = if cycle.first() == Some(from) && cycle.contains(to) {
+                Weight::RefusedOnTheCycle
+            } else {
+                Weight::RefusedSomewhere
+            };
+            refusal.iter().for_each(|reason| self.note(weight, reason.clone()));
+            let (mut cuts, mut ways) = (Vec::new(), Vec::new());
+            for offer in offers.iter().filter(|offer| offer.tier <= tier) {
+                match &offer.risk {
+                    _ if self.banned.contains(&offer.origin) => {}
+                    Some(risk) if !self.leeway.allows_risk => {
+                        self.note(Weight::Disproved, format!("it is risky: {risk}"))
                     }
-                    Ok(proposal) => {
-                        let mut instead: Vec<_> = proposal.instead.iter().filter_map(|&file| node(file)).collect();
-                        instead.sort_unstable();
-                        instead.dedup();
-                        it.is_clean = instead.is_empty();
-                        let is_unbeatable = it.is_clean && strategy.oddness < 2;
-                        ways.push((Cut { cost: it.cost(&proposal, modules), instead }, it));
-                        if is_unbeatable {
-                            break;
-                        }
+                    _ => {
+                        cuts.push(Cut { cost: offer.cost, instead: offer.instead.iter().copied().map(node).collect() });
+                        ways.push(&offer.origin);
                     }
-                    Err(reason) => refusal = refusal.or(Some((Weight::RefusedSomewhere, reason))),
                 }
             }
-            (ways, refusal)
-        };
-        let found: Vec<_> = edges.par_iter().map(ways_to_cut).collect();
-
-        let cycle = if self.strategies.len() == 1 { tangle.cycle(snapshot) } else { Vec::new() };
-        let (mut links, mut moves) = (Vec::new(), Vec::new());
-        for (&(from, to), (ways, refusal)) in edges.iter().zip(found) {
-            if let Some((weight, reason)) = refusal {
-                self.note(
-                    if cycle.first() == Some(&from) && cycle.contains(&to) {
-                        weight.max(Weight::RefusedOnTheCycle)
-                    } else {
-                        weight
-                    },
-                    reason,
-                );
-            }
-            let (cuts, ways): (Vec<_>, Vec<_>) = ways.into_iter().unzip();
-            links.extend(node(from).zip(node(to)).map(|(from, to)| Link { from, to, cuts }));
+            links.push(Link { from: node(*from), to: node(*to), cuts });
             moves.push(ways);
         }
         let breakable = moves.iter().filter(|ways| !ways.is_empty()).count();
@@ -202,11 +177,11 @@ impl<'s> Solver<'s> {
             Weight::NotEnough,
             format!(
                 "it applies to {breakable} of the tangle's {} imports, which is not enough to free a file",
-                edges.len()
+                links.len()
             ),
         );
         let chosen = cuts::choose(tangle.files.len(), &links).into_iter().zip(moves);
-        chosen.filter_map(|(cut, mut ways)| Some(ways.swap_remove(cut?))).collect()
+        chosen.filter_map(|(cut, ways)| Some(ways[cut?].clone())).collect()
     }
 
     /// The best single move against the first hazard that any move helps with.
@@ -233,7 +208,12 @@ impl<'s> Solver<'s> {
                 let mut helpful = Vec::new();
                 for (it, outcome) in candidates.iter().zip(candidates.iter().map(attempt).collect::<Vec<_>>()) {
                     match outcome {
-                        Ok(next) if next.score.has_fewer_hazards_than(trial.score) => helpful.push((it, next)),
+                        Ok(next)
+                            if next.score.has_fewer_hazards_than(trial.score)
+                                && self.is_proportionate(trial, &next) =>
+                        {
+                            helpful.push((it, next))
+                        }
                         Ok(_) => {
                             self.note(Weight::NotEnough, format!("`{}` would still be read too early", hazard.binding))
                         }
@@ -249,6 +229,12 @@ impl<'s> Solver<'s> {
             }
         }
         None
+    }
+
+    /// A broken entry is worth any cure, and so is a strategy asked for by name. A merely fragile order is worth a modest one.
+    fn is_proportionate(&self, trial: &Trial, cured: &Trial) -> bool {
+        const MAX_COST: u64 = 300;
+        self.study.is_broken() || self.strategies.len() == 1 || cured.cost() - trial.cost() <= MAX_COST
     }
 
     fn cures_for(&self, trial: &Trial, tangle: &Tangle, hazard: &Hazard) -> Vec<Move> {

@@ -125,6 +125,10 @@ impl<'s> Study<'s> {
         &self.entries
     }
 
+    pub fn is_broken(&self) -> bool {
+        self.entries.iter().any(|&entry| self.outlook.met_by(entry).iter().any(|met| met.is_certain))
+    }
+
     pub fn deserves_every_try(&self, size: usize) -> bool {
         self.members.len() <= size && self.start().score.has_hazards()
     }
