@@ -2,10 +2,10 @@
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
 use crate::{
-    edit::{Form, Imports, Marking, Specifiers, Wanted},
+    edit::{Form, Imports, Marking, Specifiers, Style, Wanted, lines},
     graph::End,
     project::{FileId, paths},
-    syntax::{DeclarationKind, Imported},
+    syntax::{DeclarationKind, Imported, RequestKind},
 };
 
 pub const STRATEGY: Strategy = Strategy {
@@ -17,7 +17,7 @@ pub const STRATEGY: Strategy = Strategy {
     is_opt_in: false,
 };
 
-fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
+fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome {
     let module = &context.modules[from];
     let mut proposal = Proposal::default();
     let (mut shortcuts, mut left) = (Vec::new(), Vec::new());
@@ -43,7 +43,8 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
             .or(left.first())
             .map_or(format!("{} imports no value from {}", context.name(from), context.name(to)), |it| it.2.clone()));
     }
-    proposal.instead.extend(needed.map(|_| to));
+    let needed_value = needed.map(|_| to);
+    proposal.instead.extend(needed_value);
 
     let mut imports = Imports::new(context.modules, from);
     let mut names = Vec::new();
@@ -56,14 +57,39 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
         imports.swap(index, binding, shortcut.wanted);
     }
     // `import { type A }` would still load the barrel.
-    if needed.is_none() && module.toolchain.options.verbatim {
+    if needed_value.is_none() && module.toolchain.options.verbatim {
         left.into_iter().for_each(|(index, ..)| imports.mark_rest_as_types(index));
     }
     imports.finish(&mut proposal.change);
+    if goes_deep && needed_value.is_none() {
+        keep_bare_imports(context, from, to, &mut proposal);
+    }
     Ok(Proposal {
         title: format!("import {} in {} directly, not through {}", listed(names), context.name(from), context.name(to)),
         ..proposal
     })
+}
+
+/// Repeats what the barrel imports for effect, such as a polyfill, since a program may have got it only that way.
+fn keep_bare_imports(context: &Context<'_>, from: FileId, barrel: FileId, proposal: &mut Proposal) {
+    let (module, source) = (&context.modules[from], &context.modules[barrel]);
+    let Some((_, replaced, _)) = module.local_requests().find(|&(.., target)| target == barrel) else { return };
+    let (style, start) = (Style::of(module), replaced.statement.start);
+    let is_same_package =
+        context.modules.project.unit_of(&module.path) == context.modules.project.unit_of(&source.path);
+    for (request, target) in source.outline.requests.iter().zip(&source.targets).filter(|_| is_same_package) {
+        let specifier = rebase(&source.path, &module.path, &request.specifier);
+        let is_there = module.outline.requests.iter().any(|it| it.specifier == specifier);
+        if request.kind == RequestKind::Bare && !is_there && !target.file().is_some_and(|file| context.is_member(file))
+        {
+            let indent = lines::indent_at(module.text(), start);
+            proposal.change.insert(
+                from,
+                start,
+                format!("import {}{}\n{indent}", style.quote(&specifier), style.semicolon),
+            );
+        }
+    }
 }
 
 pub struct Shortcut {

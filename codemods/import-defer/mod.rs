@@ -63,15 +63,11 @@ fn check_toolchain(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Result
     let module = &context.modules[from];
     let toolchain = module.toolchain;
     let tsconfig = context.modules.project.configs.around(&module.path).tsconfig;
-    let passes_through = match toolchain.compiler {
-        _ if toolchain.format == Format::CommonJs => false,
-        Compiler::Babel | Compiler::Esbuild | Compiler::Vitest => false,
-        Compiler::Tsc => {
-            !toolchain.options.old_typescript
-                && tsconfig.is_some_and(|it| it.is_one_of("module", &["esnext", "preserve"]))
-        }
-        _ => true,
-    };
+    let type_checks =
+        tsconfig.is_none_or(|it| !toolchain.options.old_typescript && it.is_one_of("module", &["esnext", "preserve"]));
+    let passes_through = toolchain.format == Format::Esm
+        && !matches!(toolchain.compiler, Compiler::Babel | Compiler::Esbuild | Compiler::Vitest)
+        && (type_checks || !module.is_typescript());
     if !passes_through {
         return Err(format!("{} rejects or ignores `import defer` with these settings", toolchain.name()));
     }

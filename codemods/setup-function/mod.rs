@@ -142,6 +142,8 @@ impl Rewrite<'_> {
 
         let mut text = Text::from(format!("{export}var "));
         text.copy(*owner, self.name_span);
+        // TypeScript does not see that the call assigns it.
+        text.push(if module.is_typescript() { "!" } else { "" });
         match declarator.and_then(|it| it.annotation) {
             Some(annotation) => text.copy(*owner, annotation),
             None if module.is_typescript() => text.push(format!(": ReturnType<typeof {define}>")),

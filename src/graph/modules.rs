@@ -1,6 +1,9 @@
 //! Every source file, read and resolved. A planned rewrite is another `Modules` that shares the untouched files.
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    cmp::Reverse,
+    sync::{Arc, OnceLock},
+};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -36,17 +39,21 @@ pub struct Module {
 pub struct Modules {
     pub project: Arc<Project>,
     pub files: Files,
-    list: Vec<Arc<Module>>,
+    list: Arc<Vec<Arc<Module>>>,
 }
 
 impl Modules {
     pub fn read(project: Project) -> Self {
         let files = project.files.clone();
-        let read = |index: usize| {
-            let path = files.path(FileId(index as u32));
-            Arc::new(Module::new(&project, &files, path, Source::read(&project.root.join(&**path))))
-        };
-        let list = (0..files.len()).into_par_iter().with_max_len(16).map(read).collect();
+        let read = |(_, path): (FileId, &Arc<str>)| Source::read(&project.root.join(&**path));
+        let sources: Vec<_> = files.iter().collect::<Vec<_>>().into_par_iter().map(read).collect();
+        // One huge file left for last would keep the other threads waiting.
+        let mut queue: Vec<_> = files.iter().zip(sources).collect();
+        queue.sort_by_key(|(_, source)| Reverse(source.as_ref().map_or(0, |it| it.text.len() >> 16)));
+        let parse = |((file, path), source)| (file, Arc::new(Module::new(&project, &files, path, source)));
+        let mut parsed: Vec<(FileId, _)> = queue.into_iter().par_bridge().map(parse).collect();
+        parsed.sort_unstable_by_key(|(file, _)| *file);
+        let list = Arc::new(parsed.into_iter().map(|(_, module)| module).collect());
         Self { project: Arc::new(project), files, list }
     }
 
@@ -55,14 +62,14 @@ impl Modules {
         let parse = |(file, source)| (file, Arc::new(Module::new(&self.project, &files, files.path(file), Ok(source))));
         let mut parsed: Vec<_> = sources.into_par_iter().map(parse).collect();
         parsed.sort_by_key(|(file, _)| *file);
-        let mut list = self.list.clone();
+        let mut list = Vec::clone(&self.list);
         for (file, module) in parsed {
             match list.get_mut(file.index()) {
                 Some(old) => *old = module,
                 None => list.push(module),
             }
         }
-        Self { project: Arc::clone(&self.project), files, list }
+        Self { project: Arc::clone(&self.project), files, list: Arc::new(list) }
     }
 
     pub fn len(&self) -> usize {

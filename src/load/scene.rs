@@ -105,12 +105,7 @@ struct Builder<'b> {
 
 impl Builder<'_> {
     fn checks(&self, file: FileId) -> impl Iterator<Item = &Check> {
-        self.script
-            .snapshot
-            .trace(file)
-            .steps
-            .iter()
-            .filter_map(|step| if let Step::Check(check) = step { Some(&**check) } else { None })
+        self.script.snapshot.trace(file).checks()
     }
 
     /// A module outside the reader's cycle has finished by the time of the read, with two exceptions.

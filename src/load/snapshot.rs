@@ -4,20 +4,21 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::{Cell, TouchKind, step::Trace, trace};
+use super::{Cell, TouchKind, step::{Check, Trace}, trace};
 use crate::{
     graph::{Edge, Modules, search},
     project::FileId,
     syntax::{RequestKind, Span},
 };
 
-#[derive(Clone)]
 pub struct Snapshot {
     pub modules: Modules,
     edges: Vec<Arc<[Edge]>>,
     traces: Vec<OnceLock<Arc<Trace>>>,
     /// The files whose edges include those made by the functions that they call.
     follows_calls: Vec<bool>,
+    /// Edges that exist only because their target calls the function that holds them.
+    call_backs: Vec<(FileId, Edge)>,
 }
 
 impl Snapshot {
@@ -25,7 +26,7 @@ impl Snapshot {
         let files: Vec<_> = modules.ids().collect();
         let edges = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
         let traces = vec![OnceLock::new(); files.len()];
-        let mut snapshot = Self { modules, edges, traces, follows_calls: vec![false; files.len()] };
+        let mut snapshot = Self { modules, edges, traces, follows_calls: vec![false; files.len()], call_backs: Vec::new() };
         // Calls are followed only where a deferred load could close a cycle, or start one.
         let mut deep: Vec<_> =
             files.iter().copied().filter(|&file| snapshot.deferred_targets(file).next().is_some()).collect();
@@ -49,8 +50,10 @@ impl Snapshot {
             modules,
             edges: self.edges.clone(),
             traces: self.traces.clone(),
-            follows_calls: self.follows_calls.clone(),
-        };
+            follows_calls: self.follows_calls.clone(), call_backs: Vec::new() };
+        for (from, edge) in &self.call_backs {
+            next.edges[from.index()] = next.edges(*from).iter().filter(|other| other.site != edge.site).copied().collect();
+        }
         next.edges.resize(is_changed.len(), Arc::default());
         next.traces.resize(is_changed.len(), OnceLock::new());
         next.follows_calls.resize(is_changed.len(), false);
@@ -95,6 +98,23 @@ impl Snapshot {
             self.edges[file.index()] = edges.into();
             self.follows_calls[file.index()] = true;
         }
+        let callers = self.modules.ids().filter(|&file| self.follows_calls(file));
+        let mut call_backs: Vec<_> = callers.flat_map(|file| self.harmful_call_backs(file)).collect();
+        call_backs.retain(|&(from, edge)| self.edges(from).iter().all(|other| other.site != edge.site));
+        for &(from, edge) in &call_backs {
+            self.edges[from.index()] = self.edges(from).iter().copied().chain([edge]).collect();
+        }
+        self.call_backs = call_backs;
+    }
+
+    /// While it loads, `file` may call a function elsewhere that loads `file` itself. If that goes wrong, it is a cycle.
+    fn harmful_call_backs(&self, file: FileId) -> impl Iterator<Item = (FileId, Edge)> {
+        let goes_wrong = move |callee: FileId| {
+            let reads_caller = |check: &Check| check.read.site.file == callee && check.needs.iter().any(|need| need.cell.file == file);
+            self.modules[file].toolchain.is_native_esm() || self.trace(file).checks().any(reads_caller)
+        };
+        let back = self.edges(file).iter().filter(move |edge| edge.to == file && edge.site.file != file);
+        back.filter(move |edge| goes_wrong(edge.site.file)).map(|&edge| (edge.site.file, edge))
     }
 
     /// The files that a function of `file` may load.

@@ -187,6 +187,10 @@ impl Trace {
         self.steps.iter().filter_map(|step| if let Step::Load(load) = step { Some(load) } else { None })
     }
 
+    pub fn checks(&self) -> impl Iterator<Item = &Check> {
+        self.steps.iter().filter_map(|step| if let Step::Check(check) = step { Some(&**check) } else { None })
+    }
+
     pub fn touches(&self) -> impl Iterator<Item = &Touch> {
         self.steps.iter().filter_map(|step| if let Step::Touch(touch) = step { Some(touch) } else { None })
     }

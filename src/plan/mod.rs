@@ -7,6 +7,8 @@ mod proof;
 mod solver;
 mod study;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -26,13 +28,13 @@ const SMALL_TANGLE: usize = 12;
 /// The sources, with whatever has been planned so far laid over them.
 #[derive(Clone)]
 pub struct State {
-    draft: Draft,
-    pub snapshot: Snapshot,
+    draft: Arc<Draft>,
+    pub snapshot: Arc<Snapshot>,
 }
 
 impl State {
     pub fn new(modules: Modules) -> Self {
-        Self { draft: Draft::new(modules.clone()), snapshot: Snapshot::new(modules) }
+        Self { draft: Draft::new(modules.clone()).into(), snapshot: Snapshot::new(modules).into() }
     }
 
     pub fn modules(&self) -> &Modules {

@@ -9,8 +9,8 @@ use crate::{
     edit::Origin,
     graph::Place,
     load::{Cell, EffectLog, Outlook, Roots, Touch, TouchKind, effect_logs},
-    project::FileId,
-    syntax::RequestKind,
+    project::{FileId, paths},
+    syntax::{Request, RequestKind},
 };
 
 pub struct Order {
@@ -21,11 +21,13 @@ pub struct Order {
     logs: OnceLock<Vec<Log>>,
 }
 
-/// A top-level statement wherever it has moved to, or the loading of a whole file.
+/// What has an effect: a top-level statement wherever it has moved to, or the loading of a whole file.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Actor {
     Statement(Origin),
     File(FileId),
+    /// The import of a package or an asset for its effect, by a hash of what it names. Only the first one runs anything.
+    Outside(u64),
 }
 
 struct Event {
@@ -85,10 +87,28 @@ impl Order {
         let event = |(file, touch): (FileId, Touch)| {
             let is_whole_file = touch.statement == Touch::WHOLE_FILE;
             let place = Place { file, offset: if is_whole_file { 0 } else { touch.statement } };
-            let actor = if is_whole_file { Actor::File(file) } else { Actor::Statement(state.draft.origin(place)) };
+            let module = &state.modules()[file];
+            let is_bare_import =
+                |request: &&Request| request.kind == RequestKind::Bare && request.statement.start == touch.statement;
+            let requests = if (touch.state, touch.kind) == (Cell::OUTSIDE, TouchKind::Write) {
+                &module.outline.requests[..]
+            } else {
+                &[]
+            };
+            let actor = match requests.iter().find(is_bare_import) {
+                Some(request) => {
+                    Actor::Outside(FxBuildHasher.hash_one(paths::anchored(&module.path, &request.specifier)))
+                }
+                None if is_whole_file => Actor::File(file),
+                None => Actor::Statement(state.draft.origin(place)),
+            };
             Event { actor, place, state: touch.state, kind: touch.kind }
         };
-        let log = |log: EffectLog| Log { events: log.touches.into_iter().map(event).collect(), crashes: log.crashes };
+        let log = |log: EffectLog| {
+            let mut imported = FxHashSet::default();
+            let is_first = |event: &Event| !matches!(event.actor, Actor::Outside(_)) || imported.insert(event.actor);
+            Log { events: log.touches.into_iter().map(event).filter(is_first).collect(), crashes: log.crashes }
+        };
         effect_logs(&state.snapshot, &self.programs, groups, &self.wanted_for_effect).into_iter().map(log).collect()
     }
 }

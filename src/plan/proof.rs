@@ -188,12 +188,7 @@ fn export_meaning_within(state: &State, file: FileId, name: &str, depth: usize) 
 
 fn outside(modules: &Modules, file: FileId, request: usize, name: Option<&str>) -> Meaning {
     let specifier = &modules[file].outline.requests[request].specifier;
-    let place = if paths::is_relative(specifier) {
-        paths::join(paths::parent(&modules[file].path), specifier)
-    } else {
-        specifier.to_string()
-    };
-    Meaning::Outside(place, name.map(Name::from))
+    Meaning::Outside(paths::anchored(&modules[file].path, specifier), name.map(Name::from))
 }
 
 /// How the project loads before and after.

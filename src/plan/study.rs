@@ -259,7 +259,7 @@ impl<'s> Study<'s> {
         let draft = state.draft.with(&changes).ok_or("its edits overlap, or the name of its new file is taken")?;
         proof::check_syntax(modules, &draft.modules)?;
         made.iter().rev().for_each(|&(index, _)| drop(pending.remove(index)));
-        Ok(State { snapshot: state.snapshot.updated(draft.modules.clone(), members), draft })
+        Ok(State { snapshot: state.snapshot.updated(draft.modules.clone(), members).into(), draft: draft.into() })
     }
 
     pub fn solution(&self, trial: Trial) -> Solution {

@@ -17,7 +17,7 @@ impl FileId {
 #[derive(Clone, Default)]
 pub struct Files {
     on_disk: Arc<Table>,
-    added: Vec<Arc<str>>,
+    added: Arc<Vec<Arc<str>>>,
 }
 
 #[derive(Default)]
@@ -30,7 +30,7 @@ impl Files {
     pub fn new(paths: Vec<String>) -> Self {
         let paths: Vec<Arc<str>> = paths.into_iter().map(Arc::from).collect();
         let ids = paths.iter().cloned().zip((0..).map(FileId)).collect();
-        Self { on_disk: Arc::new(Table { paths, ids }), added: Vec::new() }
+        Self { on_disk: Arc::new(Table { paths, ids }), added: Arc::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -50,7 +50,7 @@ impl Files {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (FileId, &Arc<str>)> {
-        (0..).map(FileId).zip(self.on_disk.paths.iter().chain(&self.added))
+        (0..).map(FileId).zip(self.on_disk.paths.iter().chain(self.added.iter()))
     }
 
     /// The paths in `folder` and below it.
@@ -63,7 +63,7 @@ impl Files {
     }
 
     pub fn add(&mut self, path: &str) -> FileId {
-        self.added.push(path.into());
+        Arc::make_mut(&mut self.added).push(path.into());
         FileId(self.len() as u32 - 1)
     }
 }

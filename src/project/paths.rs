@@ -2,16 +2,22 @@
 
 use std::path::Path;
 
+/// On text this short, a plain loop is several times faster than `rfind`.
+fn last(text: &str, byte: u8) -> Option<usize> {
+    text.bytes().rposition(|it| it == byte)
+}
+
 pub fn parent(path: &str) -> &str {
-    path.rsplit_once('/').map_or("", |(folder, _)| folder)
+    last(path, b'/').map_or("", |at| &path[..at])
 }
 
 pub fn file_name(path: &str) -> &str {
-    path.rsplit_once('/').map_or(path, |(_, name)| name)
+    last(path, b'/').map_or(path, |at| &path[at + 1..])
 }
 
 pub fn extension(path: &str) -> &str {
-    file_name(path).rsplit_once('.').map_or("", |(_, extension)| extension)
+    let name = file_name(path);
+    last(name, b'.').map_or("", |at| &name[at + 1..])
 }
 
 pub fn without_extension(path: &str) -> &str {
@@ -77,11 +83,16 @@ pub fn from_absolute(root: &Path, path: &Path) -> Option<String> {
 }
 
 pub fn with_forward_slashes(path: &str) -> String {
-    path.replace(std::path::MAIN_SEPARATOR, "/")
+    if cfg!(windows) { path.replace('\\', "/") } else { path.into() }
 }
 
 pub fn is_relative(specifier: &str) -> bool {
     matches!(specifier, "." | "..") || specifier.starts_with("./") || specifier.starts_with("../")
+}
+
+/// What a specifier in the file at `importer` names, in a form that is the same from any file.
+pub fn anchored(importer: &str, specifier: &str) -> String {
+    if is_relative(specifier) { format!("/{}", join(parent(importer), specifier)) } else { specifier.into() }
 }
 
 /// What the `*` of `pattern` stands for in `text`. A pattern without one must match whole.

@@ -7,15 +7,17 @@ pub mod anatomy;
 pub mod code;
 mod component;
 mod metadata;
+mod nesting;
 mod outline;
 mod parse;
 
 pub use {
     component::is_component,
     metadata::Metadata,
+    nesting::STACK_BYTES,
     outline::{Binding, DEFAULT_EXPORT, DeclarationKind, Export, Imported, Outline, Request, RequestKind},
     oxc_span::Span,
-    parse::{STACK_BYTES, SyntaxError},
+    parse::SyntaxError,
 };
 
 pub type Name = compact_str::CompactString;

@@ -93,10 +93,10 @@ impl<'m> Tracer<'m> {
 
     /// Works out a value that stands for another module's. With a `usage`, records that undefined would throw.
     pub(super) fn force(&mut self, mut value: Value<'m>, usage: Option<&Usage>) -> Value<'m> {
+        if let (Some(doubt), Some(usage)) = (value.doubt, usage) {
+            self.check(doubt, usage.clone());
+        }
         for _ in 0..MAX_ALIASES {
-            if let (Some(doubt), Some(usage)) = (value.doubt, usage) {
-                self.check(doubt, usage.clone());
-            }
             let next = match value.kind {
                 Kind::Slot(file, id) => {
                     let slot = &self.code(file).slots[id];
@@ -113,7 +113,12 @@ impl<'m> Tracer<'m> {
                 Kind::Exports(file) => self.exports_value(file),
                 _ => return value,
             };
-            let doubt = if usage.is_some() { next.doubt } else { next.doubt.or(value.doubt) };
+            if let (Some(doubt), Some(usage)) = (next.doubt, usage) {
+                self.check(doubt, usage.clone());
+            }
+            // A stale object passes a property read, and the reader has to know that it was one.
+            let may_be_stale = |doubt: &usize| self.doubts[*doubt].needs.iter().any(|need| need.lack == Lack::StaleObject);
+            let doubt = value.doubt.filter(may_be_stale).or(next.doubt).or(value.doubt.filter(|_| usage.is_none()));
             value = Value { kind: next.kind, doubt, is_guess: value.is_guess || next.is_guess };
         }
         Value::UNKNOWN
@@ -176,7 +181,8 @@ impl<'m> Tracer<'m> {
         if slot.hoisted.is_some() && binding == Binding::Declare {
             return;
         }
-        if binding == Binding::Assign && !self.set_up_once.contains(&(file, id)) {
+        // Filling another module's variable once, on demand, gives the same result whoever does it first.
+        if binding == Binding::Assign && (file == self.file || !self.set_up_once.contains(&(file, id))) {
             self.write(Some(cell));
         }
         let value = if binding == Binding::Declare { self.copied_at(value, cell) } else { value };

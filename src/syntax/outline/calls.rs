@@ -14,16 +14,23 @@ use crate::syntax::parse::Parsed;
 
 pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
     let text = parsed.program.source_text.as_bytes();
-    let mentions = |word: &str| memmem::find(text, word.as_bytes()).is_some();
-    let calls_require =
-        || memmem::find_iter(text, b"require").any(|at| matches!(text.get(at + 7), Some(b'(' | b' ' | b'<')));
-    let may_define = !outline.has_module_syntax && mentions("define");
-    let mut finder = Finder::default();
-    finder.enters_functions =
-        parsed.has_dynamic_import || may_define || calls_require() || mentions("ock(") || mentions("ockModule(");
-    if !finder.enters_functions && !mentions("await") {
+    let calls = |word: &'static str| {
+        let is_call = move |at: &usize| {
+            text[at + word.len()..].trim_ascii_start().first().is_some_and(|next| b"(<".contains(next))
+        };
+        memmem::find_iter(text, word).filter(is_call).map(|at| at as u32)
+    };
+    let mut leads = parsed.dynamic_imports.clone();
+    leads.extend(calls("require"));
+    leads.extend(memmem::find_iter(text, "ock").filter(|&at| is_mock_call(text, at)).map(|at| at as u32));
+    if !outline.has_module_syntax {
+        leads.extend(calls("define").chain(calls("requirejs")));
+    }
+    if leads.is_empty() && memmem::find(text, b"await").is_none() {
         return;
     }
+    leads.sort_unstable();
+    let mut finder = Finder { leads, ..Finder::default() };
     for statement in &parsed.program.body {
         finder.functions = usize::from(parsed.component.is_some_and(|it| !it.runs_at_load(statement.span())));
         finder.visit_statement(statement);
@@ -33,6 +40,13 @@ pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
         bind_variables(parsed.program, &mut finder.requests);
         merge(outline, finder.requests);
     }
+}
+
+/// Whether the `ock` at this offset is in `.mock(` or one of its kin.
+fn is_mock_call(text: &[u8], at: usize) -> bool {
+    at > 0
+        && text[at - 1].eq_ignore_ascii_case(&b'm')
+        && (text[at..].starts_with(b"ock(") || text[at..].starts_with(b"ockModule("))
 }
 
 /// Keeps the requests in source order, and the exports pointing at the right ones.
@@ -49,9 +63,11 @@ fn merge(outline: &mut Outline, calls: Vec<Request>) {
 }
 
 #[derive(Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 struct Finder {
     requests: Vec<Request>,
-    enters_functions: bool,
+    /// Where the text looks like a request, sorted. A function without one is not entered.
+    leads: Vec<u32>,
     functions: usize,
     in_top_level_await: bool,
     saw_top_level_await: bool,
@@ -75,8 +91,8 @@ impl Finder {
         }
     }
 
-    fn in_function(&mut self, parameters: &FormalParameters<'_>, visit: impl FnOnce(&mut Self)) {
-        if !self.enters_functions {
+    fn in_function(&mut self, span: Span, parameters: &FormalParameters<'_>, visit: impl FnOnce(&mut Self)) {
+        if self.leads.get(self.leads.partition_point(|&lead| lead < span.start)).is_none_or(|&lead| lead >= span.end) {
             return;
         }
         let outer = self.in_wrapper;
@@ -152,11 +168,11 @@ impl<'a> Visit<'a> for Finder {
     }
 
     fn visit_function(&mut self, function: &Function<'a>, flags: ScopeFlags) {
-        self.in_function(&function.params, |finder| walk::walk_function(finder, function, flags));
+        self.in_function(function.span, &function.params, |finder| walk::walk_function(finder, function, flags));
     }
 
     fn visit_arrow_function_expression(&mut self, arrow: &ArrowFunctionExpression<'a>) {
-        self.in_function(&arrow.params, |finder| walk::walk_arrow_function_expression(finder, arrow));
+        self.in_function(arrow.span, &arrow.params, |finder| walk::walk_arrow_function_expression(finder, arrow));
     }
 
     fn visit_property_definition(&mut self, property: &PropertyDefinition<'a>) {

@@ -30,7 +30,8 @@ pub fn record(parsed: &Parsed<'_>, metadata: Option<Metadata>, classic_jsx: bool
         finder.visit_program(parsed.program);
     }
     let text = parsed.program.source_text;
-    let (type_keys, has_keys) = (std::cell::OnceCell::new(), ["]:", "]?:", "]("].iter().any(|end| text.contains(end)));
+    let is_unused = |name: &str| finder.usages.get(name).is_some_and(|usage| !usage.as_value);
+    let type_keys = if bracketed_names(text).any(is_unused) { TypeKeys::of(parsed.program) } else { Vec::new() };
     let is_jsx_factory = |name: &str| {
         finder.saw_jsx
             && (classic_jsx && matches!(name, "React" | "h" | "Fragment") || text.contains(&format!("@jsx {name}")))
@@ -40,9 +41,7 @@ pub fn record(parsed: &Parsed<'_>, metadata: Option<Metadata>, classic_jsx: bool
         let in_markup = parsed.component.is_some_and(|component| component.markup_may_use(&binding.local));
         binding.usage.as_value = found.as_value || in_markup || is_jsx_factory(&binding.local);
         binding.usage.in_metadata = found.in_metadata;
-        let is_key = || type_keys.get_or_init(|| TypeKeys::of(parsed.program)).contains(&binding.local.as_str());
-        binding.usage.in_type_key =
-            !found.as_value && has_keys && text.contains(&format!("[{}]", binding.local)) && is_key();
+        binding.usage.in_type_key = !found.as_value && type_keys.contains(&binding.local.as_str());
     }
 }
 
@@ -121,6 +120,13 @@ impl<'a> Visit<'a> for Finder {
     fn visit_ts_type(&mut self, _: &TSType<'a>) {}
     fn visit_ts_class_implements(&mut self, _: &TSClassImplements<'a>) {}
     fn visit_ts_type_parameter_declaration(&mut self, _: &TSTypeParameterDeclaration<'a>) {}
+}
+
+/// What stands between the brackets wherever the text looks like `[name]:` or `[name](`.
+fn bracketed_names(text: &str) -> impl Iterator<Item = &str> {
+    let ends = memchr::memchr_iter(b']', text.as_bytes())
+        .filter(|&at| matches!(text.as_bytes().get(at + 1), Some(b':' | b'?' | b'(')));
+    ends.filter_map(|end| Some(text[..end].rsplit_once('[')?.1))
 }
 
 /// The names in the computed keys of types and interfaces.
