@@ -6,7 +6,10 @@ import ts from 'typescript';
 
 /** Parsing the standard library takes longer than all the rest. */
 const libraries = new Map();
-const GLOBALS = 'declare var console: { log(...values: unknown[]): void }; declare function watch(value: number): number;';
+const GLOBALS = `
+  declare var console: { log(...values: unknown[]): void };
+  declare function watch(value: number): number;
+  declare function watchLater(thunk: () => unknown): number;`;
 
 /** Returns the type errors. */
 export function compile(compiler, project, out) {

@@ -38,7 +38,7 @@ pub fn check(args: &Check, out: &mut dyn Write) -> Result<Outcome> {
         }
     }
     let outcome = job.outcome(tangles.iter().any(|tangle| tangle.verdict >= job.level));
-    let cuts = if args.format.is_picture() { proposed_cuts(&job, &tangles)? } else { FxHashSet::default() };
+    let cuts = if args.format.is_picture() { proposed_cuts(&job, &tangles) } else { FxHashSet::default() };
     let gaps = std::mem::take(&mut job.gaps);
     let findings = Findings {
         snapshot: &job.state.snapshot,
@@ -74,15 +74,15 @@ fn update_baseline(scope: &Scope, path: &Path, out: &mut dyn Write) -> Result<Ou
     Ok(Outcome::Clean)
 }
 
-fn proposed_cuts(job: &Job, tangles: &[Tangle]) -> Result<FxHashSet<(FileId, FileId)>> {
-    let solutions = super::fix::plan_all(job, &job.planner(&Choice::default())?, |_, _| true);
+fn proposed_cuts(job: &Job, tangles: &[Tangle]) -> FxHashSet<(FileId, FileId)> {
+    let solutions = super::fix::plan_all(job, &job.planner(&Choice::default()), |_, _| true);
     let (before, after) =
         (&job.state.snapshot, solutions.last().map_or(&job.state.snapshot, |last| &last.after.snapshot));
     let edges = tangles
         .iter()
         .flat_map(|tangle| &tangle.files)
         .flat_map(|&from| before.targets(from).map(move |to| (from, to)));
-    Ok(edges.filter(|&(from, to)| after.edge(from, to).is_none()).collect())
+    edges.filter(|&(from, to)| after.edge(from, to).is_none()).collect()
 }
 
 /// The arguments that the next command needs in order to see the same thing, quoted for a shell.
@@ -107,7 +107,7 @@ fn repeated(scope: &Scope) -> String {
 
 pub fn plan(args: &Plan, out: &mut dyn Write) -> Result<Outcome> {
     let job = Job::open(&args.scope)?;
-    let (planner, state) = (job.planner(&args.choice)?, &*job.state);
+    let (planner, state) = (job.planner(&args.choice), &*job.state);
     let progress = Progress::start("Planning");
     let menu = |tangle: Tangle| {
         progress.say(&format!("Planning for {}", state.modules().shown(tangle.files[0])));

@@ -31,7 +31,7 @@ pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
     }
     let job = Job::open(&args.scope)?;
     job.check_strict()?;
-    let mut planner = job.planner(&args.choice)?;
+    let mut planner = job.planner(&args.choice);
     if args.dry_run {
         return dry_run(&job, &planner, args.patch_dir.as_deref(), out);
     }

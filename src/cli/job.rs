@@ -46,6 +46,12 @@ impl Job {
             excludes: reading.exclude,
             toolchain: reading.toolchain,
         })?;
+        if let Some(unknown) = project.settings.strategies.iter().find(|name| Strategy::named(name).is_none()) {
+            return Err(Error::new(
+                format!("unsnarl.toml: there is no strategy `{unknown}`"),
+                "run `unsnarl explain` to list them",
+            ));
+        }
         let changed =
             scope.since.as_deref().map(|revision| repo::changed_since(&project.root, revision)).transpose()?;
         let mut job = Self {
@@ -95,18 +101,12 @@ impl Job {
         state.tangles().into_iter().filter(|tangle| self.counts(state, tangle)).collect()
     }
 
-    pub fn planner(&self, choice: &Choice) -> Result<Planner> {
+    pub fn planner(&self, choice: &Choice) -> Planner {
         let modules = self.state.modules();
         let names = if choice.strategy.is_empty() { &modules.project.settings.strategies } else { &choice.strategy };
-        if let Some(unknown) = names.iter().find(|name| Strategy::named(name).is_none()) {
-            return Err(Error::new(
-                format!("unsnarl.toml: there is no strategy `{unknown}`"),
-                "run `unsnarl explain` to list them",
-            ));
-        }
         let is_chosen =
             |it: &&Strategy| if names.is_empty() { !it.is_opt_in } else { names.iter().any(|name| name == it.name) };
-        Ok(Planner::new(modules, STRATEGIES.iter().filter(is_chosen).collect(), choice.risky, self.level))
+        Planner::new(modules, STRATEGIES.iter().filter(is_chosen).collect(), choice.risky, self.level)
     }
 
     /// With `--strict`, an error if anything was left out.

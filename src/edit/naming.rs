@@ -18,10 +18,8 @@ enum Case {
 /// What a file is about: its stem, or for an index file its folder.
 pub fn topic(path: &str) -> &str {
     let stem = stem_of(path);
-    match paths::file_name(paths::parent(path)) {
-        folder if stem == "index" && !matches!(folder, "" | "src" | "lib") => folder,
-        _ => stem,
-    }
+    let mut folders = paths::ancestors(paths::parent(path)).map(paths::file_name);
+    folders.find(|folder| stem == "index" && !matches!(*folder, "" | "src" | "lib")).unwrap_or(stem)
 }
 
 /// A free path beside `neighbour`, from the first of `ideas` that is not taken. An idea may be in any case.

@@ -4,7 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::{Cell, TouchKind, step::{Check, Trace}, trace};
+use super::{
+    Cell, TouchKind,
+    step::{Check, Trace},
+    trace,
+};
 use crate::{
     graph::{Edge, Modules, search},
     project::FileId,
@@ -26,7 +30,8 @@ impl Snapshot {
         let files: Vec<_> = modules.ids().collect();
         let edges = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
         let traces = vec![OnceLock::new(); files.len()];
-        let mut snapshot = Self { modules, edges, traces, follows_calls: vec![false; files.len()], call_backs: Vec::new() };
+        let mut snapshot =
+            Self { modules, edges, traces, follows_calls: vec![false; files.len()], call_backs: Vec::new() };
         // Calls are followed only where a deferred load could close a cycle, or start one.
         let mut deep: Vec<_> =
             files.iter().copied().filter(|&file| snapshot.deferred_targets(file).next().is_some()).collect();
@@ -50,9 +55,12 @@ impl Snapshot {
             modules,
             edges: self.edges.clone(),
             traces: self.traces.clone(),
-            follows_calls: self.follows_calls.clone(), call_backs: Vec::new() };
+            follows_calls: self.follows_calls.clone(),
+            call_backs: Vec::new(),
+        };
         for (from, edge) in &self.call_backs {
-            next.edges[from.index()] = next.edges(*from).iter().filter(|other| other.site != edge.site).copied().collect();
+            next.edges[from.index()] =
+                next.edges(*from).iter().filter(|other| other.site != edge.site).copied().collect();
         }
         next.edges.resize(is_changed.len(), Arc::default());
         next.traces.resize(is_changed.len(), OnceLock::new());
@@ -110,7 +118,8 @@ impl Snapshot {
     /// While it loads, `file` may call a function elsewhere that loads `file` itself. If that goes wrong, it is a cycle.
     fn harmful_call_backs(&self, file: FileId) -> impl Iterator<Item = (FileId, Edge)> {
         let goes_wrong = move |callee: FileId| {
-            let reads_caller = |check: &Check| check.read.site.file == callee && check.needs.iter().any(|need| need.cell.file == file);
+            let reads_caller =
+                |check: &Check| check.read.site.file == callee && check.needs.iter().any(|need| need.cell.file == file);
             self.modules[file].toolchain.is_native_esm() || self.trace(file).checks().any(reads_caller)
         };
         let back = self.edges(file).iter().filter(move |edge| edge.to == file && edge.site.file != file);

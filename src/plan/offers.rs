@@ -45,6 +45,8 @@ pub struct EdgeOffers {
     pub offers: Vec<Offer>,
     /// The first strategy's reason for offering nothing.
     pub refusal: Option<String>,
+    /// It is an import that names what it takes, so a refusal says something about the strategy.
+    pub is_rewritable: bool,
 }
 
 /// Remembers the offers for one trial, since the search comes back to it.
@@ -93,7 +95,7 @@ fn for_edge(
     to: FileId,
     goes_deep: bool,
 ) -> EdgeOffers {
-    let mut edge = EdgeOffers { from, to, offers: Vec::new(), refusal: None };
+    let mut edge = EdgeOffers { from, to, offers: Vec::new(), refusal: None, is_rewritable: context.requests(from, to).is_ok() };
     for &strategy in strategies.iter().filter(|strategy| strategy.cut.is_some()) {
         let mut origin = Move::new(strategy, Aim::Edge { from, to, goes_deep }, context.modules);
         let proposal = match origin.propose(context, &[]) {

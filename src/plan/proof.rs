@@ -84,9 +84,19 @@ pub fn check_text(before: &State, after: &State) -> Result<(), String> {
                 return Err(format!("`{}` would mean something else in {name}", reference.name));
             }
         }
-        if file.index() < before.modules().len() { check_exports(before, after, file) } else { Ok(()) }
+        if file.index() < before.modules().len() { check_exports(before, after, file).and_then(|()| check_accepted(before, after, file)) } else { Ok(()) }
     };
     changed.par_iter().map(check_file).find_first(Result::is_err).unwrap_or(Ok(()))
+}
+
+/// An import that a comment accepts stays as it is.
+fn check_accepted(before: &State, after: &State, file: FileId) -> Result<(), String> {
+    let [old, new] = [before, after].map(|state| {
+        let module = &state.modules()[file];
+        let accepted = module.outline.requests.iter().filter(|request| request.is_accepted);
+        accepted.map(|request| request.declarator.unwrap_or(request.statement).source_text(module.text())).collect::<Vec<_>>()
+    });
+    if old == new { Ok(()) } else { Err(format!("a comment accepts an import in {} that would change", after.modules().shown(file))) }
 }
 
 fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), String> {

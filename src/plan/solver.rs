@@ -34,6 +34,7 @@ pub struct Solver<'s> {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Weight {
+    Unrewritable,
     RefusedSomewhere,
     RefusedOnTheCycle,
     RefusedAsCure,
@@ -146,11 +147,11 @@ impl<'s> Solver<'s> {
         let cycle = if self.strategies.len() == 1 { tangle.cycle(&trial.state.snapshot) } else { Vec::new() };
         let offered = self.offers.for_tangle(self.study, trial, tangle, &self.strategies, tier);
         let (mut links, mut moves) = (Vec::new(), Vec::new());
-        for EdgeOffers { from, to, offers, refusal } in offered.iter() {
-            let weight = if cycle.first() == Some(from) && cycle.contains(to) {
-                Weight::RefusedOnTheCycle
-            } else {
-                Weight::RefusedSomewhere
+        for EdgeOffers { from, to, offers, refusal, is_rewritable } in offered.iter() {
+            let weight = match (is_rewritable, cycle.contains(from) && cycle.contains(to)) {
+                (false, _) => Weight::Unrewritable,
+                (true, false) => Weight::RefusedSomewhere,
+                (true, true) => Weight::RefusedOnTheCycle,
             };
             refusal.iter().for_each(|reason| self.note(weight, reason.clone()));
             let (mut cuts, mut ways) = (Vec::new(), Vec::new());

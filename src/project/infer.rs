@@ -21,9 +21,11 @@ impl Project {
             Some(name) => forced(name, is_typescript),
             None => (infer_compiler(extension, is_typescript, around, dialect), None),
         };
+        let is_configured = around.tsconfig.is_some_and(|it| it.text("module").is_some() || it.text("target").is_some());
+        let is_guessed = compiler == Compiler::Tsc && format.is_none() && !is_configured && matches!(extension, "ts" | "tsx");
         let format = format.unwrap_or_else(|| infer_format(compiler, extension, around));
         let line_width = around.folders.iter().find_map(|folder| folder.line_width);
-        Toolchain { compiler, format, options: self.compiler_options(compiler, around), line_width }
+        Toolchain { compiler, format, is_guessed, options: self.compiler_options(compiler, around), line_width }
     }
 
     fn compiler_options(&self, compiler: Compiler, around: &Surroundings<'_>) -> CompilerOptions {
@@ -132,6 +134,8 @@ fn tsc_format(around: &Surroundings<'_>) -> Format {
     match module.as_deref() {
         Some("commonjs" | "umd" | "amd") => Format::CommonJs,
         Some(module) if !module.starts_with("node") => Format::Esm,
+        // Without `module`, tsc goes by the target.
+        None if around.tsconfig.is_some_and(|it| it.text("target").is_some() && !it.compiler_options().targets_es5) => Format::Esm,
         _ => package_format(around),
     }
 }

@@ -91,6 +91,8 @@ pub struct CompilerOptions {
 pub struct Toolchain {
     pub compiler: Compiler,
     pub format: Format,
+    /// No configuration says which module format TypeScript is compiled to.
+    pub is_guessed: bool,
     pub options: CompilerOptions,
     /// The width at which the project's formatter breaks lines.
     pub line_width: Option<u16>,

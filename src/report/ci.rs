@@ -79,7 +79,7 @@ fn uri(path: &str) -> String {
 
 pub fn write_github(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()> {
     let modules = findings.modules();
-    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
+    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A").replace(char::is_control, " ");
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
     for note in notes(findings) {
         let (line, column) = modules[note.site.file].source.position(note.site.offset);

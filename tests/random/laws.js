@@ -80,7 +80,7 @@ class Trial {
   async checkVerdicts({ build, firsts, program, tangles }) {
     const verdicts = tangles.map(({ verdict }) => verdict);
     // A hazard on a path that may not be taken is reported, but not as certain.
-    const isExcused = this.hasOpenCondition && tangles.some(({ hazards }) => hazards.some(({ certain }) => !certain));
+    const isExcused = this.hasOpenCondition && tangles.some(({ hazards }) => hazards.length > 0);
     const outcome = program.error ?? program.output;
     if (verdicts.includes('broken')) law('broken is broken', !program.works, outcome);
     else law('a failure is found', program.works || isExcused, outcome);

@@ -36,13 +36,16 @@ export class Build {
     const [printed, log, copy] = [[], console.log, loads++];
     const outcome = {};
     console.log = (...values) => printed.push(values.join(' '));
-    // Programs pass the values that they never print through this.
+    // Programs pass the values that they never print through these.
     globalThis.watch = (value) => (Number.isNaN(value) && printed.push('NaN'), value);
+    const thunks = new Set();
+    globalThis.watchLater = (thunk) => (thunks.add(thunk), 1);
     try {
       for (const source of sources) {
         const file = path.join(this.out, path.relative('src', source).replace(/\.ts$/, '.js'));
         outcome.exports = Object.keys(this.isEsm ? await import(`${pathToFileURL(file)}?load=${copy}`) : require(file));
       }
+      for (const thunk of [...thunks]) await Promise.try(thunk).then(watch, () => printed.push('NaN'));
     } catch (error) {
       outcome.error = `${error.name}: ${error.message}`;
       await new Promise(setImmediate);

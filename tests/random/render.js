@@ -96,7 +96,7 @@ class ProjectWriter {
     const load = (id) => (this.isCommonJs ? `const m${id} = require(${this.specifier(id)});` : `import * as m${id} from ${this.specifier(id)};`);
     const calls = ids.flatMap((id) => this.exportsOf(id).map(({ item, name }) => {
       const subject = `m${id}.${name}`;
-      const later = { class: `new ${subject}().later(), ${subject}.fixed`, object: `${subject}.later(), ${subject}.key`, async: `typeof ${subject}` }[item.kind];
+      const later = { class: `new ${subject}().later(), ${subject}.fixed`, object: `${subject}.later(), ${subject}.key`, async: `watchLater(${subject})` }[item.kind];
       return `console.log('${subject}', ${valueOf(item, subject, 0)}${later ? `, ${later}` : ''});`;
     }));
     const kept = ids.map((id) => `void m${id};`);
@@ -154,7 +154,7 @@ class ModuleWriter {
         11: `[1, 2].reduce((total) => total + ${value}, 0)`,
         13: `((run${this.project.typed(': () => number')}) => run())(() => ${value})`,
         17: `((${shadowed}${this.project.typed(': number')}) => ${shadowed})(${value})`,
-        19: `[() => ${value}].length`,
+        19: `watchLater(() => ${value})`,
         23: `(Date.now() > 0 ? ${value} : 0)`,
         29: `({ get it() { return ${value}; } }).it`,
       }[wraps && use.form % 30];

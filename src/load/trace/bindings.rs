@@ -117,7 +117,8 @@ impl<'m> Tracer<'m> {
                 self.check(doubt, usage.clone());
             }
             // A stale object passes a property read, and the reader has to know that it was one.
-            let may_be_stale = |doubt: &usize| self.doubts[*doubt].needs.iter().any(|need| need.lack == Lack::StaleObject);
+            let may_be_stale =
+                |doubt: &usize| self.doubts[*doubt].needs.iter().any(|need| need.lack == Lack::StaleObject);
             let doubt = value.doubt.filter(may_be_stale).or(next.doubt).or(value.doubt.filter(|_| usage.is_none()));
             value = Value { kind: next.kind, doubt, is_guess: value.is_guess || next.is_guess };
         }

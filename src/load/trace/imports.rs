@@ -20,7 +20,8 @@ impl<'m> Tracer<'m> {
         }
         match module.targets[index] {
             Resolution::Source(target) => {
-                let how = if module.toolchain.format == Format::Esm { How::Import } else { How::Require };
+                let is_required = module.toolchain.format == Format::CommonJs && !module.toolchain.is_guessed;
+                let how = if is_required { How::Require } else { How::Import };
                 self.load(target, how, self.site(frame.file, index));
                 if request.kind == RequestKind::Star && module.toolchain.links_late() {
                     self.copy_names(frame, target, request.statement);

@@ -1,0 +1,16 @@
+//! Runs the real binary on scratch projects, and its results under Node. One target, so that it links once.
+#![cfg(unix)]
+
+mod check;
+mod continuous_integration;
+mod fixtures;
+mod git;
+mod install;
+mod loading;
+mod monorepo;
+mod real_files;
+mod refusals;
+mod resolution;
+mod rewrites;
+mod session;
+mod support;

@@ -1,0 +1,303 @@
+//! The exact text that rewrites produce. Where Node can run the project, it works afterwards too.
+
+use crate::support::{ESM, Project, typescript};
+
+/// Fixes `listing`, and checks that the files of `expected` are then exactly so.
+#[track_caller]
+fn fixed(listing: &str, arguments: &str, expected: &str) -> Project {
+    let project = Project::new(listing);
+    project.run(&format!("fix --yes {arguments}")).exits(0);
+    for (path, bytes) in Project::without_git(expected).tree() {
+        assert_eq!(project.read(&path), String::from_utf8(bytes).unwrap(), "{path}");
+    }
+    project
+}
+
+#[test]
+fn extraction_takes_helpers_overloads_merges_assignments_comments_and_the_header() {
+    let before = r#"
+-- src/main.ts
+import { run } from "./shapes.js"
+console.log(run())
+-- src/table.ts
+import { area } from "./shapes.js"
+export const table = [area(2), area.unit, area.exact]
+-- src/shapes.ts
+// Copyright the authors.
+"use strict"
+
+import { table } from "./table.js"
+import { PI } from "./pi.js"
+
+const square = (side: number) => side * side // private
+
+/** The area of a circle. */
+export function area(radius: number): number
+export function area(radius: string): number
+export function area(radius: number | string) {
+	return PI * square(Number(radius))
+}
+export namespace area {
+	export const unit = "m2"
+}
+area.exact = false
+
+export const run = () => table.join()
+-- src/pi.ts
+export const PI = 3
+"#;
+    let after = r#"
+-- src/area.ts
+// Copyright the authors.
+"use strict"
+
+import { PI } from "./pi.js"
+
+const square = (side: number) => side * side // private
+
+/** The area of a circle. */
+export function area(radius: number): number
+export function area(radius: string): number
+export function area(radius: number | string) {
+	return PI * square(Number(radius))
+}
+export namespace area {
+	export const unit = "m2"
+}
+area.exact = false
+-- src/shapes.ts
+// Copyright the authors.
+"use strict"
+
+import { table } from "./table.js"
+export { area } from "./area.js"
+
+export const run = () => table.join()
+"#;
+    let project = fixed(&(typescript("module", "") + before), "--strategy extract-shared", after);
+    assert_eq!(project.start().stdout, "12,m2,false\n");
+}
+
+#[test]
+fn a_let_moves_with_its_writers_and_a_symbol_is_never_copied() {
+    let before = "
+-- src/main.js
+import { bump, report, KEY } from './counter.js';
+bump();
+console.log(report(KEY));
+-- src/counter.js
+import { view } from './view.js';
+
+export const KEY = Symbol();
+export let count = 0;
+export function bump() {
+  count += 1;
+}
+
+export const report = (key) => view(key);
+-- src/view.js
+import { KEY, count } from './counter.js';
+
+const own = KEY;
+export const view = (key) => `${key === own} ${count}`;
+";
+    let project = Project::new(&format!("{ESM}{before}"));
+    project.run("fix --yes --strategy extract-shared").exits(0);
+    assert_eq!(project.start().stdout, "true 1\n");
+}
+
+#[test]
+fn commonjs_extraction_keeps_the_exports_and_their_order() {
+    let before = "
+-- src/main.js
+const routes = require('./routes');
+console.log(Object.keys(routes).join(), routes.visit());
+-- src/routes.js
+'use strict';
+const menu = require('./menu');
+
+exports.visit = () => menu.links;
+// The front page.
+exports.HOME = '/';
+-- src/menu.js
+const { HOME } = require('./routes');
+
+exports.links = [HOME].join();
+";
+    let after = "
+-- src/home.js
+'use strict';
+
+// The front page.
+exports.HOME = '/';
+-- src/routes.js
+'use strict';
+const menu = require('./menu');
+const { HOME } = require('./home');
+
+exports.visit = () => menu.links;
+exports.HOME = HOME;
+";
+    assert_eq!(fixed(before, "--strategy extract-shared", after).start().stdout, "visit,HOME /\n");
+}
+
+#[test]
+fn a_direct_import_keeps_aliases_and_type_marks_and_joins_an_existing_import() {
+    let before = r#"
+-- tsconfig.json
+{ "compilerOptions": { "verbatimModuleSyntax": true, "module": "esnext", "paths": { "@/*": ["./src/*"] } } }
+-- src/ui/index.ts
+export * from "@/ui/forms/field";
+export { default as Button, type Size } from "@/ui/button";
+export * from "@/ui/theme";
+-- src/ui/button.ts
+export default class Button {}
+export type Size = 1;
+-- src/ui/theme.ts
+export const colour = 1;
+export const space = 2;
+-- src/ui/forms/field.ts
+import {colour} from "@/ui/theme";
+import {Button as Base, type Size, space} from "@/ui";
+
+export class Field extends Base { size?: Size; look = colour + space; }
+"#;
+    let after = r#"
+-- src/ui/forms/field.ts
+import {colour, space} from "@/ui/theme";
+import Base, {type Size} from "@/ui/button";
+
+export class Field extends Base { size?: Size; look = colour + space; }
+"#;
+    fixed(before, "", after);
+}
+
+#[test]
+fn a_direct_import_keeps_a_polyfill_that_came_through_the_barrel() {
+    let before = "
+-- src/main.js
+import { label } from './label.js';
+console.log(label());
+-- src/index.js
+import './polyfill.js';
+export * from './label.js';
+export * from './text.js';
+-- src/polyfill.js
+globalThis.shout = (text) => text.toUpperCase();
+-- src/text.js
+export const text = 'hi';
+-- src/label.js
+import { text } from './index.js';
+export const label = () => shout(text);
+";
+    let after = "-- src/label.js\nimport './polyfill.js';\nimport { text } from './text.js';\nexport const label = () => shout(text);";
+    assert_eq!(fixed(&format!("{ESM}{before}"), "", after).start().stdout, "HI\n");
+}
+
+#[test]
+fn an_import_that_only_jsdoc_uses_becomes_jsdoc() {
+    let before = "-- a.js\nimport { b } from './b.js';\nexport class A { it = b; }\n-- b.js\nimport { A } from './a.js';\n\n/** @param {A} a */\nexport const b = (a) => a;\n";
+    fixed(
+        &format!("{ESM}{before}"),
+        "",
+        "-- b.js\n/** @import { A } from './a.js' */\n\n/** @param {A} a */\nexport const b = (a) => a;",
+    );
+    let old = "-- package.json\n{ \"type\": \"module\", \"devDependencies\": { \"typescript\": \"^4.9.5\" } }\n";
+    fixed(&format!("{old}{before}"), "", "-- b.js\n/** @param {import('./a.js').A} a */\nexport const b = (a) => a;");
+}
+
+#[test]
+fn a_lazy_require_keeps_shadowed_names_this_and_shorthands_right() {
+    let before = "
+-- src/main.js
+const a = require('./a');
+console.log(a.run());
+-- src/a.js
+const b = require('./b');
+exports.eager = b.wrap;
+exports.Thing = class {};
+exports.self = function () { 'use strict'; return this; };
+exports.run = () => [b.call(), b.wrap().Thing === exports.Thing, b.shadow(1), b.make() instanceof exports.Thing].join();
+-- src/b.js
+const { Thing, self } = require('./a');
+
+exports.call = () => self() === undefined;
+exports.wrap = () => ({ Thing });
+exports.shadow = (Thing) => Thing;
+exports.make = (thing = new Thing()) => thing;
+";
+    assert_eq!(fixed(before, "--strategy lazy-require", "").start().stdout, "true,true,1,true\n");
+}
+
+#[test]
+fn a_lazy_require_in_es5_stays_es5() {
+    let before = "-- a.js\nvar b = require('./b');\nexports.x = b.y;\n-- b.js\nvar path = require('path'),\n    a    = require('./a');\n\nexports.y = function () {\n    return path.join(a.x);\n};";
+    let after = "
+-- b.js
+var path = require('path');
+
+// Required on first use, to break an import cycle.
+var aModule;
+function loadA() {
+    aModule = aModule || require('./a');
+    return aModule;
+}
+
+exports.y = function () {
+    var a = loadA();
+    return path.join(a.x);
+};";
+    fixed(before, "--strategy lazy-require", after);
+}
+
+#[test]
+fn a_setup_function_types_generic_and_abstract_classes_and_leaves_literals_alone() {
+    let before = "
+-- src/main.ts
+import { Box } from './box.js';
+import { Crate } from './crate.js';
+const box: Box<number> = new Crate(1);
+console.log(box.again().value, Box.name, JSON.stringify(box.note));
+-- src/crate.ts
+import { Box } from './box.js';
+export class Crate<T> extends Box<T> {}
+-- src/box.ts
+import { Crate } from './crate.js';
+
+export abstract class Box<T> {
+  note = `a
+b`;
+  constructor(readonly value: T) {}
+  again(): Box<T> {
+    return new Crate(this.value);
+  }
+}
+";
+    let project = Project::new(&(typescript("module", "") + before));
+    project.run("fix --yes --strategy setup-function").prints("setup-function (safe)");
+    assert_eq!(project.start().stdout, "1 Box \"a\\nb\"\n");
+}
+
+#[test]
+fn metadata_alias_uses_the_orms_own_type() {
+    let entity = |name: &str, other: &str| {
+        format!(
+            "-- src/{name}.ts\nimport {{ OneToOne }} from 'typeorm';\nimport {{ {other} }} from './{other}.js';\n\nexport class {name} {{\n  @OneToOne(() => {other}) other!: {other};\n}}\n"
+        )
+    };
+    let options = r#""experimentalDecorators": true, "emitDecoratorMetadata": true"#;
+    let project =
+        Project::new(&[typescript("module", options), entity("User", "Photo"), entity("Photo", "User")].concat());
+    project.run("fix --yes --level fragile").exits(0);
+    let expected = "import { OneToOne } from 'typeorm';\nimport type { Relation } from 'typeorm';\nimport { Photo } from './Photo.js';\n\n\
+        export class User {\n  @OneToOne(() => Photo) other!: Relation<Photo>;\n}\n";
+    assert_eq!(project.read("src/User.ts"), expected);
+}
+
+#[test]
+fn no_edit_is_made_that_frees_nothing() {
+    let files = "-- index.js\nexport * from './a.js';\nexport * from './b.js';\nexport * from './leaf.js';\n-- leaf.js\nexport const leaf = 1;\n\
+        -- a.js\nimport { leaf } from './index.js';\nimport { b } from './b.js';\nexport const a = () => leaf + b();\n\
+        -- b.js\nimport * as all from './index.js';\nimport { a } from './a.js';\nexport const b = () => [all, a];";
+    assert_eq!(Project::new(&format!("{ESM}{files}")).run("fix --dry-run").exits(1).stdout, "");
+}

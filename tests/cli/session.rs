@@ -1,0 +1,121 @@
+//! The interactive session, through a pseudo-terminal.
+
+use rexpect::{
+    process::WaitStatus,
+    session::{PtySession, spawn_command},
+};
+
+use crate::support::{BINARY, BROKEN, Project};
+
+const DOWN: &str = "\x1b[B";
+const INTERRUPT: &str = "\x03";
+
+struct Session(PtySession);
+
+impl Session {
+    fn start(project: &Project) -> Self {
+        let mut command = project.command(BINARY);
+        command.arg("fix").env("NO_COLOR", "1").env("TERM", "xterm");
+        Self(spawn_command(command, Some(60_000)).unwrap())
+    }
+
+    /// Returns what was shown before `text`.
+    #[track_caller]
+    fn sees(&mut self, text: &str) -> String {
+        self.0.exp_string(text).unwrap()
+    }
+
+    #[track_caller]
+    fn answers(&mut self, prompt: &str, keys: &str) -> &mut Self {
+        self.sees(prompt);
+        self.0.send(keys).unwrap();
+        self.0.flush().unwrap();
+        self
+    }
+
+    #[track_caller]
+    fn in_menu(&mut self, keys: &str) -> &mut Self {
+        self.answers("a apply all safe", keys)
+    }
+
+    #[track_caller]
+    fn in_diff(&mut self, keys: &str) -> &mut Self {
+        self.answers("y apply  n back", keys)
+    }
+
+    #[track_caller]
+    fn ends_with(&mut self, code: i32) -> String {
+        let rest = self.0.exp_eof().unwrap();
+        assert!(matches!(self.0.process().wait().unwrap(), WaitStatus::Exited(_, exit) if exit == code), "{rest}");
+        rest
+    }
+}
+
+fn two_tangles() -> Project {
+    Project::new(&format!("{BROKEN}{}", BROKEN.replace("-- src/", "-- lib/")))
+}
+
+#[test]
+fn accepting_shows_the_diff_first_and_ends_with_a_summary() {
+    let project = Project::new(BROKEN);
+    let mut session = Session::start(&project);
+    let opening = session.sees("> 1. extract-shared (safe)");
+    assert!(opening.contains("Cannot access 'LIMIT'") && !opening.contains("\x1b[1m"), "{opening}");
+    session.in_menu("\r").sees("src/limit.js (new file)");
+    assert_eq!(project.git("status --porcelain"), "");
+    assert!(session.in_diff("y").ends_with(0).contains("Changed 3 files; `unsnarl undo` puts them back"));
+    assert_eq!(project.start().stdout, "300\n");
+}
+
+#[test]
+fn going_back_lets_another_option_be_chosen() {
+    let project = Project::new(BROKEN);
+    let mut session = Session::start(&project);
+    session.in_menu("\r").in_diff("n").in_menu("w").sees("lazy-require: ");
+    session.in_menu(DOWN).in_menu(DOWN).in_menu("\r").in_diff("y").in_menu("q").ends_with(1);
+    assert_eq!(project.git("status --porcelain"), " M src/main.js\n");
+}
+
+#[test]
+fn the_new_module_can_be_renamed() {
+    let project = Project::new(BROKEN);
+    let mut session = Session::start(&project);
+    session.in_menu("\r").in_diff("r").answers("Name for the new file", "../main.js\r").sees("use a plain file name");
+    session.answers("Name for the new file", "Main\r").sees("that name is taken");
+    session.answers("Name for the new file", "weights\r").in_diff("y").ends_with(0);
+    assert_eq!(project.read("src/weights.js"), "export const LIMIT = 300;\n");
+    assert_eq!(project.start().stdout, "300\n");
+}
+
+#[test]
+fn a_skipped_tangle_stays_out_of_apply_all() {
+    let project = two_tangles();
+    Session::start(&project).in_menu("s").in_menu("a").ends_with(1);
+    assert_eq!(project.tangled(""), "lib/crate.js lib/truck.js");
+}
+
+#[test]
+fn quitting_or_interrupting_keeps_what_was_accepted_and_no_more() {
+    for (key, code) in [("q", 1), (INTERRUPT, 130)] {
+        let project = two_tangles();
+        let mut session = Session::start(&project);
+        session.in_menu("\r").in_diff("y").in_menu("\r").sees("y apply");
+        // Before the terminal is raw, Ctrl-C is a signal rather than a key; either way must end the same.
+        session.answers("q quit", key).ends_with(code);
+        assert_eq!(project.git("status --porcelain"), " M lib/crate.js\n M lib/truck.js\n?? lib/limit.js\n");
+        project.run("undo").succeeds();
+        assert_eq!(project.git("status --porcelain"), "");
+    }
+}
+
+#[test]
+fn a_file_edited_during_the_preview_is_not_overwritten() {
+    let project = Project::new(BROKEN);
+    let mut session = Session::start(&project);
+    session.in_menu("\r").sees("(new file)");
+    project.write("src/truck.js", "// Mine.\n");
+    project.commit();
+    session.in_diff("y").sees("src/truck.js has changed since unsnarl read it");
+    session.answers("Press any key", " ").in_menu("q").ends_with(1);
+    assert_eq!(project.git("status --porcelain"), "");
+}
