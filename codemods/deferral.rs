@@ -233,10 +233,7 @@ impl<'c> Deferral<'c> {
 
 fn may_use_this(context: &Context<'_>, file: FileId, binding: &Binding) -> bool {
     let route = binding.imported.name().map(|name| context.modules.route_export(file, name).end);
-    let (file, name) = match route {
-        Some(End::Declared { file, local: name, .. } | End::CommonJs { file, name }) => (file, name),
-        _ => return true,
-    };
+    let Some(End::Declared { file, local: name, .. } | End::CommonJs { file, name }) = route else { return true };
     let (text, anatomy) = (context.modules[file].text(), context.modules[file].anatomy());
     let declaration =
         anatomy.declarations_of(name).last().map(|(index, _)| anatomy.statements[index].span.source_text(text));

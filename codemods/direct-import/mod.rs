@@ -58,7 +58,9 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
     }
     // `import { type A }` would still load the barrel.
     if needed_value.is_none() && module.toolchain.options.verbatim {
-        left.into_iter().for_each(|(index, ..)| imports.mark_rest_as_types(index));
+        for (index, ..) in left {
+            imports.mark_rest_as_types(index);
+        }
     }
     imports.finish(&mut proposal.change);
     if goes_deep && needed_value.is_none() {
@@ -129,7 +131,8 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
         // Another module format could give the name another meaning, and attributes would have to come along.
         let is_plain = !via.has_attributes
             && Form::of(via) != Form::ImportEquals
-            && modules[hop.file].toolchain.format == modules[from].toolchain.format;
+            && (modules[hop.file].toolchain.format == modules[from].toolchain.format
+                || target.is_some_and(|it| modules[it].has_es_exports()));
         let as_barrel_does =
             (is_same_package && !paths::is_relative(&via.specifier)).then(|| via.specifier.to_string());
         let specifier = match target {

@@ -29,9 +29,10 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let source = format!("await import({})", deferral.specifier());
     if let Some(homeless) = deferral.declare(&source, nearest_async, &mut proposal.change).first() {
         let (name, at) = (&homeless.binding.local, context.line(from, homeless.reference.span.start));
-        return Err(match homeless.is_live {
-            true => format!("`{name}` is assigned again in {}, so a copy could go stale", context.name(to)),
-            false => format!("`{name}` is used outside the body of an async function at {at}"),
+        return Err(if homeless.is_live {
+            format!("`{name}` is assigned again in {}, so a copy could go stale", context.name(to))
+        } else {
+            format!("`{name}` is used outside the body of an async function at {at}")
         });
     }
     deferral.without_imports(context).finish(&mut proposal.change);

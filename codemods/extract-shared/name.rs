@@ -38,7 +38,7 @@ pub fn choose(modules: &Modules, parcel: &Parcel<'_>, neighbour: FileId) -> Stri
     match names.as_slice() {
         // What was asked for is a small part of what moves.
         _ if parcel.files().map(is_exported).sum::<usize>() > 3 * names.len() + 2 => {
-            ideas.push(format!("{topic} core"))
+            ideas.push(format!("{topic} core"));
         }
         // One short word means little without its file's name.
         [only] if only.len() < 4 && !only.eq_ignore_ascii_case(topic) => ideas.push(format!("{topic} {only}")),

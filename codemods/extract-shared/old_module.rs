@@ -63,16 +63,12 @@ pub fn edit(work: &mut Work<'_>, parcel: &Parcel<'_>, file: FileId, path: &str) 
             reexported.push((name, if statement.is_default_export { "default" } else { name }));
         }
     }
-    let specifier = match specifier {
-        Some(specifier) => specifier,
-        None => {
-            let passed = imported
-                .iter()
-                .map(|it| it.0)
-                .chain(reexported.iter().map(|it| it.0))
-                .map(|name| (name, is_type(name)));
-            open_door(work, file, path, &passed.collect::<Vec<_>>())?
-        }
+    let specifier = if let Some(specifier) = specifier {
+        specifier
+    } else {
+        let passed =
+            imported.iter().map(|it| it.0).chain(reexported.iter().map(|it| it.0)).map(|name| (name, is_type(name)));
+        open_door(work, file, path, &passed.collect::<Vec<_>>())?
     };
 
     let first = lines::with_comments(module, statements[0].span);

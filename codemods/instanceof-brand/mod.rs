@@ -38,7 +38,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     for it in &deferral.uses {
         match it.reference.position {
             Position::InstanceOf { test, operand } if it.binding.local == deferral.uses[0].binding.local => {
-                tests.push((test, operand))
+                tests.push((test, operand));
             }
             Position::InstanceOf { .. } => {
                 return Err(format!("{} tests for several classes of {}", context.name(from), context.name(to)));

@@ -62,7 +62,9 @@ fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<()
         return Err(format!("{name} is an ES module, which has no `require`"));
     }
     if module.toolchain.is_guessed {
-        return Err(format!("no tsconfig.json says that {name} is compiled to CommonJS; pass --toolchain tsc-cjs if it is"));
+        return Err(format!(
+            "no tsconfig.json says that {name} is compiled to CommonJS; pass --toolchain tsc-cjs if it is"
+        ));
     }
     if context.modules[to].outline.has_top_level_await {
         return Err(format!("{} has a top-level await, so it cannot be required", context.name(to)));

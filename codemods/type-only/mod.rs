@@ -26,7 +26,8 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
             let is_type = || context.modules.imported_kind(from, index, position) == Some(DeclarationKind::Type);
             if request.kind == RequestKind::Import && jsdoc::is_unused_by_code(module, &binding.local) {
                 continue;
-            } else if binding.usage.as_value || !module.is_typescript() || request.is_require() {
+            }
+            if binding.usage.as_value || !module.is_typescript() || request.is_require() {
                 return refuse("needs the value of");
             } else if binding.usage.in_metadata && !is_type() {
                 return refuse("has decorator metadata that reads");

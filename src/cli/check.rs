@@ -87,9 +87,12 @@ fn proposed_cuts(job: &Job, tangles: &[Tangle]) -> FxHashSet<(FileId, FileId)> {
 
 /// The arguments that the next command needs in order to see the same thing, quoted for a shell.
 fn repeated(scope: &Scope) -> String {
-    let quote = |word: &str| match word.chars().all(|it| it.is_alphanumeric() || "/._-@".contains(it)) {
-        true => word.to_string(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
+    let quote = |word: &str| {
+        if word.chars().all(|it| it.is_alphanumeric() || "/._-@".contains(it)) {
+            word.to_string()
+        } else {
+            format!("'{}'", word.replace('\'', r"'\''"))
+        }
     };
     let mut words: Vec<_> = scope.paths.iter().map(|path| quote(&path.to_string_lossy())).collect();
     words.extend(scope.reading.entry.iter().map(|path| format!("--entry {}", quote(&path.to_string_lossy()))));

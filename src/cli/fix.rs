@@ -80,7 +80,7 @@ pub fn plan_from(
             "Planning for {} around {}",
             count(tangle.files.len(), "file"),
             state.modules().shown(tangle.files[0])
-        ))
+        ));
     };
     planner.fix_all(state, |state, tangle| job.counts(state, tangle) && is_allowed(state, tangle), say)
 }
@@ -121,12 +121,12 @@ fn write_summary(job: &Job, solutions: &[Solution], is_committed: bool, out: &mu
         writeln!(out, "There is nothing to fix in {}{gaps}.", count(job.gaps.files_read, "file"))?;
         return Ok(0);
     }
-    let sum = |tangles: &[Tangle], size: fn(&Tangle) -> usize| tangles.iter().map(size).sum::<usize>();
+    let [was, is] = [&before, &after].map(|tangles| {
+        [tangles.len(), tangles.iter().map(|it| it.files.len()).sum(), tangles.iter().map(|it| it.hazards.len()).sum()]
+    });
     writeln!(out, "\n{BOLD}{:16}{:>7}{:>7}{BOLD:#}", "", "before", "after")?;
-    let rows: [(&str, fn(&Tangle) -> usize); 3] =
-        [("tangles", |_| 1), ("files in them", |it| it.files.len()), ("hazards", |it| it.hazards.len())];
-    for (name, size) in rows {
-        writeln!(out, "{name:16}{:7}{:7}", sum(&before, size), sum(&after, size))?;
+    for (row, name) in ["tangles", "files in them", "hazards"].into_iter().enumerate() {
+        writeln!(out, "{name:16}{:7}{:7}", was[row], is[row])?;
     }
     let changed = repo::changes(job.state.modules(), state.modules()).len();
     let undo = if is_committed {

@@ -264,9 +264,9 @@ impl<'m> Imports<'m> {
                 );
             } else {
                 let spans: Vec<_> = request.bindings.iter().map(|binding| binding.span).collect();
-                lines::list_removals(text, &spans, is_removed)
-                    .into_iter()
-                    .for_each(|span| change.replace(file, span, ""));
+                for span in lines::list_removals(text, &spans, is_removed) {
+                    change.replace(file, span, "");
+                }
             }
         }
         if !added.is_empty() {

@@ -120,7 +120,7 @@ pub fn header(module: &Module) -> Vec<Span> {
         let is_line = |span: Span| span.source_text(text).starts_with("//");
         match blocks.last_mut() {
             Some(block) if is_line(*block) && is_line(comment) && next_start(text, block.end) == comment.start => {
-                block.end = comment.end
+                block.end = comment.end;
             }
             _ => blocks.push(comment),
         }

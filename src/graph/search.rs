@@ -25,7 +25,9 @@ pub fn cycles<Targets: Iterator<Item = FileId>>(
     let groups = kosaraju_scc(&graph).into_iter().filter(|group| group.len() > 1);
     let mut groups: Vec<Vec<FileId>> =
         groups.map(|group| group.into_iter().map(|node| graph[node]).collect()).collect();
-    groups.iter_mut().for_each(|group| group.sort_unstable());
+    for group in &mut groups {
+        group.sort_unstable();
+    }
     groups.sort_unstable();
     groups
 }

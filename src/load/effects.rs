@@ -35,7 +35,7 @@ pub fn effect_logs(
             match event {
                 Event::Hazard(met, _) => log.crashes = met.crashes,
                 Event::Touch { file, step } if let Step::Touch(touch) = snapshot.trace(file).steps[step as usize] => {
-                    log.touches.push((file, touch))
+                    log.touches.push((file, touch));
                 }
                 Event::Finished(file) if wanted_for_effect.contains(&file) => {
                     log.touches.push((

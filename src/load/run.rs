@@ -149,7 +149,7 @@ impl<'s> Runner<'s> {
             let op = current.next_op as usize;
             match scene.ops[op] {
                 Op::Load { node, is_certain, .. } if self.phase(node).is_none() => {
-                    self.start(node, current.is_certain && is_certain)
+                    self.start(node, current.is_certain && is_certain);
                 }
                 Op::Load { node, how, .. } => self.load_again(current, node, how, observe)?,
                 Op::Set(cell) if self.set_at[cell as usize] < self.run => {

@@ -69,7 +69,9 @@ impl Scene {
         let snapshot = script.snapshot;
         let mut group_of = vec![NONE; snapshot.modules.len()];
         for (group, files) in (0..).zip(script.groups) {
-            files.iter().for_each(|file| group_of[file.index()] = group);
+            for file in files {
+                group_of[file.index()] = group;
+            }
         }
         let mut checked: Vec<_> = script.groups.iter().flatten().chain(script.also_checked).copied().collect();
         checked.retain(|file| script.scope.binary_search(file).is_ok());

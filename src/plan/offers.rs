@@ -95,7 +95,8 @@ fn for_edge(
     to: FileId,
     goes_deep: bool,
 ) -> EdgeOffers {
-    let mut edge = EdgeOffers { from, to, offers: Vec::new(), refusal: None, is_rewritable: context.requests(from, to).is_ok() };
+    let mut edge =
+        EdgeOffers { from, to, offers: Vec::new(), refusal: None, is_rewritable: context.requests(from, to).is_ok() };
     for &strategy in strategies.iter().filter(|strategy| strategy.cut.is_some()) {
         let mut origin = Move::new(strategy, Aim::Edge { from, to, goes_deep }, context.modules);
         let proposal = match origin.propose(context, &[]) {

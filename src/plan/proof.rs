@@ -84,7 +84,11 @@ pub fn check_text(before: &State, after: &State) -> Result<(), String> {
                 return Err(format!("`{}` would mean something else in {name}", reference.name));
             }
         }
-        if file.index() < before.modules().len() { check_exports(before, after, file).and_then(|()| check_accepted(before, after, file)) } else { Ok(()) }
+        if file.index() < before.modules().len() {
+            check_exports(before, after, file).and_then(|()| check_accepted(before, after, file))
+        } else {
+            Ok(())
+        }
     };
     changed.par_iter().map(check_file).find_first(Result::is_err).unwrap_or(Ok(()))
 }
@@ -94,9 +98,15 @@ fn check_accepted(before: &State, after: &State, file: FileId) -> Result<(), Str
     let [old, new] = [before, after].map(|state| {
         let module = &state.modules()[file];
         let accepted = module.outline.requests.iter().filter(|request| request.is_accepted);
-        accepted.map(|request| request.declarator.unwrap_or(request.statement).source_text(module.text())).collect::<Vec<_>>()
+        accepted
+            .map(|request| request.declarator.unwrap_or(request.statement).source_text(module.text()))
+            .collect::<Vec<_>>()
     });
-    if old == new { Ok(()) } else { Err(format!("a comment accepts an import in {} that would change", after.modules().shown(file))) }
+    if old == new {
+        Ok(())
+    } else {
+        Err(format!("a comment accepts an import in {} that would change", after.modules().shown(file)))
+    }
 }
 
 fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), String> {

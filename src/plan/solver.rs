@@ -153,13 +153,15 @@ impl<'s> Solver<'s> {
                 (true, false) => Weight::RefusedSomewhere,
                 (true, true) => Weight::RefusedOnTheCycle,
             };
-            refusal.iter().for_each(|reason| self.note(weight, reason.clone()));
+            if let Some(reason) = refusal {
+                self.note(weight, reason.clone());
+            }
             let (mut cuts, mut ways) = (Vec::new(), Vec::new());
             for offer in offers.iter().filter(|offer| offer.tier <= tier) {
                 match &offer.risk {
                     _ if self.banned.contains(&offer.origin) => {}
                     Some(risk) if !self.leeway.allows_risk => {
-                        self.note(Weight::Disproved, format!("it is risky: {risk}"))
+                        self.note(Weight::Disproved, format!("it is risky: {risk}"));
                     }
                     _ => {
                         cuts.push(Cut { cost: offer.cost, instead: offer.instead.iter().copied().map(node).collect() });
@@ -213,15 +215,17 @@ impl<'s> Solver<'s> {
                             if next.score.has_fewer_hazards_than(trial.score)
                                 && self.is_proportionate(trial, &next) =>
                         {
-                            helpful.push((it, next))
+                            helpful.push((it, next));
                         }
                         Ok(_) => {
-                            self.note(Weight::NotEnough, format!("`{}` would still be read too early", hazard.binding))
+                            self.note(Weight::NotEnough, format!("`{}` would still be read too early", hazard.binding));
                         }
                         Err((weight, reason)) => self.note(weight, reason),
                     }
                 }
-                helpful.iter().for_each(|(it, _)| _ = self.banned.remove(it));
+                for (it, _) in &helpful {
+                    self.banned.remove(it);
+                }
                 if let Some((_, best)) =
                     helpful.into_iter().min_by_key(|(_, next)| (next.score, !next.risks.is_empty(), next.cost()))
                 {
@@ -290,7 +294,7 @@ impl<'s> Solver<'s> {
             match self.study.extend(&start, &kept, self.leeway) {
                 Ok(trial) if trial.score <= best.score && trial.risks.len() <= best.risks.len() => best = trial,
                 _ if dropped.len() > 1 => {
-                    pending.extend([&dropped[dropped.len() / 2..], &dropped[..dropped.len() / 2]])
+                    pending.extend([&dropped[dropped.len() / 2..], &dropped[..dropped.len() / 2]]);
                 }
                 _ => {}
             }

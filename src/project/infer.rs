@@ -21,8 +21,10 @@ impl Project {
             Some(name) => forced(name, is_typescript),
             None => (infer_compiler(extension, is_typescript, around, dialect), None),
         };
-        let is_configured = around.tsconfig.is_some_and(|it| it.text("module").is_some() || it.text("target").is_some());
-        let is_guessed = compiler == Compiler::Tsc && format.is_none() && !is_configured && matches!(extension, "ts" | "tsx");
+        let is_configured =
+            around.tsconfig.is_some_and(|it| it.text("module").is_some() || it.text("target").is_some());
+        let is_guessed =
+            compiler == Compiler::Tsc && format.is_none() && !is_configured && matches!(extension, "ts" | "tsx");
         let format = format.unwrap_or_else(|| infer_format(compiler, extension, around));
         let line_width = around.folders.iter().find_map(|folder| folder.line_width);
         Toolchain { compiler, format, is_guessed, options: self.compiler_options(compiler, around), line_width }
@@ -62,7 +64,10 @@ fn swcrc<'c>(around: &Surroundings<'c>) -> Option<&'c serde_json::Value> {
 }
 
 fn forced(name: ToolchainName, is_typescript: bool) -> (Compiler, Option<Format>) {
-    use {Format::*, ToolchainName as Name};
+    use {
+        Format::{CommonJs, Esm},
+        ToolchainName as Name,
+    };
     match name {
         Name::Esm if !is_typescript => (Compiler::None, Some(Esm)),
         Name::Esm | Name::TscEsm => (Compiler::Tsc, Some(Esm)),
@@ -135,7 +140,9 @@ fn tsc_format(around: &Surroundings<'_>) -> Format {
         Some("commonjs" | "umd" | "amd") => Format::CommonJs,
         Some(module) if !module.starts_with("node") => Format::Esm,
         // Without `module`, tsc goes by the target.
-        None if around.tsconfig.is_some_and(|it| it.text("target").is_some() && !it.compiler_options().targets_es5) => Format::Esm,
+        None if around.tsconfig.is_some_and(|it| it.text("target").is_some() && !it.compiler_options().targets_es5) => {
+            Format::Esm
+        }
         _ => package_format(around),
     }
 }

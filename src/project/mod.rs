@@ -95,9 +95,12 @@ impl Project {
         let from_flags: Vec<String> = selection
             .excludes
             .iter()
-            .map(|glob| match here.starts_with("..") {
-                true => paths::inside(&root_from_here, glob).unwrap_or(glob).into(),
-                false => glob.clone(),
+            .map(|glob| {
+                if here.starts_with("..") {
+                    paths::inside(&root_from_here, glob).unwrap_or(glob).into()
+                } else {
+                    glob.clone()
+                }
             })
             .collect();
         let base = if here.starts_with("..") { "" } else { here.as_str() };

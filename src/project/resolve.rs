@@ -117,9 +117,9 @@ impl Project {
         importer.around.package.filter(refers_to_itself).or_else(|| {
             let package = self.configs.around(self.manifests_by_name.get(name)?).package?;
             let is_linked = || {
-                let links = paths::ancestors(paths::parent(importer.path))
+                let mut links = paths::ancestors(paths::parent(importer.path))
                     .map(|at| self.root.join(at).join("node_modules").join(name));
-                links.filter_map(|link| dunce::canonicalize(link).ok()).next() == Some(self.root.join(&package.folder))
+                links.find_map(|link| dunce::canonicalize(link).ok()) == Some(self.root.join(&package.folder))
             };
             ((package.is_member && !package.folder.is_empty()) || is_linked()).then_some(package)
         })
@@ -127,9 +127,10 @@ impl Project {
 
     /// The source that the published file `target` is built from, or the file itself.
     pub fn source_of(&self, importer: Importer<'_>, package: &Package, target: &str) -> Option<FileId> {
-        let target = match walk::is_declaration(target) {
-            true => paths::without_extension(paths::without_extension(target)),
-            false => target,
+        let target = if walk::is_declaration(target) {
+            paths::without_extension(paths::without_extension(target))
+        } else {
+            target
         };
         let any_extension = |path: &str| {
             let is_script = walk::is_source(path);
@@ -137,8 +138,11 @@ impl Project {
                 .or_else(|| self.probe(importer, is_script.then(|| paths::without_extension(path))?))
         };
         let around = self.configs.around(&paths::join(&package.folder, "package.json"));
-        for tsconfig in
-            around.own_folders().iter().filter_map(|it| it.tsconfig.as_ref()).flat_map(|it| it.with_references())
+        for tsconfig in around
+            .own_folders()
+            .iter()
+            .filter_map(|it| it.tsconfig.as_ref())
+            .flat_map(super::tsconfig::Tsconfig::with_references)
         {
             let Some(built) = tsconfig.out_dir.as_deref().and_then(|out| paths::inside(out, target)) else { continue };
             let roots =
@@ -247,9 +251,10 @@ fn stands_for(written: &str, from_typescript: bool) -> &'static [&'static str] {
 }
 
 fn implied_extensions(from_typescript: bool) -> &'static [&'static str] {
-    match from_typescript {
-        true => &["ts", "tsx", "js", "jsx", "mts", "mjs", "cts", "cjs", "vue"],
-        false => &["js", "jsx", "ts", "tsx", "mjs", "cjs", "mts", "cts", "vue"],
+    if from_typescript {
+        &["ts", "tsx", "js", "jsx", "mts", "mjs", "cts", "cjs", "vue"]
+    } else {
+        &["js", "jsx", "ts", "tsx", "mjs", "cjs", "mts", "cts", "vue"]
     }
 }
 

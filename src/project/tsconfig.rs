@@ -97,7 +97,7 @@ impl Reader<'_> {
             match self.find_base(folder, base) {
                 Some(base) => drop(self.merge(&base, leaf, merged, chain)),
                 None => {
-                    drop(self.skip(path, &format!("its base `{base}` was not found, so those options are unknown")))
+                    drop(self.skip(path, &format!("its base `{base}` was not found, so those options are unknown")));
                 }
             }
         }

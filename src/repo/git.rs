@@ -43,10 +43,7 @@ impl Checkout {
 }
 
 /// Sorts `items` by the checkout that holds each one's path. Those outside git come with none.
-pub fn by_checkout<'i, Item>(
-    items: &'i [Item],
-    path: impl Fn(&Item) -> &Path,
-) -> Result<Vec<(Option<Checkout>, Vec<&'i Item>)>> {
+pub fn by_checkout<Item>(items: &[Item], path: impl Fn(&Item) -> &Path) -> Result<Vec<(Option<Checkout>, Vec<&Item>)>> {
     let mut groups: Vec<(Option<Checkout>, Vec<&Item>)> = Vec::new();
     for item in items {
         let folder = path(item).parent().unwrap_or(path(item));

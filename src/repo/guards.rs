@@ -28,7 +28,7 @@ impl Permissions {
                 Some(checkout) => self.check_in(&checkout, &changes)?,
                 None if self.allow_no_vcs => {}
                 None => {
-                    refuse(&changes, "not in a git repository", "commit the project to git, or pass --allow-no-vcs")?
+                    refuse(&changes, "not in a git repository", "commit the project to git, or pass --allow-no-vcs")?;
                 }
             }
         }

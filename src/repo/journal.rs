@@ -166,7 +166,7 @@ pub fn undo(folder: &Path) -> Result<Vec<PathBuf>> {
         match &current {
             _ if current.as_deref() == entry.before() => {}
             Some(bytes) if entry.written.contains(&blob_id(bytes)) && stays_inside && !path.is_symlink() => {
-                pending.push((path, entry.before()))
+                pending.push((path, entry.before()));
             }
             _ => changed.push(entry.path.as_str()),
         }

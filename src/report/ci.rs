@@ -69,9 +69,10 @@ pub fn write_sarif(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<(
 
 fn uri(path: &str) -> String {
     path.bytes().fold(String::new(), |mut uri, byte| {
-        match byte.is_ascii_alphanumeric() || b"-._~/".contains(&byte) {
-            true => uri.push(byte.into()),
-            false => _ = write!(uri, "%{byte:02X}"),
+        if byte.is_ascii_alphanumeric() || b"-._~/".contains(&byte) {
+            uri.push(byte.into());
+        } else {
+            _ = write!(uri, "%{byte:02X}");
         }
         uri
     })
@@ -79,7 +80,8 @@ fn uri(path: &str) -> String {
 
 pub fn write_github(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()> {
     let modules = findings.modules();
-    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A").replace(char::is_control, " ");
+    let data =
+        |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A").replace(char::is_control, " ");
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
     for note in notes(findings) {
         let (line, column) = modules[note.site.file].source.position(note.site.offset);

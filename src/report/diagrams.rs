@@ -99,9 +99,10 @@ pub fn write_dot(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()>
 pub fn write_mermaid(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()> {
     let escape = |text: &str| {
         text.chars().fold(String::new(), |mut escaped, character| {
-            match character.is_alphanumeric() || " /.-_@".contains(character) {
-                true => escaped.push(character),
-                false => _ = write!(escaped, "#{};", u32::from(character)),
+            if character.is_alphanumeric() || " /.-_@".contains(character) {
+                escaped.push(character);
+            } else {
+                _ = write!(escaped, "#{};", u32::from(character));
             }
             escaped
         })

@@ -152,7 +152,7 @@ pub fn write_links(modules: &Modules, links: &[Link], out: &mut dyn Write) -> io
         match fits {
             true => writeln!(out, "    {DIM}{site:width$}{DIM:#}  {action}")?,
             false if 6 + site.chars().count() + action.chars().count() <= WIDTH => {
-                writeln!(out, "    {DIM}{site}{DIM:#}  {action}")?
+                writeln!(out, "    {DIM}{site}{DIM:#}  {action}")?;
             }
             false => writeln!(out, "    {DIM}{site}{DIM:#}\n{}", wrap(action, 8, 8))?,
         }
@@ -171,12 +171,12 @@ fn some_files(modules: &Modules, files: &[FileId]) -> String {
 /// Breaks `text` between words. The first line is indented by `first`, the others by `rest`.
 pub fn wrap(text: &str, first: usize, rest: usize) -> String {
     let mut wrapped = " ".repeat(first);
-    let mut column = first;
+    let (mut column, line_break) = (first, format!("\n{:rest$}", ""));
     for (index, word) in printable(text).split(' ').enumerate() {
         let length = word.chars().count();
         if index > 0 {
             let is_full = column + 1 + length > WIDTH;
-            wrapped.push_str(&if is_full { format!("\n{}", " ".repeat(rest)) } else { " ".into() });
+            wrapped.push_str(if is_full { &line_break } else { " " });
             column = if is_full { rest } else { column + 1 };
         }
         wrapped.push_str(word);

@@ -13,9 +13,10 @@ pub fn write(snapshot: &Snapshot, from: FileId, to: FileId, out: &mut dyn Write)
     let modules = &snapshot.modules;
     let [start, end] = [from, to].map(|file| printable(&modules.shown(file)));
     let Some(chain) = search::shortest_chain(from, to, |file| snapshot.targets(file)) else {
-        match from == to {
-            true => writeln!(out, "{start} is in no import cycle at run time.")?,
-            false => writeln!(out, "Loading {start} does not load {end}.")?,
+        if from == to {
+            writeln!(out, "{start} is in no import cycle at run time.")?;
+        } else {
+            writeln!(out, "Loading {start} does not load {end}.")?;
         }
         let any_request = |file: FileId| modules[file].local_requests().map(|(.., target)| target);
         if let Some(chain) = search::shortest_chain(from, to, any_request) {
@@ -40,9 +41,10 @@ pub fn write(snapshot: &Snapshot, from: FileId, to: FileId, out: &mut dyn Write)
         return Ok(false);
     };
     let steps = count(chain.len() - 1, "import");
-    match from == to {
-        true => writeln!(out, "{BOLD}The shortest cycle through {start} has {steps}:{BOLD:#}")?,
-        false => writeln!(out, "{BOLD}{start} loads {end} through {steps}:{BOLD:#}")?,
+    if from == to {
+        writeln!(out, "{BOLD}The shortest cycle through {start} has {steps}:{BOLD:#}")?;
+    } else {
+        writeln!(out, "{BOLD}{start} loads {end} through {steps}:{BOLD:#}")?;
     }
     words::chain(snapshot, &chain).chunks(8).try_for_each(|links| text::write_links(modules, links, out))?;
     Ok(true)

@@ -44,8 +44,9 @@ fn is_plainly_shallow(bytes: &[u8]) -> bool {
     }
     let mut depth = 0_usize;
     let has_shallow_brackets = bytes.chunks(CHUNK).all(|chunk| {
+        // Square and curly brackets differ in one bit.
         let count = |round: u8, other: u8| {
-            chunk.iter().map(|&byte| u8::from((byte == round) | (byte | 0x20 == other))).sum::<u8>()
+            chunk.iter().map(|&byte| u8::from(byte == round) | u8::from(byte | 0x20 == other)).sum::<u8>()
         };
         depth = (depth + usize::from(count(b'(', b'{'))).saturating_sub(count(b')', b'}').into());
         depth + CHUNK <= MAX_BRACKET_DEPTH

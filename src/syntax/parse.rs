@@ -53,7 +53,7 @@ pub fn with_ast<R>(path: &str, text: &str, summarise: impl FnOnce(&Parsed<'_>) -
                 component: component.as_ref(),
             })),
             error => {
-                let offset = error.and_then(|error| error.labels.first()).map(|label| label.offset());
+                let offset = error.and_then(|error| error.labels.first()).map(oxc_span::LabeledSpan::offset);
                 let message = error.map_or("it does not parse", |error| &error.message);
                 Err(explain(script, offset, message, parsed.is_flow_language))
             }

@@ -25,7 +25,9 @@ fn each_fixture_gets_its_verdict_and_its_cure() {
         let mut files = files_in(folder);
         let case: Value = serde_json::from_slice(&files.remove("case.json").unwrap()).unwrap();
         let project = Project::without_git("-- .gitignore\nnode_modules");
-        files.iter().for_each(|(path, bytes)| project.write(path, bytes));
+        for (path, bytes) in &files {
+            project.write(path, bytes);
+        }
         for (link, target) in case["symlinks"].as_object().into_iter().flatten() {
             project.link(link, target.as_str().unwrap());
         }

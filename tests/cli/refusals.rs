@@ -129,7 +129,7 @@ fn a_move_that_something_else_would_notice_is_risky() {
             &listing.replace("crate = { limit: LIMIT }", "crate = { limit: LIMIT, own: import.meta.url }"),
             "extract-shared",
             risk,
-        )
+        );
     };
     risky(format!("{BROKEN}-- src/a.test.js\nvi.mock('./truck.js');\nvi.mock('./crate.js');"), "src/a.test.js mocks");
     risky(

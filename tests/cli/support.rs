@@ -66,7 +66,9 @@ pub fn tool(path: &str) -> PathBuf {
 
 pub fn node() -> Command {
     let mut command = Command::new(tool("node/bin/node"));
-    command.args(["--no-warnings", "--js-defer-import-eval"]).env("NODE_COMPILE_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("node"));
+    command
+        .args(["--no-warnings", "--js-defer-import-eval"])
+        .env("NODE_COMPILE_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("node"));
     command
 }
 

@@ -125,7 +125,9 @@ impl<'m> Tracer<'m> {
                     if is_open {
                         self.put(frame, subject, None, Value::UNKNOWN, span);
                     }
-                    entries.into_iter().for_each(|(key, value)| self.put(frame, subject, Some(key), value, span));
+                    for (key, value) in entries {
+                        self.put(frame, subject, Some(key), value, span);
+                    }
                 }
             }
             "defineProperty" => {

@@ -135,7 +135,7 @@ impl<'m> Tracer<'m> {
                 }
             }
             Some(Callable::Function(function, closure)) => {
-                _ = self.run_function(function, closure, constructor, invocation)
+                _ = self.run_function(function, closure, constructor, invocation);
             }
             _ => {}
         }

@@ -169,9 +169,10 @@ impl<'m> Tracer<'m> {
         self.objects[object].stars.clone().into_iter().find_map(|(source, cell)| {
             let source = Value::from(source.kind);
             let Kind::Object(inner) = self.force(source, None).kind else { return None };
-            let (mut cells, owner) = match self.objects[inner].properties.contains_key(key) {
-                true => (Vec::new(), source),
-                false => self.through_stars(inner, key, passed)?,
+            let (mut cells, owner) = if self.objects[inner].properties.contains_key(key) {
+                (Vec::new(), source)
+            } else {
+                self.through_stars(inner, key, passed)?
             };
             cells.insert(0, cell);
             Some((cells, owner))

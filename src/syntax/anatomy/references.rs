@@ -51,14 +51,14 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
             AstKind::IdentifierReference(id) => self.reference(id),
             AstKind::Class(class) => self.note_metadata(class),
             AstKind::Function(it) => {
-                self.enter_function(it.span, it.r#async, it.body.as_ref().map_or(&[], |it| &it.statements))
+                self.enter_function(it.span, it.r#async, it.body.as_ref().map_or(&[], |it| &it.statements));
             }
             AstKind::ArrowFunctionExpression(it) => match &it.body {
                 ArrowFunctionBody::FunctionBody(body) => self.enter_function(it.span, it.r#async, &body.statements),
                 _ => self.enter_function(it.span, it.r#async, &[]),
             },
             AstKind::PropertyDefinition(it) if !it.r#static => {
-                self.enter_function(it.value.as_ref().map_or(Span::empty(0), GetSpan::span), false, &[])
+                self.enter_function(it.value.as_ref().map_or(Span::empty(0), GetSpan::span), false, &[]);
             }
             AstKind::JSXOpeningElement(_) | AstKind::JSXOpeningFragment(_) => self.note_jsx_factory(node.span().start),
             AstKind::ImportMeta(it) => self.anatomy.self_references.push(it.span),

@@ -13,7 +13,7 @@ pub fn describe(statement: &ast::Statement<'_>, text: &str) -> Statement {
     let mut span = statement.span();
     let mut declares = Vec::new();
     let mut declare = |id: &ast::BindingIdentifier<'_>, kind| {
-        declares.push(Declared { name: id.name.as_str().into(), kind, span: id.span })
+        declares.push(Declared { name: id.name.as_str().into(), kind, span: id.span });
     };
     let (declaration, class) = match statement {
         ast::Statement::ExportDeclaration(export) => (Some(&export.declaration), None),
@@ -65,9 +65,10 @@ pub fn describe(statement: &ast::Statement<'_>, text: &str) -> Statement {
     let decorators = class.map_or(&[][..], |class| &class.decorators);
     span.start = decorators.first().map_or(span.start, |first| span.start.min(first.span.start));
     let is_default_export = matches!(statement, ast::Statement::ExportDefaultDeclaration(_));
-    let export_keywords = match is_default_export || matches!(statement, ast::Statement::ExportDeclaration(_)) {
-        true => export_keywords(text, span, decorators, is_default_export),
-        false => Span::empty(span.start),
+    let export_keywords = if is_default_export || matches!(statement, ast::Statement::ExportDeclaration(_)) {
+        export_keywords(text, span, decorators, is_default_export)
+    } else {
+        Span::empty(span.start)
     };
     Statement { span, export_keywords, is_default_export, shape, declares }
 }
@@ -125,7 +126,7 @@ fn class_shape(class: &ast::Class<'_>) -> Shape {
         match element {
             ClassElement::StaticBlock(_) => shape.has_static_code = true,
             ClassElement::PropertyDefinition(it) => {
-                shape.has_static_code |= it.r#static && it.value.as_ref().is_some_and(|it| !it.is_literal())
+                shape.has_static_code |= it.r#static && it.value.as_ref().is_some_and(|it| !it.is_literal());
             }
             ClassElement::MethodDefinition(method) => {
                 let parameters = &method.value.params.items;

@@ -59,7 +59,8 @@ impl Lowering<'_> {
     pub fn class(&mut self, class: &ast::Class<'_>) -> Expr {
         let symbol = class.id.as_ref().map(ast::BindingIdentifier::symbol_id);
         let parent = class.heritage.as_ref().map(|heritage| self.expression(&heritage.expression));
-        let mut lowered = Class { own_name: symbol.map(|it| it.index()), parent, span: class.span, ..Class::default() };
+        let mut lowered =
+            Class { own_name: symbol.map(oxc_semantic::SymbolId::index), parent, span: class.span, ..Class::default() };
         self.defined.extend(symbol);
         self.open_classes.extend(symbol);
         for element in &class.body.body {

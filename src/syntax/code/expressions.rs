@@ -53,7 +53,9 @@ impl Lowering<'_> {
             Expression::ArrowFunctionExpression(it) => Expr::Function(Box::new(self.arrow(it))),
             Expression::ClassExpression(it) => self.class(it),
             Expression::CallExpression(it) => self.call(it),
-            Expression::NewExpression(it) => Expr::New(self.invocation(&it.callee, &it.arguments, false, it.span)),
+            Expression::NewExpression(it) => {
+                Expr::New(Box::new(self.invocation(&it.callee, &it.arguments, false, it.span)))
+            }
             Expression::TaggedTemplateExpression(it) => {
                 let arguments = std::iter::once(Expr::Opaque).chain(self.all(&it.quasi.expressions)).collect();
                 Expr::Call(Box::new(Call {
@@ -66,7 +68,7 @@ impl Lowering<'_> {
             Expression::ChainExpression(it) => match &it.expression {
                 ChainElement::CallExpression(call) => self.call(call),
                 ChainElement::TSNonNullExpression(inner) => self.expression(&inner.expression),
-                member => Expr::Member(self.member(member.to_member_expression())),
+                member => Expr::Member(Box::new(self.member(member.to_member_expression()))),
             },
             Expression::ImportExpression(it) => match self.outline.request_at(it.source.span().start) {
                 Some(request) => Expr::Import(request),
@@ -88,14 +90,15 @@ impl Lowering<'_> {
             Expression::ConditionalExpression(it) => {
                 Expr::Conditional(Box::new([&it.test, &it.consequent, &it.alternate].map(|it| self.expression(it))))
             }
-            _ => match expression.as_member_expression() {
-                Some(member) => Expr::Member(self.member(member)),
-                None => {
+            _ => {
+                if let Some(member) = expression.as_member_expression() {
+                    Expr::Member(Box::new(self.member(member)))
+                } else {
                     let mut operands = Operands { lowering: self, found: Vec::new() };
                     walk::walk_expression(&mut operands, expression);
                     Expr::Operands(operands.found)
                 }
-            },
+            }
         }
     }
 
@@ -145,7 +148,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn member(&mut self, member: &MemberExpression<'_>) -> Box<Member> {
+    fn member(&mut self, member: &MemberExpression<'_>) -> Member {
         let object = self.expression(member.object());
         let key = match member {
             MemberExpression::StaticMemberExpression(it) => Expr::Text(it.property.name.as_str().into()),
@@ -153,12 +156,13 @@ impl Lowering<'_> {
             MemberExpression::ComputedMemberExpression(it) => self.expression(&it.expression),
         };
         let is_optional = member.optional() || is_optional_chain(&object);
-        Box::new(Member { object, key, is_optional, span: member.span() })
+        Member { object, key, is_optional, span: member.span() }
     }
 
     fn call(&mut self, call: &ast::CallExpression<'_>) -> Expr {
-        self.module_call(call)
-            .unwrap_or_else(|| Expr::Call(self.invocation(&call.callee, &call.arguments, call.optional, call.span)))
+        self.module_call(call).unwrap_or_else(|| {
+            Expr::Call(Box::new(self.invocation(&call.callee, &call.arguments, call.optional, call.span)))
+        })
     }
 
     fn invocation(
@@ -167,7 +171,7 @@ impl Lowering<'_> {
         arguments: &[Argument<'_>],
         is_optional: bool,
         span: Span,
-    ) -> Box<Call> {
+    ) -> Call {
         // The body of a function that is called on the spot is as good as top-level code.
         let is_immediate = callee.get_inner_expression().is_function()
             || callee.get_member_expr().is_some_and(|member| member.object().get_inner_expression().is_function());
@@ -176,7 +180,7 @@ impl Lowering<'_> {
         let callee = self.expression(callee);
         self.function_depth = depth;
         let is_optional = is_optional || is_optional_chain(&callee);
-        Box::new(Call { callee, arguments: self.arguments(arguments), is_optional, span })
+        Call { callee, arguments: self.arguments(arguments), is_optional, span }
     }
 
     pub fn arguments(&mut self, arguments: &[Argument<'_>]) -> Vec<Expr> {
@@ -205,7 +209,7 @@ impl Lowering<'_> {
     fn current_value(&mut self, target: &SimpleAssignmentTarget<'_>) -> Expr {
         match (target, target.as_member_expression()) {
             (SimpleAssignmentTarget::AssignmentTargetIdentifier(id), _) => self.reference(id),
-            (_, Some(member)) => Expr::Member(self.member(member)),
+            (_, Some(member)) => Expr::Member(Box::new(self.member(member))),
             _ => target.get_expression().map_or(Expr::Opaque, |inner| self.expression(inner)),
         }
     }

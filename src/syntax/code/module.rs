@@ -120,13 +120,14 @@ impl<'s> Lowering<'s> {
                 self.names_exports = true;
                 self.push(export.span.start, Statement::Expression(assign));
             }
-            _ => match statement.as_declaration() {
-                Some(declaration) => self.top_level_declaration(declaration, false),
-                None => {
+            _ => {
+                if let Some(declaration) = statement.as_declaration() {
+                    self.top_level_declaration(declaration, false);
+                } else {
                     let lowered = self.statement(statement);
                     self.push(statement.span().start, lowered);
                 }
-            },
+            }
         }
     }
 

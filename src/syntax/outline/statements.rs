@@ -41,7 +41,7 @@ impl Outline {
             Statement::ImportDeclaration(import) => self.requests.push(read_import(import)),
             Statement::TSImportEqualsDeclaration(import) => self.read_import_equals(import, span),
             Statement::TSExternalModuleDeclaration(it) => {
-                self.requests.push(Request { is_type: true, ..request(&it.id, RequestKind::Augment) })
+                self.requests.push(Request { is_type: true, ..request(&it.id, RequestKind::Augment) });
             }
             Statement::TSExportAssignment(_) => self.assigns_exports = true,
             Statement::ExportAllDeclaration(export) => {
@@ -140,10 +140,10 @@ impl Outline {
                 Statement::ExportDeclaration(export) => declared_names(&export.declaration, note),
                 Statement::ExportDefaultDeclaration(export) => match &export.declaration {
                     ExportDefaultDeclarationKind::FunctionDeclaration(it) => {
-                        it.id.iter().for_each(|id| note(id, DeclarationKind::Function))
+                        it.id.iter().for_each(|id| note(id, DeclarationKind::Function));
                     }
                     ExportDefaultDeclarationKind::ClassDeclaration(it) => {
-                        it.id.iter().for_each(|id| note(id, DeclarationKind::Class))
+                        it.id.iter().for_each(|id| note(id, DeclarationKind::Class));
                     }
                     _ => {}
                 },
