@@ -7,6 +7,9 @@ use crate::{
     project::{FileId, paths},
 };
 
+/// This many files show how a folder or a project names them.
+const SAMPLE: usize = 64;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Case {
     Kebab,
@@ -25,25 +28,29 @@ pub fn topic(path: &str) -> &str {
 /// A free path beside `neighbour`, from the first of `ideas` that is not taken. An idea may be in any case.
 pub fn sibling(modules: &Modules, neighbour: FileId, ideas: &[String], extension: &str) -> String {
     let folder = paths::parent(&modules[neighbour].path);
-    let inside: Vec<_> = modules.files.under(folder).filter_map(|path| paths::inside(folder, path)).collect();
+    let inside =
+        || modules.files.under(folder).map(|path| &path[if folder.is_empty() { 0 } else { folder.len() + 1 }..]);
     // A name is also taken by a folder, or by a file that differs only in case or extension.
     let is_taken = |stem: &str| {
-        inside
-            .iter()
-            .any(|path| paths::without_extension(path.split('/').next().unwrap_or_default()).eq_ignore_ascii_case(stem))
-            || ["json", "d.ts", extension]
-                .iter()
-                .any(|it| modules.project.has_other(&paths::join(folder, &format!("{stem}.{it}"))))
+        let has_stem = |name: &str| {
+            matches!(name.as_bytes().get(stem.len()), Some(b'.' | b'/'))
+                && name[..stem.len()].eq_ignore_ascii_case(stem)
+        };
+        let is_listed =
+            |extension: &&str| modules.project.has_other(&paths::join(folder, &format!("{stem}.{extension}")));
+        inside().any(has_stem) || ["json", "d.ts", extension].iter().any(is_listed)
     };
     let own = stem_of(&modules[neighbour].path);
-    let siblings: Vec<_> =
-        inside.iter().filter(|path| !path.contains('/')).filter_map(|path| case_of(stem_of(path))).collect();
+    let siblings = inside().filter(|name| paths::parent(name).is_empty()).take(SAMPLE);
+    let siblings: Vec<_> = siblings.filter_map(|name| case_of(stem_of(name))).collect();
     let spell = |idea: &String| {
         // Pascal case is for files named after a class or component.
         let fits = |case: &Case| *case != Case::Pascal || idea.starts_with(char::is_uppercase);
         let in_project = || {
-            let paths = modules.files.iter().step_by(modules.len() / 500 + 1);
-            commonest(paths.filter_map(|(_, path)| case_of(stem_of(path))).filter(fits))
+            let files = &modules.project.files;
+            let paths =
+                (0..files.len()).step_by(files.len() / SAMPLE + 1).map(|index| files.path(FileId(index as u32)));
+            commonest(paths.filter_map(|path| case_of(stem_of(path))).filter(fits))
         };
         let nearby = case_of(own).filter(fits).or_else(|| commonest(siblings.iter().copied().filter(fits)));
         match nearby.or_else(in_project) {
@@ -56,7 +63,7 @@ pub fn sibling(modules: &Modules, neighbour: FileId, ideas: &[String], extension
     };
     let stems: Vec<_> = ideas.iter().map(spell).filter(|stem| !stem.is_empty()).collect();
     let last = stems.last().cloned().unwrap_or("shared".into());
-    let numbered = (2..inside.len() + 3).map(|number| format!("{last}{number}"));
+    let numbered = (2..modules.len() + 3).map(|number| format!("{last}{number}"));
     let stem = stems.into_iter().chain(numbered).find(|stem| !is_taken(stem)).unwrap_or(last);
     paths::join(folder, &format!("{stem}.{extension}"))
 }
@@ -73,7 +80,8 @@ fn case_of(stem: &str) -> Option<Case> {
 
 /// Without suffixes such as `.service.ts`.
 fn stem_of(path: &str) -> &str {
-    paths::file_name(path).split('.').next().unwrap_or_default()
+    let name = paths::file_name(path);
+    &name[..name.bytes().position(|byte| byte == b'.').unwrap_or(name.len())]
 }
 
 fn commonest(cases: impl Iterator<Item = Case>) -> Option<Case> {

@@ -58,7 +58,8 @@ impl Files {
         let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
         let start = self.on_disk.paths.partition_point(|path| **path < *prefix);
         let is_inside = move |path: &&Arc<str>| super::paths::inside(folder, path).is_some();
-        let on_disk = self.on_disk.paths[start..].iter().take_while(is_inside);
+        let on_disk = &self.on_disk.paths[start..];
+        let on_disk = on_disk[..on_disk.partition_point(|path| path.starts_with(&prefix))].iter();
         on_disk.chain(self.added.iter().filter(is_inside)).map(AsRef::as_ref)
     }
 

@@ -110,6 +110,12 @@ impl<'m> Tracer<'m> {
                     }
                 }
                 Kind::Export(file, name) => self.variable(file, name),
+                Kind::InheritedPrototype(class) => {
+                    match self.objects[class].parent.map(|parent| self.force(parent, None).kind) {
+                        Some(Kind::Object(parent)) => self.prototype_of(parent),
+                        _ => Value::UNKNOWN,
+                    }
+                }
                 Kind::Exports(file) => self.exports_value(file),
                 _ => return value,
             };

@@ -23,7 +23,9 @@ impl<'m> Tracer<'m> {
         let value = Value::from(Kind::Object(object));
         self.scopes[frame.scope].variables.extend(class.own_name.map(|name| (name, value)));
         if let Some(parent) = parent {
-            self.force(parent, Some(&Usage::Extend));
+            if !self.mode.is_silent {
+                self.force(parent, Some(&Usage::Extend));
+            }
             self.inherit(object, parent);
         }
         for key in &class.keys {
@@ -50,12 +52,8 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn inherit(&mut self, child: ObjectId, parent: Value<'m>) {
         self.objects[child].parent = Some(parent);
-        let inherited = match self.force(parent, None).kind {
-            Kind::Object(parent) => self.prototype_of(parent),
-            _ => Value::UNKNOWN,
-        };
         if let Kind::Object(prototype) = self.prototype_of(child).kind {
-            self.objects[prototype].parent = Some(inherited);
+            self.objects[prototype].parent = Some(Kind::InheritedPrototype(child).into());
         }
     }
 

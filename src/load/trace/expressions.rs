@@ -184,6 +184,11 @@ impl<'m> Tracer<'m> {
             self.use_up(right);
             return Value::UNKNOWN;
         }
+        // A chain of constants that are built on each other would otherwise be worked out again for each reader.
+        let is_foreign = |value: Value<'_>| matches!(value.kind, Kind::Export(..));
+        if self.mode.is_silent && (is_foreign(left) || is_foreign(right)) {
+            return Value::UNKNOWN;
+        }
         let (Some(left), Some(right)) = (self.settled(left), self.settled(right)) else { return Value::UNKNOWN };
         let is_nullish = |kind| matches!(kind, Kind::Undefined | Kind::Null);
         let kind = match (operator, left, right) {

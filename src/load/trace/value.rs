@@ -38,6 +38,8 @@ pub enum Kind<'m> {
     Export(FileId, &'m str),
     /// A CommonJS module's `module.exports`, not yet worked out.
     Exports(FileId),
+    /// The `prototype` of this class's parent, not yet worked out.
+    InheritedPrototype(ObjectId),
     /// A CommonJS module's `module`.
     Module(FileId),
     Namespace(FileId),
