@@ -6,7 +6,10 @@ use crate::{
     graph::{Modules, Place},
     load::Snapshot,
     project::{FileId, paths},
-    syntax::{Imported, Name, Request, RequestKind},
+    syntax::{
+        Imported, Name, Request, RequestKind, Span,
+        anatomy::{Position, Reference},
+    },
 };
 
 pub struct Context<'c> {
@@ -54,6 +57,8 @@ pub struct Pins {
     /// Each mocked file, with a file that mocks it.
     mocked: FxHashMap<FileId, FileId>,
     augmented: FxHashMap<FileId, FileId>,
+    /// For each file, those that hold its exports as one object, and so could write to it.
+    holders: FxHashMap<FileId, Vec<FileId>>,
 }
 
 impl Pins {
@@ -66,6 +71,9 @@ impl Pins {
                         .iter()
                         .any(|spy| module.text().contains(&format!("{spy}{name},")))
                 };
+                if request.bindings.iter().any(|it| it.imported == Imported::Namespace) {
+                    pins.holders.entry(target).or_default().push(file);
+                }
                 if request.kind == RequestKind::Augment {
                     pins.augmented.insert(target, file);
                 } else if request.kind == RequestKind::Mock
@@ -162,6 +170,47 @@ impl<'c> Context<'c> {
         let path = &self.modules[file].path;
         let twin = |platform| format!("{}.{platform}.{}", paths::without_extension(path), paths::extension(path));
         ["ios", "android", "native", "web"].into_iter().map(twin).find(|twin| self.modules.files.id(twin).is_some())
+    }
+
+    /// Refuses if anything but its one declaration assigns the export `key` of `file`: a copy or a move would miss that.
+    pub fn check_set_once(&self, file: FileId, key: &str) -> Result<(), String> {
+        let member = format!(".{key}");
+        let holders = self.pins.holders.get(&file).into_iter().flatten().copied().chain([file]);
+        for holder in holders.filter(|&holder| self.modules[holder].text().contains(&member)) {
+            let (module, anatomy) = (&self.modules[holder], self.modules[holder].anatomy());
+            let declaration =
+                anatomy.commonjs_exports(key).next().map(|(index, _)| anatomy.statements[index].span.start);
+            let names_exports = |it: &Reference| match module.outline.import_of(&it.name) {
+                Some((request, _)) => module.targets[request].file() == Some(file),
+                // The file may know its exports under a name of its own.
+                None => holder == file && !module.has_es_exports() && Some(it.span.start) != declaration,
+            };
+            let writes = |it: &&Reference| matches!(&it.position, Position::Member { key: written, is_written: true, .. } if written == key);
+            if let Some(write) = anatomy.references.iter().filter(writes).find(|it| names_exports(it)) {
+                return Err(format!(
+                    "the export `{key}` of {} is assigned again at {}",
+                    self.name(file),
+                    self.line(holder, write.span.start)
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the function that `file` declares as `name` may use the `this` that it is called with.
+    pub fn may_use_this(&self, file: FileId, name: &str) -> bool {
+        let (text, anatomy) = (self.modules[file].text(), self.modules[file].anatomy());
+        let variable = |value: Span| {
+            anatomy.references_in(value).first().filter(|it| it.span == value).map_or(name, |it| it.name.as_str())
+        };
+        let value = anatomy.commonjs_exports(name).next().map(|(_, value)| value);
+        let declaration = anatomy
+            .declarations_of(value.map_or(name, variable))
+            .last()
+            .map(|(index, _)| anatomy.statements[index].span);
+        let code = declaration.or(value).map_or(text, |span| span.source_text(text));
+        // A constructor gets a `this` of its own.
+        code.contains("this") && !name.starts_with(char::is_uppercase)
     }
 
     /// A file with a `declare module` for `file`.

@@ -9,7 +9,7 @@ use crate::{
     project::FileId,
     syntax::{
         Binding, DeclarationKind, Imported, Request, RequestKind, Span,
-        anatomy::{Function, Position, Reference, Role},
+        anatomy::{Function, Position, Reference, Role, Shape},
     },
 };
 
@@ -37,6 +37,7 @@ impl<'c> Deferral<'c> {
             return Err(format!("the template of {} may use the import", context.name(from)));
         }
         let requests = context.requests(from, to)?;
+        check_copies_nothing_that_changes(context, to)?;
         let mut uses = Vec::new();
         for &(index, request) in &requests {
             if request.kind == RequestKind::ReExport || request.has_attributes {
@@ -51,10 +52,13 @@ impl<'c> Deferral<'c> {
                     return Err(format!("`{}` is a const enum, which has no value to load", binding.local));
                 }
                 let is_live = request.kind == RequestKind::Import && context.modules.may_change(route.end);
-                if request.is_require() && is_reassigned_export(context, route.end) {
+                // A later copy could see another value than the one at load did, or than a live import does.
+                if let Some(key) = binding.imported.name() {
+                    context.check_set_once(to, key)?;
+                }
+                if module.is_typescript() && needs_its_own_name(context, route.end) {
                     return Err(format!(
-                        "{} assigns `{}` again, so a later require could see another value",
-                        context.name(to),
+                        "TypeScript narrows by `{}` only where it is imported directly",
                         binding.local
                     ));
                 }
@@ -70,6 +74,9 @@ impl<'c> Deferral<'c> {
                         Role::Write => return refuse("assigned"),
                         Role::Export => return refuse("exported"),
                         _ if reference.function.is_none() => return refuse("needed while the file loads,"),
+                        _ if is_decorator_thunk(module, reference) => {
+                            return refuse("already deferred by a decorator's thunk");
+                        }
                         _ => uses.push(Use { reference, binding, is_live }),
                     }
                 }
@@ -216,14 +223,13 @@ impl<'c> Deferral<'c> {
             }
             _ => value,
         };
-        let text = self.module.text();
-        let starts_statement = replacement.starts_with('(')
-            && self.style.semicolon.is_empty()
-            && lines::starts_line(text, reference.span.start);
-        if starts_statement {
+        let is_beside =
+            |other: &&Use<'_>| other.binding.local == binding.local && other.reference.function == reference.function;
+        if has_call && self.module.is_typescript() && self.uses.iter().filter(is_beside).count() > 1 {
+            let at = context.line(self.file, reference.span.start);
             return Err(format!(
-                "the call at {} would need a semicolon before it",
-                context.line(self.file, reference.span.start)
+                "TypeScript could no longer narrow `{}` at {at}; give that function a body",
+                binding.local
             ));
         }
         change.replace(self.file, reference.span, replacement);
@@ -231,21 +237,64 @@ impl<'c> Deferral<'c> {
     }
 }
 
-fn may_use_this(context: &Context<'_>, file: FileId, binding: &Binding) -> bool {
-    let route = binding.imported.name().map(|name| context.modules.route_export(file, name).end);
-    let Some(End::Declared { file, local: name, .. } | End::CommonJs { file, name }) = route else { return true };
-    let (text, anatomy) = (context.modules[file].text(), context.modules[file].anatomy());
-    let declaration =
-        anatomy.declarations_of(name).last().map(|(index, _)| anatomy.statements[index].span.source_text(text));
-    declaration.unwrap_or(text).contains("this")
+/// A file that is loaded later would take its copy of a changing value later too.
+fn check_copies_nothing_that_changes(context: &Context<'_>, file: FileId) -> Result<(), String> {
+    let module = &context.modules[file];
+    for (index, request, source) in module.local_requests() {
+        for (position, binding) in request.bindings.iter().enumerate() {
+            let mut at_load = module
+                .anatomy()
+                .references_to(&binding.local)
+                .filter(|it| it.role == Role::Value && it.function.is_none());
+            match binding.imported.name() {
+                Some(key) if request.is_require() => context.check_set_once(source, key)?,
+                Some(_)
+                    if at_load.next().is_some()
+                        && context.modules.may_change(context.modules.route(file, index, position).end) =>
+                {
+                    return Err(format!(
+                        "{} reads `{}` as it loads, and that may have changed by then",
+                        context.name(file),
+                        binding.local
+                    ));
+                }
+                Some(_) => {}
+                None => at_load.try_for_each(|it| match &it.position {
+                    Position::Member { key, is_written: false, .. } => context.check_set_once(source, key),
+                    _ => Ok(()),
+                })?,
+            }
+        }
+    }
+    Ok(())
 }
 
-/// Whether a function of a CommonJS module assigns this export.
-fn is_reassigned_export(context: &Context<'_>, end: End<'_>) -> bool {
-    let End::CommonJs { file, name } = end else { return false };
-    let module = &context.modules[file];
-    module.text().match_indices(&format!("exports.{name} =")).any(|(at, _)| {
-        let at = at as u32;
-        module.anatomy().functions.iter().any(|function| function.span.start < at && at < function.span.end)
+fn is_decorator_thunk(module: &Module, reference: &Reference) -> bool {
+    let anatomy = module.anatomy();
+    let is_thunk = reference
+        .function
+        .map(|it| &anatomy.functions[it])
+        .is_some_and(|it| it.parent.is_none() && it.statements.is_empty());
+    is_thunk
+        && matches!(&anatomy.statements[anatomy.statement_at(reference.span.start)].shape, Shape::Class(class) if class.has_decorators)
+}
+
+fn may_use_this(context: &Context<'_>, file: FileId, binding: &Binding) -> bool {
+    match binding.imported.name().map(|name| context.modules.route_export(file, name).end) {
+        Some(End::Declared { file, local: name, .. } | End::CommonJs { file, name }) => {
+            context.may_use_this(file, name)
+        }
+        _ => true,
+    }
+}
+
+/// TypeScript gives some declarations their meaning only where they are named directly, not through a variable.
+fn needs_its_own_name(context: &Context<'_>, end: End<'_>) -> bool {
+    let End::Declared { file, local, .. } = end else { return false };
+    let (text, anatomy) = (context.modules[file].text(), context.modules[file].anatomy());
+    anatomy.declarations_of(local).any(|(index, declared)| {
+        let code = anatomy.statements[index].span.source_text(text);
+        declared.kind != DeclarationKind::Class
+            && ["asserts ", "): never", "=> never", "= Symbol", "unique symbol"].iter().any(|it| code.contains(it))
     })
 }

@@ -2,7 +2,7 @@
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
 use crate::{
-    edit::{Form, Imports, Marking, Specifiers, Style, Wanted, lines},
+    edit::{Form, Imports, Marking, Specifiers, Style, Wanted, lines, rebase},
     graph::End,
     project::{FileId, paths},
     syntax::{DeclarationKind, Imported, RequestKind},
@@ -154,13 +154,4 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
         }
     }
     Err(format!("`{name}` is declared in another package, whose `exports` offer it only through {barrel}"))
-}
-
-/// The relative `specifier` of the file at `old`, as seen from the file at `new`.
-pub fn rebase(old: &str, new: &str, specifier: &str) -> String {
-    if !paths::is_relative(specifier) || paths::parent(old) == paths::parent(new) {
-        return specifier.into();
-    }
-    let relative = paths::relative(paths::parent(new), &paths::join(paths::parent(old), specifier));
-    if relative.starts_with("..") { relative } else { format!("./{relative}") }
 }

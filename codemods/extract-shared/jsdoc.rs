@@ -2,8 +2,8 @@
 
 use super::parcel::{Parcel, export_of};
 use crate::{
-    codemods::{Context, direct_import::rebase},
-    edit::{Change, Specifiers, Style, lines},
+    codemods::Context,
+    edit::{Change, Specifiers, Style, lines, rebase},
     graph::Module,
     project::FileId,
     syntax::{Span, anatomy::Role},

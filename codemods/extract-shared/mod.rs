@@ -40,7 +40,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     let (modules, to) = (context.modules, cut.to);
     let users: Vec<_> = std::iter::once(cut.from).chain(cut.also_from.iter().copied()).collect();
     let mut parcel = Parcel::new(context, reach);
-    let (mut taken, mut forwarded) = (Vec::new(), Vec::new());
+    let (mut taken, mut forwarded, mut keeps_old_name) = (Vec::new(), Vec::new(), false);
     for &user in &users {
         for (index, request) in value_requests(context, user, to)? {
             for (position, binding) in request.bindings.iter().enumerate() {
@@ -69,6 +69,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
                             }
                         }
                         taken.push((user, index, position, None));
+                        keeps_old_name = true;
                     }
                 }
             }
@@ -86,6 +87,8 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     let mut work = Work { context, proposal: Proposal::default(), imports: BTreeMap::new() };
     work.proposal.title =
         format!("import what {} needs of {} from where it has moved", context.name(cut.from), context.name(to));
+    // A variable named after the old module would hold the new one.
+    work.proposal.is_last_resort = keeps_old_name;
     if !taken.is_empty() {
         parcel.close()?;
         let parts: Vec<_> = parcel.files().map(|file| (file, parcel.of_file(file))).collect();

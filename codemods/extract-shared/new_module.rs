@@ -7,8 +7,8 @@ use super::{
     parcel::{Parcel, export_of, exported_name},
 };
 use crate::{
-    codemods::{Context, direct_import::rebase, listed},
-    edit::{Form, Marking, Specifiers, Style, Text, Wanted, lines},
+    codemods::{Context, listed},
+    edit::{Form, Marking, Specifiers, Style, Text, Wanted, lines, rebase},
     graph::End,
     project::{FileId, Resolution, paths},
     syntax::{
@@ -216,7 +216,7 @@ fn specifier_from(context: &Context<'_>, file: FileId, index: usize, path: &str)
     if modules.project.unit_of(path) == modules.project.unit_of(&module.path) {
         return Ok(rebase(&module.path, path, specifier));
     }
-    let is_declared = specifier.starts_with("node:")
+    let is_declared = crate::project::is_builtin(specifier)
         || modules.project.package_of(path).is_some_and(|package| package.depends_on(specifier));
     let respelled = match &module.targets[index] {
         Resolution::Source(target) => Specifiers::for_new_file(modules, path, file)

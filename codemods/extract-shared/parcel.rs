@@ -136,32 +136,15 @@ impl<'c> Parcel<'c> {
 
     /// The variable that `exports.key` is set to, or the key itself if its value is written in place.
     fn commonjs_export(&mut self, file: FileId, key: &str) -> Result<Name, String> {
-        let (module, anatomy) = (self.module(file), self.module(file).anatomy());
-        let setters: Vec<_> = anatomy
-            .statements
-            .iter()
-            .enumerate()
-            .filter_map(|(index, statement)| match &statement.shape {
-                Shape::CommonJsExport { key: Some(set), value, .. } if set == key => Some((index, *value, true)),
-                Shape::CommonJsExport { properties, .. } => {
-                    properties.iter().find(|(set, _)| set == key).map(|(_, value)| (index, *value, false))
-                }
-                _ => None,
-            })
-            .collect();
-        let unclear = || format!("`{key}` is not set by one plain top-level export in {}", self.context.name(file));
-        let &[(index, value, stands_alone)] = setters.as_slice() else { return Err(unclear()) };
-        if module.text().matches(&format!("exports.{key} =")).count() > usize::from(stands_alone) {
-            return Err(unclear());
-        }
-        let variable = anatomy.references_in(value).first().filter(|it| it.span == value && !it.is_global);
-        let declaration = variable
-            .and_then(|it| anatomy.declarations_of(&it.name).last())
-            .map_or(value, |(index, _)| anatomy.statements[index].span);
-        let code = declaration.source_text(module.text());
-        if code.contains("this") && !code.starts_with("class") && !key.starts_with(char::is_uppercase) {
+        let anatomy = self.module(file).anatomy();
+        let &[(index, value)] = anatomy.commonjs_exports(key).collect::<Vec<_>>().as_slice() else {
+            return Err(format!("`{key}` is not set by one plain top-level export in {}", self.context.name(file)));
+        };
+        if self.context.may_use_this(file, key) {
             return Err(format!("`{key}` may use `this` to reach the other exports of {}", self.context.name(file)));
         }
+        let stands_alone = matches!(anatomy.statements[index].shape, Shape::CommonJsExport { key: Some(_), .. });
+        let variable = anatomy.references_in(value).first().filter(|it| it.span == value && !it.is_global);
         match variable {
             Some(variable) => Ok(variable.name.clone()),
             None if stands_alone && anatomy.declarations_of(key).next().is_none() => {
@@ -228,6 +211,9 @@ impl<'c> Parcel<'c> {
                 .filter(|it| !it.is_global && it.role != Role::Comment)
             {
                 self.take_dependency(file, reference)?;
+            }
+            for name in Self::names_of(statement) {
+                self.context.check_set_once(file, export_of(module, name).map_or(name, Name::as_str))?;
             }
             self.take_writers(file, index);
             lines += statement.span.source_text(module.text()).lines().count();
@@ -343,7 +329,12 @@ impl<'c> Parcel<'c> {
             .collect();
         let assignments =
             anatomy.references.iter().filter(|it| it.role == Role::Write && names.contains(&it.name.as_str()));
-        for other in builders.into_iter().chain(assignments.map(|it| anatomy.statement_at(it.span.start))) {
+        // CommonJS has no live bindings, so there the readers of a variable that changes come too.
+        let changing: Vec<_> = assignments.clone().filter(|_| !module.has_es_exports()).map(|it| &it.name).collect();
+        let readers = anatomy.references.iter().filter(|it| changing.contains(&&it.name) && it.function.is_some());
+        for other in
+            builders.into_iter().chain(assignments.chain(readers).map(|it| anatomy.statement_at(it.span.start)))
+        {
             match Self::names_of(&anatomy.statements[other]).first() {
                 Some(name) if self.take(file, name).is_ok() => {}
                 _ => self.add(file, other),
@@ -358,11 +349,10 @@ impl<'c> Parcel<'c> {
             let source =
                 module.outline.import_of(&reference.name).and_then(|(request, _)| module.targets[request].file());
             if let Some(user) = source.filter(|source| users.contains(source)) {
+                let (name, user) = (&reference.name, context.name(user));
                 return Err(format!(
-                    "{names} in {} and `{}` in {} need each other",
-                    context.name(file),
-                    reference.name,
-                    context.name(user)
+                    "what would move with {names} from {} itself needs `{name}` from {user}",
+                    context.name(file)
                 ));
             }
         }

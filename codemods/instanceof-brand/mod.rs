@@ -162,7 +162,8 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
     let annotation = if module.toolchain.options.isolated_declarations { ": unique symbol" } else { "" };
     text.push(format!(
         "export const {symbol}{annotation} = Symbol({}){end}\n\n{documentation}\nexport function {signature} {{\n\
-         {indent}return {symbol} in Object(value){end}\n}}\n",
+         {indent}const prototype = Object.getPrototypeOf(Object(value)){end}\n\
+         {indent}return prototype !== null && {symbol} in prototype{end}\n}}\n",
         style.quote(class)
     ));
     text

@@ -95,7 +95,8 @@ fn loader_text(context: &Context<'_>, deferral: &Deferral<'_>, loader: &str, cac
              {indent}{cache} = {cache} || require({specifier}){end}\n{indent}return {cache}{end}\n}}\n"
         );
     }
-    let knows_require = module.anatomy().names.contains("require")
+    let knows_require = module.anatomy().references_to("require").next().is_some()
+        || module.anatomy().declarations_of("require").next().is_some()
         || context.modules.project.configs.around(&module.path).has_node_types();
     let declaration =
         if knows_require { String::new() } else { format!("declare const require: (id: string) => unknown{end}\n\n") };

@@ -72,7 +72,7 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
     // A comment above the first statement is about the file.
     let is_first = anatomy.statement_at(first.start) == 0;
     let above = lines::with_comments(module, first).start;
-    let is_directive = module.text()[above as usize..first.start as usize].contains("-next-line");
+    let is_directive = lines::is_directive(&module.text()[above as usize..first.start as usize]);
     proposal.change.insert(entry, if is_first && !is_directive { first.start } else { above }, text);
 
     let is_droppable = modules

@@ -110,6 +110,10 @@ fn check(
         "the class has private or protected members, which its type could not keep"
     } else if options.check_js && !module.is_typescript() {
         "checked JSDoc types could no longer name it"
+    } else if lines::is_directive(
+        Span::new(lines::with_comments(module, statement.span).start, statement.span.start).source_text(module.text()),
+    ) {
+        "a comment above it speaks to a checker about that very line"
     } else if context.augmenter(owner).is_some() {
         "a `declare module` adds to this file's declarations"
     } else if module.anatomy().references_to(name).any(|it| it.role == crate::syntax::anatomy::Role::Write) {
@@ -174,8 +178,17 @@ impl Rewrite<'_> {
         text.push(format!(
             "\n{indent}return {name}{end}\n}}\n\n\
              // Hoisted, so that a file in a cycle with this one can call it early.\n\
-             export function {init}{gap}(){returns} {{\n{indent}{name} ??= {define}(){end}\n}}\n\n{init}(){end}"
+             export function {init}{gap}(){returns} {{\n{indent}{name} ??= {define}(){end}\n}}\n\n{init}()"
         ));
+        let rest = &module.text()[statement.span.end as usize..];
+        text.push(if lines::continues_expression(rest) { ";" } else { end });
+        text.push(
+            if rest.lines().nth(1).is_some_and(|next| !next.trim().is_empty()) && rest.starts_with(['\r', '\n']) {
+                "\n"
+            } else {
+                ""
+            },
+        );
         text
     }
 }

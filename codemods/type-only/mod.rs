@@ -5,7 +5,7 @@ pub mod jsdoc;
 use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
 use crate::{
     edit::{Imports, Wanted},
-    syntax::{DeclarationKind, RequestKind},
+    syntax::{DeclarationKind, Name, RequestKind},
 };
 
 pub const STRATEGY: Strategy = Strategy {
@@ -24,7 +24,7 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
         for (position, binding) in request.bindings.iter().enumerate().filter(|(_, it)| !it.is_type) {
             let refuse = |how: &str| Err(format!("{} {how} `{}`", context.name(from), binding.local));
             let is_type = || context.modules.imported_kind(from, index, position) == Some(DeclarationKind::Type);
-            if request.kind == RequestKind::Import && jsdoc::is_unused_by_code(module, &binding.local) {
+            if request.kind != RequestKind::ReExport && jsdoc::is_unused_by_code(module, &binding.local) {
                 continue;
             }
             if binding.usage.as_value || !module.is_typescript() || request.is_require() {
@@ -53,5 +53,9 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
     }
     imports.finish(&mut proposal.change);
     let names = listed(requests.iter().flat_map(|(_, request)| &request.bindings).map(|binding| &binding.local));
-    Ok(Proposal { title: format!("import {names} as a type in {}", context.name(from)), ..proposal })
+    let is_named = |name: &Name| module.is_typescript() || module.anatomy().references_to(name).next().is_some();
+    let is_typed = requests.iter().flat_map(|(_, request)| &request.bindings).any(|binding| is_named(&binding.local));
+    let title =
+        if is_typed { format!("import {names} as a type") } else { format!("drop the unused import of {names}") };
+    Ok(Proposal { title: format!("{title} in {}", context.name(from)), ..proposal })
 }

@@ -45,9 +45,12 @@ pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
         outcome = if refusals.is_empty() { outcome } else { Outcome::Trouble };
         keeper.accept(solutions)?;
     } else {
-        session::run(&job, &mut planner, &mut keeper, out)?;
+        // Whatever was accepted before any trouble still has to be verified.
+        if let Err(error) = session::run(&job, &mut planner, &mut keeper, out).and_then(|()| Ok(out.flush()?)) {
+            terminal::error(&error);
+            outcome = Outcome::Trouble;
+        }
     }
-    out.flush()?;
     let solutions = keeper.finish(&planner)?;
     if args.yes {
         for solution in &solutions {

@@ -6,7 +6,7 @@ use super::{
     terminal::{self, Progress},
 };
 use crate::{
-    error::Result,
+    error::{Error, Result},
     plan::{Planner, Solution, State},
     repo::{self, FileChange, Permissions, Verifier, Writer, interrupt::Shield},
     report::plan::commit_message,
@@ -21,6 +21,8 @@ pub struct Keeper<'k> {
     /// Whether the command passed before anything was written.
     passed_before: Option<bool>,
     accepted: Vec<Solution>,
+    /// Raised once there is something to verify or commit, so that Ctrl-C cannot skip that.
+    shield: Option<Shield>,
 }
 
 impl<'k> Keeper<'k> {
@@ -34,6 +36,7 @@ impl<'k> Keeper<'k> {
             verifier: args.verify.as_deref().map(Verifier::new),
             passed_before: None,
             accepted: Vec::new(),
+            shield: None,
         })
     }
 
@@ -57,6 +60,9 @@ impl<'k> Keeper<'k> {
         if let (Some(verifier), None) = (&mut self.verifier, self.passed_before) {
             self.passed_before = Some(run(verifier, "before the changes")?);
         }
+        if self.verifier.is_some() || self.commits {
+            self.shield.get_or_insert_with(Shield::raise);
+        }
         self.writer.write(last.after.modules())?;
         for solution in solutions {
             match self.accepted.last_mut() {
@@ -69,10 +75,15 @@ impl<'k> Keeper<'k> {
 
     /// Verifies and commits what was accepted, and returns what is kept.
     pub fn finish(mut self, planner: &Planner) -> Result<Vec<Solution>> {
-        let _shield = Shield::raise();
         if let Err(error) = self.verify(planner) {
             // What has not been verified does not stay.
-            self.writer.write(self.original.modules())?;
+            self.writer.write(self.original.modules()).map_err(|failure| match failure {
+                Error::Trouble { cause, .. } => Error::new(
+                    format!("the changes are unverified, and cannot be rolled back: {cause}"),
+                    "give --verify a command that does not write to the sources, and revert with git",
+                ),
+                other => other,
+            })?;
             terminal::note("Every change was rolled back.");
             return Err(error);
         }
@@ -98,23 +109,25 @@ impl<'k> Keeper<'k> {
         terminal::warn(&format!("`{command}` fails after the changes:\n{}", verifier.failure));
         let (mut state, tried) = (self.original.clone(), std::mem::take(&mut self.accepted));
         if self.passed_before == Some(false) {
+            self.writer.write(state.modules())?;
             terminal::warn(&format!(
                 "`{command}` failed before them too, so it proves nothing; every change was rolled back"
             ));
-            return self.writer.write(state.modules());
+            return Ok(());
         }
         for solution in &tried {
             let passes = |candidate: &State| {
                 self.writer.write(candidate.modules()).and_then(|()| run(verifier, "to find the change at fault"))
             };
             let (kept, rejected) = planner.narrow(&state, solution, passes)?;
+            state = kept.as_ref().map_or(state, |kept| kept.after.clone());
+            self.accepted.extend(kept);
+            self.writer.write(state.modules())?;
             for step in rejected {
                 terminal::warn(&format!("rolled back: {}", step.title));
             }
-            state = kept.as_ref().map_or(state, |kept| kept.after.clone());
-            self.accepted.extend(kept);
         }
-        self.writer.write(state.modules())
+        Ok(())
     }
 }
 

@@ -99,7 +99,10 @@ fn undo(out: &mut dyn Write) -> Result<Outcome> {
     repo::interrupt::install(|| {});
     let here = dunce::canonicalize(Path::new("."))?;
     let restored = repo::undo(&here)?;
-    writeln!(out, "Put back {}.", words::count(restored.len(), "file"))?;
+    writeln!(out, "Put back {}:", words::count(restored.len(), "file"))?;
+    for path in restored.iter().filter_map(|path| crate::project::paths::from_absolute(&here, path)) {
+        writeln!(out, "  {}", words::printable(&path))?;
+    }
     Ok(Outcome::Clean)
 }
 

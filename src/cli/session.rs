@@ -242,6 +242,9 @@ impl Session<'_> {
 
     /// Shows the keys on one line, and takes it away again once one is pressed.
     fn ask(&mut self, keys: &str) -> Result<Key> {
+        if crate::repo::interrupt::was_interrupted() {
+            return Err(Error::Interrupted);
+        }
         write!(self.out, "{DIM}{keys}{DIM:#} ")?;
         self.out.flush()?;
         let key = self.terminal.read_key_raw().map_err(interrupted_or)?;

@@ -80,7 +80,7 @@ impl Change {
         let spacing = if whole.is_some() { Spacing::CloseGap } else { Spacing::AsWritten };
         self.edits.entry(file).or_default().push(Edit { span, text: Text::default(), spacing });
         if joins {
-            self.insert(file, (text.len() - text[span.end as usize..].trim_start().len()) as u32, ";");
+            self.insert(file, (text.len() - lines::skip_comments(&text[span.end as usize..]).len()) as u32, ";");
         }
     }
 

@@ -54,6 +54,16 @@ impl Draft {
         }
     }
 
+    /// Whether the changed `file` has the byte with this origin.
+    pub fn holds(&self, file: FileId, origin: Origin) -> bool {
+        let runs = self.runs.get(&file).map_or(&[][..], |runs| runs);
+        let ends = runs.iter().skip(1).map(|run| run.start).chain([self.modules[file].text().len() as u32]);
+        runs.iter().zip(ends).any(|(run, end)| {
+            run.origin.file == origin.file
+                && (run.origin.offset..run.origin.offset + end.saturating_sub(run.start)).contains(&origin.offset)
+        })
+    }
+
     /// Lays changes over these sources. Gives nothing if two edits overlap, or a new file's path is taken.
     pub fn with(&self, changes: &[&Change]) -> Option<Self> {
         let mut next = self.clone();
@@ -111,11 +121,11 @@ impl<'d> Writer<'d> {
             let line_ending = lines::ending_at(old, edit.span.start);
             let is_spaced = |text: &str| text.is_empty() || lines::ends_with_blank_line(text);
             while edit.spacing == Spacing::Paragraph && !is_spaced(&self.text) {
-                self.text.push_str(line_ending);
+                self.write(&"\n".into(), line_ending);
             }
             self.write(&edit.text, line_ending);
             if edit.spacing == Spacing::Paragraph {
-                self.text.push_str(line_ending);
+                self.write(&"\n".into(), line_ending);
             }
             at = edit.span.end;
             if edit.spacing != Spacing::AsWritten && is_spaced(&self.text) {

@@ -2,40 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Change, Style, lines};
+use super::{
+    Change, Marking, Style, Wanted, lines,
+    wanted::{Remarks, print},
+};
 use crate::{
     graph::{Module, Modules},
     project::FileId,
-    syntax::{Imported, Name, Request, RequestKind, Span, anatomy::Shape},
+    syntax::{Name, Request, RequestKind, Span, anatomy::Shape},
 };
-
-/// One name to import or re-export.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Wanted {
-    pub form: Form,
-    pub specifier: String,
-    pub imported: Imported,
-    /// The variable, or for a re-export the exported name.
-    pub local: Name,
-    pub marking: Marking,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    Import,
-    ReExport,
-    Require,
-    /// `import a = require('a')`.
-    ImportEquals,
-}
-
-/// How a name is marked as a type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Marking {
-    None,
-    Inline,
-    Statement,
-}
 
 /// Where a new statement goes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,56 +21,26 @@ pub enum Anchor {
     Alone(u32),
 }
 
-impl Form {
-    pub fn of(request: &Request) -> Self {
-        match request.kind {
-            RequestKind::ReExport | RequestKind::Star => Self::ReExport,
-            RequestKind::Require { .. } => Self::Require,
-            RequestKind::ImportEquals => Self::ImportEquals,
-            _ => Self::Import,
-        }
-    }
-}
-
-impl Wanted {
-    /// A binding as it is written now.
-    pub fn existing(request: &Request, binding: usize) -> Self {
-        let binding = &request.bindings[binding];
-        let form = Form::of(request);
-        let marking = match (request.is_type, binding.is_type) {
-            (true, _) => Marking::Statement,
-            (_, true) => Marking::Inline,
-            _ => Marking::None,
-        };
-        Self {
-            form,
-            specifier: request.specifier.to_string(),
-            imported: binding.imported.clone(),
-            local: binding.local.clone(),
-            marking,
-        }
-    }
-
-    fn can_join(&self, other: &Self) -> bool {
-        let is_whole = |it: &Self| it.imported == Imported::Namespace;
-        (self.form, &self.specifier) == (other.form, &other.specifier)
-            && (self.marking == Marking::Statement) == (other.marking == Marking::Statement)
-            && !is_whole(self)
-            && !is_whole(other)
-    }
-}
-
 pub struct Imports<'m> {
     modules: &'m Modules,
     file: FileId,
     style: Style,
     removed: BTreeMap<usize, BTreeSet<usize>>,
     added: Vec<(Anchor, Wanted)>,
+    /// The comments of the names that are being moved, by local name.
+    remarks: BTreeMap<Name, Remarks>,
 }
 
 impl<'m> Imports<'m> {
     pub fn new(modules: &'m Modules, file: FileId) -> Self {
-        Self { modules, file, style: Style::of(&modules[file]), removed: BTreeMap::new(), added: Vec::new() }
+        Self {
+            modules,
+            file,
+            style: Style::of(&modules[file]),
+            removed: BTreeMap::new(),
+            added: Vec::new(),
+            remarks: BTreeMap::new(),
+        }
     }
 
     fn module(&self) -> &'m Module {
@@ -120,6 +65,7 @@ impl<'m> Imports<'m> {
     /// Replaces a binding by `wanted`, in the same place.
     pub fn swap(&mut self, request: usize, binding: usize, wanted: Wanted) {
         self.remove(request, binding);
+        self.remarks.insert(wanted.local.clone(), self.remarks_on(request, binding).1);
         self.add(Anchor::Request(request), wanted);
     }
 
@@ -127,13 +73,32 @@ impl<'m> Imports<'m> {
     pub fn mark_rest_as_types(&mut self, index: usize) {
         let request = &self.module().outline.requests[index];
         for binding in 0..request.bindings.len() {
-            if self.removed.entry(index).or_default().insert(binding) {
-                self.add(
-                    Anchor::Request(index),
-                    Wanted { marking: Marking::Statement, ..Wanted::existing(request, binding) },
-                );
+            if !self.removed.get(&index).is_some_and(|gone| gone.contains(&binding)) {
+                self.swap(index, binding, Wanted { marking: Marking::Statement, ..Wanted::existing(request, binding) });
             }
         }
+    }
+
+    /// The comments inside a list that are about one of its names, and the name's span with those that precede it.
+    fn remarks_on(&self, request: usize, binding: usize) -> (Span, Remarks) {
+        let (module, request) = (self.module(), &self.module().outline.requests[request]);
+        let (text, span) = (module.text(), request.bindings[binding].span);
+        let list = request.declarator.unwrap_or(request.statement);
+        let previous_end = binding.checked_sub(1).map_or(list.start, |previous| request.bindings[previous].span.end);
+        let is_own = |comment: &&Span| {
+            binding == 0 || lines::starts_line(text, comment.start) || lines::next_start(text, comment.end) > span.start
+        };
+        let before: Vec<_> =
+            module.anatomy().comments_in(Span::new(previous_end, span.start)).iter().filter(is_own).collect();
+        let line_end = lines::next_start(text, span.end).min(list.end);
+        let is_last_on_line = request.bindings.get(binding + 1).is_none_or(|next| next.span.start >= line_end);
+        let after =
+            module.anatomy().comments_in(Span::new(span.end, line_end)).last().map(|comment| comment.source_text(text));
+        let remarks = Remarks {
+            before: before.iter().map(|comment| comment.source_text(text).to_string()).collect(),
+            after: after.filter(|comment| is_last_on_line || lines::is_directive(comment)).map(String::from),
+        };
+        (before.first().map_or(span, |first| first.merge(span)), remarks)
     }
 
     /// The anchor after the last top-level import that ends before `offset`.
@@ -181,7 +146,7 @@ impl<'m> Imports<'m> {
                 Anchor::Alone(offset) => change.insert_paragraph(
                     self.file,
                     offset,
-                    format!("{}\n", print(&self.style, wanted, false).join("\n")),
+                    format!("{}\n", print(&self.style, &self.remarks, wanted, false).join("\n")),
                 ),
             }
         }
@@ -228,7 +193,13 @@ impl<'m> Imports<'m> {
         let (text, requests, statement) = (module.text(), &module.outline.requests, self.statement(indices[0]));
         let prefers_lines = self.style.is_broken_by_choice(statement.span.source_text(text));
         let separator = format!("\n{}", lines::indent_at(text, statement.span.start));
-        let added = print(&self.style, beside, prefers_lines).join("\n").replace('\n', &separator);
+        // A directive after the statement is needed by each statement that takes its place.
+        let trailing =
+            Span::new(statement.span.end, lines::with_trailing_comment(module, statement.span).end).source_text(text);
+        let directive = if lines::is_directive(trailing) && self.loses_all(indices[0]) { trailing } else { "" };
+        let added = print(&self.style, &self.remarks, beside, prefers_lines)
+            .join(&format!("{directive}\n"))
+            .replace('\n', &separator);
         let declarators: Vec<_> = if let Shape::Variables(list) = &statement.shape {
             list.iter().map(|it| it.span).collect()
         } else {
@@ -260,10 +231,11 @@ impl<'m> Imports<'m> {
                 change.replace(
                     file,
                     statement.span,
-                    print(&self.style, &names, prefers_lines).join("\n").replace('\n', &separator),
+                    print(&self.style, &self.remarks, &names, prefers_lines).join("\n").replace('\n', &separator),
                 );
             } else {
-                let spans: Vec<_> = request.bindings.iter().map(|binding| binding.span).collect();
+                let spans: Vec<_> =
+                    (0..request.bindings.len()).map(|binding| self.remarks_on(index, binding).0).collect();
                 for span in lines::list_removals(text, &spans, is_removed) {
                     change.replace(file, span, "");
                 }
@@ -288,7 +260,7 @@ impl<'m> Imports<'m> {
             let with_comments = lines::with_comments(module, span);
             // A comment above the first import, or above a group, is about more than this one.
             let above = Span::new(with_comments.start, span.start).source_text(module.text());
-            let is_directive = ["eslint-", "@ts-", "-ignore"].iter().any(|word| above.contains(word));
+            let is_directive = lines::is_directive(above);
             change.remove_lines(
                 self.modules,
                 self.file,
@@ -308,71 +280,20 @@ impl<'m> Imports<'m> {
         let is_gone = |index: usize| gone.contains(&Some(declarators[index]));
         let first_kept = (0..declarators.len()).find(|&index| !is_gone(index)).unwrap_or_default();
         change.replace(self.file, Span::new(declarators[0].start, declarators[first_kept].start), "");
-        for index in (first_kept + 1..declarators.len()).filter(|&index| is_gone(index)) {
-            change.replace(self.file, Span::new(declarators[index - 1].end, declarators[index].end), "");
+        let last_kept = (0..declarators.len()).rfind(|&index| !is_gone(index)).unwrap_or_default();
+        for index in (first_kept..last_kept).filter(|&index| is_gone(index)) {
+            change.replace(self.file, Span::new(declarators[index].start, declarators[index + 1].start), "");
         }
-    }
-}
-
-impl Style {
-    /// The statements that import `wanted`, one for each file.
-    pub fn imports(&self, wanted: &[Wanted]) -> Vec<String> {
-        print(self, wanted, false)
-    }
-}
-
-fn print(style: &Style, wanted: &[Wanted], prefers_lines: bool) -> Vec<String> {
-    let mut groups: Vec<Vec<&Wanted>> = Vec::new();
-    for one in wanted {
-        match groups.iter_mut().find(|group| group[0].can_join(one)) {
-            Some(group) => group.push(one),
-            None => groups.push(vec![one]),
+        if let (Some(next), Some(last)) = (declarators.get(last_kept + 1), declarators.last()) {
+            // The comment of the last declarator that stays now follows the end of the statement.
+            let (module, end) = (self.module(), declarators[last_kept].end);
+            let statement = &module.anatomy().statements[module.anatomy().statement_at(end)];
+            let own_line = Span::new(end, lines::next_start(module.text(), end).min(next.start));
+            let comment =
+                module.anatomy().comments_in(own_line).first().map(|it| format!(" {}", it.source_text(module.text())));
+            let whole = Span::new(end, lines::with_trailing_comment(module, statement.span).end);
+            let terminator = Span::new(last.end, statement.span.end).source_text(module.text());
+            change.replace(self.file, whole, format!("{terminator}{}", comment.unwrap_or_default()));
         }
-    }
-    groups.iter().map(|group| print_statement(style, group, prefers_lines)).collect()
-}
-
-fn print_statement(style: &Style, group: &[&Wanted], prefers_lines: bool) -> String {
-    let Wanted { form, specifier, imported, local, .. } = group[0];
-    let (source, end) = (style.quote(specifier), style.semicolon);
-    let is_type = group.iter().all(|it| it.marking != Marking::None);
-    let keyword =
-        format!("{}{}", if *form == Form::ReExport { "export" } else { "import" }, if is_type { " type" } else { "" });
-    let spell = |name: &str| {
-        if oxc_syntax::identifier::is_identifier_name(name) { name.to_string() } else { style.quote(name) }
-    };
-    let item = |it: &&Wanted| {
-        let name = it.imported.name().unwrap_or_default();
-        let mark = if it.marking == Marking::Inline && !is_type { "type " } else { "" };
-        match (name == it.local, form) {
-            (true, _) => format!("{mark}{}", spell(name)),
-            (false, Form::Require) => format!("{}: {}", spell(name), it.local),
-            (false, _) => format!("{mark}{} as {}", spell(name), spell(&it.local)),
-        }
-    };
-    let list = |before: &str, group: &[&Wanted], after: &str| {
-        style.list_statement(before, &group.iter().map(item).collect::<Vec<_>>(), after, prefers_lines)
-    };
-    // `import type` takes a default or a list, but not both.
-    let default = group
-        .iter()
-        .position(|it| it.imported.name() == Some("default") && (group.len() == 1 || it.marking == Marking::None));
-    match (form, imported, default) {
-        (Form::ImportEquals, ..) => format!("{keyword} {local} = require({source}){end}"),
-        (Form::Require, Imported::Namespace, _) => format!("{} {local} = require({source}){end}", style.constant),
-        (Form::Require, ..) if style.constant == "var" => {
-            let member = |it: &&Wanted| {
-                format!("var {} = require({source}).{}{end}", it.local, it.imported.name().unwrap_or_default())
-            };
-            group.iter().map(member).collect::<Vec<_>>().join("\n")
-        }
-        (Form::Require, ..) => list("const ", group, &format!(" = require({source})")),
-        (_, Imported::Namespace, _) => format!("{keyword} * as {} from {source}{end}", spell(local)),
-        (Form::Import, _, Some(_)) if group.len() == 1 => format!("{keyword} {local} from {source}{end}"),
-        (Form::Import, _, Some(default)) => {
-            let named = [&group[..default], &group[default + 1..]].concat();
-            list(&format!("{keyword} {}, ", group[default].local), &named, &format!(" from {source}"))
-        }
-        _ => list(&format!("{keyword} "), group, &format!(" from {source}")),
     }
 }

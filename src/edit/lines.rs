@@ -81,7 +81,27 @@ pub fn ending_at(text: &str, offset: u32) -> &'static str {
 
 /// Whether `code` would be read as the rest of an unfinished statement before it.
 pub fn continues_expression(code: &str) -> bool {
-    code.trim_start().starts_with(['(', '[', '`'])
+    skip_comments(code).starts_with(['(', '[', '`', '+', '-', '/'])
+}
+
+/// `code` from its first token on.
+pub fn skip_comments(mut code: &str) -> &str {
+    loop {
+        code = code.trim_start();
+        let closer = if code.starts_with("//") {
+            "\n"
+        } else if code.starts_with("/*") {
+            "*/"
+        } else {
+            return code;
+        };
+        code = code[2..].split_once(closer).map_or("", |(_, rest)| rest);
+    }
+}
+
+/// Whether a comment tells a linter or the compiler to overlook a line.
+pub fn is_directive(comment: &str) -> bool {
+    ["eslint-", "oxlint-", "@ts-", "-ignore"].iter().any(|word| comment.contains(word))
 }
 
 /// `span` with a comment that follows on its last line.

@@ -7,11 +7,13 @@ pub mod lines;
 pub mod naming;
 mod specifier;
 mod style;
+mod wanted;
 
 pub use {
     change::{Change, Text},
     draft::{Draft, Origin},
-    imports::{Anchor, Form, Imports, Marking, Wanted},
-    specifier::Specifiers,
+    imports::{Anchor, Imports},
+    specifier::{Specifiers, rebase},
     style::Style,
+    wanted::{Form, Marking, Wanted},
 };

@@ -38,7 +38,9 @@ pub fn sibling(modules: &Modules, neighbour: FileId, ideas: &[String], extension
         };
         let is_listed =
             |extension: &&str| modules.project.has_other(&paths::join(folder, &format!("{stem}.{extension}")));
-        inside().any(has_stem) || ["json", "d.ts", extension].iter().any(is_listed)
+        inside().any(has_stem)
+            || modules.could_capture_an_import(stem)
+            || ["json", "d.ts", extension].iter().any(is_listed)
     };
     let own = stem_of(&modules[neighbour].path);
     let siblings = inside().filter(|name| paths::parent(name).is_empty()).take(SAMPLE);

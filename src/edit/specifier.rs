@@ -152,3 +152,12 @@ impl<'m> Specifiers<'m> {
         known
     }
 }
+
+/// The relative `specifier` of the file at `old`, as seen from the file at `new`.
+pub fn rebase(old: &str, new: &str, specifier: &str) -> String {
+    if !paths::is_relative(specifier) || paths::parent(old) == paths::parent(new) {
+        return specifier.into();
+    }
+    let relative = paths::relative(paths::parent(new), &paths::join(paths::parent(old), specifier));
+    if relative.starts_with("..") { relative } else { format!("./{relative}") }
+}

@@ -20,7 +20,7 @@ pub struct Style {
     pub before_parameters: &'static str,
     single_quotes: bool,
     inside_braces: &'static str,
-    trailing_comma: &'static str,
+    pub(super) trailing_comma: &'static str,
     width: usize,
 }
 

@@ -5,10 +5,12 @@ mod erasure;
 mod link;
 mod modules;
 pub mod search;
+mod shared_vec;
 
 pub use {
     link::{End, Hop, Route, stars},
     modules::{Module, Modules, Place},
+    shared_vec::SharedVec,
 };
 
 use crate::project::FileId;

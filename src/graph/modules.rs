@@ -2,16 +2,23 @@
 
 use std::{
     cmp::Reverse,
-    sync::{Arc, OnceLock},
+    sync::{
+        Arc, OnceLock,
+        atomic::{AtomicU64, Ordering},
+    },
 };
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::SharedVec;
 
 use crate::{
-    project::{Dialect, FileId, Files, Format, Importer, Project, Resolution, Source, Toolchain, paths},
+    project::{Dialect, FileId, Files, Format, Importer, Project, Resolution, Source, Toolchain, is_source, paths},
     syntax::{Metadata, Name, Outline, Request, RequestKind, SyntaxError, anatomy::Anatomy, code::Code},
 };
+
+static NEXT_VERSION: AtomicU64 = AtomicU64::new(0);
 
 /// A byte offset in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,6 +28,8 @@ pub struct Place {
 }
 
 pub struct Module {
+    /// No other module, nor another text of this one, has the same.
+    pub version: u64,
     pub path: Arc<str>,
     pub source: Source,
     pub toolchain: Toolchain,
@@ -39,7 +48,9 @@ pub struct Module {
 pub struct Modules {
     pub project: Arc<Project>,
     pub files: Files,
-    list: Arc<Vec<Arc<Module>>>,
+    list: Arc<SharedVec<Arc<Module>>>,
+    /// The last names of the specifiers that lead to no source file.
+    loose_names: Arc<OnceLock<FxHashSet<String>>>,
 }
 
 impl Modules {
@@ -53,8 +64,8 @@ impl Modules {
         let parse = |((file, path), source)| (file, Arc::new(Module::new(&project, &files, path, source)));
         let mut parsed: Vec<(FileId, _)> = queue.into_iter().par_bridge().map(parse).collect();
         parsed.sort_unstable_by_key(|(file, _)| *file);
-        let list = Arc::new(parsed.into_iter().map(|(_, module)| module).collect());
-        Self { project: Arc::new(project), files, list }
+        let list = Arc::new(parsed.into_iter().map(|(_, module)| module).collect::<Vec<_>>().into());
+        Self { project: Arc::new(project), files, list, loose_names: Arc::default() }
     }
 
     /// These modules with some sources replaced. `files` has an id for each new one.
@@ -62,14 +73,26 @@ impl Modules {
         let parse = |(file, source)| (file, Arc::new(Module::new(&self.project, &files, files.path(file), Ok(source))));
         let mut parsed: Vec<_> = sources.into_par_iter().map(parse).collect();
         parsed.sort_by_key(|(file, _)| *file);
-        let mut list = Vec::clone(&self.list);
+        let mut list = SharedVec::clone(&self.list);
         for (file, module) in parsed {
-            match list.get_mut(file.index()) {
-                Some(old) => *old = module,
-                None => list.push(module),
-            }
+            list.set(file.index(), module);
         }
-        Self { project: Arc::clone(&self.project), files, list: Arc::new(list) }
+        Self { files, list: Arc::new(list), ..self.clone() }
+    }
+
+    /// Whether a new file with this stem could capture an import that now leads to a package or an ignored file.
+    pub fn could_capture_an_import(&self, stem: &str) -> bool {
+        let loose_names = self.loose_names.get_or_init(|| {
+            let requests = self.list.iter().flat_map(|module| module.outline.requests.iter().zip(&module.targets));
+            let loose =
+                requests.filter(|(_, target)| target.file().is_none()).map(|(request, _)| request.specifier.as_str());
+            loose
+                .map(|it| {
+                    paths::file_name(if is_source(it) { paths::without_extension(it) } else { it }).to_lowercase()
+                })
+                .collect()
+        });
+        loose_names.contains(&stem.to_lowercase())
     }
 
     pub fn len(&self) -> usize {
@@ -86,10 +109,9 @@ impl Modules {
 
     /// The files that are new or different in `self`, a rewrite of `earlier`.
     pub fn changed_since(&self, earlier: &Self) -> Vec<FileId> {
-        let is_same = |file: &FileId| {
-            earlier.list.get(file.index()).is_some_and(|old| Arc::ptr_eq(old, &self.list[file.index()]))
-        };
-        self.ids().filter(|file| !is_same(file)).collect()
+        let differs =
+            |&index: &usize| index >= earlier.len() || earlier.list[index].version != self.list[index].version;
+        self.list.unshared_with(&earlier.list).filter(differs).map(|index| FileId(index as u32)).collect()
     }
 
     /// The path as the user sees it.
@@ -141,6 +163,7 @@ impl Module {
         };
         Self {
             targets: outline.requests.iter().map(resolve).collect(),
+            version: NEXT_VERSION.fetch_add(1, Ordering::Relaxed),
             path: Arc::clone(path),
             source,
             toolchain,

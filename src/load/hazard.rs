@@ -58,6 +58,12 @@ impl Met {
         }
     }
 
+    /// The code tests for the missing value, and so may work differently once it is there.
+    pub fn is_guarded(&self, snapshot: &Snapshot) -> bool {
+        !self.throws
+            && matches!(snapshot.trace(self.loader).steps.get(self.step as usize), Some(Step::Check(check)) if check.is_guarded)
+    }
+
     /// A module misreads its own variable in any order, without crashing: no cycle is to blame.
     pub fn is_private(&self, snapshot: &Snapshot) -> bool {
         self.owner == self.loader && !self.crashes && self.site(snapshot).file == self.loader

@@ -156,11 +156,11 @@ impl<'s> Runner<'s> {
                     self.clock += 1;
                     self.set_at[cell as usize] = self.clock;
                 }
-                Op::Check { first_need, needs, throws_on_undefined, is_certain, is_caught } => {
+                Op::Check { first_need, needs, throws_on_undefined, is_certain, is_caught, is_guarded } => {
                     let needs = &scene.needs[first_need as usize..][..usize::from(needs)];
                     if let Some(need) = needs.iter().find(|need| !self.is_met(need.cell, need.before)) {
-                        let (throws, is_certain) =
-                            (throws_on_undefined || need.lack == Lack::Throws, is_certain && current.is_certain);
+                        let throws = throws_on_undefined || need.lack == Lack::Throws;
+                        let is_certain = is_certain && current.is_certain && (throws || !is_guarded);
                         let crashes = throws && is_certain && !is_caught;
                         let met = Met {
                             loader: node.file,

@@ -37,11 +37,22 @@ pub struct Node {
 
 #[derive(Clone, Copy)]
 pub enum Op {
-    Load { node: u32, how: How, is_certain: bool },
+    Load {
+        node: u32,
+        how: How,
+        is_certain: bool,
+    },
     Join,
     Await,
     Set(u32),
-    Check { first_need: u32, needs: u16, throws_on_undefined: bool, is_certain: bool, is_caught: bool },
+    Check {
+        first_need: u32,
+        needs: u16,
+        throws_on_undefined: bool,
+        is_certain: bool,
+        is_caught: bool,
+        is_guarded: bool,
+    },
     Touch,
 }
 
@@ -268,6 +279,7 @@ impl Builder<'_> {
             throws_on_undefined: check.usage.throws_on_undefined(),
             is_certain: check.is_certain && is_felt,
             is_caught: check.is_caught,
+            is_guarded: check.is_guarded,
         };
         self.scene.needs.extend(needs);
         self.push(op, step);

@@ -1,8 +1,12 @@
 //! One version of the project's sources, with its load-time edges.
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, Mutex, OnceLock, PoisonError},
+};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::{
     Cell, TouchKind,
@@ -10,17 +14,22 @@ use super::{
     trace,
 };
 use crate::{
-    graph::{Edge, Modules, search},
+    graph::{Edge, Modules, SharedVec, search},
     project::FileId,
     syntax::{RequestKind, Span},
 };
 
+/// Of a module's traces, the first and the latest few are the ones that come up again.
+const TRACES_KEPT: usize = 4;
+
 pub struct Snapshot {
     pub modules: Modules,
-    edges: Vec<Arc<[Edge]>>,
+    edges: SharedVec<Arc<[Edge]>>,
     traces: Vec<OnceLock<Arc<Trace>>>,
-    /// The files whose edges include those made by the functions that they call.
-    follows_calls: Vec<bool>,
+    /// The traces that any version of the project has needed, by the version of their module.
+    earlier_traces: Arc<Mutex<FxHashMap<u64, Vec<Arc<Trace>>>>>,
+    /// The files whose edges include those made by the functions that they call, with the traces that showed them.
+    followed: BTreeMap<FileId, Arc<Trace>>,
     /// Edges that exist only because their target calls the function that holds them.
     call_backs: Vec<(FileId, Edge)>,
 }
@@ -28,20 +37,23 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn new(modules: Modules) -> Self {
         let files: Vec<_> = modules.ids().collect();
-        let edges = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
-        let traces = vec![OnceLock::new(); files.len()];
-        let mut snapshot =
-            Self { modules, edges, traces, follows_calls: vec![false; files.len()], call_backs: Vec::new() };
+        let edges: Vec<_> = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
+        let mut snapshot = Self {
+            modules,
+            edges: edges.into(),
+            traces: vec![OnceLock::new(); files.len()],
+            earlier_traces: Arc::default(),
+            followed: BTreeMap::new(),
+            call_backs: Vec::new(),
+        };
         // Calls are followed only where a deferred load could close a cycle, or start one.
         let mut deep: Vec<_> =
             files.iter().copied().filter(|&file| snapshot.deferred_targets(file).next().is_some()).collect();
         if !deep.is_empty() {
             let possible = |file| snapshot.targets(file).chain(snapshot.deferred_targets(file));
             deep.extend(search::cycles(&files, possible).into_iter().flatten());
-            deep.sort_unstable();
-            deep.dedup();
         }
-        snapshot.follow_calls(&deep);
+        snapshot.follow_calls(deep);
         snapshot
     }
 
@@ -50,45 +62,33 @@ impl Snapshot {
     /// `neighbours` are the files that could close a cycle by calling a function that now loads something.
     pub fn updated(&self, modules: Modules, neighbours: &[FileId]) -> Self {
         let changed = modules.changed_since(&self.modules);
-        let mut is_changed = vec![false; modules.len()];
         let mut next = Self {
+            traces: std::iter::repeat_with(OnceLock::new).take(modules.len()).collect(),
             modules,
             edges: self.edges.clone(),
-            traces: self.traces.clone(),
-            follows_calls: self.follows_calls.clone(),
+            earlier_traces: Arc::clone(&self.earlier_traces),
+            followed: self.followed.clone(),
             call_backs: Vec::new(),
         };
         for (from, edge) in &self.call_backs {
-            next.edges[from.index()] =
-                next.edges(*from).iter().filter(|other| other.site != edge.site).copied().collect();
-        }
-        next.edges.resize(is_changed.len(), Arc::default());
-        next.traces.resize(is_changed.len(), OnceLock::new());
-        next.follows_calls.resize(is_changed.len(), false);
-        for &file in &changed {
-            is_changed[file.index()] = true;
-        }
-        let mut stale = Vec::new();
-        for (file, trace) in next.modules.ids().zip(&mut next.traces) {
-            let is_stale = is_changed[file.index()]
-                || trace.get().is_some_and(|it| it.consulted.iter().any(|other| is_changed[other.index()]));
-            if is_stale {
-                trace.take();
-                stale.push(file);
-            }
+            let others = next.edges(*from).iter().filter(|other| other.site != edge.site).copied().collect();
+            next.edges.set(from.index(), others);
         }
         for &file in &changed {
-            next.edges[file.index()] = next.modules.static_edges(file).into();
+            next.edges.set(file.index(), next.modules.static_edges(file).into());
         }
-        stale.retain(|&file| next.follows_calls(file));
+        let mut stale: Vec<_> =
+            next.followed.iter().filter(|(_, trace)| !trace.holds_for(&next.modules)).map(|(&file, _)| file).collect();
         if changed.iter().any(|&file| next.deferred_targets(file).next().is_some()) {
             stale.extend(changed.iter().chain(neighbours).filter(|&&file| !next.follows_calls(file)));
         }
-        next.follow_calls(&stale);
+        next.follow_calls(stale);
         next
     }
 
-    fn follow_calls(&mut self, files: &[FileId]) {
+    fn follow_calls(&mut self, mut files: Vec<FileId>) {
+        files.sort_unstable();
+        files.dedup();
         let edges_of = |&file: &FileId| {
             let mut edges = self.modules.static_edges(file);
             for load in self.trace(file).loads() {
@@ -102,15 +102,15 @@ impl Snapshot {
             edges
         };
         let edges: Vec<_> = files.par_iter().map(edges_of).collect();
-        for (&file, edges) in files.iter().zip(edges) {
-            self.edges[file.index()] = edges.into();
-            self.follows_calls[file.index()] = true;
+        for (file, edges) in files.into_iter().zip(edges) {
+            self.edges.set(file.index(), edges.into());
+            self.followed.insert(file, Arc::clone(self.trace(file)));
         }
-        let callers = self.modules.ids().filter(|&file| self.follows_calls(file));
-        let mut call_backs: Vec<_> = callers.flat_map(|file| self.harmful_call_backs(file)).collect();
+        let mut call_backs: Vec<_> = self.followed.keys().flat_map(|&file| self.harmful_call_backs(file)).collect();
         call_backs.retain(|&(from, edge)| self.edges(from).iter().all(|other| other.site != edge.site));
         for &(from, edge) in &call_backs {
-            self.edges[from.index()] = self.edges(from).iter().copied().chain([edge]).collect();
+            let all = self.edges(from).iter().copied().chain([edge]).collect();
+            self.edges.set(from.index(), all);
         }
         self.call_backs = call_backs;
     }
@@ -158,18 +158,43 @@ impl Snapshot {
         search::reachable(self.modules.len(), starts, |file| self.targets(file))
     }
 
-    pub(super) fn trace(&self, file: FileId) -> &Trace {
-        self.traces[file.index()].get_or_init(|| Arc::new(trace::trace(&self.modules, file)))
+    pub(super) fn trace(&self, file: FileId) -> &Arc<Trace> {
+        self.traces[file.index()].get_or_init(|| {
+            self.earlier_trace(file).unwrap_or_else(|| {
+                let trace = Arc::new(trace::trace(&self.modules, file));
+                let mut earlier = self.earlier_traces.lock().unwrap_or_else(PoisonError::into_inner);
+                let kept = earlier.entry(self.modules[file].version).or_default();
+                if kept.len() == TRACES_KEPT {
+                    kept.remove(1);
+                }
+                kept.push(Arc::clone(&trace));
+                trace
+            })
+        })
+    }
+
+    fn earlier_trace(&self, file: FileId) -> Option<Arc<Trace>> {
+        let earlier = self.earlier_traces.lock().unwrap_or_else(PoisonError::into_inner);
+        earlier.get(&self.modules[file].version)?.iter().find(|trace| trace.holds_for(&self.modules)).cloned()
     }
 
     /// Traces `files` in parallel.
     pub(super) fn trace_all(&self, files: &[FileId]) {
-        let missing: Vec<_> = files.iter().filter(|file| self.traces[file.index()].get().is_none()).collect();
-        missing.into_par_iter().with_max_len(4).for_each(|&file| _ = self.trace(file));
+        let is_missing = |file: &&FileId| {
+            let cell = &self.traces[file.index()];
+            cell.get().is_none() && self.earlier_trace(**file).is_none_or(|trace| cell.set(trace).is_err())
+        };
+        files
+            .iter()
+            .filter(is_missing)
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .with_max_len(4)
+            .for_each(|&file| _ = self.trace(file));
     }
 
     pub(super) fn follows_calls(&self, file: FileId) -> bool {
-        self.follows_calls[file.index()]
+        self.followed.contains_key(&file)
     }
 
     /// Where the top-level statements start that change what the statements in `span` of `file` declare.

@@ -4,13 +4,17 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 
-use crate::{graph::Place, project::FileId, syntax::Name};
+use crate::{
+    graph::{Modules, Place},
+    project::FileId,
+    syntax::Name,
+};
 
 #[derive(Debug, Default)]
 pub struct Trace {
     pub steps: Vec<Step>,
-    /// The files whose contents shaped it, sorted.
-    pub consulted: Vec<FileId>,
+    /// The modules that shaped it, with their versions.
+    pub consulted: Vec<(FileId, u64)>,
 }
 
 #[derive(Debug)]
@@ -58,6 +62,8 @@ pub struct Check {
     pub is_certain: bool,
     /// An exception here does not stop the module from loading.
     pub is_caught: bool,
+    /// The code asks whether the value is there, so it may be ready for undefined.
+    pub is_guarded: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -120,6 +126,11 @@ pub enum TouchKind {
     OwnWrite,
     /// An observable effect.
     Write,
+    /// A call into a package, for its value, which may also have changed this state.
+    MayWrite,
+    /// A call that hands a package something under a name, as `orm.model('User', schema)` does. It has to go on
+    /// being made, in any order.
+    Register,
 }
 
 impl Cell {
@@ -128,6 +139,11 @@ impl Cell {
     pub const OUTSIDE: Self = Self { file: Self::NO_FILE, key: 0 };
     /// Effects that no module reads back, such as printing.
     pub const OUTPUT: Self = Self { file: Self::NO_FILE, key: 1 };
+
+    /// Environment variables and the working folder.
+    pub const ENVIRONMENT: Self = Self { file: Self::NO_FILE, key: 2 };
+    /// Node's own modules.
+    pub const RUNTIME: Self = Self { file: Self::NO_FILE, key: 3 };
 
     pub fn binding(file: FileId, name: &str) -> Self {
         Self::new(file, ("binding", name))
@@ -183,6 +199,10 @@ impl Usage {
 }
 
 impl Trace {
+    pub fn holds_for(&self, modules: &Modules) -> bool {
+        self.consulted.iter().all(|&(file, version)| file.index() < modules.len() && modules[file].version == version)
+    }
+
     pub fn loads(&self) -> impl Iterator<Item = &Load> {
         self.steps.iter().filter_map(|step| if let Step::Load(load) = step { Some(load) } else { None })
     }

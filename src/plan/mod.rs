@@ -182,7 +182,8 @@ impl Planner {
                 && (paths::without_extension(path).to_lowercase() == stem
                     || path.to_lowercase().starts_with(&format!("{stem}/")))
         };
-        if modules.files.under(paths::parent(new)).any(is_namesake) {
+        if modules.files.under(paths::parent(new)).any(is_namesake) || modules.could_capture_an_import(paths::stem(new))
+        {
             return Err("that name is taken".into());
         }
         let first_choice =

@@ -61,7 +61,14 @@ impl Order {
     }
 
     /// The first way in which `after` differs from `base`, worded for the user.
-    pub fn difference(&self, base: &State, after: &State, outlook: &Outlook, members: &[FileId]) -> Option<String> {
+    pub fn difference(
+        &self,
+        base: &State,
+        after: &State,
+        outlook: &Outlook,
+        members: &[FileId],
+        defers: bool,
+    ) -> Option<String> {
         let old_members = || members.iter().copied().filter(|file| file.index() < base.modules().len());
         let may_matter = |state: &State, files: Vec<FileId>| {
             files.iter().any(|file| self.wanted_for_effect.contains(file))
@@ -78,7 +85,7 @@ impl Order {
         let now = self.logs(after, &outlook.groups);
         let mut pairs = self.programs.iter().zip(before.iter().zip(&now));
         pairs.find_map(|(&program, (before, now))| {
-            let difference = Comparison { base, after, before, now }.difference()?;
+            let difference = Comparison { base, after, before, now, defers }.difference()?;
             Some(format!("when {} is loaded, {difference}", base.modules().shown(program)))
         })
     }
@@ -118,6 +125,7 @@ struct Comparison<'c> {
     after: &'c State,
     before: &'c Log,
     now: &'c Log,
+    defers: bool,
 }
 
 impl Comparison<'_> {
@@ -128,7 +136,10 @@ impl Comparison<'_> {
         {
             return None;
         }
-        self.different_effect().or_else(|| self.different_observation())
+        self.different_effect()
+            .or_else(|| self.lost_registration())
+            .or_else(|| self.different_observation())
+            .or_else(|| self.postponed_observation())
     }
 
     fn different_effect(&self) -> Option<String> {
@@ -140,7 +151,9 @@ impl Comparison<'_> {
             let mut effects: Vec<_> = log
                 .events
                 .iter()
-                .filter(|event| event.kind != TouchKind::Observe && observable.contains(&event.actor))
+                .filter(|event| {
+                    matches!(event.kind, TouchKind::Write | TouchKind::OwnWrite) && observable.contains(&event.actor)
+                })
                 .collect();
             effects.dedup_by_key(|event| event.actor);
             effects
@@ -171,6 +184,38 @@ impl Comparison<'_> {
         }
     }
 
+    /// The events whose statements no longer run at all, with their indices.
+    fn vanished(&self) -> impl Iterator<Item = (usize, &Event)> {
+        let running: FxHashSet<_> = self.now.events.iter().map(|event| event.actor).collect();
+        self.before.events.iter().enumerate().filter(move |(_, event)| !running.contains(&event.actor))
+    }
+
+    fn lost_registration(&self) -> Option<String> {
+        let (_, lost) = self.vanished().find(|(_, event)| event.kind == TouchKind::Register)?;
+        Some(format!("the call at {} would no longer register its name", self.base.modules().shown_line(lost.place)))
+    }
+
+    /// A deferred module reads what is there when it is first used, rather than what was there at load.
+    fn postponed_observation(&self) -> Option<String> {
+        let writes = self
+            .before
+            .events
+            .iter()
+            .enumerate()
+            .filter(|(_, event)| self.defers && matches!(event.kind, TouchKind::Write | TouchKind::OwnWrite));
+        let last_write: FxHashMap<_, _> =
+            writes.map(|(index, event)| (event.state, (index, event.place.file))).collect();
+        let is_overtaken = |&(index, event): &(usize, &Event)| {
+            event.kind == TouchKind::Observe
+                && last_write.get(&event.state).is_some_and(|&(last, file)| last > index && file != event.place.file)
+        };
+        let (_, reader) = self.vanished().find(is_overtaken)?;
+        Some(format!(
+            "the code at {} would read shared state after a later change to it",
+            self.base.modules().shown_line(reader.place)
+        ))
+    }
+
     /// A statement with no effect of its own may still depend on which writes come before it.
     fn different_observation(&self) -> Option<String> {
         let writers = |log: &Log| {
@@ -187,7 +232,10 @@ impl Comparison<'_> {
             for event in &log.events {
                 if event.kind == TouchKind::Observe {
                     seen.entry(event.actor).or_default().extend(written.get(&event.state));
-                } else if old_writers.contains(&event.actor) && new_writers.contains(&event.actor) {
+                } else if event.kind != TouchKind::Register
+                    && old_writers.contains(&event.actor)
+                    && new_writers.contains(&event.actor)
+                {
                     let writes = written.entry(event.state).or_default();
                     *writes = writes.wrapping_add(FxBuildHasher.hash_one(event.actor));
                 }

@@ -190,7 +190,8 @@ impl<'s> Study<'s> {
         if let Some(risk) = risks.first().filter(|_| !leeway.allows_risk) {
             return Err(format!("it is risky: {risk}").into());
         }
-        proof::check_text(&trial.state, &state)?;
+        proof::check_statements(&trial.state, &state)?;
+        proof::check_names(&trial.state, &state)?;
         let mut changed = state.modules().changed_since(self.base.modules());
         changed.retain(|file| members.binary_search(file).is_ok());
         let outlook = look(&state, &members, &self.above, &self.entries, &changed);
@@ -205,7 +206,10 @@ impl<'s> Study<'s> {
         }
 
         let order = self.order.get_or_init(|| Order::of(self.base, &self.outlook, &self.above, self.roots));
-        if let Some(risk) = order.difference(self.base, &state, &outlook, &members) {
+        let defers = steps.iter().any(|step| step.defers);
+        if let Some(risk) =
+            loading.satisfied_guard().or_else(|| order.difference(self.base, &state, &outlook, &members, defers))
+        {
             if !leeway.allows_risk {
                 return Err(format!("it is risky: {risk}").into());
             }
@@ -307,7 +311,7 @@ fn blind_spot(state: &State, members: &[FileId]) -> Option<String> {
         state.snapshot.loaded_by(members.iter().copied()).into_iter().find(|&file| modules[file].error.is_some());
     let governs =
         |config: &str| members.iter().any(|&file| paths::inside(paths::parent(config), &modules[file].path).is_some());
-    let config = project.skipped.iter().find(|it| it.reason.contains("JSON") && governs(&it.file));
+    let config = project.skipped.iter().find(|it| it.hides_toolchain && governs(&it.file));
     let unread = unread.map(|file| format!("the tangle loads {}, which could not be read", modules.shown(file)));
     unread.or(config.map(|it| format!("{} could not be read, so the toolchain is a guess", project.shown(&it.file))))
 }

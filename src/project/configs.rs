@@ -40,7 +40,7 @@ impl Configs {
         let workspace = Workspace::read(root);
         for path in listing.others.iter().chain(&listing.sources) {
             if let Err(reason) = configs.read_file(root, path, &workspace) {
-                skipped.push(Skipped { file: path.clone(), reason });
+                skipped.push(Skipped { file: path.clone(), reason, hides_toolchain: true });
             }
         }
         let packages: Vec<_> = configs.packages().filter_map(|it| Some((it.name()?, it.folder.as_str()))).collect();

@@ -30,11 +30,12 @@ pub use {
     files::{FileId, Files},
     infer::Dialect,
     package::Package,
-    resolve::{Importer, Resolution},
+    resolve::{Importer, Resolution, is_builtin},
     settings::{Settings, Verdict},
     source::{Encoding, Source, read_json},
     toolchain::{Compiler, CompilerOptions, Effect, Format, Toolchain, ToolchainName},
     walk::is_source,
+    workspace::checkout_around,
 };
 
 /// What the user asked to look at. Paths and globs are relative to the working folder.
@@ -51,6 +52,15 @@ pub struct Selection {
 pub struct Skipped {
     pub file: String,
     pub reason: String,
+    /// It is a config that says how the files beside and below it are built.
+    #[serde(skip)]
+    pub hides_toolchain: bool,
+}
+
+impl Skipped {
+    pub fn new(file: String, reason: String) -> Self {
+        Self { file, reason, hides_toolchain: false }
+    }
 }
 
 /// The whole project is always read, since a cycle or an entry may lie outside the selected paths.

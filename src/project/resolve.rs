@@ -37,6 +37,11 @@ pub struct Importer<'a> {
     pub condition: &'a str,
 }
 
+/// Whether a specifier names one of Node's own modules.
+pub fn is_builtin(specifier: &str) -> bool {
+    specifier.starts_with("node:") || nodejs_built_in_modules::is_nodejs_builtin_module(specifier)
+}
+
 pub fn disk_resolver() -> Resolver {
     let extensions = walk::SOURCE_EXTENSIONS.iter().chain(&["json", "node", "d.ts"]);
     let alias =

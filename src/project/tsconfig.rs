@@ -97,7 +97,8 @@ impl Reader<'_> {
             match self.find_base(folder, base) {
                 Some(base) => drop(self.merge(&base, leaf, merged, chain)),
                 None => {
-                    drop(self.skip(path, &format!("its base `{base}` was not found, so those options are unknown")));
+                    let reason = format!("its base `{base}` was not found, so those options are unknown");
+                    self.skipped.push(Skipped::new(path.into(), reason));
                 }
             }
         }
@@ -140,7 +141,7 @@ impl Reader<'_> {
     }
 
     fn skip(&mut self, path: &str, reason: &str) -> Option<Value> {
-        self.skipped.push(Skipped { file: path.into(), reason: reason.into() });
+        self.skipped.push(Skipped { file: path.into(), reason: reason.into(), hides_toolchain: true });
         None
     }
 }

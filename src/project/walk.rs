@@ -46,7 +46,7 @@ pub fn exclusions<'g>(globs: impl Iterator<Item = (&'g str, &'g String)>) -> Res
 }
 
 pub fn list(root: &Path, excluded: &GlobSet) -> Listing {
-    let in_git = root.ancestors().any(|folder| folder.join(".git").exists());
+    let in_git = super::checkout_around(root).is_some();
     let listing = Mutex::new(Listing::default());
     let lock = || listing.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
     let shown = |path: &Path| paths::with_forward_slashes(&path.strip_prefix(root).unwrap_or(path).to_string_lossy());
@@ -58,9 +58,7 @@ pub fn list(root: &Path, excluded: &GlobSet) -> Listing {
                 Ok(entry) => entry,
                 Err(error) => {
                     if let (Some(path), Some(cause)) = (path_of(&error), error.io_error()) {
-                        lock()
-                            .skipped
-                            .push(Skipped { file: shown(path), reason: format!("it cannot be read: {cause}") });
+                        lock().skipped.push(Skipped::new(shown(path), format!("it cannot be read: {cause}")));
                     }
                     return WalkState::Continue;
                 }
@@ -75,7 +73,7 @@ pub fn list(root: &Path, excluded: &GlobSet) -> Listing {
                 } else if entry.path().to_str().is_some() {
                     lock().sources.push(path);
                 } else {
-                    lock().skipped.push(Skipped { file: path, reason: "its name is not valid UTF-8".into() });
+                    lock().skipped.push(Skipped::new(path, "its name is not valid UTF-8".into()));
                 }
             }
             WalkState::Continue

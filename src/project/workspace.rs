@@ -31,6 +31,11 @@ pub fn find_root(folder: &Path, working_folder: &Path) -> PathBuf {
     candidates[index + 1..].iter().find(owns_package).unwrap_or(&package).to_path_buf()
 }
 
+/// The top of the innermost git checkout around `folder`.
+pub fn checkout_around(folder: &Path) -> Option<&Path> {
+    folder.ancestors().find(|ancestor| ancestor.join(".git").symlink_metadata().is_ok())
+}
+
 pub struct Workspace {
     included: GlobSet,
     excluded: GlobSet,

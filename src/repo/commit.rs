@@ -2,13 +2,16 @@
 
 use std::io::Write;
 
-use git2::{FileMode, build::TreeUpdateBuilder};
+use git2::{AttrCheckFlags, FileMode, IndexEntry, IndexTime, build::TreeUpdateBuilder};
 
 use super::{
     FileChange, Permissions,
     git::{self, Checkout},
 };
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    project::paths::with_forward_slashes,
+};
 
 /// Finds out before anything is written whether committing would work, and would take in nobody else's work.
 pub fn check_can_commit(changes: &[FileChange]) -> Result<()> {
@@ -18,7 +21,18 @@ pub fn check_can_commit(changes: &[FileChange]) -> Result<()> {
         }
         other => other,
     })?;
-    for checkout in git::by_checkout(changes, |change| &change.path)?.into_iter().filter_map(|(checkout, _)| checkout) {
+    for (checkout, changes) in git::by_checkout(changes, |change| &change.path)? {
+        let Some(checkout) = checkout else { continue };
+        let filter = |change: &&&FileChange| {
+            checkout.repository.get_attr(checkout.relative(&change.path), "filter", AttrCheckFlags::default())
+        };
+        // git2 does not run such a filter, and it may be the one that encrypts the file.
+        if let Some(filtered) = changes.iter().find(|change| filter(change) != Ok(None)) {
+            return Err(Error::new(
+                format!("{} has a git filter, which --commit cannot run", filtered.shown),
+                "drop --commit, and commit with git",
+            ));
+        }
         if let Err(error) = checkout.repository.author_from_env().and_then(|_| checkout.repository.committer_from_env())
         {
             return Err(Error::new(
@@ -56,8 +70,24 @@ fn commit_in(checkout: &Checkout, changes: &[&FileChange], message: &str) -> std
         blob.write_all(&change.after).map_err(|error| git2::Error::from_str(&error.to_string()))?;
         let is_executable =
             base.get_path(path).is_ok_and(|entry| entry.filemode() == i32::from(FileMode::BlobExecutable));
-        update.upsert(path, blob.commit()?, if is_executable { FileMode::BlobExecutable } else { FileMode::Blob });
-        index.add_path(path)?;
+        let (id, mode) = (blob.commit()?, if is_executable { FileMode::BlobExecutable } else { FileMode::Blob });
+        update.upsert(path, id, mode);
+        // The disk may already hold a later version. With no times recorded, git compares the contents.
+        let (time, path) = (IndexTime::new(0, 0), with_forward_slashes(&path.to_string_lossy()).into_bytes());
+        index.add(&IndexEntry {
+            ctime: time,
+            mtime: time,
+            dev: 0,
+            ino: 0,
+            mode: mode.into(),
+            uid: 0,
+            gid: 0,
+            file_size: 0,
+            id,
+            flags: 0,
+            flags_extended: 0,
+            path,
+        })?;
     }
     let tree = repository.find_tree(update.create_updated(repository, &base)?)?;
     index.write()?;

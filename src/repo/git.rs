@@ -4,7 +4,10 @@ use std::path::{Path, PathBuf};
 
 use git2::{DiffOptions, ErrorCode, Repository};
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    project::checkout_around,
+};
 
 /// A repository with a work tree.
 pub struct Checkout {
@@ -15,7 +18,7 @@ pub struct Checkout {
 impl Checkout {
     /// The innermost checkout around `folder`, which may be a submodule or a linked worktree.
     pub fn around(folder: &Path) -> Result<Option<Self>> {
-        let Some(top) = folder.ancestors().find(|ancestor| ancestor.join(".git").symlink_metadata().is_ok()) else {
+        let Some(top) = checkout_around(folder) else {
             return Ok(None);
         };
         match Repository::open(top) {
@@ -47,7 +50,7 @@ pub fn by_checkout<Item>(items: &[Item], path: impl Fn(&Item) -> &Path) -> Resul
     let mut groups: Vec<(Option<Checkout>, Vec<&Item>)> = Vec::new();
     for item in items {
         let folder = path(item).parent().unwrap_or(path(item));
-        let top = folder.ancestors().find(|ancestor| ancestor.join(".git").exists());
+        let top = checkout_around(folder);
         match groups.iter_mut().find(|(checkout, _)| checkout.as_ref().map(|it| it.top.as_path()) == top) {
             Some((_, group)) => group.push(item),
             None => groups.push((Checkout::around(folder)?, vec![item])),

@@ -119,7 +119,7 @@ pub fn check_disk(root: &Path, path: &Path, shown: &str, expected: Option<&[u8]>
             Ok(bytes) if bytes == expected => Ok(()),
             _ => Err(Error::new(
                 format!("{shown} has changed since unsnarl read it"),
-                "this change was not written; run unsnarl again",
+                "it was left as it is; run unsnarl again",
             )),
         };
     }

@@ -8,10 +8,10 @@ pub const EXIT_CODE: u8 = 130;
 #[derive(Default)]
 struct Signals {
     shields: usize,
-    was_interrupted: bool,
+    interrupts: usize,
 }
 
-static SIGNALS: Mutex<Signals> = Mutex::new(Signals { shields: 0, was_interrupted: false });
+static SIGNALS: Mutex<Signals> = Mutex::new(Signals { shields: 0, interrupts: 0 });
 
 fn signals() -> MutexGuard<'static, Signals> {
     SIGNALS.lock().unwrap_or_else(PoisonError::into_inner)
@@ -22,7 +22,7 @@ pub fn install(before_exit: fn()) {
     // Without a handler the signal still ends the process, and the journal covers that.
     _ = ctrlc::set_handler(move || {
         let mut signals = signals();
-        signals.was_interrupted = true;
+        signals.interrupts += 1;
         if signals.shields == 0 {
             before_exit();
             std::process::exit(EXIT_CODE.into());
@@ -32,11 +32,15 @@ pub fn install(before_exit: fn()) {
 
 /// For a Ctrl-C that was read as a key.
 pub fn note() {
-    signals().was_interrupted = true;
+    signals().interrupts += 1;
 }
 
 pub fn was_interrupted() -> bool {
-    signals().was_interrupted
+    count() > 0
+}
+
+pub fn count() -> usize {
+    signals().interrupts
 }
 
 /// While it lives, Ctrl-C is only noted.

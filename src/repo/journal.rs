@@ -46,7 +46,7 @@ enum Contents {
 
 /// Where a project's journal is kept, and the folder that its paths start from.
 pub struct Location {
-    file: PathBuf,
+    pub file: PathBuf,
     top: PathBuf,
 }
 
@@ -89,11 +89,18 @@ impl Location {
         let is_own_folder = folder.ends_with(OWN_FOLDER);
         let store = || {
             let Some(journal) = journal else {
-                return if folder.exists() { fs::remove_dir_all(folder) } else { Ok(()) };
+                fs::remove_file(&self.file).or_else(|error| if self.file.exists() { Err(error) } else { Ok(()) })?;
+                // The folder goes too, unless the user keeps something else in it.
+                if fs::read_dir(folder)
+                    .is_ok_and(|mut entries| entries.all(|it| it.is_ok_and(|it| it.file_name() == ".gitignore")))
+                {
+                    fs::remove_dir_all(folder)?;
+                }
+                return Ok(());
             };
             fs::create_dir_all(folder)?;
-            if is_own_folder {
-                fs::write(folder.join(".gitignore"), "*\n")?;
+            if is_own_folder && !folder.join(".gitignore").exists() {
+                fs::write(folder.join(".gitignore"), "/.gitignore\n/journal.json\n")?;
             }
             writer::replace(&self.file, &serde_json::to_vec(journal)?)
         };
@@ -153,7 +160,10 @@ pub fn undo(folder: &Path) -> Result<Vec<PathBuf>> {
         .find(|it| it.file.exists() || !it.file.starts_with(it.top.join(OWN_FOLDER)))
         .unwrap_or_else(|| Location::of(folder));
     let journal = location.read()?.ok_or_else(|| {
-        Error::new("there is nothing to undo", "undo reverts the last `unsnarl fix` that wrote in this project")
+        Error::new(
+            "there is nothing to undo",
+            "undo reverts the last `unsnarl fix`; run it inside the project that was fixed",
+        )
     })?;
     let (mut pending, mut changed) = (Vec::new(), Vec::new());
     for entry in &journal.files {

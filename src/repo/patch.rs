@@ -23,7 +23,7 @@ pub struct Patch {
 
 /// The folder that a patch's paths start from: the repository's root, or without one the working folder.
 pub fn patch_root(root: &Path) -> PathBuf {
-    let repository = root.ancestors().find(|folder| folder.join(".git").exists()).map(Path::to_path_buf);
+    let repository = crate::project::checkout_around(root).map(Path::to_path_buf);
     let working_folder = || dunce::canonicalize(".").ok().filter(|folder| root.starts_with(folder));
     repository.or_else(working_folder).unwrap_or_else(|| root.into())
 }

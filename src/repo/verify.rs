@@ -20,12 +20,13 @@ impl<'v> Verifier<'v> {
 
     /// Runs the command in the working folder, through the shell, as an npm script would be.
     pub fn passes(&mut self) -> Result<bool> {
+        let interrupts = super::interrupt::count();
         let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
         let output = Command::new(shell).args([flag, self.command]).stdin(Stdio::null()).output();
         let output = output.map_err(|error| {
             Error::new(format!("cannot run `{}`: {error}", self.command), "check the command given to --verify")
         })?;
-        if super::interrupt::was_interrupted() {
+        if super::interrupt::count() > interrupts {
             return Err(Error::Interrupted);
         }
         if !output.status.success() {

@@ -42,7 +42,11 @@ impl Writer {
         let location = Location::of(&original.project.root);
         let earlier = location.read().ok().flatten();
         if earlier.as_ref().is_some_and(|journal| location.is_half_applied(journal)) {
-            return Err(Error::new("an earlier `unsnarl fix` was cut short while writing", "run `unsnarl undo` first"));
+            let advice = format!(
+                "run `unsnarl undo` first, or delete {} to keep the files as they are",
+                location.file.display()
+            );
+            return Err(Error::new("an earlier `unsnarl fix` was cut short while writing", advice));
         }
         Ok(Self {
             original: original.clone(),
@@ -62,13 +66,13 @@ impl Writer {
         let wanted: BTreeMap<_, _> =
             known.into_iter().chain(fresh).map(|change| (change.path.clone(), change)).collect();
 
-        let mut swaps = Vec::new();
+        let (mut swaps, mut journal) = (Vec::new(), self.journal.clone());
         for change in wanted.values().chain(self.written.values().filter(|it| !wanted.contains_key(&it.path))) {
             let [from, to] = [&self.written, &wanted]
                 .map(|side| side.get(&change.path).map(|it| &it.after[..]).or(change.before.as_deref()));
             if from != to {
                 guards::check_disk(&self.original.project.root, &change.path, &change.shown, from)?;
-                self.location.record(&mut self.journal, &change.path, change.before.as_deref(), to);
+                self.location.record(&mut journal, &change.path, change.before.as_deref(), to);
                 swaps.push(Swap { path: &change.path, shown: &change.shown, from, to });
             }
         }
@@ -77,11 +81,11 @@ impl Writer {
         }
 
         let _shield = Shield::raise();
-        self.journal.is_complete = false;
-        self.location.store(Some(&self.journal))?;
+        journal.is_complete = false;
+        self.location.store(Some(&journal))?;
         let outcome = swap_all(&mut swaps, |staged, path| fs::rename(staged, path))?;
         if outcome.is_ok() {
-            self.written = wanted;
+            (self.written, self.journal) = (wanted, journal);
         }
         self.journal.is_complete = true;
         self.location.store(if self.written.is_empty() { self.earlier.as_ref() } else { Some(&self.journal) })?;

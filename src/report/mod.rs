@@ -112,17 +112,13 @@ impl Gaps {
                 || it.file.starts_with("..")
         };
         gaps.skipped.extend(
-            project
-                .skipped
-                .iter()
-                .filter(matters)
-                .map(|it| Skipped { file: project.shown(&it.file), reason: it.reason.clone() }),
+            project.skipped.iter().filter(matters).map(|it| Skipped::new(project.shown(&it.file), it.reason.clone())),
         );
         for (file, module) in modules.iter().filter(|(_, module)| is_wanted(&module.path)) {
             if let Some(error) = &module.error {
                 let place =
                     error.offset.map(|offset| format!(" (line {})", module.source.line(offset))).unwrap_or_default();
-                gaps.skipped.push(Skipped { file: modules.shown(file), reason: format!("{}{place}", error.cause) });
+                gaps.skipped.push(Skipped::new(modules.shown(file), format!("{}{place}", error.cause)));
                 continue;
             }
             gaps.files_read += 1;

@@ -14,12 +14,22 @@ pub fn check(bytes: &[u8]) -> Result<(), SyntaxError> {
     }
     let too_deep = |at: usize, cause: String| Err(SyntaxError { offset: Some(at as u32), cause });
     let (mut depth, mut chain, mut quote) = (0_usize, 0, None);
+    let mut comment_end = 0;
     for (at, &byte) in bytes.iter().enumerate() {
+        if at < comment_end {
+            continue;
+        }
         // Strings are followed only within a line, so that a stray quote in a comment or regex misleads no further.
         match (byte, quote) {
             (b'\n', _) => quote = None,
             (b'"' | b'\'', None) => quote = Some(byte),
             (_, Some(open)) if open == byte && bytes[at - 1] != b'\\' => quote = None,
+            (b'/', None) if let Some(&kind @ (b'/' | b'*')) = bytes.get(at + 1) => {
+                let closer: &[u8] = if kind == b'/' { b"\n" } else { b"*/" };
+                comment_end = memchr::memmem::find(&bytes[at..], closer).map_or(bytes.len(), |length| at + length);
+            }
+            // `new`, `typeof` and the like are operators too.
+            (b' ', None) if at > 0 && bytes[at - 1].is_ascii_lowercase() => chain += 1,
             (b'(' | b'[' | b'{', None) => depth += 1,
             (b')' | b']' | b'}', None) => depth = depth.saturating_sub(1),
             (b';' | b',', None) => chain = 0,

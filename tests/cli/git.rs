@@ -48,6 +48,7 @@ fn other_work_is_left_exactly_as_it_is() {
 #[test]
 fn without_git_it_takes_a_flag_and_can_still_be_undone() {
     let project = Project::without_git(BROKEN);
+    project.add("-- .unsnarl/notes.txt\nMine.\n-- .unsnarl/.gitignore\njournal.json");
     let before = project.tree();
     assert_refused(&project, "", "--allow-no-vcs");
     project.run("fix --yes --allow-no-vcs").exits(0);
@@ -287,6 +288,26 @@ fn commit_never_takes_in_the_users_own_edits() {
     let project = Project::new(BROKEN);
     project.write("src/truck.js", project.read("src/truck.js") + "// Mine.\n");
     assert_refused(&project, "--commit --allow-dirty", "--commit needs these files committed");
+}
+
+#[test]
+fn commit_refuses_a_file_whose_filter_it_cannot_run() {
+    assert_refused(
+        &Project::new(&format!("{BROKEN}-- .gitattributes\n*.js filter=secret")),
+        "--commit",
+        "has a git filter",
+    );
+}
+
+#[test]
+fn a_verify_command_that_edits_the_sources_loses_nothing() {
+    let project = Project::new(BROKEN);
+    let edit = "if test -f src/limit.js; then echo // >> src/limit.js; exit $0; fi";
+    project.run_with(&["fix", "--yes", "--verify", &edit.replace("$0", "1")]).exits(2).warns("cannot be rolled back");
+    assert!(project.read("src/limit.js").contains("//"));
+    project.restore();
+    project.run_with(&["fix", "--yes", "--commit", "--verify", &edit.replace("$0", "0")]).exits(0);
+    assert_eq!(project.git("status --porcelain"), " M src/limit.js\n");
 }
 
 #[test]

@@ -32,6 +32,7 @@ fn code_that_runs_at_load_is_followed() {
         "for (let i = 0; i < 2; i++) late.call(null);",
         "function f(on) { if (!on) return; LATE; } f(true);",
         "export default LATE;",
+        "class A { static #it; static get() { return (A.#it ??= new A()); } go() { LATE; } } A.get().go();",
     ] {
         assert_eq!(verdict_of(reader), ("broken".into(), true), "{reader}");
     }
@@ -57,7 +58,12 @@ fn code_that_runs_later_or_never_is_not() {
 
 #[test]
 fn a_read_that_may_not_happen_or_is_caught_is_only_fragile() {
-    for reader in ["if (process.env.UNSET) LATE;", "try { LATE; } catch {}", "process.env.UNSET && late();"] {
+    for reader in [
+        "if (process.env.UNSET) LATE;",
+        "try { LATE; } catch {}",
+        "process.env.UNSET && late();",
+        "globalThis.unset?.[LATE];",
+    ] {
         assert_eq!(verdict_of(reader), ("fragile".into(), false), "{reader}");
     }
 }

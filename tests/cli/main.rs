@@ -1,6 +1,7 @@
 //! Runs the real binary on scratch projects, and its results under Node. One target, so that it links once.
 #![cfg(unix)]
 
+mod behaviour_kept;
 mod check;
 mod continuous_integration;
 mod fixtures;

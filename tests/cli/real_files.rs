@@ -82,11 +82,12 @@ fn only_a_components_module_script_runs_at_load() {
 #[test]
 fn each_unusable_file_is_named_with_its_cause() {
     let project = Project::without_git(
-        "-- flow.js\n// @flow\nlet a: ?string;\n-- merge.js\n<<<<<<< HEAD\n=======\n-- tsconfig.json\n{ \"extends\": \"gone\" }\n-- fine.js\n",
+        "-- flow.js\n// @flow\nlet a: ?string;\n-- merge.js\n<<<<<<< HEAD\n=======\n-- tsconfig.json\n{ \"extends\": \"gone\" }\n",
     );
     project.write("cut.ts", b"\xFF\xFEa");
+    project.write("fine.js", format!("// {}\n", "-".repeat(100)).repeat(2_000));
     project.write("deep.js", "[".repeat(200_000));
-    project.write("not.js", "!".repeat(400_000) + "a");
+    project.write("not.js", "!new ".repeat(400_000) + "a");
     std::fs::File::create(project.root.join("huge.js")).unwrap().set_len(33 << 20).unwrap();
     let output = project.run("check").exits(0).prints("1 file, with 7 files skipped");
     output

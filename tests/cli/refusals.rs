@@ -176,5 +176,5 @@ fn a_tangle_that_loads_an_unreadable_file_is_not_rewritten_unattended() {
 #[test]
 fn files_are_not_merged_to_silence_a_harmless_tangle() {
     let files = "-- a.js\nimport { b } from './b.js';\nexport const a = () => b();\n-- b.js\nimport { a } from './a.js';\nexport const b = () => a();";
-    assert_refused(&format!("{ESM}{files}"), "extract-shared", "need each other");
+    assert_refused(&format!("{ESM}{files}"), "extract-shared", "itself needs");
 }

@@ -173,6 +173,39 @@ export class Field extends Base { size?: Size; look = colour + space; }
 }
 
 #[test]
+fn comments_inside_an_import_list_travel_with_their_names() {
+    let before = "
+-- index.js
+export * from './page.js';
+export * from './button.js';
+export * from './icon.js';
+-- button.js
+export const Button = 1, Link = 2;
+-- icon.js
+export const old_icon = 3;
+-- page.js
+import {
+  Button, // Soon to go.
+  // eslint-disable-next-line camelcase
+  old_icon,
+  Link,
+} from './index.js';
+export const page = () => [Button, Link, old_icon];
+";
+    let after = "
+-- page.js
+import {
+  Button, // Soon to go.
+  Link,
+} from './button.js';
+// eslint-disable-next-line camelcase
+import { old_icon } from './icon.js';
+export const page = () => [Button, Link, old_icon];
+";
+    fixed(&format!("{ESM}{before}"), "--strategy direct-import", after);
+}
+
+#[test]
 fn a_direct_import_keeps_a_polyfill_that_came_through_the_barrel() {
     let before = "
 -- src/main.js
@@ -231,10 +264,10 @@ exports.make = (thing = new Thing()) => thing;
 
 #[test]
 fn a_lazy_require_in_es5_stays_es5() {
-    let before = "-- a.js\nvar b = require('./b');\nexports.x = b.y;\n-- b.js\nvar path = require('path'),\n    a    = require('./a');\n\nexports.y = function () {\n    return path.join(a.x);\n};";
+    let before = "-- a.js\nvar b = require('./b');\nexports.x = b.y;\n-- b.js\nvar path = require('path'), // Kept.\n    a    = require('./a');\n\nexports.y = function () {\n    return path.join(a.x);\n};";
     let after = "
 -- b.js
-var path = require('path');
+var path = require('path'); // Kept.
 
 // Required on first use, to break an import cycle.
 var aModule;

@@ -153,7 +153,7 @@ impl<'m> Tracer<'m> {
                 *held = if is_weak { held.or(value) } else { value };
             }
             Pattern::Member(member) => {
-                let (object, key) = (self.evaluate(frame, &member.object), self.key(frame, &member.key));
+                let (object, key) = self.object_and_key(frame, member);
                 self.put(frame, object, key, value, member.span);
             }
             Pattern::Object(properties) => {

@@ -55,6 +55,11 @@ impl<'m> Tracer<'m> {
     }
 
     pub(super) fn global_member(&mut self, root: &'m str, key: &'m str) -> Value<'m> {
+        // Bundlers fix NODE_ENV when they build, and nothing sets it while loading.
+        self.observe(
+            (root == "process" && !matches!(key, "env" | "NODE_ENV" | "platform" | "stdout" | "stderr"))
+                .then_some(Cell::ENVIRONMENT),
+        );
         if key != "prototype" {
             self.observe(Some(Cell::global(key)));
         }
@@ -202,7 +207,9 @@ impl<'m> Tracer<'m> {
             _ if (VISITORS.contains(&method) || SEARCHERS.contains(&method)) && self.is_callable(call.argument(0)) => {
                 self.visit(method, call)
             }
-            _ if MUTATORS.contains(&method) && receiver.kind != Value::OUTSIDE.kind => {
+            _ if MUTATORS.contains(&method)
+                && !matches!(receiver.kind, Kind::Unknown(Some(Cell::OUTSIDE | Cell::RUNTIME))) =>
+            {
                 if method == "sort" && self.is_callable(call.argument(0)) {
                     self.conditionally(true, |tracer| tracer.visit(method, call));
                 }

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     graph::Place,
-    load::step::{Cell, Usage},
+    load::step::{Cell, TouchKind, Usage},
     syntax::{
         Span,
         code::{Call, Expr, Function},
@@ -58,7 +58,7 @@ impl<'m> Tracer<'m> {
         let (callee, this, method) = match &call.callee {
             Expr::Super => return self.call_parent_constructor(frame, &call.arguments, span),
             Expr::Member(member) => {
-                let (object, key) = (self.evaluate(frame, &member.object), self.key(frame, &member.key));
+                let (object, key) = self.object_and_key(frame, member);
                 let this = if matches!(member.object, Expr::Super) { frame.this } else { object };
                 (self.get(frame, object, key, member.span, member.is_optional), this, key)
             }
@@ -110,9 +110,19 @@ impl<'m> Tracer<'m> {
     pub(super) fn call_opaque(&mut self, callee: Value<'m>, invocation: Invocation<'_, 'm>) -> Value<'m> {
         let state = self.state_of(callee);
         if invocation.purpose.is_statement() {
-            self.write(state);
+            self.write(state.map(|state| if state == Cell::RUNTIME { Cell::OUTSIDE } else { state }));
             self.write(Some(Cell::OUTPUT));
+        } else if state == Some(Cell::OUTSIDE) {
+            self.touch(Cell::ENVIRONMENT, TouchKind::MayWrite);
+            if let [name, thing, ..] = invocation.arguments
+                && matches!(name.kind, Kind::Text(_))
+                && !thing.kind.is_primitive()
+                && invocation.this.kind != Kind::Undefined
+            {
+                self.touch(Cell::OUTSIDE, TouchKind::Register);
+            }
         }
+        self.observe(matches!(state, Some(Cell::OUTSIDE | Cell::RUNTIME)).then_some(Cell::OUTSIDE));
         for &argument in invocation.arguments {
             self.use_up(argument);
             self.escape(argument);

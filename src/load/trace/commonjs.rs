@@ -22,7 +22,7 @@ impl<'m> Tracer<'m> {
         }
         let Some(target) = module.targets[index].file() else {
             self.write((is_bare && request.bindings.is_empty()).then_some(Cell::OUTSIDE));
-            return Value::OUTSIDE;
+            return Value::imported_from(&request.specifier);
         };
         self.load(target, How::Require, self.site(frame.file, index));
         let exports = self.exports_of(target).into();

@@ -33,7 +33,7 @@ impl<'m> Tracer<'m> {
             Expr::This => frame.this,
             Expr::Super => frame.home.and_then(|home| self.objects[home].parent).unwrap_or(Value::UNKNOWN),
             Expr::Member(member) => {
-                let (object, key) = (self.evaluate(frame, &member.object), self.key(frame, &member.key));
+                let (object, key) = self.object_and_key(frame, member);
                 // `exports.x || (exports.x = …)` asks a module about itself, and is ready for either answer.
                 let is_guard = purpose == Purpose::Test && object.kind == Kind::Exports(frame.file);
                 self.conditionally(is_guard, |tracer| {
@@ -122,6 +122,7 @@ impl<'m> Tracer<'m> {
     /// Whether a condition holds, if that is certain.
     pub(super) fn test(&mut self, frame: Frame<'m>, condition: &'m Expr) -> Option<bool> {
         let value = self.evaluate_for(frame, condition, Purpose::Test);
+        self.recorded.tested.extend(value.doubt);
         self.settled(value).map(is_truthy)
     }
 
@@ -137,6 +138,7 @@ impl<'m> Tracer<'m> {
             || frame.function.is_some()
             || self.is_own_var(frame, left);
         let first = self.evaluate_for(frame, left, if is_guard { Purpose::Test } else { Purpose::Value });
+        self.recorded.tested.extend(first.doubt);
         let goes_on = self.settled(first).map(|kind| match operator {
             LogicalOperator::And => is_truthy(kind),
             LogicalOperator::Or => !is_truthy(kind),
@@ -179,6 +181,7 @@ impl<'m> Tracer<'m> {
             Purpose::Value
         };
         let (left, right) = (self.evaluate_for(frame, left, purpose), self.evaluate(frame, right));
+        self.note_guard(left.doubt.filter(|_| purpose == Purpose::Test));
         if operator.is_relational() {
             self.force(right, Some(&Usage::Property(operator.as_str().into())));
             self.use_up(right);
@@ -215,6 +218,7 @@ impl<'m> Tracer<'m> {
 
     fn type_of(&mut self, frame: Frame<'m>, operand: &'m Expr) -> Value<'m> {
         let value = self.evaluate_for(frame, operand, Purpose::Test);
+        self.note_guard(value.doubt);
         Kind::Text(match self.settled(value) {
             None => return Value::UNKNOWN,
             Some(Kind::Undefined) => "undefined",

@@ -92,6 +92,7 @@ impl<'m> Tracer<'m> {
                 });
                 Kind::Exports(file).into()
             }
+            End::Outside if route.hops.is_empty() => Value::imported_from(&request.specifier),
             _ => self.follow(frame, &route, span, &mut needs),
         };
         if is_tested && self.modules.may_change(route.end) {

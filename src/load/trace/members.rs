@@ -6,7 +6,10 @@ use super::{
 };
 use crate::{
     load::step::{Cell, Lack, Need, Usage},
-    syntax::{Span, code::Expr},
+    syntax::{
+        Span,
+        code::{Expr, Member},
+    },
 };
 
 const MAX_PARENTS: usize = 32;
@@ -16,6 +19,12 @@ const INHERITED: [&str; 6] =
     ["constructor", "hasOwnProperty", "toString", "valueOf", "__proto__", "propertyIsEnumerable"];
 
 impl<'m> Tracer<'m> {
+    pub(super) fn object_and_key(&mut self, frame: Frame<'m>, member: &'m Member) -> (Value<'m>, Option<&'m str>) {
+        let object = self.evaluate(frame, &member.object);
+        let may_be_skipped = member.is_optional && self.settled(object).is_none_or(Kind::is_primitive);
+        (object, self.conditionally(may_be_skipped, |tracer| tracer.key(frame, &member.key)))
+    }
+
     pub(super) fn key(&mut self, frame: Frame<'m>, key: &'m Expr) -> Option<&'m str> {
         let value = self.evaluate(frame, key);
         if let Some(Kind::Text(text)) = self.settled(value) { Some(text) } else { None }

@@ -52,8 +52,7 @@ pub fn trace(modules: &Modules, file: FileId) -> Trace {
         recorded: Recorded::default(),
     };
     tracer.run();
-    let mut consulted: Vec<_> = tracer.recorded.consulted.into_iter().collect();
-    consulted.sort_unstable();
+    let consulted = tracer.recorded.consulted.into_iter().map(|file| (file, modules[file].version)).collect();
     Trace { steps: tracer.recorded.steps, consulted }
 }
 
@@ -105,6 +104,8 @@ struct Recorded {
     cells: FxHashSet<Cell>,
     checks: FxHashSet<u64>,
     touches: FxHashSet<Touch>,
+    /// The doubts of the values that were used as conditions.
+    tested: Vec<usize>,
 }
 
 /// Where the running code stands.

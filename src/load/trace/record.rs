@@ -47,7 +47,9 @@ impl<'m> Tracer<'m> {
     ) -> Value<'m> {
         let doubted = self.doubt(frame, span, binding, needs, value);
         if let Some(doubt) = doubted.doubt.filter(|_| doubted.doubt != value.doubt) {
+            let step = self.recorded.steps.len();
             self.check(doubt, Usage::Read);
+            self.doubts[doubt].step = (self.recorded.steps.len() > step).then_some(step);
             // Past this point, the needs that throw have been met.
             self.doubts[doubt].needs.retain(|need| need.lack != Lack::Throws);
             let inherited = value.doubt.map_or(Vec::new(), |earlier| self.doubts[earlier].needs.clone());
@@ -82,15 +84,15 @@ impl<'m> Tracer<'m> {
             barrel: self.barrel,
             calls: self.calls.iter().map(|call| call.0).collect(),
         };
-        self.doubts.push(Doubt { needs, read });
+        self.doubts.push(Doubt { needs, read, step: None });
         Value { doubt: Some(self.doubts.len() - 1), ..value }
     }
 
     /// `value` as it was when `cell` was set: what was missing then stays missing.
     pub(super) fn copied_at(&mut self, value: Value<'m>, cell: Cell) -> Value<'m> {
-        let Some(Doubt { needs, read }) = value.doubt.map(|doubt| &self.doubts[doubt]) else { return value };
+        let Some(Doubt { needs, read, .. }) = value.doubt.map(|doubt| &self.doubts[doubt]) else { return value };
         let needs = needs.iter().map(|need| Need { before: need.before.or(Some(cell)), ..*need }).collect();
-        self.doubts.push(Doubt { needs, read: read.clone() });
+        self.doubts.push(Doubt { needs, read: read.clone(), step: None });
         Value { doubt: Some(self.doubts.len() - 1), ..value }
     }
 
@@ -98,7 +100,17 @@ impl<'m> Tracer<'m> {
         if !self.is_recording() {
             return;
         }
-        let Doubt { needs, read } = &self.doubts[doubt];
+        if self.mode.conditions > 0 {
+            let cell = self.doubts[doubt].needs.last().map(|need| need.cell);
+            let tested = self
+                .recorded
+                .tested
+                .iter()
+                .rev()
+                .find(|&&tested| self.doubts[tested].needs.last().map(|need| need.cell) == cell);
+            self.note_guard(tested.copied());
+        }
+        let Doubt { needs, read, .. } = &self.doubts[doubt];
         let survives_stale = matches!(usage, Usage::Property(_));
         let needs: Vec<_> =
             needs.iter().filter(|need| !(survives_stale && need.lack == Lack::StaleObject)).copied().collect();
@@ -107,7 +119,22 @@ impl<'m> Tracer<'m> {
         let identity = FxBuildHasher.hash_one((&needs, usage.throws_on_undefined(), is_certain, self.mode.in_async));
         if !needs.is_empty() && self.recorded.checks.insert(identity) {
             let is_caught = self.mode.in_try || self.mode.in_async;
-            self.step(Step::Check(Box::new(Check { needs, read: read.clone(), usage, is_certain, is_caught })));
+            self.step(Step::Check(Box::new(Check {
+                needs,
+                read: read.clone(),
+                usage,
+                is_certain,
+                is_caught,
+                is_guarded: false,
+            })));
+        }
+    }
+
+    /// The read was made to find out whether the value is there: by `typeof`, say, or by a test before using it.
+    pub(super) fn note_guard(&mut self, doubt: Option<usize>) {
+        if let Some(Step::Check(check)) = doubt.and_then(|doubt| self.recorded.steps.get_mut(self.doubts[doubt].step?))
+        {
+            check.is_guarded = true;
         }
     }
 
@@ -123,7 +150,7 @@ impl<'m> Tracer<'m> {
         }
     }
 
-    fn touch(&mut self, state: Cell, kind: TouchKind) {
+    pub(super) fn touch(&mut self, state: Cell, kind: TouchKind) {
         let touch = Touch { statement: self.statement.offset, state, kind };
         if self.is_recording() && self.recorded.touches.insert(touch) {
             self.step(Step::Touch(touch));

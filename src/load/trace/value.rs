@@ -60,6 +60,8 @@ pub enum Kind<'m> {
 pub struct Doubt {
     pub needs: Vec<Need>,
     pub read: Read,
+    /// The step that records the plain read.
+    pub step: Option<usize>,
 }
 
 pub struct Object<'m> {
@@ -111,10 +113,16 @@ impl Value<'_> {
     pub const OUTSIDE: Self = Self { kind: Kind::Unknown(Some(Cell::OUTSIDE)), doubt: None, is_guess: false };
     pub const UNDEFINED: Self = Self { kind: Kind::Undefined, doubt: None, is_guess: false };
 
+    /// What a specifier that names no source file gives.
+    pub(super) fn imported_from(specifier: &str) -> Self {
+        if crate::project::is_builtin(specifier) { Kind::Unknown(Some(Cell::RUNTIME)).into() } else { Self::OUTSIDE }
+    }
+
     /// A value that is either `self` or `other`.
     pub(super) fn or(self, other: Self) -> Self {
         match (self.kind, other.kind) {
             _ if self.kind == other.kind => Self { is_guess: self.is_guess || other.is_guess, ..other },
+            (kind @ Kind::Object(_), Kind::Unknown(_)) => Self { is_guess: true, doubt: None, kind },
             (_, kind) if !kind.is_primitive() && kind != Kind::Unknown(None) => {
                 Self { is_guess: true, doubt: None, kind }
             }

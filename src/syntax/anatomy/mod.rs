@@ -16,6 +16,8 @@ pub struct Anatomy {
     /// Every use of a top-level or global name, in source order.
     pub references: Vec<Reference>,
     pub functions: Vec<Function>,
+    /// The first and last byte of each statement, at any depth, that a missing semicolon could join to its neighbour.
+    pub boundaries: Vec<u32>,
     pub comments: Vec<Span>,
     pub directives: Vec<Span>,
     /// Template literals and strings that span lines, whose indentation is part of their value.
@@ -186,6 +188,17 @@ impl Anatomy {
     pub fn declarations_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = (usize, &'a Declared)> {
         let statements = self.statements.iter().enumerate();
         statements.filter_map(move |(index, it)| Some((index, it.declares.iter().find(|it| it.name == name)?)))
+    }
+
+    /// The top-level statements that set the CommonJS export `key`, by index, each with its value.
+    pub fn commonjs_exports<'a>(&'a self, key: &'a str) -> impl Iterator<Item = (usize, Span)> {
+        self.statements.iter().enumerate().filter_map(move |(index, statement)| match &statement.shape {
+            Shape::CommonJsExport { key: Some(set), value, .. } if set == key => Some((index, *value)),
+            Shape::CommonJsExport { properties, .. } => {
+                properties.iter().find(|(set, _)| set == key).map(|(_, value)| (index, *value))
+            }
+            _ => None,
+        })
     }
 
     pub fn comments_in(&self, span: Span) -> &[Span] {

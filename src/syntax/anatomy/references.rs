@@ -61,6 +61,12 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
                 self.enter_function(it.value.as_ref().map_or(Span::empty(0), GetSpan::span), false, &[]);
             }
             AstKind::JSXOpeningElement(_) | AstKind::JSXOpeningFragment(_) => self.note_jsx_factory(node.span().start),
+            AstKind::ExpressionStatement(it) => {
+                self.anatomy.boundaries.extend([it.span.start, self.last_byte(it.span)])
+            }
+            AstKind::VariableDeclaration(_) | AstKind::ReturnStatement(_) | AstKind::ThrowStatement(_) => {
+                self.anatomy.boundaries.push(self.last_byte(node.span()));
+            }
             AstKind::ImportMeta(it) => self.anatomy.self_references.push(it.span),
             AstKind::ThisExpression(it)
                 if !self.ancestors.iter().any(|it| matches!(it, AstKind::Function(_) | AstKind::Class(_))) =>
@@ -87,6 +93,11 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
 }
 
 impl Recorder<'_, '_> {
+    fn last_byte(&self, statement: Span) -> u32 {
+        statement.start
+            + statement.source_text(self.text).trim_end_matches(';').trim_end().len().saturating_sub(1) as u32
+    }
+
     fn enter_function(&mut self, span: Span, is_async: bool, statements: &[Statement<'_>]) {
         let statements = statements.iter().map(GetSpan::span).collect();
         self.anatomy.functions.push(Function { span, parent: self.function, is_async, statements });
@@ -166,7 +177,16 @@ impl Recorder<'_, '_> {
     }
 
     fn position(&self, span: Span) -> Position {
-        let mut outward = self.ancestors.iter().rev();
+        let is_cast = |it: &&AstKind<'_>| {
+            matches!(it, AstKind::TSAsExpression(_) | AstKind::TSNonNullExpression(_) | AstKind::TSTypeAssertion(_))
+        };
+        let mut outward = self.ancestors.iter().rev().filter(|it| !is_cast(it)).peekable();
+        // `module.exports.key` counts as a member of `module`.
+        if span.source_text(self.text) == "module" {
+            outward.next_if(
+                |it| matches!(it, AstKind::StaticMemberExpression(member) if member.property.name == "exports"),
+            );
+        }
         let is_constructed = outward
             .clone()
             .find(|it| !it.is_member_expression_kind())

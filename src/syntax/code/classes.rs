@@ -124,8 +124,9 @@ impl Lowering<'_> {
                 Expr::Opaque
             }
         };
-        if let Some(value) = value {
-            let initializer = assignment(Expr::This, key, self.expression(value), span);
+        // An instance field without a value may be only a type, which leaves what the parent set.
+        if let Some(value) = value.map(|value| self.expression(value)).or(is_static.then_some(Expr::Undefined)) {
+            let initializer = assignment(Expr::This, key, value, span);
             if is_static { &mut class.statics } else { &mut class.fields }.push(initializer);
         }
     }

@@ -1,39 +1,18 @@
-//! What must hold of every rewrite, whichever strategy made it. Each error is a reason for the user.
+//! Every name means what it did, and every file exports what it did.
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{State, Step};
 use crate::{
     edit::Origin,
-    graph::{End, Modules, Place},
-    load::{Hazard, Met, Outlook},
-    project::{FileId, Resolution, paths},
+    graph::{End, Modules, Place, stars},
+    plan::State,
+    project::{FileId, paths},
     syntax::{
-        DEFAULT_EXPORT, DeclarationKind, Name,
+        DEFAULT_EXPORT, DeclarationKind, Export, Name,
         anatomy::{Reference, Role, Shape},
     },
 };
-
-/// Every touched file parses, and no import in it has stopped resolving.
-pub fn check_syntax(before: &Modules, after: &Modules) -> Result<(), String> {
-    let unresolved = |modules: &Modules, file: FileId| {
-        modules[file].targets.iter().filter(|it| matches!(it, Resolution::Missing(_))).count()
-    };
-    for file in after.changed_since(before) {
-        let is_new = file.index() >= before.len();
-        if let Some(error) = &after[file].error {
-            return Err(format!("{} would not parse: {}", after.shown(file), error.cause));
-        }
-        if unresolved(after, file) > if is_new { 0 } else { unresolved(before, file) } {
-            return Err(format!("an import in {} would not resolve", after.shown(file)));
-        }
-        if !is_new && after[file].toolchain != before[file].toolchain {
-            return Err(format!("{} would be built differently", after.shown(file)));
-        }
-    }
-    Ok(())
-}
 
 /// What a name stands for, in terms that survive a move.
 #[derive(PartialEq, Eq)]
@@ -44,8 +23,7 @@ enum Meaning {
     Global(Name),
 }
 
-/// Every name means what it did, and every file exports what it did.
-pub fn check_text(before: &State, after: &State) -> Result<(), String> {
+pub fn check_names(before: &State, after: &State) -> Result<(), String> {
     let changed = after.modules().changed_since(before.modules());
     let old_files: Vec<_> = changed.iter().copied().filter(|file| file.index() < before.modules().len()).collect();
     let old_references = |&file: &FileId| {
@@ -84,29 +62,9 @@ pub fn check_text(before: &State, after: &State) -> Result<(), String> {
                 return Err(format!("`{}` would mean something else in {name}", reference.name));
             }
         }
-        if file.index() < before.modules().len() {
-            check_exports(before, after, file).and_then(|()| check_accepted(before, after, file))
-        } else {
-            Ok(())
-        }
+        if file.index() < before.modules().len() { check_exports(before, after, file) } else { Ok(()) }
     };
     changed.par_iter().map(check_file).find_first(Result::is_err).unwrap_or(Ok(()))
-}
-
-/// An import that a comment accepts stays as it is.
-fn check_accepted(before: &State, after: &State, file: FileId) -> Result<(), String> {
-    let [old, new] = [before, after].map(|state| {
-        let module = &state.modules()[file];
-        let accepted = module.outline.requests.iter().filter(|request| request.is_accepted);
-        accepted
-            .map(|request| request.declarator.unwrap_or(request.statement).source_text(module.text()))
-            .collect::<Vec<_>>()
-    });
-    if old == new {
-        Ok(())
-    } else {
-        Err(format!("a comment accepts an import in {} that would change", after.modules().shown(file)))
-    }
 }
 
 fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), String> {
@@ -124,7 +82,24 @@ fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), Stri
             return Err(format!("{} would no longer export the same `{name}`", after.modules().shown(file)));
         }
     }
-    Ok(())
+    // A barrel that gets one name from two stars loses it, or fails to link.
+    let modules = after.modules();
+    let added =
+        modules[file].outline.exports.keys().filter(|name| !before.modules()[file].outline.exports.contains_key(*name));
+    let is_exported_elsewhere = |name: &&Name| {
+        modules.iter().any(|(other, module)| {
+            other != file
+                && matches!(module.outline.exports.get(*name), Some(Export::Local { .. }))
+                && other.index() < before.modules().len()
+        })
+    };
+    let is_in_a_barrel = || modules.iter().any(|(_, module)| stars(module).any(|(_, target)| target == file));
+    match added.filter(is_exported_elsewhere).min() {
+        Some(name) if is_in_a_barrel() => {
+            Err(format!("another file already exports `{name}`, and a barrel could get both"))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn member_key(reference: &Reference) -> Option<&Name> {
@@ -185,13 +160,7 @@ fn export_meaning_within(state: &State, file: FileId, name: &str, depth: usize) 
         (End::Outside, Some(hop)) => outside(modules, hop.file, hop.request, hop.asks_for),
         (End::CommonJs { file, name }, _) => {
             let anatomy = modules[file].anatomy();
-            let value = anatomy.statements.iter().find_map(|statement| match &statement.shape {
-                Shape::CommonJsExport { key: Some(key), value, .. } if key == name => Some(*value),
-                Shape::CommonJsExport { properties, .. } => {
-                    properties.iter().find(|(key, _)| key == name).map(|(_, value)| *value)
-                }
-                _ => None,
-            });
+            let value = anatomy.commonjs_exports(name).next().map(|(_, value)| value);
             match value.map(|value| (value, anatomy.references_in(value))) {
                 Some((value, [variable])) if variable.span == value && !variable.is_global => {
                     meaning(state, file, &variable.name, depth)
@@ -209,100 +178,4 @@ fn export_meaning_within(state: &State, file: FileId, name: &str, depth: usize) 
 fn outside(modules: &Modules, file: FileId, request: usize, name: Option<&str>) -> Meaning {
     let specifier = &modules[file].outline.requests[request].specifier;
     Meaning::Outside(paths::anchored(&modules[file].path, specifier), name.map(Name::from))
-}
-
-/// How the project loads before and after.
-pub struct Loading<'l> {
-    pub before: (&'l State, &'l Outlook),
-    pub after: (&'l State, &'l Outlook),
-    pub entries: &'l [FileId],
-}
-
-impl Loading<'_> {
-    /// No file joins a tangle, and no order of loading meets a hazard that it did not.
-    pub fn check(&self, changed: &[FileId], steps: &[Step]) -> Result<(), String> {
-        let ((old_state, old), (state, new)) = (self.before, self.after);
-        let modules = state.modules();
-        let is_new = |file: FileId| file.index() >= old_state.modules().len();
-        let was_tangled: FxHashSet<_> = old.groups.iter().flatten().collect();
-        if let Some(&file) = new.groups.iter().flatten().find(|&file| !is_new(*file) && !was_tangled.contains(file)) {
-            return Err(format!("{} would join the tangle", modules.shown(file)));
-        }
-
-        let mut firsts: Vec<_> = new.met.keys().copied().collect();
-        firsts.sort_unstable_by_key(|first| (self.entries.binary_search(first).is_err(), *first));
-        let any_old: Vec<Met> = if firsts.iter().any(|&first| is_new(first)) {
-            old.met.values().flatten().copied().collect()
-        } else {
-            Vec::new()
-        };
-        for first in firsts {
-            let known = self.known(if is_new(first) { &any_old } else { old.met_by(first) });
-            // A file that throws when loaded first, and is no entry, can do no worse by throwing elsewhere.
-            let is_lost = old.crashes(first) && self.entries.binary_search(&first).is_err();
-            for met in new.met_by(first) {
-                let has_only_moved = met.owner == met.loader && changed.contains(&met.loader) && is_new(met.loader);
-                if has_only_moved || (!is_lost && !self.is_known(met, &known)) {
-                    return Err(self.describe(met, &[first]));
-                }
-            }
-        }
-        self.check_deferred_loads(steps)
-    }
-
-    /// A deferred file is loaded when all else is, and that order has to work too.
-    fn check_deferred_loads(&self, steps: &[Step]) -> Result<(), String> {
-        const ENTRIES_TRIED: usize = 8;
-        let ((_, old), (state, new)) = (self.before, self.after);
-        for (from, to) in steps.iter().filter(|step| step.defers).filter_map(|step| step.origin.edge(state.modules())) {
-            for &first in self
-                .entries
-                .iter()
-                .take(ENTRIES_TRIED)
-                .chain([&from])
-                .filter(|&&first| !new.crashes(first) && !new.met_by(to).is_empty())
-            {
-                let (order, known) = ([first, from, to], self.known(old.met_by(first)));
-                if let Some(met) = new
-                    .load_in_order(&order)
-                    .iter()
-                    .skip(new.met_by(first).len())
-                    .find(|met| !self.is_known(met, &known))
-                {
-                    return Err(self.describe(met, &[first, to]));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// For each site, whether a hazard there throws and whether it is certain.
-    fn known(&self, met: &[Met]) -> FxHashMap<Origin, (bool, bool)> {
-        let state = self.before.0;
-        let mut known: FxHashMap<_, (bool, bool)> = FxHashMap::default();
-        for met in met {
-            let worst = known.entry(state.draft.origin(met.site(&state.snapshot))).or_default();
-            *worst = (worst.0 || met.throws, worst.1 || met.is_certain);
-        }
-        known
-    }
-
-    fn is_known(&self, met: &Met, known: &FxHashMap<Origin, (bool, bool)>) -> bool {
-        let state = self.after.0;
-        known
-            .get(&state.draft.origin(met.site(&state.snapshot)))
-            .is_some_and(|&(throws, is_certain)| (throws || !met.throws) && (is_certain || !met.is_certain))
-    }
-
-    fn describe(&self, met: &Met, firsts: &[FileId]) -> String {
-        let (snapshot, modules) = (&self.after.0.snapshot, self.after.0.modules());
-        let hazard = Hazard::new(snapshot, *met, firsts[0], false);
-        let order: Vec<_> = firsts.iter().map(|&file| modules.shown(file)).collect();
-        format!(
-            "loading {} would read `{}` too early in {}",
-            order.join(" and later "),
-            hazard.binding,
-            modules.shown(hazard.site.file)
-        )
-    }
 }

@@ -1,0 +1,176 @@
+//! Names to import, and the statements that spell them.
+
+use std::collections::BTreeMap;
+
+use super::Style;
+use crate::syntax::{Imported, Name, Request, RequestKind};
+
+/// One name to import or re-export.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Wanted {
+    pub form: Form,
+    pub specifier: String,
+    pub imported: Imported,
+    /// The variable, or for a re-export the exported name.
+    pub local: Name,
+    pub marking: Marking,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Import,
+    ReExport,
+    Require,
+    /// `import a = require('a')`.
+    ImportEquals,
+}
+
+/// How a name is marked as a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Marking {
+    None,
+    Inline,
+    Statement,
+}
+
+/// The comments that go with one name of a list.
+#[derive(Default)]
+pub(super) struct Remarks {
+    pub before: Vec<String>,
+    pub after: Option<String>,
+}
+
+impl Form {
+    pub fn of(request: &Request) -> Self {
+        match request.kind {
+            RequestKind::ReExport | RequestKind::Star => Self::ReExport,
+            RequestKind::Require { .. } => Self::Require,
+            RequestKind::ImportEquals => Self::ImportEquals,
+            _ => Self::Import,
+        }
+    }
+}
+
+impl Wanted {
+    /// A binding as it is written now.
+    pub fn existing(request: &Request, binding: usize) -> Self {
+        let binding = &request.bindings[binding];
+        let form = Form::of(request);
+        let marking = match (request.is_type, binding.is_type) {
+            (true, _) => Marking::Statement,
+            (_, true) => Marking::Inline,
+            _ => Marking::None,
+        };
+        Self {
+            form,
+            specifier: request.specifier.to_string(),
+            imported: binding.imported.clone(),
+            local: binding.local.clone(),
+            marking,
+        }
+    }
+
+    pub(super) fn can_join(&self, other: &Self) -> bool {
+        let is_whole = |it: &Self| it.imported == Imported::Namespace;
+        (self.form, &self.specifier) == (other.form, &other.specifier)
+            && (self.marking == Marking::Statement) == (other.marking == Marking::Statement)
+            && !is_whole(self)
+            && !is_whole(other)
+    }
+}
+
+impl Style {
+    /// The statements that import `wanted`, one for each file.
+    pub fn imports(&self, wanted: &[Wanted]) -> Vec<String> {
+        print(self, &BTreeMap::new(), wanted, false)
+    }
+}
+
+pub(super) fn print(
+    style: &Style,
+    remarks: &BTreeMap<Name, Remarks>,
+    wanted: &[Wanted],
+    prefers_lines: bool,
+) -> Vec<String> {
+    let mut groups: Vec<Vec<&Wanted>> = Vec::new();
+    for one in wanted {
+        match groups.iter_mut().find(|group| group[0].can_join(one)) {
+            Some(group) => group.push(one),
+            None => groups.push(vec![one]),
+        }
+    }
+    groups.iter().map(|group| print_statement(style, remarks, group, prefers_lines)).collect()
+}
+
+/// A lone name's comments go around its statement.
+fn print_statement(style: &Style, remarks: &BTreeMap<Name, Remarks>, group: &[&Wanted], prefers_lines: bool) -> String {
+    match (group, remarks.get(&group[0].local)) {
+        ([_], Some(own)) => own.around(&spell_statement(style, &BTreeMap::new(), group, false), "\n"),
+        _ => spell_statement(style, remarks, group, prefers_lines),
+    }
+}
+
+impl Remarks {
+    fn around(&self, code: &str, line_break: &str) -> String {
+        let before = self.before.iter().flat_map(|comment| [comment, line_break]);
+        before.chain([code]).chain(self.after.iter().flat_map(|comment| [" ", comment])).collect()
+    }
+}
+
+fn spell_statement(style: &Style, remarks: &BTreeMap<Name, Remarks>, group: &[&Wanted], prefers_lines: bool) -> String {
+    let Wanted { form, specifier, imported, local, .. } = group[0];
+    let (source, end) = (style.quote(specifier), style.semicolon);
+    let is_type = group.iter().all(|it| it.marking != Marking::None);
+    let keyword =
+        format!("{}{}", if *form == Form::ReExport { "export" } else { "import" }, if is_type { " type" } else { "" });
+    let spell = |name: &str| {
+        if oxc_syntax::identifier::is_identifier_name(name) { name.to_string() } else { style.quote(name) }
+    };
+    let item = |it: &&Wanted| {
+        let name = it.imported.name().unwrap_or_default();
+        let mark = if it.marking == Marking::Inline && !is_type { "type " } else { "" };
+        match (name == it.local, form) {
+            (true, _) => format!("{mark}{}", spell(name)),
+            (false, Form::Require) => format!("{}: {}", spell(name), it.local),
+            (false, _) => format!("{mark}{} as {}", spell(name), spell(&it.local)),
+        }
+    };
+    let list = |before: &str, group: &[&Wanted], after: &str| {
+        let remarks_on =
+            |it: &Wanted| remarks.get(&it.local).filter(|own| !own.before.is_empty() || own.after.is_some());
+        if group.iter().all(|it| remarks_on(it).is_none()) {
+            return style.list_statement(before, &group.iter().map(item).collect::<Vec<_>>(), after, prefers_lines);
+        }
+        let line_break = format!("\n{}", style.indent);
+        let line = |(index, it): (usize, &&Wanted)| {
+            let code = format!("{}{}", item(it), if index + 1 < group.len() { "," } else { style.trailing_comma });
+            remarks_on(it).map_or(code.clone(), |own| own.around(&code, &line_break))
+        };
+        format!(
+            "{before}{{{line_break}{}\n}}{after}{end}",
+            group.iter().enumerate().map(line).collect::<Vec<_>>().join(&line_break)
+        )
+    };
+    // `import type` takes a default or a list, but not both.
+    let default = group
+        .iter()
+        .position(|it| it.imported.name() == Some("default") && (group.len() == 1 || it.marking == Marking::None));
+    match (form, imported, default) {
+        (Form::ImportEquals, ..) => format!("{keyword} {local} = require({source}){end}"),
+        (Form::Require, Imported::Namespace, _) => format!("{} {local} = require({source}){end}", style.constant),
+        (Form::Require, ..) if style.constant == "var" => {
+            let member = |it: &&Wanted| {
+                format!("var {} = require({source}).{}{end}", it.local, it.imported.name().unwrap_or_default())
+            };
+            group.iter().map(member).collect::<Vec<_>>().join("\n")
+        }
+        (Form::Require, ..) => list("const ", group, &format!(" = require({source})")),
+        (_, Imported::Namespace, _) => format!("{keyword} * as {} from {source}{end}", spell(local)),
+        (Form::Import, _, Some(_)) if group.len() == 1 => format!("{keyword} {local} from {source}{end}"),
+        (Form::Import, _, Some(default)) => {
+            let named = [&group[..default], &group[default + 1..]].concat();
+            list(&format!("{keyword} {}, ", group[default].local), &named, &format!(" from {source}"))
+        }
+        _ => list(&format!("{keyword} "), group, &format!(" from {source}")),
+    }
+}

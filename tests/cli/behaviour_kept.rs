@@ -1,0 +1,200 @@
+//! Working programs that a careless rewrite would change. Whatever an unattended run does, they print the same.
+
+use crate::support::{ESM, Project, typescript};
+
+const STRATEGIES: [&str; 4] = ["", "--strategy extract-shared", "--strategy lazy-require", "--strategy setup-function"];
+
+#[track_caller]
+fn assert_kept(listing: &str, expected: &str) {
+    let project = Project::new(listing);
+    assert_eq!(project.start().succeeds().stdout, expected);
+    assert_ne!(project.verdict(""), "none");
+    for flags in STRATEGIES {
+        project.run(&format!("fix --yes {flags}"));
+        if !project.git("status --porcelain").is_empty() {
+            assert_eq!(project.start().succeeds().stdout, expected, "{flags}\n{}", project.git("diff"));
+            project.restore();
+        }
+    }
+}
+
+#[test]
+fn a_commonjs_export_that_is_assigned_again_is_not_split_or_copied_later() {
+    let reader = "-- src/log.js\nconst app = require('./app');\nexports.line = () => app.level;\n";
+    let app = "-- src/app.js\nexports.level = 0;\nexports.run = () => log.line();\nconst log = require('./log');\n";
+    let main =
+        |write: &str| format!("-- src/main.js\nconst app = require('./app');\n{write}\nconsole.log(app.run());\n");
+    assert_kept(&format!("{reader}{}{app}", main("app.level = 1;")), "1\n");
+    assert_kept(&format!("{reader}{}{app}exports.raise = () => module.exports.level++;", main("app.raise();")), "1\n");
+    let copier = "-- src/log.js\nconst { level } = require('./app');\nexports.line = () => level;\n";
+    assert_kept(&format!("{copier}{}{app}exports.raise = () => (exports.level += 1);", main("app.raise();")), "0\n");
+}
+
+#[test]
+fn a_commonjs_variable_that_changes_is_not_copied_into_its_old_file() {
+    let listing = "
+-- src/main.js
+const db = require('./db');
+db.connect();
+console.log(db.status());
+-- src/db.js
+let state = 'closed';
+function connect() { state = 'open'; }
+function query() { return state; }
+function status() { return `${state} ${repo.find()}`; }
+module.exports = { connect, query, status };
+const repo = require('./repo');
+-- src/repo.js
+const { query } = require('./db');
+exports.find = () => query();
+";
+    assert_kept(listing, "open open\n");
+}
+
+#[test]
+fn an_export_that_compiled_code_patches_stays_writable() {
+    let listing = "
+-- src/main.ts
+import * as clock from './clock';
+(clock as any).now = () => 0;
+console.log(clock.stamp());
+-- src/clock.ts
+import { label } from './label';
+export const now = () => 1;
+export const stamp = () => label();
+-- src/label.ts
+import { now } from './clock';
+export const label = () => `at ${now()}`;
+";
+    assert_kept(&(typescript("commonjs", "") + listing), "at 0\n");
+}
+
+#[test]
+fn a_read_of_the_environment_stays_after_the_call_that_fills_it() {
+    let listing = "
+-- node_modules/env/index.cjs
+exports.load = () => (process.env.PORT_OF_TEST = '80');
+-- src/main.js
+import { start } from './app.js';
+console.log(start());
+-- src/app.js
+import env from 'env/index.cjs';
+import { url } from './url.js';
+const loaded = env.load();
+export const PORT = process.env.PORT_OF_TEST;
+export const start = () => url();
+-- src/url.js
+import { PORT } from './app.js';
+export const url = () => `:${PORT}`;
+";
+    assert_kept(&format!("{ESM}{listing}"), ":80\n");
+}
+
+#[test]
+fn a_module_that_registers_itself_or_reads_the_environment_is_not_deferred() {
+    let listing = |main: &str, post: &str| {
+        format!(
+            "-- node_modules/orm/index.js\nexports.models = [];\nexports.model = (name, schema) => exports.models.push(name) && schema;\n\
+             -- src/main.js\nconst user = require('./user');\n{main}\n\
+             -- src/user.js\nmodule.exports = {{ posts: () => post.mode }};\nconst post = require('./post');\n\
+             -- src/post.js\nconst user = require('./user');\n{post}"
+        )
+    };
+    assert_kept(
+        &listing("console.log(require('orm').models.join());", "const Post = require('orm').model('Post', { user });"),
+        "Post\n",
+    );
+    let late = "process.env.MODE_OF_TEST = 'late';\nconsole.log(user.posts());";
+    assert_kept(&listing(late, "exports.mode = process.env.MODE_OF_TEST ?? typeof user;"), "object\n");
+}
+
+#[test]
+fn a_guarded_read_is_not_broken_and_keeps_its_answer() {
+    for guard in ["a.log ? a.log() : 0", "typeof a.log === 'function' ? 1 : 0", "(a.log && a.log()) || 0"] {
+        let listing = format!(
+            "-- src/main.js\nconsole.log(require('./a').go());\n-- src/a.js\nconst b = require('./b');\nexports.log = () => 1;\nexports.go = () => b.x;\n\
+             -- src/b.js\nconst a = require('./a');\nexports.x = {guard};"
+        );
+        assert_eq!(Project::without_git(&listing).verdict(""), "fragile", "{guard}");
+        assert_kept(&listing, "0\n");
+    }
+}
+
+#[test]
+fn a_new_file_does_not_capture_the_import_of_a_package_or_an_ignored_folder() {
+    let listing = "
+-- .gitignore
+src/limit/
+-- src/limit/index.js
+module.exports = 'generated';
+-- src/main.js
+console.log(require('./a').get(), require('./limit'));
+-- src/a.js
+exports.limit = 1;
+exports.get = () => b.get();
+const b = require('./b');
+-- src/b.js
+const { limit } = require('./a');
+exports.get = () => limit;
+";
+    assert_kept(listing, "1 generated\n");
+}
+
+#[test]
+fn statements_without_semicolons_do_not_run_together() {
+    let listing = "
+-- src/main.js
+import { run } from './a.js'
+console.log(run())
+-- src/a.js
+import { twice } from './b.js'
+const seen = [[], [], []]
+export function one() { return 1 }
+// A comment hides what comes next.
+[1, 2].forEach((n) => seen.push(n))
+export const run = () => twice() + seen.length
+-- src/b.js
+import { one } from './a.js'
+export const twice = () => one() * 2
+";
+    assert_kept(&format!("{ESM}{listing}"), "7\n");
+}
+
+#[test]
+fn a_setup_functions_name_does_not_clash_in_a_barrel() {
+    let listing = "
+-- src/main.js
+import { Sub, initBase } from './index.js';
+console.log(initBase(), new Sub().make().constructor.name);
+-- src/index.js
+export * from './sub.js';
+export * from './base.js';
+export * from './other.js';
+-- src/other.js
+export const initBase = () => 'other';
+-- src/base.js
+import { Sub } from './sub.js';
+export class Base { make() { return new Sub(); } }
+-- src/sub.js
+import { Base } from './base.js';
+export class Sub extends Base {}
+";
+    assert_kept(&format!("{ESM}{listing}"), "other Sub\n");
+}
+
+#[test]
+fn typescript_still_narrows_after_a_require_is_deferred() {
+    let listing = |declaration: &str, name: &str, usage: &str| {
+        format!(
+            "{}-- src/main.ts\nimport {{ n }} from './b';\nconsole.log(n);\n-- src/a.ts\nimport {{ {name} }} from './b';\n\
+             export const local = () => {{ const require = 1; return require; }};\nexport const go = {usage};\n\
+             -- src/b.ts\nimport {{ go }} from './a';\n{declaration}\nexport const n: number = go.length;",
+            typescript("commonjs", "")
+        )
+    };
+    let assertion = "export function check(x: unknown): asserts x is string { go.length; }";
+    assert_kept(&listing(assertion, "check", "(y: unknown): number => {\n  check(y);\n  return y.length;\n}"), "1\n");
+    let session = "export const session: { user?: string; go: unknown } = { go };";
+    assert_kept(&listing(session, "session", "(): number => (session.user ? session.user.length : 0)"), "0\n");
+    assert_kept(&listing(session, "session", "(): unknown => session.go"), "0\n");
+}
