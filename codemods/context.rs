@@ -8,7 +8,7 @@ use crate::{
     project::{FileId, paths},
     syntax::{
         Imported, Name, Request, RequestKind, Span,
-        anatomy::{Position, Reference},
+        anatomy::{Position, Reference, Shape},
     },
 };
 
@@ -178,15 +178,19 @@ impl<'c> Context<'c> {
         let holders = self.pins.holders.get(&file).into_iter().flatten().copied().chain([file]);
         for holder in holders.filter(|&holder| self.modules[holder].text().contains(&member)) {
             let (module, anatomy) = (&self.modules[holder], self.modules[holder].anatomy());
-            let declaration =
-                anatomy.commonjs_exports(key).next().map(|(index, _)| anatomy.statements[index].span.start);
+            let is_in_literal = |(index, _): (usize, _)| {
+                matches!(anatomy.statements[index].shape, Shape::CommonJsExport { key: None, .. })
+            };
+            let is_declared_by_write = holder == file && !anatomy.commonjs_exports(key).any(is_in_literal);
             let names_exports = |it: &Reference| match module.outline.import_of(&it.name) {
                 Some((request, _)) => module.targets[request].file() == Some(file),
                 // The file may know its exports under a name of its own.
-                None => holder == file && !module.has_es_exports() && Some(it.span.start) != declaration,
+                None => holder == file && !module.has_es_exports(),
             };
             let writes = |it: &&Reference| matches!(&it.position, Position::Member { key: written, is_written: true, .. } if written == key);
-            if let Some(write) = anatomy.references.iter().filter(writes).find(|it| names_exports(it)) {
+            let mut writes = anatomy.references.iter().filter(writes).filter(|it| names_exports(it)).peekable();
+            writes.next_if(|first| is_declared_by_write && first.function.is_none());
+            if let Some(write) = writes.next() {
                 return Err(format!(
                     "the export `{key}` of {} is assigned again at {}",
                     self.name(file),

@@ -12,7 +12,7 @@ use crate::{
     graph::End,
     project::{FileId, Resolution, paths},
     syntax::{
-        Imported, Name, RequestKind, Span,
+        Imported, Name, Request, RequestKind, Span,
         anatomy::{Role, Shape, Statement},
     },
 };
@@ -145,6 +145,12 @@ fn imports(
     let mut imports = Vec::new();
     for file in parcel.files() {
         let module = &modules[file];
+        let is_moving =
+            |request: &Request| parcel.statements(file).any(|it| it.span.contains_inclusive(request.literal));
+        let inline = module
+            .local_requests()
+            .filter(|&(index, request, _)| is_moving(request) && modules.runs_at_load(file, index));
+        printed.loads.extend(inline.map(|(.., target)| target));
         let mut is_value: BTreeMap<&Name, bool> = BTreeMap::new();
         for reference in parcel.references(file).filter(|it| !it.is_global && it.role != Role::Comment) {
             *is_value.entry(&reference.name).or_default() |= reference.role.is_runtime();

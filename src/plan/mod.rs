@@ -22,9 +22,6 @@ pub use moves::Step;
 use solver::Solver;
 use study::{Leeway, Study, Trial};
 
-/// Up to this size, a tangle with a hazard is worth trying each strategy on before choosing.
-const SMALL_TANGLE: usize = 12;
-
 /// The sources, with whatever has been planned so far laid over them.
 #[derive(Clone)]
 pub struct State {
@@ -142,9 +139,9 @@ impl Planner {
     }
 
     fn best(&self, study: &Study<'_>) -> Option<Solution> {
+        let deserves_every_try = study.is_small() && study.start().score.has_hazards() && self.strategies.len() > 1;
         let combined = Solver::new(study, &self.strategies, self.allows_risk).solve().ok();
-        let alone =
-            self.strategies.iter().filter(|_| study.deserves_every_try(SMALL_TANGLE) && self.strategies.len() > 1);
+        let alone = self.strategies.iter().filter(|_| deserves_every_try);
         let alone = alone.filter_map(|strategy| Solver::new(study, &[strategy], self.allows_risk).solve().ok());
         let solutions = combined.into_iter().chain(alone).map(|trial| study.solution(trial));
         solutions.min_by_key(|solution| (solution.score, !solution.is_safe(), solution.cost))

@@ -16,6 +16,7 @@ use crate::{
 
 /// Each round either makes moves or learns that some cannot be made. Real tangles settle in a few.
 const MAX_ROUNDS: usize = 40;
+const SECOND_CHANCES: usize = 3;
 /// How many edges on the way to a hazard are tried as its cure.
 const EDGES_PER_HAZARD: usize = 12;
 
@@ -78,22 +79,31 @@ impl<'s> Solver<'s> {
         let mut best = self.study.start();
         let mut trial = best.clone();
         for tier in Tier::ALL {
-            // A bolder kind of cut starts from the best so far, not from a plateau that led nowhere.
-            if trial.is_proven {
-                trial = best.clone();
-            }
-            for _ in 0..MAX_ROUNDS {
-                // Where only hazards count, a cure may make the cuts needless.
-                let cures_first = self.study.level() > Verdict::Harmless;
-                let next = cures_first.then(|| self.cure(&trial)).flatten().or_else(|| self.cut(&trial, tier));
-                let Some(next) = next.or_else(|| (tier == Tier::Anything).then(|| self.cure(&trial))?) else { break };
-                trial = next;
-                if trial.is_proven && trial.score < best.score {
-                    best = trial.clone();
+            for _ in 0..if self.study.is_small() { SECOND_CHANCES } else { 1 } {
+                self.advance(&mut trial, &mut best, tier);
+                if !trial.is_proven || trial.steps.len() == best.steps.len() {
+                    break;
                 }
+                // These moves held, but led nowhere. Others may do better from the best so far.
+                let fruitless = std::mem::replace(&mut trial, best.clone()).steps.split_off(best.steps.len());
+                self.banned.extend(fruitless.into_iter().map(|step| step.origin).filter(|_| self.study.is_small()));
             }
         }
         best
+    }
+
+    /// Makes cuts of this tier, and cures, for as long as there are any.
+    fn advance(&mut self, trial: &mut Trial, best: &mut Trial, tier: Tier) {
+        for _ in 0..MAX_ROUNDS {
+            // Where only hazards count, a cure may make the cuts needless.
+            let cures_first = self.study.level() > Verdict::Harmless;
+            let next = cures_first.then(|| self.cure(trial)).flatten().or_else(|| self.cut(trial, tier));
+            let Some(next) = next.or_else(|| (tier == Tier::Anything).then(|| self.cure(trial))?) else { break };
+            *trial = next;
+            if trial.is_proven && trial.score < best.score {
+                *best = trial.clone();
+            }
+        }
     }
 
     fn note(&mut self, weight: Weight, reason: String) {

@@ -129,8 +129,9 @@ impl<'s> Study<'s> {
         self.entries.iter().any(|&entry| self.outlook.met_by(entry).iter().any(|met| met.is_certain))
     }
 
-    pub fn deserves_every_try(&self, size: usize) -> bool {
-        self.members.len() <= size && self.start().score.has_hazards()
+    /// On a tangle this small, trying again costs little.
+    pub fn is_small(&self) -> bool {
+        self.members.len() <= 8
     }
 
     pub fn start(&self) -> Trial {
