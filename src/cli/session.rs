@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use dialoguer::{
     Input,
-    console::{Key, Term},
+    console::{Key, Term, measure_text_width},
 };
 use rustc_hash::FxHashSet;
 
@@ -99,7 +99,7 @@ impl Session<'_> {
     }
 
     fn decide(&mut self, state: &State, tangle: &Tangle) -> Result<Decision> {
-        text::write_tangle(&state.snapshot, tangle, self.out)?;
+        text::write_gist(&state.snapshot, tangle, self.out)?;
         self.out.flush()?;
         let progress = Progress::start("Trying each strategy");
         let mut menu = self.planner.menu(state, tangle);
@@ -161,9 +161,7 @@ impl Session<'_> {
     fn review(&mut self, option: &mut Solution) -> Result<Option<Decision>> {
         let (mut lines, mut shown) = (Self::diff_lines(option)?, 0);
         loop {
-            let page = usize::from(self.terminal.size().0).saturating_sub(2).max(8);
-            lines.iter().skip(shown).take(page).try_for_each(|line| writeln!(self.out, "{line}"))?;
-            shown = lines.len().min(shown + page);
+            shown += self.write_page(&lines[shown..])?;
             let new_files: Vec<_> = option
                 .after
                 .modules()
@@ -196,6 +194,21 @@ impl Session<'_> {
                 }
             }
         }
+    }
+
+    /// Writes as many lines as fit on the screen above the keys, and returns how many that was.
+    fn write_page(&mut self, lines: &[String]) -> Result<usize> {
+        let (rows, columns) = self.terminal.size();
+        let mut room = usize::from(rows).saturating_sub(2).max(8);
+        for (written, line) in lines.iter().enumerate() {
+            let height = measure_text_width(line).div_ceil(usize::from(columns).max(1)).max(1);
+            if height > room && written > 0 {
+                return Ok(written);
+            }
+            room = room.saturating_sub(height);
+            writeln!(self.out, "{line}")?;
+        }
+        Ok(lines.len())
     }
 
     fn diff_lines(option: &Solution) -> Result<Vec<String>> {

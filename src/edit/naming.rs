@@ -52,7 +52,10 @@ pub fn sibling(modules: &Modules, neighbour: FileId, ideas: &[String], extension
             let files = &modules.project.files;
             let paths =
                 (0..files.len()).step_by(files.len() / SAMPLE + 1).map(|index| files.path(FileId(index as u32)));
-            commonest(paths.filter_map(|path| case_of(stem_of(path))).filter(fits))
+            let cases: Vec<_> = paths.filter_map(|path| case_of(stem_of(path))).collect();
+            // Where nearly every file is named after its class, a function's file is named after the function.
+            let is_rare = cases.iter().filter(|case| fits(case)).count() * 8 < cases.len();
+            if is_rare { Some(Case::Camel) } else { commonest(cases.into_iter().filter(fits)) }
         };
         let nearby = case_of(own).filter(fits).or_else(|| commonest(siblings.iter().copied().filter(fits)));
         match nearby.or_else(in_project) {

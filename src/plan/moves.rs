@@ -16,6 +16,8 @@ pub struct Move {
     files: Files,
     /// It leaves its file with no new way into the tangle, so it can share a new module with its like.
     pub is_clean: bool,
+    /// The files whose edges to the same target were cut along with it.
+    companions: Vec<FileId>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -37,7 +39,7 @@ pub struct Step {
 
 impl Move {
     pub fn new(strategy: &'static Strategy, aim: Aim, modules: &Modules) -> Self {
-        Self { strategy, aim, files: modules.files.clone(), is_clean: false }
+        Self { strategy, aim, files: modules.files.clone(), is_clean: false, companions: Vec::new() }
     }
 
     fn file(&self, file: FileId, modules: &Modules) -> Option<FileId> {
@@ -49,23 +51,37 @@ impl Move {
         self.file(from, modules).zip(self.file(to, modules))
     }
 
-    /// `others` are the moves that are being made with this one.
-    pub fn propose(&self, context: &Context<'_>, others: &[Self]) -> Outcome {
+    /// This move, taking along those of `others` that cut clean edges to the same file by the same strategy.
+    pub fn among(&self, others: &[Self], modules: &Modules) -> Self {
+        let (Some((from, to)), Aim::Edge { goes_deep, .. }) = (self.edge(modules), &self.aim) else {
+            return self.clone();
+        };
+        let alike =
+            others.iter().filter(|other| self.is_clean && other.is_clean && other.strategy.name == self.strategy.name);
+        let edges =
+            alike.filter_map(|other| other.edge(modules)).filter(|&(other, target)| target == to && other != from);
+        let mut companions: Vec<_> = edges
+            .map(|(other, _)| other)
+            .chain(self.companions.iter().filter_map(|&it| self.file(it, modules)))
+            .collect();
+        companions.sort_unstable();
+        companions.dedup();
+        Self {
+            is_clean: self.is_clean,
+            companions,
+            ..Self::new(self.strategy, Aim::Edge { from, to, goes_deep: *goes_deep }, modules)
+        }
+    }
+
+    pub fn propose(&self, context: &Context<'_>) -> Outcome {
         let modules = context.modules;
         let gone = || "a file that it rewrites is no longer planned".to_string();
         let file = |file| self.file(file, modules).ok_or_else(gone);
         match (&self.aim, self.strategy.cut, self.strategy.cure) {
             (&Aim::Edge { goes_deep, .. }, Some(cut), _) => {
                 let (from, to) = self.edge(modules).ok_or_else(gone)?;
-                let alike = others
-                    .iter()
-                    .filter(|other| self.is_clean && other.is_clean && other.strategy.name == self.strategy.name);
-                let edges = alike.filter_map(|other| other.edge(modules));
-                let also_from = edges
-                    .filter(|&(other, target)| {
-                        target == to && other != from && context.snapshot.edge(other, to).is_some()
-                    })
-                    .map(|edge| edge.0);
+                let companions = self.companions.iter().filter_map(|&other| self.file(other, modules));
+                let also_from = companions.filter(|&other| context.snapshot.edge(other, to).is_some());
                 let together = Cut { from, to, also_from: also_from.collect(), goes_deep };
                 cut(context, &together).or_else(|reason| {
                     if together.also_from.is_empty() {

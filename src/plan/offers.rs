@@ -99,7 +99,7 @@ fn for_edge(
         EdgeOffers { from, to, offers: Vec::new(), refusal: None, is_rewritable: context.requests(from, to).is_ok() };
     for &strategy in strategies.iter().filter(|strategy| strategy.cut.is_some()) {
         let mut origin = Move::new(strategy, Aim::Edge { from, to, goes_deep }, context.modules);
-        let proposal = match origin.propose(context, &[]) {
+        let proposal = match origin.propose(context) {
             Ok(proposal) => proposal,
             Err(reason) => {
                 edge.refusal.get_or_insert(reason);

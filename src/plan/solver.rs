@@ -213,7 +213,7 @@ impl<'s> Solver<'s> {
                     } else {
                         Weight::RefusedAsCure
                     };
-                    it.propose(&context, &[]).map_err(|reason| (weight, reason))?;
+                    it.propose(&context).map_err(|reason| (weight, reason))?;
                     self.study
                         .extend(trial, std::slice::from_ref(it), self.leeway)
                         .map_err(|it| (Weight::Disproved, it.reason))

@@ -240,11 +240,12 @@ impl<'s> Study<'s> {
             .enumerate()
             .take_while(|(index, it)| *index == 0 || it.edge(modules).is_some())
             .filter(is_up)
+            .map(|(index, it)| (index, it.among(pending, modules)))
             .collect();
-        let outcomes: Vec<_> = candidates.par_iter().map(|(_, it)| it.propose(&context, pending)).collect();
+        let outcomes: Vec<_> = candidates.par_iter().map(|(_, it)| it.propose(&context)).collect();
 
         let (mut edited, mut created, mut made) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
-        for (&(index, it), outcome) in candidates.iter().zip(&outcomes) {
+        for ((index, it), outcome) in candidates.into_iter().zip(&outcomes) {
             let proposal = match outcome {
                 Ok(proposal) => proposal,
                 Err(reason) if index == 0 => return Err(reason.clone()),

@@ -146,7 +146,7 @@ pub fn coloured(patch: &Patch) -> Vec<String> {
             }
             _ if line.starts_with('+') => (AnsiColor::Green.on_default(), line),
             _ if line.starts_with('-') => (AnsiColor::Red.on_default(), line),
-            _ if line.starts_with("@@") => (AnsiColor::Cyan.on_default(), line),
+            _ if line.starts_with("@@") => (AnsiColor::Cyan.on_default(), line.split_inclusive("@@").take(2).collect()),
             _ => (anstyle::Style::new(), line),
         };
         lines.push(format!("{style}{line}{style:#}"));

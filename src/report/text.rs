@@ -57,7 +57,8 @@ pub fn write_heading(modules: &Modules, tangle: &Tangle, out: &mut dyn Write) ->
     writeln!(out, "{style}{name}{style:#}{BOLD}{}{BOLD:#}", &headline[name.len()..])
 }
 
-pub fn write_tangle(snapshot: &Snapshot, tangle: &Tangle, out: &mut dyn Write) -> io::Result<()> {
+/// What goes wrong and why, or for a harmless tangle its cycle. Short enough to share a screen with a menu.
+pub fn write_gist(snapshot: &Snapshot, tangle: &Tangle, out: &mut dyn Write) -> io::Result<()> {
     let modules = &snapshot.modules;
     write_heading(modules, tangle, out)?;
     if let Some(hazard) = tangle.hazards.first() {
@@ -77,16 +78,24 @@ pub fn write_tangle(snapshot: &Snapshot, tangle: &Tangle, out: &mut dyn Write) -
             &words::chain(snapshot, &hazard.loading).into_iter().chain(calls).chain([read]).collect::<Vec<_>>(),
             out,
         )?;
+        return Ok(());
     }
-    let cycle = tangle.cycle(snapshot);
-    let toolchain = if tangle.hazards.is_empty() {
-        format!(" ({})", modules[tangle.files[0]].toolchain.name())
-    } else {
-        String::new()
-    };
-    writeln!(out, "  {}{toolchain}:", if cycle.len() == tangle.files.len() { "Cycle" } else { "Shortest cycle" })?;
-    write_links(modules, &words::cycle(snapshot, &cycle), out)?;
+    write_cycle(snapshot, tangle, &tangle.cycle(snapshot), out)
+}
 
+fn write_cycle(snapshot: &Snapshot, tangle: &Tangle, cycle: &[FileId], out: &mut dyn Write) -> io::Result<()> {
+    let toolchain = format!(" ({})", snapshot.modules[tangle.files[0]].toolchain.name());
+    let title = if cycle.len() == tangle.files.len() { "Cycle" } else { "Shortest cycle" };
+    writeln!(out, "  {title}{}:", if tangle.hazards.is_empty() { &toolchain } else { "" })?;
+    write_links(&snapshot.modules, &words::cycle(snapshot, cycle), out)
+}
+
+fn write_tangle(snapshot: &Snapshot, tangle: &Tangle, out: &mut dyn Write) -> io::Result<()> {
+    let (modules, cycle) = (&snapshot.modules, tangle.cycle(snapshot));
+    write_gist(snapshot, tangle, out)?;
+    if !tangle.hazards.is_empty() {
+        write_cycle(snapshot, tangle, &cycle, out)?;
+    }
     if tangle.hazards.len() > 1 {
         writeln!(out, "  {}:", count(tangle.hazards.len() - 1, "more early read"))?;
         let other = |it: &Hazard| Link {

@@ -78,7 +78,12 @@ fn going_back_lets_another_option_be_chosen() {
 
 #[test]
 fn the_new_module_can_be_renamed() {
-    let project = Project::new(BROKEN);
+    let second_user = BROKEN
+        .replace("import { crate }", "import { box } from './box.js';\nimport { crate }")
+        .replace("crate.limit", "crate.limit && box");
+    let project = Project::new(&format!(
+        "{second_user}-- src/box.js\nimport {{ LIMIT }} from './truck.js';\nexport const box = LIMIT;"
+    ));
     let mut session = Session::start(&project);
     session.in_menu("\r").in_diff("r").answers("Name for the new file", "../main.js\r").sees("use a plain file name");
     session.answers("Name for the new file", "Main\r").sees("that name is taken");
