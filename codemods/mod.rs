@@ -1,5 +1,6 @@
 //! The strategies. Each only proposes a change; the planner proves it. None touches the disk.
 
+mod comment_types;
 mod context;
 mod deferral;
 #[path = "direct-import/mod.rs"]

@@ -27,6 +27,8 @@ pub fn choose(modules: &Modules, parcel: &Parcel<'_>, neighbour: FileId) -> Stri
     let role = match kinds.as_slice() {
         _ if !names.is_empty() && names.iter().all(is_constant) => "constants",
         [DeclarationKind::Class] => "class",
+        // A file of odds and ends gains nothing from a second word for the same.
+        _ if ["util", "helper", "common", "shared"].iter().any(|word| topic.to_lowercase().starts_with(word)) => "base",
         [DeclarationKind::Const] if names[0].eq_ignore_ascii_case(topic) => "instance",
         [_, ..] if kinds.iter().all(|&kind| kind == DeclarationKind::Function) => "helpers",
         [_, ..] if kinds.iter().all(|kind| matches!(kind, DeclarationKind::Let | DeclarationKind::Var)) => "state",
@@ -38,13 +40,14 @@ pub fn choose(modules: &Modules, parcel: &Parcel<'_>, neighbour: FileId) -> Stri
     match names.as_slice() {
         // What was asked for is a small part of what moves.
         _ if parcel.files().map(is_exported).sum::<usize>() > 3 * names.len() + 2 => {
-            ideas.push(format!("{topic} core"));
+            ideas.push(format!("{topic} base"));
         }
         // One short word means little without its file's name.
         [only] if only.len() < 4 && !only.eq_ignore_ascii_case(topic) => ideas.push(format!("{topic} {only}")),
         [only] => ideas.push(if is_constant(only) { only.to_lowercase() } else { (*only).to_string() }),
         [first, second] if parcel.files().count() > 1 => ideas.push(format!("{first} and {second}")),
         [first, ..] if parcel.files().count() > 1 => ideas.push(format!("{first} family")),
+        _ if names.iter().any(|name| name.eq_ignore_ascii_case(topic)) => ideas.push(format!("{topic} base")),
         _ => ideas.extend(
             shared_words(&names)
                 .map(|words| if words.eq_ignore_ascii_case(topic) { format!("{topic} {role}") } else { words }),

@@ -5,10 +5,12 @@ use super::{
     parcel::{Parcel, exported_name},
 };
 use crate::{
+    codemods::comment_types,
     edit::{Anchor, Form, Marking, Specifiers, Style, Wanted, lines},
+    graph::{Module, Modules},
     project::FileId,
     syntax::{
-        DeclarationKind, Imported, RequestKind,
+        DeclarationKind, Imported, RequestKind, Span,
         anatomy::{Role, Shape, Statement},
     },
 };
@@ -16,10 +18,7 @@ use crate::{
 pub fn edit(work: &mut Work<'_>, parcel: &Parcel<'_>, file: FileId, path: &str) -> Result<(), String> {
     let (modules, module) = (work.context.modules, &work.context.modules[file]);
     let statements: Vec<_> = parcel.statements(file).collect();
-    let mut names: Vec<&str> = Vec::new();
-    for name in statements.iter().flat_map(|statement| Parcel::names_of(statement)) {
-        names.extend((!names.contains(&name)).then_some(name));
-    }
+    let names = declared_names(&statements);
     let declaring = |name: &str| {
         statements.iter().filter(|it| Parcel::names_of(it).contains(&name)).copied().collect::<Vec<&Statement>>()
     };
@@ -28,16 +27,6 @@ pub fn edit(work: &mut Work<'_>, parcel: &Parcel<'_>, file: FileId, path: &str) 
             .iter()
             .all(|it| !it.declares.is_empty() && it.declares.iter().all(|it| it.kind == DeclarationKind::Type))
     };
-    let like = module
-        .local_requests()
-        .map(|(_, request, _)| request.specifier.as_str())
-        .next()
-        .filter(|_| !has_relative_import(module))
-        .unwrap_or(".");
-    let direct = Specifiers::new(modules, file)
-        .to(path, like)
-        .filter(|_| modules.project.unit_of(path) == modules.project.unit_of(&module.path));
-    let specifier = direct.or_else(|| Specifiers::new(modules, file).to(path, "."));
     let wanted = |form, specifier: &str, name: &str, local: &str, is_type: bool| Wanted {
         form,
         specifier: specifier.into(),
@@ -63,7 +52,7 @@ pub fn edit(work: &mut Work<'_>, parcel: &Parcel<'_>, file: FileId, path: &str) 
             reexported.push((name, if statement.is_default_export { "default" } else { name }));
         }
     }
-    let specifier = if let Some(specifier) = specifier {
+    let specifier = if let Some(specifier) = specifier_of_new_module(modules, file, path) {
         specifier
     } else {
         let passed =
@@ -73,42 +62,96 @@ pub fn edit(work: &mut Work<'_>, parcel: &Parcel<'_>, file: FileId, path: &str) 
 
     let first = lines::with_comments(module, statements[0].span);
     let form = if module.has_es_exports() { Form::Import } else { Form::Require };
+    let is_only_in_comments = |name: &str| {
+        parcel.is_used_outside(file, name) && parcel.remaining_uses(file, name).all(|it| it.role == Role::Comment)
+    };
+    let (mut for_comments, mut internal) = (Vec::new(), Vec::new());
     let imports = work.imports_of(file);
     let anchor = imports.anchor_before(first.start).unwrap_or(Anchor::Alone(lines::start(module.text(), first.start)));
     for (name, is_type) in imported {
-        imports.add(anchor, wanted(form, &specifier, name, name, is_type));
+        let import = wanted(form, &specifier, name, name, is_type);
+        if is_only_in_comments(name) { for_comments.push(import) } else { imports.add(anchor, import) }
     }
     for (name, exported) in reexported {
-        imports.add(anchor, wanted(Form::ReExport, &specifier, name, exported, is_type(name)));
+        let reexport = wanted(Form::ReExport, &specifier, name, exported, is_type(name));
+        if declaring(name).iter().any(|it| is_internal(module, it)) {
+            internal.push((name, reexport));
+        } else {
+            imports.add(anchor, reexport);
+        }
     }
     for (index, request) in
         module.outline.requests.iter().enumerate().filter(|(_, it)| it.kind != RequestKind::ReExport)
     {
         for (position, binding) in request.bindings.iter().enumerate() {
-            if parcel.references(file).any(|it| it.name == binding.local && it.role != Role::Comment)
-                && !parcel.is_used_outside(file, &binding.local)
-            {
+            let has_left = parcel.references(file).any(|it| it.name == binding.local && it.role != Role::Comment);
+            if has_left && parcel.remaining_uses(file, &binding.local).all(|it| it.role == Role::Comment) {
                 imports.remove(index, position);
+                for_comments.extend(is_only_in_comments(&binding.local).then(|| Wanted::existing(request, position)));
             }
         }
     }
-    for statement in statements {
-        let span = lines::with_comments(module, statement.span);
+
+    let (change, style) = (&mut work.proposal.change, Style::of(module));
+    let spans: Vec<_> = statements.iter().map(|statement| lines::with_comments(module, statement.span)).collect();
+    comment_types::keep_for_comments(
+        module,
+        file,
+        for_comments,
+        |span| !spans.iter().any(|it| it.contains_inclusive(span)),
+        change,
+    );
+    for (statement, &span) in statements.iter().zip(&spans) {
+        let hidden: Vec<_> =
+            internal.extract_if(.., |(name, _)| Parcel::names_of(statement).contains(name)).map(|it| it.1).collect();
         match &statement.shape {
             // The export stays where it was, so that the keys keep their order.
-            Shape::CommonJsExport { key: Some(key), .. } => work.proposal.change.replace(
-                file,
-                span,
-                format!("exports.{key} = {key}{}", Style::of(module).semicolon),
-            ),
-            _ => work.proposal.change.remove_lines(modules, file, span),
+            Shape::CommonJsExport { key: Some(key), .. } => {
+                change.replace(file, span, format!("exports.{key} = {key}{}", style.semicolon));
+            }
+            _ if !hidden.is_empty() => {
+                change.replace(file, span, format!("/** @internal */\n{}", style.imports(&hidden).concat()));
+            }
+            _ => change.remove_lines(modules, file, span),
         }
     }
     jsdoc::drop_unused_imports(work.context, parcel, file, &mut work.proposal.change);
     Ok(())
 }
 
-fn has_relative_import(module: &crate::graph::Module) -> bool {
+fn declared_names<'a>(statements: &[&'a Statement]) -> Vec<&'a str> {
+    let mut names: Vec<&str> = Vec::new();
+    for name in statements.iter().flat_map(|statement| Parcel::names_of(statement)) {
+        names.extend((!names.contains(&name)).then_some(name));
+    }
+    // A short list reads best in the order of declaration, and a long one sorted.
+    if names.len() > 3 {
+        names.sort_by_key(|name| name.to_lowercase());
+    }
+    names
+}
+
+/// A file that has no relative import keeps to its aliases.
+fn specifier_of_new_module(modules: &Modules, file: FileId, path: &str) -> Option<String> {
+    let (module, mut specifiers) = (&modules[file], Specifiers::new(modules, file));
+    let like = module
+        .local_requests()
+        .map(|(_, request, _)| request.specifier.as_str())
+        .next()
+        .filter(|_| !has_relative_import(module))
+        .unwrap_or(".");
+    let is_same_package = modules.project.unit_of(path) == modules.project.unit_of(&module.path);
+    specifiers.to(path, like).filter(|_| is_same_package).or_else(|| specifiers.to(path, "."))
+}
+
+/// `stripInternal` drops such a declaration from the published types, so it has to drop the re-export too.
+fn is_internal(module: &Module, statement: &Statement) -> bool {
+    Span::new(lines::with_comments(module, statement.span).start, statement.span.start)
+        .source_text(module.text())
+        .contains("@internal")
+}
+
+fn has_relative_import(module: &Module) -> bool {
     module.outline.requests.iter().any(|request| crate::project::paths::is_relative(&request.specifier))
 }
 

@@ -146,7 +146,7 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
     let mut text = lines::preamble(module, home);
     let mut signature = format!("{guard}{gap}(value)");
     let specifier = Specifiers::for_new_file(context.modules, path, home).to(&module.path, ".").unwrap_or_default();
-    let mut documentation = format!("/** Whether `value` is a {class}, without loading that class. */");
+    let mut documentation = format!("/** Whether `value` is an instance of {class}, without loading that class. */");
     if module.is_typescript() {
         let imported = Imported::Name(brand.exported.into());
         let import =

@@ -1,8 +1,6 @@
 //! Marks as `type` an import that the toolchain keeps although only types use it.
 
-pub mod jsdoc;
-
-use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
+use super::{Context, Cut, Outcome, Proposal, Strategy, comment_types, listed};
 use crate::{
     edit::{Imports, Wanted},
     syntax::{DeclarationKind, Name, RequestKind},
@@ -24,7 +22,7 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
         for (position, binding) in request.bindings.iter().enumerate().filter(|(_, it)| !it.is_type) {
             let refuse = |how: &str| Err(format!("{} {how} `{}`", context.name(from), binding.local));
             let is_type = || context.modules.imported_kind(from, index, position) == Some(DeclarationKind::Type);
-            if request.kind != RequestKind::ReExport && jsdoc::is_unused_by_code(module, &binding.local) {
+            if request.kind != RequestKind::ReExport && comment_types::is_unused_by_code(module, &binding.local) {
                 continue;
             }
             if binding.usage.as_value || !module.is_typescript() || request.is_require() {
@@ -49,7 +47,7 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
         let names = requests
             .iter()
             .flat_map(|&(_, request)| (0..request.bindings.len()).map(|it| Wanted::existing(request, it)));
-        jsdoc::keep_for_comments(module, from, names.collect(), &mut proposal.change);
+        comment_types::keep_for_comments(module, from, names.collect(), |_| true, &mut proposal.change);
     }
     imports.finish(&mut proposal.change);
     let names = listed(requests.iter().flat_map(|(_, request)| &request.bindings).map(|binding| &binding.local));

@@ -128,7 +128,9 @@ pub fn plan(args: &Plan, out: &mut dyn Write) -> Result<Outcome> {
         menus.iter().try_for_each(|(tangle, menu)| report::plan::write_menu(state, tangle, menu, out))?;
         let ranking = "Options rank by safety, then hazards cured, then files freed, then the smaller and more ordinary diff. \
             Safe means that every entry, script and test keeps the same effects in the same order.";
-        writeln!(out, "{}\nNext: `unsnarl fix{}`.", wrap(ranking, 0, 0), words::printable(&repeated(&args.scope)))?;
+        if menus.iter().any(|(_, menu)| !menu.options.is_empty()) {
+            writeln!(out, "{}\nNext: `unsnarl fix{}`.", wrap(ranking, 0, 0), words::printable(&repeated(&args.scope)))?;
+        }
     }
     Ok(job.outcome(!menus.is_empty()))
 }

@@ -132,24 +132,15 @@ fn write_summary(job: &Job, solutions: &[Solution], is_committed: bool, out: &mu
         writeln!(out, "{name:16}{:7}{:7}", was[row], is[row])?;
     }
     let changed = repo::changes(job.state.modules(), state.modules()).len();
-    let undo = if is_committed {
-        "`unsnarl undo` puts the files back, and leaves the commits"
-    } else {
-        "`unsnarl undo` puts them back"
+    let commits = if is_committed { ", and leaves the commits" } else { "" };
+    let mut outcome = match changed {
+        0 => "Nothing was changed.".into(),
+        _ => format!("Changed {}. `unsnarl undo` takes that back{commits}.", count(changed, "file")),
     };
-    writeln!(
-        out,
-        "\n{}",
-        wrap(
-            &if changed == 0 {
-                format!("Nothing was changed{gaps}.")
-            } else {
-                format!("Changed {}{gaps}; {undo}.", count(changed, "file"))
-            },
-            0,
-            0
-        )
-    )?;
+    if !job.gaps.is_empty() {
+        outcome = format!("{outcome} The project was read{gaps}.");
+    }
+    writeln!(out, "\n{}", wrap(&outcome, 0, 0))?;
     if !after.is_empty() {
         writeln!(out, "Left: {}; `unsnarl plan` says what holds them.", words::tally(after.iter()))?;
     }

@@ -59,6 +59,12 @@ impl<'k> Keeper<'k> {
         self.check(&untouched)?;
         if let (Some(verifier), None) = (&mut self.verifier, self.passed_before) {
             self.passed_before = Some(run(verifier, "before the changes")?);
+            if self.passed_before == Some(false) {
+                terminal::note(&format!(
+                    "`{}` fails as it is. The changes stay only if they make it pass.",
+                    verifier.command
+                ));
+            }
         }
         if self.verifier.is_some() || self.commits {
             self.shield.get_or_insert_with(Shield::raise);

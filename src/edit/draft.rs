@@ -177,3 +177,53 @@ impl<'d> Writer<'d> {
         (file, Source::new(self.text, self.encoding))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::{Project, Selection};
+    use proptest::prelude::*;
+
+    fn draft_of(text: &str) -> (Draft, FileId) {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("package.json"), "{}").unwrap();
+        std::fs::write(folder.path().join("a.js"), text).unwrap();
+        let selection = Selection { paths: vec![folder.path().into()], ..Selection::default() };
+        let modules = Modules::read(Project::open(&selection).unwrap());
+        let file = modules.ids().next().unwrap();
+        (Draft::new(modules), file)
+    }
+
+    proptest! {
+        #[test]
+        fn edits_change_their_own_bytes_only_or_are_refused(
+            text in "(//[a-z é]{0,5}\n){1,4}",
+            edits in prop::collection::vec((0..20u32, 0..4u32, "[A-Z]{0,3}"), 1..4),
+        ) {
+            let (draft, file) = draft_of(&text);
+            let mut change = Change::default();
+            for (start, length, fresh) in &edits {
+                change.replace(file, Span::sized(*start, *length), fresh.as_str());
+            }
+            let mut edits: Vec<_> = edits.iter().map(|(start, length, fresh)| (*start as usize..(start + length) as usize, fresh)).collect();
+            edits.sort_by_key(|(range, _)| (range.start, range.end));
+            let fits = edits.iter().all(|(range, _)| text.get(range.clone()).is_some())
+                && edits.windows(2).all(|pair| pair[0].0.end <= pair[1].0.start);
+
+            let next = draft.with(&[&change]);
+
+            prop_assert_eq!(next.is_some(), fits);
+            let Some(next) = next else { return Ok(()) };
+            let mut expected = text.clone();
+            for (range, fresh) in edits.into_iter().rev() {
+                expected.replace_range(range, fresh);
+            }
+            prop_assert_eq!(next.modules[file].text(), &expected);
+            for (offset, byte) in expected.bytes().enumerate() {
+                let origin = next.origin(Place { file, offset: offset as u32 });
+                let was = origin.file.map(|_| text.as_bytes()[origin.offset as usize]);
+                prop_assert_eq!(was, (!byte.is_ascii_uppercase()).then_some(byte));
+            }
+        }
+    }
+}

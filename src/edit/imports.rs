@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Change, Marking, Style, Wanted, lines,
+    Change, Form, Marking, Style, Wanted, lines,
     wanted::{Remarks, print},
 };
 use crate::{
@@ -242,10 +242,12 @@ impl<'m> Imports<'m> {
             }
         }
         if !added.is_empty() {
+            let starts_exports = beside[0].form == Form::ReExport && Form::of(&requests[indices[0]]) != Form::ReExport;
+            let gap = if starts_exports { "\n" } else { "" };
             change.insert(
                 file,
                 lines::with_trailing_comment(module, statement.span).end,
-                format!("{separator}{added}"),
+                format!("{gap}{separator}{added}"),
             );
         }
     }

@@ -38,8 +38,10 @@ impl Style {
             None => text.lines().any(|line| line.trim_end().ends_with(';')),
         };
         let lists = || statements().filter_map(|it| it.split_once('{')?.1.rsplit_once('}')).map(|(list, _)| list);
+        let formatter = module.toolchain.formatter;
+        let one_line_list = lists().find(|list| !list.is_empty() && !list.contains('\n'));
         let is_tight =
-            lists().find(|list| !list.is_empty() && !list.contains('\n')).is_some_and(|list| !list.starts_with(' '));
+            one_line_list.map_or(formatter.is_some_and(|it| !it.spaces_inside_braces), |list| !list.starts_with(' '));
         let closes_after_comma = |(at, _): (usize, &str)| {
             let rest = &text[at + 1..];
             rest.starts_with(['\r', '\n']) && rest.trim_start().starts_with(['}', ']'])
@@ -65,7 +67,7 @@ impl Style {
                 != Some(b'"'),
             inside_braces: if is_tight { "" } else { " " },
             trailing_comma: if has_trailing_commas { "," } else { "" },
-            width: module.toolchain.line_width.map_or_else(|| widest_statement(statements()), usize::from),
+            width: formatter.map_or_else(|| widest_statement(statements()), |it| it.line_width.into()),
         }
     }
 
@@ -92,7 +94,7 @@ impl Style {
 
     /// Whether a list that spans lines does so by its author's choice, rather than for want of room.
     pub fn is_broken_by_choice(&self, statement: &str) -> bool {
-        statement.contains('\n')
+        statement.lines().count() > 3
             && statement.split_whitespace().map(|word| word.len() + 1).sum::<usize>() + 2 <= self.width
     }
 }

@@ -99,7 +99,16 @@ pub(super) fn print(
             None => groups.push(vec![one]),
         }
     }
-    groups.iter().map(|group| print_statement(style, remarks, group, prefers_lines)).collect()
+    // Linters ask for a blank line between the last import and an export.
+    let first_export = groups.iter().position(|group| group[0].form == Form::ReExport).filter(|&index| index > 0);
+    let print_group = |(index, group): (usize, &Vec<&Wanted>)| {
+        format!(
+            "{}{}",
+            if Some(index) == first_export { "\n" } else { "" },
+            print_statement(style, remarks, group, prefers_lines)
+        )
+    };
+    groups.iter().enumerate().map(print_group).collect()
 }
 
 /// A lone name's comments go around its statement.

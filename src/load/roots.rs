@@ -3,7 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Snapshot;
-use crate::{project::FileId, syntax::RequestKind};
+use crate::{
+    project::{FileId, paths},
+    syntax::RequestKind,
+};
 
 pub struct Roots {
     /// The files that verdicts are given for, sorted.
@@ -54,7 +57,10 @@ impl Roots {
         let flag = |flags: &[bool], file: FileId| flags.get(file.index()) == Some(&true);
         let project = &snapshot.modules.project;
         let is_named = |file: FileId| {
-            self.is_entry(file) || project.declared_entries.contains(&file) || flag(&self.loaded_later, file)
+            self.is_entry(file)
+                || project.declared_entries.contains(&file)
+                || flag(&self.loaded_later, file)
+                || is_test(&snapshot.modules[file].path)
         };
         let mut programs: Vec<_> =
             files.iter().copied().filter(|&file| is_named(file) || flag(&self.unimported, file)).collect();
@@ -62,4 +68,9 @@ impl Roots {
         programs.retain(|&file| is_named(file) || snapshot.has_effects(file));
         programs
     }
+}
+
+/// A test runner loads these by name, whether or not another test imports them.
+fn is_test(path: &str) -> bool {
+    matches!(paths::extension(paths::stem(path)), "test" | "spec")
 }

@@ -6,6 +6,7 @@ mod order;
 mod proof;
 mod solver;
 mod study;
+mod tidy;
 
 use std::sync::Arc;
 

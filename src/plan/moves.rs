@@ -35,6 +35,7 @@ pub struct Step {
     pub(super) cost: u64,
     pub(super) risks: Vec<String>,
     pub(super) defers: bool,
+    pub(super) creates_a_file: bool,
 }
 
 impl Move {
@@ -125,6 +126,7 @@ impl Move {
             cost: self.cost(proposal, modules),
             risks: risks.clone(),
             defers: *defers,
+            creates_a_file: proposal.change.new_paths().next().is_some(),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::{
     moves::{Aim, Move},
     offers::{EdgeOffers, Offers, Tier},
     study::{Failure, Leeway, Score, Study, Trial},
+    tidy,
 };
 use crate::{
     codemods::{Ailment, Strategy},
@@ -71,7 +72,7 @@ impl<'s> Solver<'s> {
                 reason.unwrap_or("it only cures hazards, and no order of loading is certain to meet one".into())
             );
         }
-        Ok(self.prune(best))
+        Ok(tidy::gather(self.study, self.leeway, tidy::prune(self.study, self.leeway, best)))
     }
 
     /// The best proven trial on the way, which is the start if nothing helps.
@@ -288,54 +289,5 @@ impl<'s> Solver<'s> {
             );
         }
         moves
-    }
-
-    /// Drops each move without which the result is as good.
-    fn prune(&self, mut best: Trial) -> Trial {
-        let start = self.study.start();
-        let suspects = self.not_plainly_needed(&best);
-        let mut pending = vec![&suspects[..]];
-        while let Some(dropped) = pending.pop() {
-            let kept: Vec<_> =
-                best.steps.iter().map(|step| step.origin.clone()).filter(|it| !dropped.contains(it)).collect();
-            if kept.len() == best.steps.len() {
-                continue;
-            }
-            match self.study.extend(&start, &kept, self.leeway) {
-                Ok(trial) if trial.score <= best.score && trial.risks.len() <= best.risks.len() => best = trial,
-                _ if dropped.len() > 1 => {
-                    pending.extend([&dropped[dropped.len() / 2..], &dropped[..dropped.len() / 2]]);
-                }
-                _ => {}
-            }
-        }
-        best
-    }
-
-    /// The moves other than those cuts whose edges would tangle a freed file again.
-    fn not_plainly_needed(&self, trial: &Trial) -> Vec<Move> {
-        let (snapshot, modules) = (&trial.state.snapshot, trial.state.modules());
-        let node = |file: FileId| trial.members.binary_search(&file).ok();
-        let link = |from, to, cuts| node(from).zip(node(to)).map(|(from, to)| Link { from, to, cuts });
-        let mut suspects = Vec::new();
-        let (mut links, mut cut_by) = (Vec::new(), Vec::new());
-        for step in trial.steps.iter().filter(|_| trial.steps.len() > 1) {
-            let edge = step.origin.edge(modules).filter(|_| self.study.level() == Verdict::Harmless);
-            match edge.and_then(|(from, to)| link(from, to, vec![Cut { cost: step.cost, instead: Vec::new() }])) {
-                Some(link) => {
-                    links.push(link);
-                    cut_by.push(&step.origin);
-                }
-                None => suspects.push(step.origin.clone()),
-            }
-        }
-        for &from in &trial.members {
-            links.extend(
-                snapshot.open_targets(from).filter(|&to| to != from).filter_map(|to| link(from, to, Vec::new())),
-            );
-        }
-        let choice = cuts::choose(trial.members.len(), &links);
-        suspects.extend(cut_by.into_iter().zip(choice).filter(|(_, cut)| cut.is_none()).map(|(it, _)| it.clone()));
-        suspects
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::{
-    Alias, Package, Skipped, Source, aliases, paths, read_json,
+    Alias, Formatter, Package, Skipped, Source, aliases, paths, read_json,
     tsconfig::{self, Tsconfig},
     walk::Listing,
     workspace::Workspace,
@@ -22,7 +22,7 @@ pub struct Folder {
     pub tsconfig: Option<Tsconfig>,
     pub swcrc: Option<Value>,
     pub aliases: Vec<Alias>,
-    pub line_width: Option<u16>,
+    pub formatter: Option<Formatter>,
     pub has_babel: bool,
     pub has_bundler: bool,
     pub has_deno: bool,
@@ -66,7 +66,7 @@ impl Configs {
                 let mut package = Package::new(root, folder, json()?);
                 package.is_member |= workspace.lists(folder);
                 if package.manifest["prettier"].is_object() {
-                    self.folder_mut(path).line_width = Some(line_width(&package.manifest["prettier"].to_string()));
+                    self.folder_mut(path).formatter = Some(formatter(&package.manifest["prettier"].to_string()));
                 }
                 self.folder_mut(path).package = Some(package);
             }
@@ -74,8 +74,8 @@ impl Configs {
                 || name.starts_with("prettier.config.")
                 || name.starts_with("biome.json") =>
             {
-                self.folder_mut(path).line_width =
-                    Some(line_width(&Source::read(&root.join(path)).unwrap_or_default().text));
+                self.folder_mut(path).formatter =
+                    Some(formatter(&Source::read(&root.join(path)).unwrap_or_default().text));
             }
             name if name.starts_with("tsconfig.") && name != "tsconfig.json" && name != "tsconfig.base.json" => {
                 let config = json().unwrap_or_default();
@@ -145,11 +145,15 @@ impl Configs {
     }
 }
 
-/// The width that a Prettier or Biome config gives, in whatever language it is written.
-fn line_width(config: &str) -> u16 {
-    let after_key = config.split_once("printWidth").or(config.split_once("lineWidth")).map_or("", |(_, rest)| rest);
-    let mut words = after_key.split(|it: char| !it.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    words.next().and_then(|number| number.parse().ok()).unwrap_or(80)
+/// Reads a Prettier or Biome config, in whatever language it is written.
+fn formatter(config: &str) -> Formatter {
+    let value = |key: &str| {
+        config.split_once(key)?.1.split(|it: char| !it.is_ascii_alphanumeric()).find(|word| !word.is_empty())
+    };
+    Formatter {
+        line_width: value("printWidth").or(value("lineWidth")).and_then(|number| number.parse().ok()).unwrap_or(80),
+        spaces_inside_braces: value("bracketSpacing") != Some("false"),
+    }
 }
 
 pub struct Surroundings<'c> {

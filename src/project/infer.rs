@@ -26,8 +26,8 @@ impl Project {
         let is_guessed =
             compiler == Compiler::Tsc && format.is_none() && !is_configured && matches!(extension, "ts" | "tsx");
         let format = format.unwrap_or_else(|| infer_format(compiler, extension, around));
-        let line_width = around.folders.iter().find_map(|folder| folder.line_width);
-        Toolchain { compiler, format, is_guessed, options: self.compiler_options(compiler, around), line_width }
+        let formatter = around.folders.iter().find_map(|folder| folder.formatter);
+        Toolchain { compiler, format, is_guessed, options: self.compiler_options(compiler, around), formatter }
     }
 
     fn compiler_options(&self, compiler: Compiler, around: &Surroundings<'_>) -> CompilerOptions {

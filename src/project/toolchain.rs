@@ -94,8 +94,14 @@ pub struct Toolchain {
     /// No configuration says which module format TypeScript is compiled to.
     pub is_guessed: bool,
     pub options: CompilerOptions,
-    /// The width at which the project's formatter breaks lines.
-    pub line_width: Option<u16>,
+    pub formatter: Option<Formatter>,
+}
+
+/// What the project's Prettier or Biome config says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Formatter {
+    pub line_width: u16,
+    pub spaces_inside_braces: bool,
 }
 
 impl Toolchain {

@@ -94,12 +94,11 @@ impl Reader<'_> {
         let folder = paths::parent(path);
         chain.push(path.into());
         for base in strings(&json["extends"]) {
-            match self.find_base(folder, base) {
-                Some(base) => drop(self.merge(&base, leaf, merged, chain)),
-                None => {
-                    let reason = format!("its base `{base}` was not found, so those options are unknown");
-                    self.skipped.push(Skipped::new(path.into(), reason));
-                }
+            if let Some(base) = self.find_base(folder, base) {
+                self.merge(&base, leaf, merged, chain);
+            } else {
+                let reason = format!("its base `{base}` was not found, so those options are unknown");
+                self.skipped.push(Skipped::new(path.into(), reason));
             }
         }
         chain.pop();

@@ -84,3 +84,35 @@ fn quote(path: &str) -> String {
     }
     quoted + "\""
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use std::{fs, process::Command};
+
+    fn contents() -> impl Strategy<Value = Vec<u8>> {
+        let pieces: [&[u8]; 9] = [b"a", b"b;", b"\n", b"\r\n", b"\r", b"\xe9", b"\0", b"--- a/x\n", b"\\ No newline"];
+        prop::collection::vec(prop::sample::select(pieces.to_vec()), 1..24).prop_map(|pieces| pieces.concat())
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(64))]
+
+        #[test]
+        fn git_applies_any_patch(name in "[a-zé \"\t]{1,6}\\.js", before in prop::option::of(contents()), after in contents()) {
+            prop_assume!(before.as_ref() != Some(&after));
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join(&name);
+            if let Some(before) = &before {
+                fs::write(&path, before).unwrap();
+            }
+            let change = FileChange { path: path.clone(), shown: name, before, after };
+            fs::write(folder.path().join("patch"), Patch::of([&change], folder.path()).unwrap().bytes).unwrap();
+            let mut git = Command::new("git");
+            let applied = git.args(["-c", "core.autocrlf=false", "apply", "patch"]).current_dir(&folder).output().unwrap();
+            prop_assert!(applied.status.success(), "{}", String::from_utf8_lossy(&applied.stderr));
+            prop_assert_eq!(fs::read(path).unwrap(), change.after);
+        }
+    }
+}

@@ -74,7 +74,7 @@ pub fn label(modules: &Modules, hazard: &Hazard) -> String {
     match hazard.cause {
         Cause::Deadlock => format!("{owner} in turn waits for this file"),
         Cause::RequireOfLoadingModule => format!("{owner} leads back to a module that is still loading"),
-        Cause::EarlyRead(_) => format!("{owner} has not finished loading"),
+        Cause::EarlyRead(_) => format!("{owner} is still loading"),
     }
 }
 

@@ -15,7 +15,7 @@ broken: src/main.js crashes in a cycle of 2 files
    --> src/crate.js:3:31
     |
   3 | export const crate = { limit: LIMIT };
-    |                               ^^^^^ truck.js has not finished loading
+    |                               ^^^^^ truck.js is still loading
 
   Loading src/main.js (esm):
     src/main.js:1   imports load from src/truck.js
@@ -130,7 +130,7 @@ fn plan_ranks_the_options_and_writes_nothing() {
     project
         .run("plan")
         .exits(1)
-        .prints("1. extract-shared (safe) cures 1 hazard, frees 2 of 2 files; +3 -3 in 3 files")
+        .prints("1. extract-shared (safe) cures 1 hazard, frees 2 of 2 files; +3 -2 in 3 files")
         .prints("Refused:");
     let tangle = &project.run("plan --format json").json()["tangles"][0];
     let options = tangle["options"].as_array().unwrap();

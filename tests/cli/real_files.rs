@@ -40,7 +40,7 @@ fn a_shebang_stays_and_mixed_line_ends_are_left_as_they_are() {
     let project = Project::without_git(BROKEN);
     project.write("src/truck.js", "#!/usr/bin/env node\nimport { crate } from './crate.js';\r\nexport const LIMIT = 300;\nexport const load = () => crate.limit;\r\n");
     project.run("fix --yes --allow-no-vcs").exits(0);
-    let expected = "#!/usr/bin/env node\nimport { crate } from './crate.js';\r\nexport { LIMIT } from './limit.js';\r\nexport const load = () => crate.limit;\r\n";
+    let expected = "#!/usr/bin/env node\nimport { crate } from './crate.js';\r\n\r\nexport { LIMIT } from './limit.js';\r\nexport const load = () => crate.limit;\r\n";
     assert_eq!(
         (project.read("src/truck.js").as_str(), project.read("src/limit.js").as_str()),
         (expected, "export const LIMIT = 300;\n")

@@ -165,6 +165,16 @@ fn a_change_in_the_order_of_effects_is_risky() {
 }
 
 #[test]
+fn a_test_that_another_test_imports_still_counts_as_a_program() {
+    let test = |own: &str, other: &str| {
+        format!(
+            "-- {own}.test.js\nimport {{ {other} }} from './{other}.test.js';\nexport const {own} = 1;\ntest('{own}', () => {other});\n"
+        )
+    };
+    assert_risky(&[ESM.into(), test("a", "b"), test("b", "a")].concat(), "extract-shared", "would no longer run");
+}
+
+#[test]
 fn a_tangle_that_loads_an_unreadable_file_is_not_rewritten_unattended() {
     let listing = format!(
         "{}-- src/odd.js\nconst = 1;",

@@ -79,6 +79,17 @@ export const run = () => table.join()
 }
 
 #[test]
+fn an_internal_declarations_reexport_is_internal_and_the_formatters_settings_are_followed() {
+    let before = "-- .prettierrc\nbracketSpacing: false\n-- a.ts\nimport b from './b';\n\n/** @internal */\nexport const SIZE = 1;\n\nexport const a = () => b;\n\
+        -- b.ts\nimport {SIZE} from './a';\nexport default [SIZE];";
+    fixed(
+        before,
+        "--strategy extract-shared",
+        "-- a.ts\nimport b from './b';\n\n/** @internal */\nexport {SIZE} from './size';\n\nexport const a = () => b;",
+    );
+}
+
+#[test]
 fn a_let_moves_with_its_writers_and_a_symbol_is_never_copied() {
     let before = "
 -- src/main.js

@@ -63,7 +63,7 @@ fn accepting_shows_the_diff_first_and_ends_with_a_summary() {
     assert!(opening.contains("Cannot access 'LIMIT'") && !opening.contains("\x1b[1m"), "{opening}");
     session.in_menu("\r").sees("src/limit.js (new file)");
     assert_eq!(project.git("status --porcelain"), "");
-    assert!(session.in_diff("y").ends_with(0).contains("Changed 3 files; `unsnarl undo` puts them back"));
+    assert!(session.in_diff("y").ends_with(0).contains("Changed 3 files. `unsnarl undo` takes that back"));
     assert_eq!(project.start().stdout, "300\n");
 }
 

@@ -62,7 +62,7 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
             }
             AstKind::JSXOpeningElement(_) | AstKind::JSXOpeningFragment(_) => self.note_jsx_factory(node.span().start),
             AstKind::ExpressionStatement(it) => {
-                self.anatomy.boundaries.extend([it.span.start, self.last_byte(it.span)])
+                self.anatomy.boundaries.extend([it.span.start, self.last_byte(it.span)]);
             }
             AstKind::VariableDeclaration(_) | AstKind::ReturnStatement(_) | AstKind::ThrowStatement(_) => {
                 self.anatomy.boundaries.push(self.last_byte(node.span()));

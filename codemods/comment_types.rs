@@ -4,7 +4,7 @@ use crate::{
     edit::{Change, Form, Marking, Style, Wanted, lines},
     graph::Module,
     project::FileId,
-    syntax::{Imported, anatomy::Role},
+    syntax::{Imported, Span, anatomy::Role},
 };
 
 /// Whether JavaScript imports `name` without its code using it.
@@ -15,15 +15,21 @@ pub fn is_unused_by_code(module: &Module, name: &str) -> bool {
         && module.anatomy().references_to(name).all(|it| it.role == Role::Comment)
 }
 
-/// Keeps these names known to the file's JSDoc, although their imports are about to go.
-pub fn keep_for_comments(module: &Module, file: FileId, mut names: Vec<Wanted>, change: &mut Change) {
+/// Keeps these names known to the file's JSDoc, although their imports are about to go. `stays` tells which comments do not move.
+pub fn keep_for_comments(
+    module: &Module,
+    file: FileId,
+    mut names: Vec<Wanted>,
+    stays: impl Fn(Span) -> bool,
+    change: &mut Change,
+) {
     let (style, anatomy) = (Style::of(module), module.anatomy());
     names.retain(|it| anatomy.references_to(&it.local).next().is_some());
     // TypeScript reads `@import` only from 5.5, so before that each use names the file.
     if module.toolchain.options.old_typescript {
         for Wanted { specifier, imported, local, .. } in &names {
             let member = if let Imported::Name(name) = imported { format!(".{name}") } else { String::new() };
-            for reference in anatomy.references_to(local) {
+            for reference in anatomy.references_to(local).filter(|it| stays(it.span)) {
                 change.replace(file, reference.span, format!("import({}){member}", style.quote(specifier)));
             }
         }

@@ -1,0 +1,77 @@
+//! Makes a solution's diff smaller without making the result worse.
+
+use super::{
+    moves::{Move, Step},
+    study::{Leeway, Study, Trial},
+};
+use crate::{
+    graph::cuts::{self, Cut, Link},
+    project::{FileId, Verdict},
+};
+
+/// Drops each move without which the result is as good.
+pub fn prune(study: &Study<'_>, leeway: Leeway, mut best: Trial) -> Trial {
+    let start = study.start();
+    let suspects = not_plainly_needed(study, &best);
+    let mut pending = vec![&suspects[..]];
+    while let Some(dropped) = pending.pop() {
+        let kept: Vec<_> =
+            best.steps.iter().map(|step| step.origin.clone()).filter(|it| !dropped.contains(it)).collect();
+        if kept.len() == best.steps.len() {
+            continue;
+        }
+        match study.extend(&start, &kept, leeway) {
+            Ok(trial) if trial.score <= best.score && trial.risks.len() <= best.risks.len() => best = trial,
+            _ if dropped.len() > 1 => {
+                pending.extend([&dropped[dropped.len() / 2..], &dropped[..dropped.len() / 2]]);
+            }
+            _ => {}
+        }
+    }
+    best
+}
+
+/// Where several moves each took something out of one file, tries to have them share one new file.
+pub fn gather(study: &Study<'_>, leeway: Leeway, mut best: Trial) -> Trial {
+    let start = study.start();
+    let target =
+        |step: &Step| step.origin.edge(start.state.modules()).map(|(_, to)| to).filter(|_| step.creates_a_file);
+    let mut targets: Vec<_> = best.steps.iter().filter_map(target).collect();
+    targets.sort_unstable();
+    for shared in targets.chunk_by(PartialEq::eq).filter(|same| same.len() > 1) {
+        let regrouped = |step: &Step| {
+            let mut it = step.origin.clone();
+            it.is_clean |= target(step) == Some(shared[0]);
+            it
+        };
+        let moves: Vec<_> = best.steps.iter().map(regrouped).collect();
+        let trial = study.extend(&start, &moves, leeway).ok();
+        best = trial.filter(|it| it.score <= best.score && it.risks.len() <= best.risks.len()).unwrap_or(best);
+    }
+    best
+}
+
+/// The moves other than those cuts whose edges would tangle a freed file again.
+fn not_plainly_needed(study: &Study<'_>, trial: &Trial) -> Vec<Move> {
+    let (snapshot, modules) = (&trial.state.snapshot, trial.state.modules());
+    let node = |file: FileId| trial.members.binary_search(&file).ok();
+    let link = |from, to, cuts| node(from).zip(node(to)).map(|(from, to)| Link { from, to, cuts });
+    let mut suspects = Vec::new();
+    let (mut links, mut cut_by) = (Vec::new(), Vec::new());
+    for step in trial.steps.iter().filter(|_| trial.steps.len() > 1) {
+        let edge = step.origin.edge(modules).filter(|_| study.level() == Verdict::Harmless);
+        match edge.and_then(|(from, to)| link(from, to, vec![Cut { cost: step.cost, instead: Vec::new() }])) {
+            Some(link) => {
+                links.push(link);
+                cut_by.push(&step.origin);
+            }
+            None => suspects.push(step.origin.clone()),
+        }
+    }
+    for &from in &trial.members {
+        links.extend(snapshot.open_targets(from).filter(|&to| to != from).filter_map(|to| link(from, to, Vec::new())));
+    }
+    let choice = cuts::choose(trial.members.len(), &links);
+    suspects.extend(cut_by.into_iter().zip(choice).filter(|(_, cut)| cut.is_none()).map(|(it, _)| it.clone()));
+    suspects
+}
