@@ -155,8 +155,14 @@ impl<'c> Context<'c> {
         risks.extend(
             module.outline.is_boundary.then(|| format!("{} is a \"use client\" or \"use server\" boundary", name())),
         );
-        let field =
-            self.modules.project.package_of(&module.path).and_then(|package| package.field_naming(&module.path));
+        let package = self.modules.project.package_of(&module.path);
+        if package.is_some_and(|it| it.declares_pure(&module.path)) && self.snapshot.changes_others(file) {
+            risks.push(format!(
+                "{} has effects, and `sideEffects` in package.json lets a bundler drop it once it is bypassed",
+                name()
+            ));
+        }
+        let field = package.and_then(|package| package.field_naming(&module.path));
         risks.extend(field.map(|field| format!("`{field}` in package.json names {} itself", name())));
         risks.extend(
             self.platform_twin(file)

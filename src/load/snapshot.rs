@@ -220,6 +220,11 @@ impl Snapshot {
         self.trace(file).has_effects()
     }
 
+    /// Whether loading `file` has an effect outside its own variables.
+    pub fn changes_others(&self, file: FileId) -> bool {
+        self.trace(file).touches().any(|touch| touch.kind == TouchKind::Write && touch.state.file != file)
+    }
+
     /// Whether it could matter when these files load: one has an effect, or reads what others may write.
     pub fn any_touches_shared_state(&self, files: &[FileId]) -> bool {
         self.trace_all(files);

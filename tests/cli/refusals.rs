@@ -138,6 +138,13 @@ fn a_move_that_something_else_would_notice_is_risky() {
     );
     risky(format!("{BROKEN}-- src/__mocks__/truck.js\nexport const LIMIT = 1;"), "stands in for");
     risky(BROKEN.replace("300", "import.meta.url"), "import.meta");
+    risky(
+        format!(
+            "{}-- package.json\n{{ \"type\": \"module\", \"sideEffects\": false }}",
+            BROKEN.replace("300;", "300;\nglobalThis.ready = 1;")
+        ),
+        "lets a bundler drop it",
+    );
     risky(BROKEN.replace("import { crate }", "'use client';\nimport { crate }"), "boundary");
     risky(
         format!(
