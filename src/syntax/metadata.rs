@@ -1,9 +1,11 @@
 //! The annotations that `emitDecoratorMetadata` turns into reads of a value.
 
 use oxc_ast::ast::{
-    Class, ClassElement, Decorator, FormalParameters, IdentifierReference, MethodDefinitionKind, TSType,
+    Class, ClassElement, Decorator, Expression, FormalParameters, IdentifierReference, MethodDefinitionKind, TSType,
     TSTypeAnnotation, TSTypeName, TSTypeReference,
 };
+use oxc_span::GetSpan;
+use oxc_syntax::identifier::is_identifier_part;
 
 use crate::project::{Compiler, Toolchain};
 
@@ -18,6 +20,32 @@ pub struct Annotation<'r, 'a> {
     pub reference: &'r TSTypeReference<'a>,
     /// The decorators of the very property, method or parameter that has the annotation.
     pub decorators: &'r [Decorator<'a>],
+}
+
+/// How many of a member's decorators may need the metadata, since no thunk or token tells them the class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reliance {
+    None,
+    Partial,
+    Full,
+}
+
+impl Annotation<'_, '_> {
+    pub fn reliance(&self, text: &str) -> Reliance {
+        let class = leftmost(&self.reference.type_name).map(|it| it.name.as_str());
+        let is_told = |decorator: &&Decorator<'_>| {
+            let Expression::CallExpression(call) = &decorator.expression else { return false };
+            let takes_token = call.callee_name() == Some("Inject") && !call.arguments.is_empty();
+            let mut words =
+                call.arguments.iter().flat_map(|it| it.span().source_text(text).split(|it| !is_identifier_part(it)));
+            takes_token || words.any(|word| Some(word) == class)
+        };
+        match self.decorators.iter().filter(is_told).count() {
+            0 => Reliance::Full,
+            told if told < self.decorators.len() => Reliance::Partial,
+            _ => Reliance::None,
+        }
+    }
 }
 
 impl Metadata {

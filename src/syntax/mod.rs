@@ -13,7 +13,7 @@ mod parse;
 
 pub use {
     component::is_component,
-    metadata::Metadata,
+    metadata::{Metadata, Reliance},
     nesting::STACK_BYTES,
     outline::{Binding, DEFAULT_EXPORT, DeclarationKind, Export, Imported, Outline, Request, RequestKind},
     oxc_span::Span,

@@ -179,3 +179,21 @@ fn amd_cycles_are_found_and_left_alone() {
     assert_eq!(project.tangled(""), "app/a.js app/b.js");
     project.run("plan").prints("is AMD, which is detected but not rewritten");
 }
+
+#[test]
+fn metadata_that_records_undefined_harms_only_the_decorators_that_rely_on_it() {
+    let options = r#""experimentalDecorators": true, "emitDecoratorMetadata": true"#;
+    for (decorators, toolchain, verdict) in [
+        ("@field(() => Owner)", "tsc-cjs", "harmless"),
+        ("@field(() => Owner) @field()", "tsc-cjs", "fragile"),
+        ("@field()", "tsc-cjs", "broken"),
+        ("@field(() => Owner)", "swc-cjs", "broken"),
+    ] {
+        let project = Project::without_git(&format!(
+            "{}-- src/main.ts\nimport './owner';\n-- src/owner.ts\nimport './pet';\nexport class Owner {{}}\n\
+             -- src/pet.ts\nimport {{ Owner }} from './owner';\nimport {{ field }} from 'orm';\nexport class Pet {{ {decorators} owner!: Owner }}",
+            typescript("commonjs", options)
+        ));
+        assert_eq!(project.verdict(&format!("--toolchain {toolchain}")), verdict, "{decorators} {toolchain}");
+    }
+}

@@ -8,9 +8,9 @@ use super::{
 use crate::{
     graph::End,
     load::step::{Cell, Usage},
-    project::Compiler,
+    project::{Compiler, Effect},
     syntax::{
-        DeclarationKind, Span,
+        DeclarationKind, Reliance, Span,
         code::{Class, Expr, SlotKind},
     },
 };
@@ -40,8 +40,8 @@ impl<'m> Tracer<'m> {
         if !self.mode.is_silent {
             let decorators: Vec<_> =
                 class.decorators.iter().map(|(it, span)| (self.evaluate(frame, it), *span)).collect();
-            for annotation in &class.metadata {
-                self.read_annotation(frame, annotation);
+            for (annotation, reliance) in &class.metadata {
+                self.read_annotation(frame, annotation, *reliance);
             }
             for (decorator, span) in decorators {
                 self.decorate(frame, decorator, value, span);
@@ -58,7 +58,7 @@ impl<'m> Tracer<'m> {
     }
 
     /// tsc reads an annotation only if it names a class; other compilers cannot tell, and read any value.
-    fn read_annotation(&mut self, frame: Frame<'m>, annotation: &'m Expr) {
+    fn read_annotation(&mut self, frame: Frame<'m>, annotation: &'m Expr, reliance: Reliance) {
         let kind = match annotation {
             Expr::Slot(slot, _) => match self.code(frame.file).slots[*slot].kind {
                 SlotKind::Declared(kind) => Some(kind),
@@ -70,10 +70,17 @@ impl<'m> Tracer<'m> {
             Expr::Member(_) => None,
             _ => return,
         };
-        if self.modules[frame.file].toolchain.compiler != Compiler::Tsc
-            || kind.is_none_or(|kind| kind == DeclarationKind::Class)
-        {
-            self.evaluate(frame, annotation);
+        let toolchain = self.modules[frame.file].toolchain;
+        if toolchain.compiler == Compiler::Tsc && kind.is_some_and(|kind| kind != DeclarationKind::Class) {
+            return;
+        }
+        // Where an early read only records `undefined`, it harms just the decorators that rely on the record.
+        let is_own = matches!(annotation, Expr::Slot(slot, _) if matches!(self.code(frame.file).slots[*slot].kind, SlotKind::Declared(_)));
+        let can_throw = is_own || toolchain.early_export() == Effect::Throws;
+        if can_throw || reliance != Reliance::None {
+            self.conditionally(!can_throw && reliance == Reliance::Partial, |tracer| {
+                tracer.evaluate(frame, annotation)
+            });
         }
     }
 

@@ -2,7 +2,7 @@
 
 use oxc_ast::{
     AstKind,
-    ast::{ArrowFunctionBody, Class, Decorator, Expression, IdentifierReference, Program, Statement},
+    ast::{ArrowFunctionBody, Class, Expression, IdentifierReference, Program, Statement},
 };
 use oxc_ast_visit::Visit;
 use oxc_semantic::Scoping;
@@ -14,6 +14,7 @@ use oxc_syntax::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Anatomy, Function, Position, Reference, Role};
+use crate::syntax::Reliance;
 use crate::syntax::{Metadata, metadata::leftmost};
 
 pub fn record<'a>(program: &'a Program<'a>, scoping: &Scoping, metadata: Option<Metadata>, anatomy: &mut Anatomy) {
@@ -126,7 +127,7 @@ impl Recorder<'_, '_> {
     fn note_metadata(&mut self, class: &Class<'_>) {
         for annotation in self.metadata.map(|metadata| metadata.annotations(class)).unwrap_or_default() {
             if let Some(name) = leftmost(&annotation.reference.type_name) {
-                let is_named = annotation.decorators.iter().any(|it| supplies_class(it, &name.name, self.text));
+                let is_named = annotation.reliance(self.text) != Reliance::Full;
                 self.annotations
                     .insert(name.span.start, Role::Metadata { annotation: annotation.reference.span, is_named });
             }
@@ -216,13 +217,6 @@ impl Recorder<'_, '_> {
             _ => Position::Plain,
         }
     }
-}
-
-/// Whether a decorator is told the class by a thunk or a token, so that it needs no metadata.
-fn supplies_class(decorator: &Decorator<'_>, class: &str, text: &str) -> bool {
-    let Expression::CallExpression(call) = &decorator.expression else { return false };
-    let takes_token = call.callee_name() == Some("Inject") && !call.arguments.is_empty();
-    takes_token || call.arguments.iter().any(|it| words(it.span(), text).any(|(word, _)| word == class))
 }
 
 fn words(span: Span, text: &str) -> impl Iterator<Item = (&str, Span)> {

@@ -68,7 +68,7 @@ impl Lowering<'_> {
         }
         self.decorators(&class.decorators, &mut lowered);
         for annotation in self.metadata.map(|metadata| metadata.annotations(class)).unwrap_or_default() {
-            lowered.metadata.push(self.type_name(&annotation.reference.type_name));
+            lowered.metadata.push((self.type_name(&annotation.reference.type_name), annotation.reliance(self.text)));
         }
         self.open_classes.retain(|&open| Some(open) != symbol);
         Expr::Class(Box::new(lowered))

@@ -211,7 +211,7 @@ pub struct Class {
     pub statics: Vec<Statement>,
     pub decorators: Vec<(Expr, Span)>,
     /// Annotations that decorator metadata reads, if they name a value.
-    pub metadata: Vec<Expr>,
+    pub metadata: Vec<(Expr, super::Reliance)>,
     pub span: Span,
 }
 

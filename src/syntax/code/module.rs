@@ -11,6 +11,7 @@ use crate::syntax::{DEFAULT_EXPORT, DeclarationKind, Metadata, Outline, RequestK
 pub struct Lowering<'s> {
     pub scoping: &'s Scoping,
     pub outline: &'s Outline,
+    pub text: &'s str,
     pub metadata: Option<Metadata>,
     /// The classes whose bodies are being lowered.
     pub open_classes: Vec<SymbolId>,
@@ -30,7 +31,7 @@ impl Code {
     pub fn of(path: &str, text: &str, outline: &Outline, metadata: Option<Metadata>) -> Self {
         let lowered = parse::with_ast(path, text, |parsed| {
             let scoping = SemanticBuilder::new().build(parsed.program).semantic.into_scoping();
-            let mut lowering = Lowering::new(&scoping, outline, metadata);
+            let mut lowering = Lowering::new(text, &scoping, outline, metadata);
             // tsc moves `export =` to the end of the file.
             let (last, rest): (Vec<_>, Vec<_>) =
                 parsed.program.body.iter().partition(|it| matches!(it, ast::Statement::TSExportAssignment(_)));
@@ -51,7 +52,7 @@ impl Code {
 }
 
 impl<'s> Lowering<'s> {
-    fn new(scoping: &'s Scoping, outline: &'s Outline, metadata: Option<Metadata>) -> Self {
+    fn new(text: &'s str, scoping: &'s Scoping, outline: &'s Outline, metadata: Option<Metadata>) -> Self {
         let symbols = scoping.iter_bindings_in(scoping.root_scope_id());
         let mut named: Vec<_> = symbols.map(|symbol| (scoping.symbol_name(symbol), Some(symbol))).collect();
         named.push((DEFAULT_EXPORT, None));
@@ -84,6 +85,7 @@ impl<'s> Lowering<'s> {
         Self {
             scoping,
             outline,
+            text,
             metadata,
             open_classes: Vec::new(),
             defined: FxHashSet::default(),
