@@ -1,6 +1,7 @@
 //! Replaces an import by `await import()` in the async functions that use it.
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
+use crate::project::Format;
 
 pub const STRATEGY: Strategy = Strategy {
     name: "dynamic-import",
@@ -18,6 +19,16 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
             "{} or {} is CommonJS, where lazy-require does the same without a delay",
             context.name(from),
             context.name(to)
+        ));
+    }
+    let module = &context.modules[from];
+    let tsconfig = context.modules.project.configs.around(&module.path).tsconfig;
+    let keeps_import =
+        tsconfig.and_then(|it| it.text("module")).is_some_and(|it| it.to_lowercase().starts_with("node"));
+    if keeps_import && module.toolchain.format == Format::CommonJs {
+        return Err(format!(
+            "{} is compiled to CommonJS, but its `import()` would stay one, and resolve and wrap the module differently",
+            context.name(from)
         ));
     }
     let deferral = Deferral::of(context, cut)?;

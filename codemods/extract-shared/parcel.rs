@@ -222,7 +222,21 @@ impl<'c> Parcel<'c> {
                 return Err(format!("moving {} would take more than {limit} lines along", listed(self.main_names())));
             }
         }
-        Ok(())
+        self.files().try_for_each(|file| self.check_ambients(file))
+    }
+
+    /// What `declare` names is not in the file at run time, so nothing could import it from the new one.
+    fn check_ambients(&self, file: FileId) -> Result<(), String> {
+        let declared = self.statements(file).flat_map(|statement| &statement.declares);
+        let is_needed = |name: &str| self.is_used_outside(file, name) || export_of(self.module(file), name).is_some();
+        match declared.filter(|it| it.kind == DeclarationKind::Ambient).find(|it| is_needed(&it.name)) {
+            Some(shared) => Err(format!(
+                "{} only declares `{}`, which both parts would need; declare it in a .d.ts file first",
+                self.context.name(file),
+                shared.name
+            )),
+            None => Ok(()),
+        }
     }
 
     fn check_movable(&self, file: FileId, statement: &Statement) -> Result<(), String> {

@@ -11,7 +11,10 @@ use super::{
 use crate::{
     graph::{Place, search},
     project::{FileId, Format, paths},
-    syntax::{DeclarationKind, RequestKind},
+    syntax::{
+        DeclarationKind,
+        anatomy::{Position, Reference},
+    },
 };
 
 pub const NONE: u32 = u32::MAX;
@@ -296,12 +299,17 @@ impl Builder<'_> {
             lost.extend((comes_this_way && route.kind() != Some(DeclarationKind::Type)).then_some(name.as_str()));
         });
         let is_used = |importer: &FileId| {
-            modules[*importer].local_requests().filter(|&(.., target)| target == site.file).any(|(_, request, _)| {
-                let takes_lost_name = request
-                    .bindings
-                    .iter()
-                    .any(|it| it.usage.as_value && it.imported.name().is_some_and(|name| lost.contains(name)));
-                takes_lost_name && request.kind != RequestKind::Mock
+            let module = &modules[*importer];
+            let reads_lost_name = |it: &Reference| {
+                it.role.is_runtime()
+                    && matches!(&it.position, Position::Member { key, .. } if lost.contains(key.as_str()))
+            };
+            let requests = module.local_requests().filter(|&(.., target)| target == site.file);
+            requests.flat_map(|(_, request, _)| &request.bindings).filter(|it| it.usage.as_value).any(|it| {
+                match it.imported.name() {
+                    Some(name) => lost.contains(name),
+                    None => module.anatomy().references_to(&it.local).any(reads_lost_name),
+                }
             })
         };
         (!lost.is_empty()).then(|| self.importers()[site.file.index()].iter().any(is_used))

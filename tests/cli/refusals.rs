@@ -195,3 +195,10 @@ fn files_are_not_merged_to_silence_a_harmless_tangle() {
     let files = "-- a.js\nimport { b } from './b.js';\nexport const a = () => b();\n-- b.js\nimport { a } from './a.js';\nexport const b = () => a();";
     assert_refused(&format!("{ESM}{files}"), "extract-shared", "itself needs");
 }
+
+#[test]
+fn an_import_call_that_would_stay_native_in_commonjs_is_not_written() {
+    let files = "-- src/a.ts\nimport b from './b';\nexport const a = async () => b.key;\n\
+        -- src/b.ts\nimport { a } from './a';\nexport default { key: 1, run: () => a.length };";
+    assert_refused(&(typescript("commonjs", "") + files), "dynamic-import", "would stay one");
+}

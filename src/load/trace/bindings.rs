@@ -102,6 +102,9 @@ impl<'m> Tracer<'m> {
                     let slot = &self.code(file).slots[id];
                     let state = slot.is_reassigned.then(|| Cell::binding(file, &slot.name));
                     self.observe(state);
+                    if !self.set_up_once.contains(&(file, id)) {
+                        self.run_silently(file, &slot.setup_calls);
+                    }
                     let first = self.first_value(file, id);
                     if state.is_some() && !self.set_up_once.contains(&(file, id)) {
                         first.or(Kind::Unknown(state).into())

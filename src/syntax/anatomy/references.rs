@@ -2,7 +2,7 @@
 
 use oxc_ast::{
     AstKind,
-    ast::{ArrowFunctionBody, Class, Expression, IdentifierReference, Program, Statement},
+    ast::{ArrowFunctionBody, Class, IdentifierReference, Program, Statement},
 };
 use oxc_ast_visit::Visit;
 use oxc_semantic::Scoping;

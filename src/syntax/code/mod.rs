@@ -36,6 +36,8 @@ pub struct Slot {
     pub hoisted: Option<Function>,
     /// The statements that declare it or add to it.
     pub definers: Vec<usize>,
+    /// The top-level statements that only call a setup function which assigns it.
+    pub setup_calls: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -71,6 +71,7 @@ impl<'s> Lowering<'s> {
                 is_exported: false,
                 hoisted: None,
                 definers: Vec::new(),
+                setup_calls: Vec::new(),
             });
         }
         for (request, it) in outline.requests.iter().enumerate() {
@@ -218,7 +219,22 @@ impl<'s> Lowering<'s> {
         code.export_definers.extend(through_aliases);
         code.export_definers.sort_unstable();
         code.export_definers.dedup();
+        self.note_setup_calls();
         self.code
+    }
+
+    fn note_setup_calls(&mut self) {
+        let Code { body, slots, .. } = &mut self.code;
+        for (index, top_level) in body.iter().enumerate() {
+            if let Statement::Expression(Expr::Call(call)) = &top_level.statement
+                && let Expr::Slot(callee, _) = call.callee
+                && let Some(function) = slots[callee].hoisted.as_ref().filter(|it| it.parameters.is_empty())
+            {
+                for assigned in function.assigns.clone() {
+                    slots[assigned].setup_calls.push(index);
+                }
+            }
+        }
     }
 
     fn slot_of(&self, symbol: SymbolId) -> Option<SlotId> {
