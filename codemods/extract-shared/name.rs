@@ -54,6 +54,7 @@ pub fn choose(modules: &Modules, parcel: &Parcel<'_>, neighbour: FileId) -> Stri
         ),
     }
     ideas.push(format!("{topic} {role}"));
+    ideas.extend(names.first().map(|first| format!("{topic} {first}")));
     let has_jsx = parcel
         .files()
         .any(|file| parcel.statements(file).any(|it| looks_like_jsx(it.span.source_text(modules[file].text()))));
