@@ -8,7 +8,7 @@ use crate::{
     graph::{End, Module},
     project::FileId,
     syntax::{
-        DEFAULT_EXPORT, DeclarationKind, Export, Name, Span,
+        DEFAULT_EXPORT, DeclarationKind, Export, Name, Request, RequestKind, Span,
         anatomy::{Reference, Role, Shape, Statement},
     },
 };
@@ -380,8 +380,16 @@ impl<'c> Parcel<'c> {
             matches!(it.shape, Shape::DefaultValue)
                 && matches!(module.outline.exports.get("default"), Some(Export::Local { copy_of: None, .. }))
         };
+        let runs_by_itself = |index, request: &Request| {
+            context.modules.runs_at_load(file, index) && request.kind != RequestKind::Require { in_function: true }
+        };
         let has_other_work = module.outline.exports.values().any(|it| matches!(it, Export::Forward { .. }))
-            || module.outline.requests.iter().any(|it| it.bindings.is_empty());
+            || module
+                .outline
+                .requests
+                .iter()
+                .enumerate()
+                .any(|(index, it)| it.bindings.is_empty() && runs_by_itself(index, it));
         let count = |statements: &mut dyn Iterator<Item = &Statement>| {
             statements.filter(|it| is_code(it) || is_alias(it)).count()
         };

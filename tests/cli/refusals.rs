@@ -202,3 +202,10 @@ fn an_import_call_that_would_stay_native_in_commonjs_is_not_written() {
         -- src/b.ts\nimport { a } from './a';\nexport default { key: 1, run: () => a.length };";
     assert_refused(&(typescript("commonjs", "") + files), "dynamic-import", "would stay one");
 }
+
+#[test]
+fn a_require_inside_a_function_is_no_reason_to_move_the_whole_file() {
+    let files = "-- a.js\nconst { b } = require('./b');\nconst a = () => require('./c').c;\nmodule.exports = { a };\n\
+        -- b.js\nconst { a } = require('./a');\nconst b = () => a() + require('./c').c;\nmodule.exports = { b };\n-- c.js\nexports.c = 1;";
+    assert_eq!(Project::new(files).run("fix --dry-run --risky --strategy extract-shared").exits(1).stdout, "");
+}

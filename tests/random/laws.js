@@ -82,7 +82,7 @@ class Trial {
     // A hazard on a path that may not be taken is reported, but not as certain.
     const isExcused = this.hasOpenCondition && tangles.some(({ hazards }) => hazards.length > 0);
     const outcome = program.error ?? program.output;
-    if (verdicts.includes('broken')) law('broken is broken', !program.works, outcome);
+    if (verdicts.includes('broken')) law('broken is broken', !program.works || !(await build.loadAndUseAll(this.entry)).works, outcome);
     else law('a failure is found', program.works || isExcused, outcome);
     for (const { verdict, files, failsFirst } of tangles) {
       for (const file of files) {

@@ -32,7 +32,22 @@ export class Build {
   typeErrors = [];
 
   /** Loads `sources` in turn, in a fresh program. */
-  async load(...sources) {
+  load(...sources) {
+    return this.run(sources, () => {});
+  }
+
+  /** Loads `entry`, then uses every export of the CommonJS that it loaded, to show a stale capture that it never touched. */
+  loadAndUseAll(entry) {
+    const uses = (value) => {
+      if (/^class\b/.test(typeof value === 'function' ? value : '')) return uses(new value());
+      if (typeof value === 'function') return [value];
+      return value?.method ? [() => value.method(), () => value.later()] : [() => (value === undefined ? NaN : 0)];
+    };
+    const loaded = () => Object.values(require.cache).filter(({ id }) => id.startsWith(this.out));
+    return this.run([entry], () => loaded().flatMap(({ exports }) => Object.values(exports).flatMap(uses)).forEach(watchLater));
+  }
+
+  async run(sources, afterwards) {
     const [printed, log, copy] = [[], console.log, loads++];
     const outcome = {};
     console.log = (...values) => printed.push(values.join(' '));
@@ -45,7 +60,9 @@ export class Build {
         const file = path.join(this.out, path.relative('src', source).replace(/\.ts$/, '.js'));
         outcome.exports = Object.keys(this.isEsm ? await import(`${pathToFileURL(file)}?load=${copy}`) : require(file));
       }
-      for (const thunk of [...thunks]) await Promise.try(thunk).then(watch, () => printed.push('NaN'));
+      afterwards();
+      // A copy, since a thunk may add more of them without end.
+      for (const thunk of Array.from(thunks)) await Promise.try(thunk).then(watch, () => printed.push('NaN'));
     } catch (error) {
       outcome.error = `${error.name}: ${error.message}`;
       await new Promise(setImmediate);

@@ -78,9 +78,8 @@ impl<'m> Tracer<'m> {
         let is_own = matches!(annotation, Expr::Slot(slot, _) if matches!(self.code(frame.file).slots[*slot].kind, SlotKind::Declared(_)));
         let can_throw = is_own || toolchain.early_export() == Effect::Throws;
         if can_throw || reliance != Reliance::None {
-            self.conditionally(!can_throw && reliance == Reliance::Partial, |tracer| {
-                tracer.evaluate(frame, annotation)
-            });
+            let recorded = self.evaluate(frame, annotation);
+            self.note_guard(recorded.doubt.filter(|_| reliance != Reliance::Full));
         }
     }
 

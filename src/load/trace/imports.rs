@@ -5,10 +5,10 @@ use super::{
     value::{Kind, Value},
 };
 use crate::{
-    graph::{End, Hop, Place, Route, stars},
+    graph::{End, Hop, Module, Place, Route, stars},
     load::step::{Cell, How, Lack, Need, Step, Usage},
     project::{Compiler, FileId, Format, Resolution},
-    syntax::{DEFAULT_EXPORT, DeclarationKind, RequestKind, Span},
+    syntax::{DEFAULT_EXPORT, DeclarationKind, Export, RequestKind, Span},
 };
 
 impl<'m> Tracer<'m> {
@@ -31,6 +31,9 @@ impl<'m> Tracer<'m> {
             _ => {}
         }
         self.set(self.request_cell(frame.file, index));
+        if let Some(binding) = copied_default(module, index) {
+            self.read_import(frame, index, binding, request.bindings[binding].span, false);
+        }
     }
 
     /// A compiled `export *` copies names once. Those that `barrel` has yet to copy itself are lost for good.
@@ -162,8 +165,7 @@ impl<'m> Tracer<'m> {
         let before = copied.filter(|&(_, by_star)| is_star || !by_star).map(|(cell, _)| cell);
         let lack = if is_star { Lack::Undefined } else { module.toolchain.pending_reexport().into() };
         needs.push(Need { cell, before, lack });
-        let copies_value =
-            module.toolchain.is_tsc_commonjs() && kind == RequestKind::Import && hop.asks_for == Some("default");
+        let copies_value = hop.asks_for == Some("default") && copied_default(module, hop.request).is_some();
         (is_star || copies_value).then_some((cell, is_star))
     }
 
@@ -217,4 +219,17 @@ impl<'m> Tracer<'m> {
         self.step(Step::Join);
         if waited.is_some() { self.new_array(results, true) } else { results[0] }
     }
+}
+
+/// tsc's CommonJS passes on `import a from` as a copy made at once, but `import { default as a }` as a getter.
+fn copied_default(module: &Module, index: usize) -> Option<usize> {
+    let request = &module.outline.requests[index];
+    if !module.toolchain.is_tsc_commonjs() || request.kind != RequestKind::Import {
+        return None;
+    }
+    let first = request.bindings.first().filter(|it| it.imported.name() == Some("default"))?;
+    let is_forward =
+        |it: &Export| matches!(*it, Export::Forward { request, binding: 0, is_type: false } if request == index);
+    (first.span.source_text(module.text()) == first.local && module.outline.exports.values().any(is_forward))
+        .then_some(0)
 }
