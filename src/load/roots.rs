@@ -52,6 +52,16 @@ impl Roots {
         self.entries.binary_search(&file).is_ok()
     }
 
+    /// Nothing imports or names `file` and it has no effect, so it may well be a library file that nobody loads first.
+    pub fn is_stray(&self, snapshot: &Snapshot, file: FileId) -> bool {
+        let project = &snapshot.modules.project;
+        self.unimported.get(file.index()) == Some(&true)
+            && !project.chosen_entries.contains(&file)
+            && !project.declared_entries.contains(&file)
+            && !is_test(&snapshot.modules[file].path)
+            && !snapshot.has_effects(file)
+    }
+
     /// Those of `files` whose order of effects must be kept: entries, scripts and tests, and what is loaded on demand.
     pub fn programs_among(&self, snapshot: &Snapshot, files: &[FileId]) -> Vec<FileId> {
         let flag = |flags: &[bool], file: FileId| flags.get(file.index()) == Some(&true);

@@ -15,6 +15,8 @@ use crate::{
 
 pub struct Order {
     programs: Vec<FileId>,
+    /// The programs that are only guessed to be ones. If one crashes, nobody can be relying on what it did first.
+    strays: FxHashSet<FileId>,
     /// The targets of bare imports.
     wanted_for_effect: FxHashSet<FileId>,
     groups: Vec<Vec<FileId>>,
@@ -52,8 +54,10 @@ impl Order {
                 .filter(|(_, request, _)| request.kind == RequestKind::Bare)
                 .map(|(.., target)| target)
         };
+        let programs = roots.programs_among(snapshot, above);
         Self {
-            programs: roots.programs_among(snapshot, above),
+            strays: programs.iter().copied().filter(|&file| roots.is_stray(snapshot, file)).collect(),
+            programs,
             wanted_for_effect: scope.iter().flat_map(bare_targets).collect(),
             groups: outlook.groups.clone(),
             logs: OnceLock::new(),
@@ -83,8 +87,9 @@ impl Order {
         }
         let before = self.logs.get_or_init(|| self.logs(base, &self.groups));
         let now = self.logs(after, &outlook.groups);
-        let mut pairs = self.programs.iter().zip(before.iter().zip(&now));
-        pairs.find_map(|(&program, (before, now))| {
+        let pairs = self.programs.iter().zip(before.iter().zip(&now));
+        let mut binding = pairs.filter(|(program, (before, _))| !(before.crashes && self.strays.contains(program)));
+        binding.find_map(|(&program, (before, now))| {
             let difference = Comparison { base, after, before, now, defers }.difference()?;
             Some(format!("when {} is loaded, {difference}", base.modules().shown(program)))
         })

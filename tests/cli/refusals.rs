@@ -209,3 +209,15 @@ fn a_require_inside_a_function_is_no_reason_to_move_the_whole_file() {
         -- b.js\nconst { a } = require('./a');\nconst b = () => a() + require('./c').c;\nmodule.exports = { b };\n-- c.js\nexports.c = 1;";
     assert_eq!(Project::new(files).run("fix --dry-run --risky --strategy extract-shared").exits(1).stdout, "");
 }
+
+#[test]
+fn what_ran_before_a_crash_binds_only_for_a_real_program() {
+    let files = "-- index.js\nimport 'polyfill';\nexport * from './sub.js';\nexport * from './size.js';\n-- size.js\nexport const SIZE = 1;\n\
+        -- base.js\nimport { SIZE } from './index.js';\nexport class Base { size = SIZE; }\n\
+        -- sub.js\nimport { Base } from './base.js';\nexport class Sub extends Base {}\n\
+        -- stray.js\nimport { Base } from './base.js';\nexport const make = () => new Base();";
+    let project = Project::new(&format!("-- package.json\n{{ \"type\": \"module\" }}\n{files}"));
+    let patch = |flags: &str| project.run(&format!("fix --dry-run --strategy direct-import {flags}")).stdout;
+    assert!(patch("").contains("./size.js") && !patch("").contains("polyfill"));
+    assert_ne!(patch("--entry stray.js"), patch(""));
+}
