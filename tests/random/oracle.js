@@ -41,10 +41,13 @@ export class Build {
     const uses = (value) => {
       if (/^class\b/.test(typeof value === 'function' ? value : '')) return uses(new value());
       if (typeof value === 'function') return [value];
-      return value?.method ? [() => value.method(), () => value.later()] : [() => (value === undefined ? NaN : 0)];
+      return value?.method ? [() => value.method(), () => value.later()] : [() => value];
     };
     const loaded = () => Object.values(require.cache).filter(({ id }) => id.startsWith(this.out));
-    return this.run([entry], () => loaded().flatMap(({ exports }) => Object.values(exports).flatMap(uses)).forEach(watchLater));
+    return this.run([entry], (thunks) => {
+      const all = [...thunks, ...loaded().flatMap(({ exports }) => Object.values(exports).flatMap(uses))];
+      for (const thunk of all) watchLater(async () => (await thunk()) ?? NaN);
+    });
   }
 
   async run(sources, afterwards) {
@@ -60,7 +63,7 @@ export class Build {
         const file = path.join(this.out, path.relative('src', source).replace(/\.ts$/, '.js'));
         outcome.exports = Object.keys(this.isEsm ? await import(`${pathToFileURL(file)}?load=${copy}`) : require(file));
       }
-      afterwards();
+      afterwards(thunks);
       // A copy, since a thunk may add more of them without end.
       for (const thunk of Array.from(thunks)) await Promise.try(thunk).then(watch, () => printed.push('NaN'));
     } catch (error) {
