@@ -1,5 +1,7 @@
 //! Works out which statements have to move together.
 
+mod checks;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
@@ -8,7 +10,7 @@ use crate::{
     graph::{End, Module},
     project::FileId,
     syntax::{
-        DEFAULT_EXPORT, DeclarationKind, Export, Name, Request, RequestKind, Span,
+        DEFAULT_EXPORT, DeclarationKind, Export, Name, Span,
         anatomy::{Reference, Role, Shape, Statement},
     },
 };
@@ -354,91 +356,6 @@ impl<'c> Parcel<'c> {
                 _ => self.add(file, other),
             }
         }
-    }
-
-    pub fn check_worth_moving(&self, file: FileId, users: &[FileId]) -> Result<(), String> {
-        let (context, module) = (self.context, self.module(file));
-        let names = listed(self.main_names());
-        for reference in self.references(file).filter(|it| it.role.is_runtime()) {
-            let source =
-                module.outline.import_of(&reference.name).and_then(|(request, _)| module.targets[request].file());
-            if let Some(user) = source.filter(|source| users.contains(source)) {
-                let (name, user) = (&reference.name, context.name(user));
-                return Err(format!(
-                    "what would move with {names} from {} itself needs `{name}` from {user}",
-                    context.name(file)
-                ));
-            }
-        }
-        let is_code = |it: &&Statement| {
-            !it.declares
-                .iter()
-                .all(|it| it.kind == DeclarationKind::Type || module.outline.import_of(&it.name).is_some())
-                || matches!(it.shape, Shape::Action { .. } | Shape::CommonJsExport { key: Some(_), .. })
-        };
-        let is_alias = |it: &&Statement| {
-            matches!(it.shape, Shape::DefaultValue)
-                && matches!(module.outline.exports.get("default"), Some(Export::Local { copy_of: None, .. }))
-        };
-        let runs_by_itself = |index, request: &Request| {
-            context.modules.runs_at_load(file, index) && request.kind != RequestKind::Require { in_function: true }
-        };
-        let has_other_work = module.outline.exports.values().any(|it| matches!(it, Export::Forward { .. }))
-            || module
-                .outline
-                .requests
-                .iter()
-                .enumerate()
-                .any(|(index, it)| it.bindings.is_empty() && runs_by_itself(index, it));
-        let count = |statements: &mut dyn Iterator<Item = &Statement>| {
-            statements.filter(|it| is_code(it) || is_alias(it)).count()
-        };
-        if !has_other_work && count(&mut self.statements(file)) == count(&mut module.anatomy().statements.iter()) {
-            return Err(format!("moving {names} would take all of {} along", context.name(file)));
-        }
-        Ok(())
-    }
-
-    pub fn check_can_share_a_file(&self) -> Result<(), String> {
-        let modules = self.context.modules;
-        let kind_of = |file: FileId| {
-            let module = &modules[file];
-            (
-                module.is_typescript(),
-                module.toolchain,
-                module.outline.is_boundary,
-                modules.project.unit_of(&module.path),
-            )
-        };
-        if self.files().zip(self.files().skip(1)).any(|(a, b)| kind_of(a) != kind_of(b)) {
-            return Err(format!("{} belong to different packages or are built differently", listed(self.main_names())));
-        }
-        Ok(())
-    }
-
-    pub fn risks(&self) -> Vec<String> {
-        let mut risks = Vec::new();
-        for file in self.files() {
-            let module = self.module(file);
-            risks.extend(self.context.bypass_risks(file));
-            let is_moving = |span: &&Span| self.statements(file).any(|it| it.span.contains_inclusive(**span));
-            let own =
-                module.anatomy().self_references.iter().filter(is_moving).map(|span| span.source_text(module.text()));
-            risks.extend(
-                own.filter(|word| word.contains("meta") || word.contains("file"))
-                    .map(|word| format!("the moved code uses `{word}`, which would name the new file")),
-            );
-            let package = self.context.modules.project.package_of(&module.path);
-            let is_listed =
-                package.is_some_and(|it| it.manifest["sideEffects"].is_array() && !it.declares_pure(&module.path));
-            if is_listed && self.context.snapshot.has_effects(file) {
-                risks.push(format!(
-                    "`sideEffects` in package.json lists {}, and a bundler may treat the new file differently",
-                    self.context.name(file)
-                ));
-            }
-        }
-        risks
     }
 }
 

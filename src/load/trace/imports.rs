@@ -31,8 +31,8 @@ impl<'m> Tracer<'m> {
             _ => {}
         }
         self.set(self.request_cell(frame.file, index));
-        if let Some(binding) = copied_default(module, index) {
-            self.read_import(frame, index, binding, request.bindings[binding].span, false);
+        if copies_default(module, index) {
+            self.read_import(frame, index, 0, request.bindings[0].span, false);
         }
     }
 
@@ -165,7 +165,7 @@ impl<'m> Tracer<'m> {
         let before = copied.filter(|&(_, by_star)| is_star || !by_star).map(|(cell, _)| cell);
         let lack = if is_star { Lack::Undefined } else { module.toolchain.pending_reexport().into() };
         needs.push(Need { cell, before, lack });
-        let copies_value = hop.asks_for == Some("default") && copied_default(module, hop.request).is_some();
+        let copies_value = hop.asks_for == Some("default") && copies_default(module, hop.request);
         (is_star || copies_value).then_some((cell, is_star))
     }
 
@@ -222,14 +222,15 @@ impl<'m> Tracer<'m> {
 }
 
 /// tsc's CommonJS passes on `import a from` as a copy made at once, but `import { default as a }` as a getter.
-fn copied_default(module: &Module, index: usize) -> Option<usize> {
+fn copies_default(module: &Module, index: usize) -> bool {
     let request = &module.outline.requests[index];
-    if !module.toolchain.is_tsc_commonjs() || request.kind != RequestKind::Import {
-        return None;
-    }
-    let first = request.bindings.first().filter(|it| it.imported.name() == Some("default"))?;
     let is_forward =
         |it: &Export| matches!(*it, Export::Forward { request, binding: 0, is_type: false } if request == index);
-    (first.span.source_text(module.text()) == first.local && module.outline.exports.values().any(is_forward))
-        .then_some(0)
+    module.toolchain.is_tsc_commonjs()
+        && request.kind == RequestKind::Import
+        && request
+            .bindings
+            .first()
+            .is_some_and(|it| it.imported.name() == Some("default") && it.span.source_text(module.text()) == it.local)
+        && module.outline.exports.values().any(is_forward)
 }
