@@ -3,13 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use crate::{
+    edit::comments,
     graph::{Modules, Place},
     load::Snapshot,
-    project::{FileId, paths},
-    syntax::{
-        Imported, Name, Request, RequestKind, Span,
-        anatomy::{Position, Reference, Shape},
-    },
+    project::{FileId, Tsconfig, paths},
+    syntax::{Imported, Name, Request, RequestKind},
 };
 
 pub struct Context<'c> {
@@ -71,7 +69,8 @@ impl Pins {
                         .iter()
                         .any(|spy| module.text().contains(&format!("{spy}{name},")))
                 };
-                if request.bindings.iter().any(|it| it.imported == Imported::Namespace) {
+                let is_inline = request.is_require() && request.declarator.is_none();
+                if is_inline || request.bindings.iter().any(|it| it.imported == Imported::Namespace) {
                     pins.holders.entry(target).or_default().push(file);
                 }
                 if request.kind == RequestKind::Augment {
@@ -112,6 +111,9 @@ impl<'c> Context<'c> {
                 .ok_or_else(|| format!("a function called at load runs the require at {at}"))?;
             match request.kind {
                 _ if edge.is_accepted => return Err(format!("a comment accepts the import at {at}")),
+                _ if comments::silences_typescript(&self.modules[from], request.statement) => {
+                    return Err(format!("a comment has TypeScript overlook the import at {at}, as it is written"));
+                }
                 RequestKind::Import if request.bindings.is_empty() && !self.modules[from].is_typescript() => {
                     return Err(format!("the import at {at} is there for its effect"));
                 }
@@ -178,49 +180,23 @@ impl<'c> Context<'c> {
         ["ios", "android", "native", "web"].into_iter().map(twin).find(|twin| self.modules.files.id(twin).is_some())
     }
 
-    /// Refuses if anything but its one declaration assigns the export `key` of `file`: a copy or a move would miss that.
-    pub fn check_set_once(&self, file: FileId, key: &str) -> Result<(), String> {
-        let member = format!(".{key}");
-        let holders = self.pins.holders.get(&file).into_iter().flatten().copied().chain([file]);
-        for holder in holders.filter(|&holder| self.modules[holder].text().contains(&member)) {
-            let (module, anatomy) = (&self.modules[holder], self.modules[holder].anatomy());
-            let is_in_literal = |(index, _): (usize, _)| {
-                matches!(anatomy.statements[index].shape, Shape::CommonJsExport { key: None, .. })
-            };
-            let is_declared_by_write = holder == file && !anatomy.commonjs_exports(key).any(is_in_literal);
-            let names_exports = |it: &Reference| match module.outline.import_of(&it.name) {
-                Some((request, _)) => module.targets[request].file() == Some(file),
-                // The file may know its exports under a name of its own.
-                None => holder == file && !module.has_es_exports(),
-            };
-            let writes = |it: &&Reference| matches!(&it.position, Position::Member { key: written, is_written: true, .. } if written == key);
-            let mut writes = anatomy.references.iter().filter(writes).filter(|it| names_exports(it)).peekable();
-            writes.next_if(|first| is_declared_by_write && first.function.is_none());
-            if let Some(write) = writes.next() {
-                return Err(format!(
-                    "the export `{key}` of {} is assigned again at {}",
-                    self.name(file),
-                    self.line(holder, write.span.start)
-                ));
-            }
-        }
-        Ok(())
+    /// `file`, and the files that hold its exports as one object.
+    pub(super) fn holders(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        self.pins.holders.get(&file).into_iter().flatten().copied().chain([file])
     }
 
-    /// Whether the function that `file` declares as `name` may use the `this` that it is called with.
-    pub fn may_use_this(&self, file: FileId, name: &str) -> bool {
-        let (text, anatomy) = (self.modules[file].text(), self.modules[file].anatomy());
-        let variable = |value: Span| {
-            anatomy.references_in(value).first().filter(|it| it.span == value).map_or(name, |it| it.name.as_str())
-        };
-        let value = anatomy.commonjs_exports(name).next().map(|(_, value)| value);
-        let declaration = anatomy
-            .declarations_of(value.map_or(name, variable))
-            .last()
-            .map(|(index, _)| anatomy.statements[index].span);
-        let code = declaration.or(value).map_or(text, |span| span.source_text(text));
-        // A constructor gets a `this` of its own.
-        code.contains("this") && !name.starts_with(char::is_uppercase)
+    /// Why it is risky to add a file at `path`, which is made from `model`.
+    pub fn new_file_risks(&self, path: &str, model: FileId) -> Vec<String> {
+        let project = &self.modules.project;
+        let tsconfig = project.configs.around(&self.modules[model].path).tsconfig;
+        let misses_it =
+            |it: &&Tsconfig| it.flag("composite") && it.includes(&self.modules[model].path) && !it.includes(path);
+        let unlisted = tsconfig
+            .filter(misses_it)
+            .map(|it| format!("{} has to list {} in its `files`", project.shown(&it.path), project.shown(path)));
+        let is_among_tests = path.split('/').any(|folder| folder == "__tests__");
+        let as_test = is_among_tests.then(|| format!("Jest would take {} for a test", project.shown(path)));
+        unlisted.into_iter().chain(as_test).collect()
     }
 
     /// A file with a `declare module` for `file`.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Context, Cut};
 use crate::{
-    edit::{Change, Imports, Marking, Style, Wanted, lines},
+    edit::{Change, Imports, Marking, Style, Wanted, comments, lines},
     graph::{End, Module},
     project::FileId,
     syntax::{
@@ -54,7 +54,7 @@ impl<'c> Deferral<'c> {
                 let is_live = request.kind == RequestKind::Import && context.modules.may_change(route.end);
                 // A later copy could see another value than the one at load did, or than a live import does.
                 if let Some(key) = binding.imported.name() {
-                    context.check_set_once(to, key)?;
+                    context.check_never_replaced(to, key)?;
                 }
                 if module.is_typescript() && needs_its_own_name(context, route.end) {
                     return Err(format!(
@@ -161,7 +161,11 @@ impl<'c> Deferral<'c> {
             let indent = lines::indent_at(text, first.start);
             let declarations =
                 self.declarations(&uses, source).into_iter().map(|declaration| format!("{declaration}{end}\n{indent}"));
-            change.insert(self.file, lines::with_comments(self.module, first).start, declarations.collect::<String>());
+            change.insert(
+                self.file,
+                comments::with_comments(self.module, first).start,
+                declarations.collect::<String>(),
+            );
         }
         homeless
     }
@@ -228,7 +232,7 @@ impl<'c> Deferral<'c> {
         if has_call && self.module.is_typescript() && self.uses.iter().filter(is_beside).count() > 1 {
             let at = context.line(self.file, reference.span.start);
             return Err(format!(
-                "TypeScript could no longer narrow `{}` at {at}; give that function a body",
+                "TypeScript could no longer narrow `{}` at {at}; give that function a body on lines of its own",
                 binding.local
             ));
         }
@@ -247,7 +251,7 @@ fn check_copies_nothing_that_changes(context: &Context<'_>, file: FileId) -> Res
                 .references_to(&binding.local)
                 .filter(|it| it.role == Role::Value && it.function.is_none());
             match binding.imported.name() {
-                Some(key) if request.is_require() => context.check_set_once(source, key)?,
+                Some(key) if request.is_require() => context.check_never_replaced(source, key)?,
                 Some(_)
                     if at_load.next().is_some()
                         && context.modules.may_change(context.modules.route(file, index, position).end) =>
@@ -260,7 +264,7 @@ fn check_copies_nothing_that_changes(context: &Context<'_>, file: FileId) -> Res
                 }
                 Some(_) => {}
                 None => at_load.try_for_each(|it| match &it.position {
-                    Position::Member { key, is_written: false, .. } => context.check_set_once(source, key),
+                    Position::Member { key, is_written: false, .. } => context.check_never_replaced(source, key),
                     _ => Ok(()),
                 })?,
             }

@@ -7,6 +7,7 @@ mod deferral;
 mod direct_import;
 #[path = "dynamic-import/mod.rs"]
 mod dynamic_import;
+mod exports_object;
 #[path = "extract-shared/mod.rs"]
 mod extract_shared;
 #[path = "import-defer/mod.rs"]

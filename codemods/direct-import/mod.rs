@@ -2,7 +2,7 @@
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
 use crate::{
-    edit::{Form, Imports, Marking, Specifiers, Style, Wanted, lines, rebase},
+    edit::{Form, Imports, Marking, Specifiers, Style, Wanted, comments, lines, rebase},
     graph::End,
     project::{FileId, paths},
     syntax::{DeclarationKind, Imported, RequestKind},
@@ -128,8 +128,9 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
             (&modules[hop.file].outline.requests[hop.request], modules[hop.file].targets[hop.request].file());
         let is_same_package =
             modules.project.unit_of(&modules[hop.file].path) == modules.project.unit_of(&modules[from].path);
-        // Another module format could give the name another meaning, and attributes would have to come along.
+        // Another module format could give the name another meaning, and attributes or a directive would have to come along.
         let is_plain = !via.has_attributes
+            && !comments::silences_typescript(&modules[hop.file], via.statement)
             && Form::of(via) != Form::ImportEquals
             && (modules[hop.file].toolchain.format == modules[from].toolchain.format
                 || target.is_some_and(|it| modules[it].has_es_exports()));

@@ -61,6 +61,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
                     Imported::Name(name) => taken.push((user, index, position, Some(parcel.take_export(to, name)?))),
                     Imported::Namespace => {
                         for key in keys_used(context, user, &binding.local, to)? {
+                            context.check_never_replaced(to, &key)?;
                             if parcel.take_export(to, &key)? != key {
                                 return Err(format!(
                                     "{} reads `{key}` off the whole module, under another name than it is declared by",
@@ -75,7 +76,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
             }
         }
     }
-    let is_new = |file: Option<FileId>| file.is_some_and(|file| file.index() >= modules.project.files.len());
+    let is_new = |file: Option<FileId>| file.is_some_and(|file| !modules.is_on_disk(file));
     if taken.is_empty() && !forwarded.iter().any(|it| is_new(it.3.target)) {
         return Err(format!(
             "{} declares none of the values that {} takes from it",
@@ -230,7 +231,7 @@ impl<'w> Work<'w> {
             let printed = new_module::print(context, parcel, path, &homes)?;
             among_new.insert(model, printed.loads_moved_from);
             self.proposal.instead.extend(printed.loads);
-            self.proposal.risks.extend(parcel.risks());
+            self.proposal.risks.extend(parcel.risks().into_iter().chain(context.new_file_risks(path, model)));
             self.proposal.change.create(path.clone(), printed.text, model);
             parcel.files().try_for_each(|file| old_module::edit(self, parcel, file, path))?;
             let sources: Vec<_> = parcel.files().map(|file| context.name(file)).collect();

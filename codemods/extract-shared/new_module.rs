@@ -1,6 +1,6 @@
 //! Prints the new module.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::{
     Homes, jsdoc,
@@ -8,11 +8,11 @@ use super::{
 };
 use crate::{
     codemods::{Context, listed},
-    edit::{Form, Marking, Specifiers, Style, Text, Wanted, lines, rebase},
-    graph::End,
+    edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, marks_types, rebase},
+    graph::{End, Module},
     project::{FileId, Resolution, paths},
     syntax::{
-        Imported, Name, Request, RequestKind, Span,
+        DeclarationKind, Imported, Name, Request, RequestKind, Span,
         anatomy::{Role, Shape, Statement},
     },
 };
@@ -35,7 +35,11 @@ pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Hom
     let imports = imports(context, parcel, path, homes, &mut printed)?;
     check_names(context, parcel, path, &imports)?;
 
-    let mut text = lines::preamble(&modules[model], model);
+    let mut text = comments::preamble(&modules[model], model);
+    let suppressions = ordered.iter().flat_map(|&(file, it)| comments::suppressions(&modules[file], it.span.start));
+    for comment in suppressions.collect::<BTreeSet<_>>() {
+        text.push(format!("{comment}\n"));
+    }
     let mut heading: Vec<_> =
         parcel.files().flat_map(|file| jsdoc::type_imports(context, parcel, file, path)).collect();
     heading.extend(parcel.files().flat_map(|file| needed_polyfills(context, parcel, file)));
@@ -44,9 +48,10 @@ pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Hom
         text.push(format!("{}\n\n", heading.join("\n")));
     }
     let mut previous: Option<(FileId, Span)> = None;
+    let mut extents: BTreeMap<_, _> = parcel.files().map(|file| (file, parcel.extents(file).into_iter())).collect();
     for &(file, statement) in &ordered {
         let module = &modules[file];
-        let span = lines::with_comments(module, statement.span);
+        let span = extents.get_mut(&file).and_then(Iterator::next).unwrap_or(statement.span);
         if let Some((previous_file, previous)) = previous {
             // Neighbours that had no blank line between them get none.
             let between =
@@ -63,7 +68,11 @@ pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Hom
         };
         let export = match statement.shape {
             Shape::DefaultValue => "export default ",
-            _ if module.has_es_exports() && Parcel::names_of(statement).iter().any(is_shared) => "export ",
+            _ if module.has_es_exports()
+                && (Parcel::names_of(statement).iter().any(is_shared) || may_be_inferred(module, statement)) =>
+            {
+                "export "
+            }
             _ if previous.is_some()
                 && lines::continues_expression(statement.span.source_text(module.text()))
                 && style.semicolon.is_empty() =>
@@ -82,6 +91,17 @@ pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Hom
         text.push(commonjs_exports(parcel, model, &style));
     }
     Ok(Printed { text, ..printed })
+}
+
+/// A declaration file has to name each type that tsc infers, and can name another file's only if it is exported.
+fn may_be_inferred(module: &Module, statement: &Statement) -> bool {
+    use DeclarationKind::{Class, ConstEnum, Enum, Namespace, Type};
+    let options = module.toolchain.options;
+    let names_a_type =
+        statement.declares.iter().any(|it| matches!(it.kind, Type | Class | Enum | ConstEnum | Namespace));
+    let is_symbol = matches!(statement.shape, Shape::Variables(_))
+        && statement.span.source_text(module.text()).contains("= Symbol");
+    options.declarations && !options.isolated_declarations && (names_a_type || is_symbol)
 }
 
 fn commonjs_exports(parcel: &Parcel<'_>, file: FileId, style: &Style) -> String {
@@ -165,7 +185,10 @@ fn imports(
                 {
                     continue;
                 }
-                if request.has_attributes || request.kind == RequestKind::Defer {
+                if request.has_attributes
+                    || request.kind == RequestKind::Defer
+                    || comments::silences_typescript(module, request.statement)
+                {
                     return Err(format!(
                         "the moved code needs the special import at {}",
                         context.line(file, request.literal.start)
@@ -175,10 +198,7 @@ fn imports(
                     specifier: specifier_from(context, file, index, path)?,
                     ..Wanted::existing(request, position)
                 };
-                if !is_value
-                    && wanted.marking == Marking::None
-                    && (module.toolchain.options.verbatim || module.text().contains("import type"))
-                {
+                if !is_value && wanted.marking == Marking::None && marks_types(module) {
                     wanted.marking = Marking::Statement;
                 }
                 if let End::Declared { file: home, local, .. } = end

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     codemods::comment_types,
-    edit::{Anchor, Form, Marking, Specifiers, Style, Wanted, lines},
+    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Wanted, comments, lines, marks_types},
     graph::{Module, Modules},
     project::FileId,
     syntax::{
@@ -16,119 +16,142 @@ use crate::{
 };
 
 pub fn edit(work: &mut Work<'_>, parcel: &Parcel<'_>, file: FileId, path: &str) -> Result<(), String> {
-    let (modules, module) = (work.context.modules, &work.context.modules[file]);
-    let statements: Vec<_> = parcel.statements(file).collect();
-    let names = declared_names(&statements);
-    let declaring = |name: &str| {
-        statements.iter().filter(|it| Parcel::names_of(it).contains(&name)).copied().collect::<Vec<&Statement>>()
-    };
-    let is_type = |name: &str| {
-        declaring(name)
-            .iter()
-            .all(|it| !it.declares.is_empty() && it.declares.iter().all(|it| it.kind == DeclarationKind::Type))
-    };
-    let wanted = |form, specifier: &str, name: &str, local: &str, is_type: bool| Wanted {
-        form,
-        specifier: specifier.into(),
-        imported: Imported::Name(exported_name(name).into()),
-        local: local.into(),
-        marking: if is_type { Marking::Statement } else { Marking::None },
+    let context = work.context;
+    let old = OldModule { parcel, file, module: &context.modules[file], extents: parcel.extents(file) };
+    let names = old.departures();
+    let specifier = match specifier_of_new_module(context.modules, file, path) {
+        Some(specifier) => specifier,
+        None => open_door(work, file, path, &names)?,
     };
 
-    let (mut imported, mut reexported) = (Vec::new(), Vec::new());
-    for &name in &names {
-        let uses: Vec<_> = parcel.remaining_uses(file, name).map(|it| it.role).collect();
-        let is_exported_in_place = declaring(name).iter().any(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
-        if !uses.is_empty() || is_exported_in_place {
-            let prefers_mark = module.toolchain.options.verbatim || module.text().contains("import type");
-            let only_types = module.is_typescript() && uses.iter().all(|&role| role == Role::Type);
-            imported.push((
-                name,
-                is_type(name) && (prefers_mark || module.toolchain.options.isolated_modules)
-                    || (only_types && prefers_mark),
-            ));
-        }
-        if let Some(statement) = declaring(name).iter().find(|it| !it.export_keywords.is_empty()) {
-            reexported.push((name, if statement.is_default_export { "default" } else { name }));
-        }
-    }
-    let specifier = if let Some(specifier) = specifier_of_new_module(modules, file, path) {
-        specifier
-    } else {
-        let passed =
-            imported.iter().map(|it| it.0).chain(reexported.iter().map(|it| it.0)).map(|name| (name, is_type(name)));
-        open_door(work, file, path, &passed.collect::<Vec<_>>())?
-    };
-
-    let first = lines::with_comments(module, statements[0].span);
-    let form = if module.has_es_exports() { Form::Import } else { Form::Require };
-    let is_only_in_comments = |name: &str| {
-        parcel.is_used_outside(file, name) && parcel.remaining_uses(file, name).all(|it| it.role == Role::Comment)
-    };
-    let (mut for_comments, mut internal) = (Vec::new(), Vec::new());
     let imports = work.imports_of(file);
-    let anchor = imports.anchor_before(first.start).unwrap_or(Anchor::Alone(lines::start(module.text(), first.start)));
-    for (name, is_type) in imported {
-        let import = wanted(form, &specifier, name, name, is_type);
-        if is_only_in_comments(name) { for_comments.push(import) } else { imports.add(anchor, import) }
-    }
-    for (name, exported) in reexported {
-        let reexport = wanted(Form::ReExport, &specifier, name, exported, is_type(name));
-        if declaring(name).iter().any(|it| is_internal(module, it)) {
-            internal.push((name, reexport));
-        } else {
-            imports.add(anchor, reexport);
-        }
-    }
-    for (index, request) in
-        module.outline.requests.iter().enumerate().filter(|(_, it)| it.kind != RequestKind::ReExport)
-    {
-        for (position, binding) in request.bindings.iter().enumerate() {
-            let has_left = parcel.references(file).any(|it| it.name == binding.local && it.role != Role::Comment);
-            if has_left && parcel.remaining_uses(file, &binding.local).all(|it| it.role == Role::Comment) {
-                imports.remove(index, position);
-                for_comments.extend(is_only_in_comments(&binding.local).then(|| Wanted::existing(request, position)));
-            }
-        }
-    }
+    let mut for_comments = old.link_back(&names, &specifier, imports);
+    for_comments.extend(old.drop_unused_imports(imports));
 
-    let (change, style) = (&mut work.proposal.change, Style::of(module));
-    let spans: Vec<_> = statements.iter().map(|statement| lines::with_comments(module, statement.span)).collect();
-    comment_types::keep_for_comments(
-        module,
-        file,
-        for_comments,
-        |span| !spans.iter().any(|it| it.contains_inclusive(span)),
-        change,
-    );
-    for (statement, &span) in statements.iter().zip(&spans) {
-        let hidden: Vec<_> =
-            internal.extract_if(.., |(name, _)| Parcel::names_of(statement).contains(name)).map(|it| it.1).collect();
-        match &statement.shape {
-            // The export stays where it was, so that the keys keep their order.
-            Shape::CommonJsExport { key: Some(key), .. } => {
-                change.replace(file, span, format!("exports.{key} = {key}{}", style.semicolon));
-            }
-            _ if !hidden.is_empty() => {
-                change.replace(file, span, format!("/** @internal */\n{}", style.imports(&hidden).concat()));
-            }
-            _ => change.remove_lines(modules, file, span),
-        }
-    }
-    jsdoc::drop_unused_imports(work.context, parcel, file, &mut work.proposal.change);
+    let change = &mut work.proposal.change;
+    let stays = |span| !old.extents.iter().any(|it| it.contains_inclusive(span));
+    comment_types::keep_for_comments(old.module, file, for_comments, stays, change);
+    old.remove_statements(context.modules, &names, &specifier, change);
+    jsdoc::drop_unused_imports(context, parcel, file, change);
     Ok(())
 }
 
-fn declared_names<'a>(statements: &[&'a Statement]) -> Vec<&'a str> {
-    let mut names: Vec<&str> = Vec::new();
-    for name in statements.iter().flat_map(|statement| Parcel::names_of(statement)) {
-        names.extend((!names.contains(&name)).then_some(name));
+struct OldModule<'o> {
+    parcel: &'o Parcel<'o>,
+    file: FileId,
+    module: &'o Module,
+    extents: Vec<Span>,
+}
+
+/// A name that leaves the module, which still has to import it, export it, or both.
+struct Departure<'d> {
+    name: &'d str,
+    is_type: bool,
+    import: Option<Marking>,
+    exported_as: Option<&'d str>,
+    /// Where its first `@internal` declaration starts.
+    internal_at: Option<u32>,
+}
+
+impl Departure<'_> {
+    fn wanted(&self, form: Form, specifier: &str, local: &str, marking: Marking) -> Wanted {
+        let imported = Imported::Name(exported_name(self.name).into());
+        Wanted { form, specifier: specifier.into(), imported, local: local.into(), marking }
     }
-    // A short list reads best in the order of declaration, and a long one sorted.
-    if names.len() > 3 {
-        names.sort_by_key(|name| name.to_lowercase());
+
+    fn reexport(&self, specifier: &str, exported: &str) -> Wanted {
+        self.wanted(Form::ReExport, specifier, exported, Marking::of_statement(self.is_type))
     }
-    names
+}
+
+impl<'o> OldModule<'o> {
+    fn departures(&self) -> Vec<Departure<'o>> {
+        let mut names: Vec<&str> = Vec::new();
+        for name in self.parcel.statements(self.file).flat_map(Parcel::names_of) {
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+        // A short list reads best in the order of declaration, and a long one sorted.
+        if names.len() > 3 {
+            let style = Style::of(self.module);
+            names.sort_by_key(|name| style.rank(name));
+        }
+        let departures = names.into_iter().map(|name| self.departure(name));
+        departures.filter(|it| it.import.is_some() || it.exported_as.is_some()).collect()
+    }
+
+    fn departure(&self, name: &'o str) -> Departure<'o> {
+        let (module, options) = (self.module, self.module.toolchain.options);
+        let declaring: Vec<_> =
+            self.parcel.statements(self.file).filter(|it| Parcel::names_of(it).contains(&name)).collect();
+        let declares_type =
+            |it: &&Statement| !it.declares.is_empty() && it.declares.iter().all(|it| it.kind == DeclarationKind::Type);
+        let is_type = declaring.iter().all(declares_type);
+        let uses: Vec<_> = self.parcel.remaining_uses(self.file, name).map(|it| it.role).collect();
+        let is_exported_in_place = declaring.iter().any(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
+        let is_used_as_type = is_type || (module.is_typescript() && uses.iter().all(|&role| role == Role::Type));
+        let is_marked = (is_used_as_type && marks_types(module)) || (is_type && options.isolated_modules);
+        let exporting = declaring.iter().find(|it| !it.export_keywords.is_empty());
+        Departure {
+            name,
+            is_type,
+            import: (!uses.is_empty() || is_exported_in_place).then_some(Marking::of_statement(is_marked)),
+            exported_as: exporting.map(|it| if it.is_default_export { "default" } else { name }),
+            internal_at: declaring.iter().find(|it| is_internal(module, it)).map(|it| it.span.start),
+        }
+    }
+
+    fn is_only_in_comments(&self, name: &str) -> bool {
+        let mut uses = self.parcel.remaining_uses(self.file, name).peekable();
+        uses.peek().is_some() && uses.all(|it| it.role == Role::Comment)
+    }
+
+    /// Imports and re-exports the names from the new module, and returns the imports that only JSDoc needs.
+    fn link_back(&self, names: &[Departure<'_>], specifier: &str, imports: &mut Imports<'_>) -> Vec<Wanted> {
+        let start = self.extents[0].start;
+        let anchor = imports.anchor_before(start).unwrap_or(Anchor::Alone(lines::start(self.module.text(), start)));
+        let form = if self.module.has_es_exports() { Form::Import } else { Form::Require };
+        let wanted = names.iter().filter_map(|it| Some(it.wanted(form, specifier, it.name, it.import?)));
+        let (for_comments, for_code): (Vec<_>, Vec<_>) = wanted.partition(|it| self.is_only_in_comments(&it.local));
+        let public = names.iter().filter(|it| it.internal_at.is_none());
+        let reexports = public.filter_map(|it| Some(it.reexport(specifier, it.exported_as?)));
+        for_code.into_iter().chain(reexports).for_each(|wanted| imports.add(anchor, wanted));
+        for_comments
+    }
+
+    /// Removes the imports that only the moved code used, and returns those that JSDoc still needs.
+    fn drop_unused_imports(&self, imports: &mut Imports<'_>) -> Vec<Wanted> {
+        let mut for_comments = Vec::new();
+        let requests = self.module.outline.requests.iter().enumerate();
+        for (index, request) in requests.filter(|(_, it)| it.kind != RequestKind::ReExport) {
+            for (position, binding) in request.bindings.iter().enumerate() {
+                let name = &binding.local;
+                let has_left = self.parcel.references(self.file).any(|it| it.name == *name && it.role != Role::Comment);
+                if has_left && self.parcel.remaining_uses(self.file, name).all(|it| it.role == Role::Comment) {
+                    imports.remove(index, position);
+                    for_comments.extend(self.is_only_in_comments(name).then(|| Wanted::existing(request, position)));
+                }
+            }
+        }
+        for_comments
+    }
+
+    fn remove_statements(&self, modules: &Modules, names: &[Departure<'_>], specifier: &str, change: &mut Change) {
+        let (file, style) = (self.file, Style::of(self.module));
+        for (statement, &span) in self.parcel.statements(file).zip(&self.extents) {
+            let internal = names.iter().filter(|it| it.internal_at == Some(statement.span.start));
+            let hidden: Vec<_> = internal.filter_map(|it| Some(it.reexport(specifier, it.exported_as?))).collect();
+            match &statement.shape {
+                // The export stays where it was, so that the keys keep their order.
+                Shape::CommonJsExport { key: Some(key), .. } => {
+                    change.replace(file, span, format!("exports.{key} = {key}{}", style.semicolon));
+                }
+                _ if !hidden.is_empty() => {
+                    change.replace(file, span, format!("/** @internal */\n{}", style.imports(&hidden).concat()));
+                }
+                _ => change.remove_lines(modules, file, span),
+            }
+        }
+    }
 }
 
 /// A file that has no relative import keeps to its aliases.
@@ -146,7 +169,7 @@ fn specifier_of_new_module(modules: &Modules, file: FileId, path: &str) -> Optio
 
 /// `stripInternal` drops such a declaration from the published types, so it has to drop the re-export too.
 fn is_internal(module: &Module, statement: &Statement) -> bool {
-    Span::new(lines::with_comments(module, statement.span).start, statement.span.start)
+    Span::new(comments::with_comments(module, statement.span).start, statement.span.start)
         .source_text(module.text())
         .contains("@internal")
 }
@@ -156,7 +179,7 @@ fn has_relative_import(module: &Module) -> bool {
 }
 
 /// The new file is in another package. Makes the entry of it that `file` already imports export `names`, and returns that specifier.
-fn open_door(work: &mut Work<'_>, file: FileId, path: &str, names: &[(&str, bool)]) -> Result<String, String> {
+fn open_door(work: &mut Work<'_>, file: FileId, path: &str, names: &[Departure<'_>]) -> Result<String, String> {
     let context = work.context;
     let (modules, module) = (context.modules, &context.modules[file]);
     let is_door = |&(index, _, target): &(usize, _, FileId)| {
@@ -171,21 +194,11 @@ fn open_door(work: &mut Work<'_>, file: FileId, path: &str, names: &[(&str, bool
     let end = modules[door].text().len() as u32;
     let imports = work.imports_of(door);
     let anchor = imports.anchor_before(end).unwrap_or(Anchor::Alone(lines::after_imports(&modules[door], 0)));
-    for &(name, is_type) in names {
+    for departure @ &Departure { name, .. } in names {
         if exported_name(name) == "default" || modules.route_export(door, name).end != crate::graph::End::Unknown {
             return Err(format!("{} already exports a `{}`", context.name(door), exported_name(name)));
         }
-        let marking = if is_type { Marking::Statement } else { Marking::None };
-        imports.add(
-            anchor,
-            Wanted {
-                form: Form::ReExport,
-                specifier: specifier.clone(),
-                imported: Imported::Name(name.into()),
-                local: name.into(),
-                marking,
-            },
-        );
+        imports.add(anchor, departure.reexport(&specifier, name));
     }
     if !context.has_hazards {
         work.proposal

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
     codemods::{Context, listed},
-    edit::lines,
+    edit::comments,
     graph::{End, Module},
     project::FileId,
     syntax::{
@@ -71,10 +71,23 @@ impl<'c> Parcel<'c> {
         self.statements.get(&file).into_iter().flatten().map(|&index| &all[index])
     }
 
+    /// The text that moves with each statement: its comments, and the heading of a section that moves whole.
+    pub fn extents(&self, file: FileId) -> Vec<Span> {
+        let (module, Some(moving)) = (self.module(file), self.statements.get(&file)) else { return Vec::new() };
+        let (all, headings) = (&module.anatomy().statements, comments::headings(module));
+        let extent = |&index: &usize| {
+            let span = comments::with_comments(module, all[index].span);
+            let Ok(section) = headings.binary_search_by_key(&index, |&(first, _)| first) else { return span };
+            let end = headings.get(section + 1).map_or(all.len(), |&(next, _)| next);
+            if (index..end).all(|other| moving.contains(&other)) { span.merge(headings[section].1) } else { span }
+        };
+        moving.iter().map(extent).collect()
+    }
+
     pub fn references(&self, file: FileId) -> impl Iterator<Item = &'c Reference> {
         let module = self.module(file);
         self.statements(file)
-            .flat_map(|statement| module.anatomy().references_in(lines::with_comments(module, statement.span)))
+            .flat_map(|statement| module.anatomy().references_in(comments::with_comments(module, statement.span)))
     }
 
     /// The names that a moving statement declares.
@@ -102,7 +115,7 @@ impl<'c> Parcel<'c> {
     pub fn remaining_uses<'s>(&'s self, file: FileId, name: &'s str) -> impl Iterator<Item = &'s Reference> {
         let module = self.module(file);
         let moving: Vec<_> =
-            self.statements(file).map(|statement| lines::with_comments(module, statement.span)).collect();
+            self.statements(file).map(|statement| comments::with_comments(module, statement.span)).collect();
         let counts = move |it: &&Reference| it.role != Role::Comment || module.toolchain.options.check_js;
         module
             .anatomy()
@@ -142,7 +155,9 @@ impl<'c> Parcel<'c> {
         let &[(index, value)] = anatomy.commonjs_exports(key).collect::<Vec<_>>().as_slice() else {
             return Err(format!("`{key}` is not set by one plain top-level export in {}", self.context.name(file)));
         };
-        if self.context.may_use_this(file, key) {
+        self.context.check_set_once(file, key)?;
+        // A constructor gets a `this` of its own.
+        if !key.starts_with(char::is_uppercase) && self.context.may_use_this(file, key) {
             return Err(format!("`{key}` may use `this` to reach the other exports of {}", self.context.name(file)));
         }
         let stands_alone = matches!(anatomy.statements[index].shape, Shape::CommonJsExport { key: Some(_), .. });

@@ -4,12 +4,12 @@ use heck::{ToShoutySnakeCase, ToUpperCamelCase};
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
-    edit::{Anchor, Form, Imports, Marking, Specifiers, Style, Text, Wanted, lines, naming},
+    edit::{Anchor, Form, Imports, Marking, Specifiers, Style, Text, Wanted, comments, lines, naming},
     graph::End,
     project::{FileId, paths},
     syntax::{
         DeclarationKind, Imported, Span,
-        anatomy::{Class, Position, Shape},
+        anatomy::{Class, Position, Reference, Shape},
     },
 };
 
@@ -38,6 +38,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     for it in &deferral.uses {
         match it.reference.position {
             Position::InstanceOf { test, operand } if it.binding.local == deferral.uses[0].binding.local => {
+                check_return_type(context, from, it.reference, operand)?;
                 tests.push((test, operand));
             }
             Position::InstanceOf { .. } => {
@@ -73,7 +74,8 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         })
     };
 
-    let mut proposal = Proposal { risks: context.bypass_risks(to), is_last_resort: true, ..Proposal::default() };
+    let risks = [context.bypass_risks(to), context.new_file_risks(&path, to)].concat();
+    let mut proposal = Proposal { risks, is_last_resort: true, ..Proposal::default() };
     let change = &mut proposal.change;
     for (test, operand) in tests {
         let between = Span::new(operand.end, test.end).source_text(deferral.module.text());
@@ -92,7 +94,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 
     let style = Style::of(&modules[to]);
     let mut imports = Imports::new(modules, to);
-    let above = lines::start(modules[to].text(), lines::with_comments(&modules[to], brand.statement).start);
+    let above = lines::start(modules[to].text(), comments::with_comments(&modules[to], brand.statement).start);
     imports
         .add(imports.anchor_before(brand.statement.start).unwrap_or(Anchor::Alone(above)), wanted(to, &brand.symbol)?);
     imports.finish(change);
@@ -105,6 +107,20 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let text = brand_module(context, &brand, &style, &path, to);
     change.create(path, text, to);
     Ok(Proposal { title: format!("test for `{}` in {} by a brand", brand.class, context.name(from)), ..proposal })
+}
+
+/// Narrowing by a guard compares the two classes member by member, so it cannot help to infer a member's type.
+fn check_return_type(context: &Context<'_>, file: FileId, test: &Reference, operand: Span) -> Result<(), String> {
+    let (module, anatomy) = (&context.modules[file], context.modules[file].anatomy());
+    let in_class = matches!(anatomy.statements[anatomy.statement_at(test.span.start)].shape, Shape::Class(_));
+    let around: Vec<_> = anatomy.enclosing(test.function).map(|function| &anatomy.functions[function]).collect();
+    let rest = around.last().map_or("", |member| Span::new(test.span.end, member.span.end).source_text(module.text()));
+    let is_narrowed = rest.contains(operand.source_text(module.text()));
+    if module.is_typescript() && in_class && is_narrowed && around.iter().all(|it| !it.has_return_type) {
+        let at = context.line(file, test.span.start);
+        return Err(format!("TypeScript could no longer infer the type of the member at {at}; write it out first"));
+    }
+    Ok(())
 }
 
 fn brand_for<'c>(context: &Context<'c>, deferral: &Deferral<'c>, to: FileId) -> Result<Brand<'c>, String> {
@@ -143,7 +159,7 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
     let module = &context.modules[home];
     let Brand { class, symbol, guard, .. } = brand;
     let (end, indent, gap) = (style.semicolon, &style.indent, style.before_parameters);
-    let mut text = lines::preamble(module, home);
+    let mut text = comments::preamble(module, home);
     let mut signature = format!("{guard}{gap}(value)");
     let specifier = Specifiers::for_new_file(context.modules, path, home).to(&module.path, ".").unwrap_or_default();
     let mut documentation = format!("/** Whether `value` is an instance of {class}, without loading that class. */");

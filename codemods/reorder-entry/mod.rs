@@ -2,7 +2,7 @@
 
 use super::{Ailment, Context, Outcome, Proposal, Strategy};
 use crate::{
-    edit::{Specifiers, Style, Text, lines},
+    edit::{Specifiers, Style, Text, comments, lines},
     project::Compiler,
     syntax::RequestKind,
 };
@@ -49,7 +49,7 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
             && modules.runs_at_load(entry, index)
     };
     if let Some((_, existing, _)) = module.local_requests().find(is_import) {
-        let span = lines::with_trailing_comment(
+        let span = comments::with_trailing_comment(
             module,
             anatomy.statements[anatomy.statement_at(existing.statement.start)].span,
         );
@@ -71,8 +71,8 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
     text.push(format!("\n{indent}"));
     // A comment above the first statement is about the file.
     let is_first = anatomy.statement_at(first.start) == 0;
-    let above = lines::with_comments(module, first).start;
-    let is_directive = lines::is_directive(&module.text()[above as usize..first.start as usize]);
+    let above = comments::with_comments(module, first).start;
+    let is_directive = comments::is_directive(&module.text()[above as usize..first.start as usize]);
     proposal.change.insert(entry, if is_first && !is_directive { first.start } else { above }, text);
 
     let is_droppable = modules

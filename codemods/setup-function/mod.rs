@@ -4,7 +4,7 @@ use heck::ToUpperCamelCase;
 
 use super::{Ailment, Context, Outcome, Proposal, Strategy};
 use crate::{
-    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Text, Wanted, lines},
+    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Text, Wanted, comments, lines},
     graph::End,
     project::{Compiler, FileId, Format},
     syntax::{
@@ -100,6 +100,8 @@ fn check(
         "TypeScript before 5.5 exports a function only after the file's requires have run"
     } else if toolchain.compiler == Compiler::Tsx && toolchain.format == Format::Esm {
         "tsx wraps functions in a helper that is itself not ready yet"
+    } else if module.is_typescript() && module.anatomy().declarator_of(name).is_some_and(|it| it.may_be_unit) {
+        "only a `const` keeps the type of its one value; give it a type first"
     } else if options.isolated_declarations {
         "`isolatedDeclarations` rejects the inferred type that it needs"
     } else if class.is_some_and(|it| it.has_decorators) {
@@ -110,8 +112,9 @@ fn check(
         "the class has private or protected members, which its type could not keep"
     } else if options.check_js && !module.is_typescript() {
         "checked JSDoc types could no longer name it"
-    } else if lines::is_directive(
-        Span::new(lines::with_comments(module, statement.span).start, statement.span.start).source_text(module.text()),
+    } else if comments::is_directive(
+        Span::new(comments::with_comments(module, statement.span).start, statement.span.start)
+            .source_text(module.text()),
     ) {
         "a comment above it speaks to a checker about that very line"
     } else if context.augmenter(owner).is_some() {
@@ -236,7 +239,7 @@ fn call_before_early_reads(
     imports.add(Anchor::Request(request), wanted);
     imports.finish(change);
     let first_use =
-        lines::with_comments(module, anatomy.statements[anatomy.statement_at(reference.span.start)].span).start;
+        comments::with_comments(module, anatomy.statements[anatomy.statement_at(reference.span.start)].span).start;
     let offset =
         if at_load.is_some() { lines::start(module.text(), first_use) } else { lines::after_imports(module, 0) };
     change.insert_paragraph(reader, offset, format!("{local}(){}\n", Style::of(module).semicolon));

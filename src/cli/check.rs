@@ -104,6 +104,7 @@ fn repeated(scope: &Scope) -> String {
             .and_then(|it| clap::ValueEnum::to_possible_value(&it))
             .map(|it| format!("--toolchain {}", it.get_name())),
     );
+    words.extend(scope.level.map(|level| format!("--level {}", level.name())));
     words.extend(scope.package.iter().map(|name| format!("--package {}", quote(name))));
     words.iter().flat_map(|word| [" ", word]).collect()
 }

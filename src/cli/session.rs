@@ -29,7 +29,9 @@ use crate::{
 const MENU_KEYS: &str = "↑↓ choose  enter diff  w why not  s skip  a apply all safe  q quit";
 
 pub fn restore_terminal() {
-    _ = Term::stdout().show_cursor();
+    if terminal::is_interactive() {
+        _ = Term::stdout().show_cursor();
+    }
 }
 
 /// What the user decides about a tangle.

@@ -1,8 +1,8 @@
 //! Sources with changes laid over them in memory, and where each of their bytes came from.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rpds::RedBlackTreeMapSync;
 
 use super::{
     Change, Text,
@@ -19,7 +19,7 @@ use crate::{
 pub struct Draft {
     pub modules: Modules,
     /// For each changed file, the runs of its text in order.
-    runs: FxHashMap<FileId, Arc<[Run]>>,
+    runs: RedBlackTreeMapSync<FileId, Vec<Run>>,
     /// How many bytes of fresh text have been written so far.
     fresh_bytes: u32,
 }
@@ -40,7 +40,7 @@ struct Run {
 
 impl Draft {
     pub fn new(modules: Modules) -> Self {
-        Self { modules, runs: FxHashMap::default(), fresh_bytes: 0 }
+        Self { modules, runs: RedBlackTreeMapSync::default(), fresh_bytes: 0 }
     }
 
     pub fn origin(&self, place: Place) -> Origin {
@@ -68,7 +68,7 @@ impl Draft {
     pub fn with(&self, changes: &[&Change]) -> Option<Self> {
         let mut next = self.clone();
         let mut files = self.modules.files.clone();
-        let mut edits: std::collections::BTreeMap<FileId, Vec<&Edit>> = std::collections::BTreeMap::new();
+        let mut edits: BTreeMap<FileId, Vec<&Edit>> = BTreeMap::new();
         for (&file, list) in changes.iter().flat_map(|change| &change.edits) {
             edits.entry(file).or_default().extend(list);
         }
@@ -173,7 +173,7 @@ impl<'d> Writer<'d> {
 
     fn finish(self, file: FileId, next: &mut Draft) -> (FileId, Source) {
         next.fresh_bytes = self.fresh_bytes;
-        next.runs.insert(file, self.runs.into());
+        next.runs.insert_mut(file, self.runs);
         (file, Source::new(self.text, self.encoding))
     }
 }

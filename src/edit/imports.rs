@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Change, Form, Marking, Style, Wanted, lines,
+    Change, Form, Marking, Style, Wanted, comments, lines,
     wanted::{Remarks, print},
 };
 use crate::{
@@ -96,7 +96,7 @@ impl<'m> Imports<'m> {
             module.anatomy().comments_in(Span::new(span.end, line_end)).last().map(|comment| comment.source_text(text));
         let remarks = Remarks {
             before: before.iter().map(|comment| comment.source_text(text).to_string()).collect(),
-            after: after.filter(|comment| is_last_on_line || lines::is_directive(comment)).map(String::from),
+            after: after.filter(|comment| is_last_on_line || comments::is_directive(comment)).map(String::from),
         };
         (before.first().map_or(span, |first| first.merge(span)), remarks)
     }
@@ -194,9 +194,9 @@ impl<'m> Imports<'m> {
         let prefers_lines = self.style.is_broken_by_choice(statement.span.source_text(text));
         let separator = format!("\n{}", lines::indent_at(text, statement.span.start));
         // A directive after the statement is needed by each statement that takes its place.
-        let trailing =
-            Span::new(statement.span.end, lines::with_trailing_comment(module, statement.span).end).source_text(text);
-        let directive = if lines::is_directive(trailing) && self.loses_all(indices[0]) { trailing } else { "" };
+        let trailing = Span::new(statement.span.end, comments::with_trailing_comment(module, statement.span).end)
+            .source_text(text);
+        let directive = if comments::is_directive(trailing) && self.loses_all(indices[0]) { trailing } else { "" };
         let added = print(&self.style, &self.remarks, beside, prefers_lines)
             .join(&format!("{directive}\n"))
             .replace('\n', &separator);
@@ -209,7 +209,7 @@ impl<'m> Imports<'m> {
             indices.iter().filter(|&&index| self.loses_all(index)).map(|&index| requests[index].declarator).collect();
 
         if gone.len() >= declarators.len().max(1) {
-            return self.replace_statement(indices[0], beside, added, change);
+            return self.replace_statement(indices[0], beside, &added, change);
         }
         if !gone.is_empty() {
             self.remove_declarators(&declarators, &gone, change);
@@ -223,10 +223,10 @@ impl<'m> Imports<'m> {
                 let kept =
                     (0..request.bindings.len()).filter(|&it| !is_removed(it)).map(|it| Wanted::existing(request, it));
                 let mut names: Vec<_> = kept.collect();
-                let was_sorted = names.len() > 1 && names.is_sorted_by_key(|it| it.local.to_lowercase());
+                let was_sorted = names.len() > 1 && names.is_sorted_by_key(|it| self.style.rank(&it.local));
                 names.extend(joined.get(&index).into_iter().flatten().cloned());
                 if was_sorted {
-                    names.sort_by_key(|it| it.local.to_lowercase());
+                    names.sort_by_key(|it| self.style.rank(&it.local));
                 }
                 change.replace(
                     file,
@@ -242,27 +242,26 @@ impl<'m> Imports<'m> {
             }
         }
         if !added.is_empty() {
-            let starts_exports = beside[0].form == Form::ReExport && Form::of(&requests[indices[0]]) != Form::ReExport;
-            let gap = if starts_exports { "\n" } else { "" };
+            let gap = if starts_exports(&requests[indices[0]], beside) { "\n" } else { "" };
             change.insert(
                 file,
-                lines::with_trailing_comment(module, statement.span).end,
+                comments::with_trailing_comment(module, statement.span).end,
                 format!("{gap}{separator}{added}"),
             );
         }
     }
 
-    fn replace_statement(&self, index: usize, wanted: &[Wanted], printed: String, change: &mut Change) {
+    fn replace_statement(&self, index: usize, wanted: &[Wanted], printed: &str, change: &mut Change) {
         let (module, span) = (self.module(), self.statement(index).span);
         let request = &module.outline.requests[index];
         let only_moves = |(binding, it): (usize, &Wanted)| {
             Wanted { specifier: wanted[0].specifier.clone(), ..Wanted::existing(request, binding) } == *it
         };
         if wanted.is_empty() {
-            let with_comments = lines::with_comments(module, span);
+            let with_comments = comments::with_comments(module, span);
             // A comment above the first import, or above a group, is about more than this one.
             let above = Span::new(with_comments.start, span.start).source_text(module.text());
-            let is_directive = lines::is_directive(above);
+            let is_directive = comments::is_directive(above);
             change.remove_lines(
                 self.modules,
                 self.file,
@@ -274,7 +273,10 @@ impl<'m> Imports<'m> {
         {
             change.replace(self.file, request.literal, self.style.quote(&wanted[0].specifier));
         } else {
-            change.replace(self.file, span, printed);
+            let above = &module.text()[..span.start as usize];
+            let follows_import = module.anatomy().statement_at(span.start) > 0 && !lines::ends_with_blank_line(above);
+            let gap = if follows_import && starts_exports(request, wanted) { "\n" } else { "" };
+            change.replace(self.file, span, format!("{gap}{printed}"));
         }
     }
 
@@ -293,9 +295,14 @@ impl<'m> Imports<'m> {
             let own_line = Span::new(end, lines::next_start(module.text(), end).min(next.start));
             let comment =
                 module.anatomy().comments_in(own_line).first().map(|it| format!(" {}", it.source_text(module.text())));
-            let whole = Span::new(end, lines::with_trailing_comment(module, statement.span).end);
+            let whole = Span::new(end, comments::with_trailing_comment(module, statement.span).end);
             let terminator = Span::new(last.end, statement.span.end).source_text(module.text());
             change.replace(self.file, whole, format!("{terminator}{}", comment.unwrap_or_default()));
         }
     }
+}
+
+/// Linters ask for a blank line between the last import and an export.
+fn starts_exports(request: &Request, after_it: &[Wanted]) -> bool {
+    after_it[0].form == Form::ReExport && Form::of(request) != Form::ReExport
 }

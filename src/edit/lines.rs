@@ -1,34 +1,13 @@
-//! Lines, and the comments that belong to a statement.
+//! Lines, and the room between them.
 
-use super::Text;
+use super::comments::{with_comments, with_trailing_comment};
 use crate::{
     graph::Module,
-    project::FileId,
     syntax::{
         Span,
         anatomy::{Shape, Statement},
     },
 };
-
-/// A leading comment with one of these words speaks of the whole file.
-const HEADER_WORDS: [&str; 16] = [
-    "copyright",
-    "licen",
-    "spdx",
-    "(c)",
-    "©",
-    "@ts-check",
-    "@ts-nocheck",
-    "@jsx",
-    "@flow",
-    "<reference",
-    "eslint-disable ",
-    "eslint-env",
-    "/* eslint ",
-    "/* global",
-    "biome-ignore-all",
-    "@format",
-];
 
 pub fn start(text: &str, offset: u32) -> u32 {
     text[..offset as usize].rfind('\n').map_or(0, |at| at as u32 + 1)
@@ -37,6 +16,10 @@ pub fn start(text: &str, offset: u32) -> u32 {
 /// Where the line after the one holding `offset` starts, or the end of the text.
 pub fn next_start(text: &str, offset: u32) -> u32 {
     text[offset as usize..].find('\n').map_or(text.len() as u32, |at| offset + at as u32 + 1)
+}
+
+pub fn line_above(text: &str, offset: u32) -> &str {
+    text[..start(text, offset) as usize].lines().next_back().unwrap_or_default()
 }
 
 pub fn indent_at(text: &str, offset: u32) -> &str {
@@ -97,72 +80,6 @@ pub fn skip_comments(mut code: &str) -> &str {
         };
         code = code[2..].split_once(closer).map_or("", |(_, rest)| rest);
     }
-}
-
-/// Whether a comment tells a linter or the compiler to overlook a line.
-pub fn is_directive(comment: &str) -> bool {
-    ["eslint-", "oxlint-", "@ts-", "-ignore"].iter().any(|word| comment.contains(word))
-}
-
-/// `span` with a comment that follows on its last line.
-pub fn with_trailing_comment(module: &Module, span: Span) -> Span {
-    let next = skip_spaces(module.text(), span.end);
-    module.anatomy().comments_in(Span::sized(next, 1)).first().map_or(span, |comment| span.merge(*comment))
-}
-
-/// `span` with the comments directly above it and after it, but not the file's header.
-pub fn with_comments(module: &Module, span: Span) -> Span {
-    let text = module.text();
-    let header_end = header(module).last().map_or(0, |comment| comment.end);
-    let mut span = with_trailing_comment(module, span);
-    for comment in module.anatomy().comments_in(Span::new(header_end.min(span.start), span.start)).iter().rev() {
-        let gap = &text[comment.end as usize..span.start as usize];
-        let words = comment.source_text(text);
-        let declares_types = ["@import", "@typedef", "@callback"].iter().any(|tag| words.contains(tag));
-        if !gap.trim().is_empty()
-            || gap.matches('\n').count() > 1
-            || !starts_line(text, comment.start)
-            || declares_types
-        {
-            break;
-        }
-        span.start = comment.start;
-    }
-    span
-}
-
-/// The licence and the pragmas at the top of a file. A run of line comments counts as one.
-pub fn header(module: &Module) -> Vec<Span> {
-    let (text, anatomy) = (module.text(), module.anatomy());
-    let code_start = anatomy.statements.first().map_or(text.len() as u32, |first| first.span.start);
-    let mut blocks: Vec<Span> = Vec::new();
-    for &comment in anatomy.comments_in(Span::new(0, code_start)) {
-        let is_line = |span: Span| span.source_text(text).starts_with("//");
-        match blocks.last_mut() {
-            Some(block) if is_line(*block) && is_line(comment) && next_start(text, block.end) == comment.start => {
-                block.end = comment.end;
-            }
-            _ => blocks.push(comment),
-        }
-    }
-    blocks.retain(|block| {
-        let words = block.source_text(text).to_lowercase();
-        HEADER_WORDS.iter().any(|word| words.contains(word))
-    });
-    blocks
-}
-
-/// What a file made from this one starts with: the header and the directives.
-pub fn preamble(module: &Module, file: FileId) -> Text {
-    let mut parts = [header(module), module.anatomy().directives.clone()].concat();
-    parts.sort_unstable();
-    let mut text = Text::default();
-    for (index, &part) in parts.iter().enumerate() {
-        let is_followed_closely =
-            parts.get(index + 1).is_some_and(|next| next.start == next_start(module.text(), part.end));
-        text.copy(file, part).push(if is_followed_closely { "\n" } else { "\n\n" });
-    }
-    text
 }
 
 /// Where a paragraph can go after the run of imports that starts with the statement at `first`.

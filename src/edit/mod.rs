@@ -1,10 +1,12 @@
 //! Changes as values, and the helpers that make them look like the project's own work.
 
 mod change;
+pub mod comments;
 mod draft;
 mod imports;
 pub mod lines;
 pub mod naming;
+pub mod sorting;
 mod specifier;
 mod style;
 mod wanted;
@@ -14,6 +16,6 @@ pub use {
     draft::{Draft, Origin},
     imports::{Anchor, Imports},
     specifier::{Specifiers, rebase},
-    style::Style,
+    style::{Style, marks_types},
     wanted::{Form, Marking, Wanted},
 };

@@ -7,8 +7,10 @@ use crate::{
     project::{FileId, paths},
 };
 
-/// This many files show how a folder or a project names them.
-const SAMPLE: usize = 64;
+/// This many files show how a folder names them.
+const SAMPLE: usize = 128;
+/// A folder with fewer names of several words goes by the folder around it.
+const MIN_VOTES: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Case {
@@ -42,45 +44,52 @@ pub fn sibling(modules: &Modules, neighbour: FileId, ideas: &[String], extension
             || modules.could_capture_an_import(stem)
             || ["json", "d.ts", extension].iter().any(is_listed)
     };
-    let own = stem_of(&modules[neighbour].path);
-    let siblings = inside().filter(|name| paths::parent(name).is_empty()).take(SAMPLE);
-    let siblings: Vec<_> = siblings.filter_map(|name| case_of(stem_of(name))).collect();
-    let spell = |idea: &String| {
-        // Pascal case is for files named after a class or component.
-        let fits = |case: &Case| *case != Case::Pascal || idea.starts_with(char::is_uppercase);
-        let in_project = || {
-            let files = &modules.project.files;
-            let paths =
-                (0..files.len()).step_by(files.len() / SAMPLE + 1).map(|index| files.path(FileId(index as u32)));
-            let cases: Vec<_> = paths.filter_map(|path| case_of(stem_of(path))).collect();
-            // Where nearly every file is named after its class, a function's file is named after the function.
-            let is_rare = cases.iter().filter(|case| fits(case)).count() * 8 < cases.len();
-            if is_rare { Some(Case::Camel) } else { commonest(cases.into_iter().filter(fits)) }
-        };
-        let nearby = case_of(own).filter(fits).or_else(|| commonest(siblings.iter().copied().filter(fits)));
-        match nearby.or_else(in_project) {
-            None if siblings.contains(&Case::Pascal) => idea.to_lower_camel_case(),
-            None | Some(Case::Kebab) => idea.to_kebab_case(),
-            Some(Case::Snake) => idea.to_snake_case(),
-            Some(Case::Camel) => idea.to_lower_camel_case(),
-            Some(Case::Pascal) => idea.to_upper_camel_case(),
-        }
+    let spell = |idea: &String| match case_beside(modules, neighbour, idea.starts_with(char::is_uppercase)) {
+        Case::Kebab => idea.to_kebab_case(),
+        Case::Snake => idea.to_snake_case(),
+        Case::Camel => idea.to_lower_camel_case(),
+        Case::Pascal => idea.to_upper_camel_case(),
     };
-    let stems: Vec<_> = ideas.iter().map(spell).filter(|stem| !stem.is_empty()).collect();
-    let last = stems.last().cloned().unwrap_or("shared".into());
-    let numbered = (2..modules.len() + 3).map(|number| format!("{last}{number}"));
-    let stem = stems.into_iter().chain(numbered).find(|stem| !is_taken(stem)).unwrap_or(last);
+    let stems = ideas.iter().map(spell).filter(|stem| !stem.is_empty());
+    let last = || stems.clone().next_back().unwrap_or("shared".into());
+    let numbered = (2..modules.len() + 3).map(|number| format!("{}{number}", last()));
+    let stem = stems.clone().chain(numbered).find(|stem| !is_taken(stem)).unwrap_or_else(last);
     paths::join(folder, &format!("{stem}.{extension}"))
+}
+
+/// Pascal case is only for files that are named after a class or component, which `is_capitalised` tells.
+fn case_beside(modules: &Modules, neighbour: FileId, is_capitalised: bool) -> Case {
+    let path = &modules[neighbour].path;
+    let fits = |case: &Case| *case != Case::Pascal || is_capitalised;
+    if let Some(own) = case_of(stem_of(path)).filter(fits) {
+        return own;
+    }
+    let mut widest = Case::Kebab;
+    for folder in paths::ancestors(paths::parent(path)) {
+        let files = modules.project.files.sample(folder, SAMPLE);
+        let cases: Vec<_> = files.filter_map(|path| case_of(stem_of(path))).collect();
+        let votes: Vec<_> = cases.iter().copied().filter(fits).collect();
+        match commonest(&votes) {
+            // Where nearly every file is named after its class, a function's file is named after the function.
+            _ if votes.len() * 8 < cases.len() => widest = Case::Camel,
+            Some(case) if votes.len() >= MIN_VOTES => return case,
+            case => widest = case.unwrap_or(widest),
+        }
+    }
+    widest
 }
 
 /// None for a single lower-case word, which fits any.
 fn case_of(stem: &str) -> Option<Case> {
-    match stem.trim_start_matches('_') {
-        stem if stem.starts_with(char::is_uppercase) => Some(Case::Pascal),
-        stem if stem.contains('-') => Some(Case::Kebab),
-        stem if stem.contains('_') => Some(Case::Snake),
-        stem => stem.contains(char::is_uppercase).then_some(Case::Camel),
+    let stem = stem.trim_start_matches('_').as_bytes();
+    if stem.first()?.is_ascii_uppercase() {
+        return Some(Case::Pascal);
     }
+    stem.iter().find_map(|byte| match byte {
+        b'-' => Some(Case::Kebab),
+        b'_' => Some(Case::Snake),
+        _ => byte.is_ascii_uppercase().then_some(Case::Camel),
+    })
 }
 
 /// Without suffixes such as `.service.ts`.
@@ -89,8 +98,7 @@ fn stem_of(path: &str) -> &str {
     &name[..name.bytes().position(|byte| byte == b'.').unwrap_or(name.len())]
 }
 
-fn commonest(cases: impl Iterator<Item = Case>) -> Option<Case> {
-    let cases: Vec<_> = cases.collect();
+fn commonest(cases: &[Case]) -> Option<Case> {
     let count = |case: &Case| cases.iter().filter(|other| *other == case).count();
     [Case::Pascal, Case::Snake, Case::Camel, Case::Kebab].into_iter().filter(|case| count(case) > 0).max_by_key(count)
 }

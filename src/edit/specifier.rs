@@ -74,6 +74,10 @@ impl<'m> Specifiers<'m> {
             });
             aliased.extend(from_base.and_then(|base| paths::inside(base, spelling)).map(String::from));
         }
+        // Node goes by package.json alone, whatever tsconfig.json allows.
+        if let Some(package) = around.package.filter(|it| !it.imported(like, "import").is_empty()) {
+            aliased.retain(|specifier| !package.imported(specifier, "import").is_empty());
+        }
         // An alias for one index file marks a library, whose insides only its own files may import.
         let is_insider = || {
             resolve(like)

@@ -3,7 +3,11 @@
 use oxc_codegen::{Codegen, CodegenOptions};
 
 use super::lines;
-use crate::{graph::Module, syntax::RequestKind};
+use crate::{
+    graph::Module,
+    project::NameOrder,
+    syntax::{Request, RequestKind},
+};
 
 /// The default of Prettier, which formats most of the code that has any formatter.
 const USUAL_WIDTH: usize = 80;
@@ -22,13 +26,15 @@ pub struct Style {
     inside_braces: &'static str,
     pub(super) trailing_comma: &'static str,
     width: usize,
+    /// How the file sorts the names in its imports, if it does.
+    pub(super) name_order: Option<NameOrder>,
 }
 
 impl Style {
     pub fn of(module: &Module) -> Self {
         let text = module.text();
         let requests = || module.outline.requests.iter();
-        let is_statement = |it: &&crate::syntax::Request| {
+        let is_statement = |it: &&Request| {
             it.declarator.is_some()
                 || !matches!(it.kind, RequestKind::Require { .. } | RequestKind::Dynamic { .. } | RequestKind::Mock)
         };
@@ -67,8 +73,14 @@ impl Style {
                 != Some(b'"'),
             inside_braces: if is_tight { "" } else { " " },
             trailing_comma: if has_trailing_commas { "," } else { "" },
+            name_order: name_order(module),
             width: formatter.map_or_else(|| widest_statement(statements()), |it| it.line_width.into()),
         }
+    }
+
+    /// Where `name` comes in a sorted list.
+    pub fn rank(&self, name: &str) -> String {
+        rank(self.name_order.unwrap_or(NameOrder::IgnoringCase), name)
     }
 
     pub fn quote(&self, text: &str) -> String {
@@ -97,6 +109,31 @@ impl Style {
         statement.lines().count() > 3
             && statement.split_whitespace().map(|word| word.len() + 1).sum::<usize>() + 2 <= self.width
     }
+}
+
+/// Whether an import that only types use is written as `import type`.
+pub fn marks_types(module: &Module) -> bool {
+    module.toolchain.options.verbatim || module.text().contains("import type")
+}
+
+fn rank(order: NameOrder, name: &str) -> String {
+    match order {
+        NameOrder::IgnoringCase => name.to_lowercase(),
+        NameOrder::CapitalsFirst => name.into(),
+    }
+}
+
+fn name_order(module: &Module) -> Option<NameOrder> {
+    /// Fewer neighbours than this could be in order by chance.
+    const MIN_PAIRS: usize = 4;
+    let pairs = module.outline.requests.iter().flat_map(|request| request.bindings.windows(2));
+    let pairs = pairs.filter(|pair| pair[0].imported.name() != Some("default"));
+    let holds =
+        |&order: &NameOrder| pairs.clone().all(|pair| rank(order, &pair[0].local) <= rank(order, &pair[1].local));
+    let configured = module.toolchain.formatter.and_then(|it| it.name_order);
+    let seen =
+        [NameOrder::IgnoringCase, NameOrder::CapitalsFirst].into_iter().filter(|_| pairs.clone().count() >= MIN_PAIRS);
+    configured.into_iter().chain(seen).find(holds)
 }
 
 fn widest_statement<'t>(statements: impl Iterator<Item = &'t str>) -> usize {

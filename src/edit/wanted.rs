@@ -40,6 +40,12 @@ pub(super) struct Remarks {
     pub after: Option<String>,
 }
 
+impl Marking {
+    pub fn of_statement(is_type: bool) -> Self {
+        if is_type { Self::Statement } else { Self::None }
+    }
+}
+
 impl Form {
     pub fn of(request: &Request) -> Self {
         match request.kind {
@@ -98,6 +104,9 @@ pub(super) fn print(
             Some(group) => group.push(one),
             None => groups.push(vec![one]),
         }
+    }
+    for group in groups.iter_mut().filter(|_| style.name_order.is_some()) {
+        group.sort_by_key(|it| style.rank(&it.local));
     }
     // Linters ask for a blank line between the last import and an export.
     let first_export = groups.iter().position(|group| group[0].form == Form::ReExport).filter(|&index| index > 0);

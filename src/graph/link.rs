@@ -56,6 +56,11 @@ impl<'m> Route<'m> {
         }
     }
 
+    /// The first file that only passes the name on.
+    pub fn barrel(&self) -> Option<FileId> {
+        self.hops.first().map(|hop| hop.file)
+    }
+
     fn ending(end: End<'m>) -> Self {
         Self { hops: Vec::new(), end }
     }

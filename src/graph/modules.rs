@@ -99,6 +99,11 @@ impl Modules {
         self.list.len()
     }
 
+    /// False for a file that a rewrite would add.
+    pub fn is_on_disk(&self, file: FileId) -> bool {
+        file.index() < self.project.files.len()
+    }
+
     pub fn ids(&self) -> impl Iterator<Item = FileId> + use<> {
         (0..self.len() as u32).map(FileId)
     }

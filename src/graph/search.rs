@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use fixedbitset::FixedBitSet;
 use petgraph::{
     algo::kosaraju_scc,
     graph::{DiGraph, NodeIndex},
@@ -38,8 +39,8 @@ pub fn reachable<Targets: Iterator<Item = FileId>>(
     starts: impl IntoIterator<Item = FileId>,
     targets: impl Fn(FileId) -> Targets,
 ) -> Vec<FileId> {
-    let mut seen = vec![false; count];
-    let mut is_new = |file: &FileId| !std::mem::replace(&mut seen[file.index()], true);
+    let mut seen = FixedBitSet::with_capacity(count);
+    let mut is_new = |file: &FileId| !seen.put(file.index());
     let mut found: Vec<_> = starts.into_iter().filter(&mut is_new).collect();
     let mut next = 0;
     while let Some(&file) = found.get(next) {
@@ -76,14 +77,15 @@ pub fn shortest_chain<Targets: Iterator<Item = FileId>>(
 }
 
 /// For each file, those that lead directly to it.
-pub fn reversed<Targets: Iterator<Item = FileId>>(
-    count: usize,
-    files: &[FileId],
-    targets: impl Fn(FileId) -> Targets,
-) -> Vec<Vec<FileId>> {
-    let mut sources = vec![Vec::new(); count];
-    for &file in files {
-        targets(file).for_each(|target| sources[target.index()].push(file));
+#[derive(Default)]
+pub struct Importers(FxHashMap<FileId, Vec<FileId>>);
+
+impl Importers {
+    pub fn add(&mut self, file: FileId, targets: impl Iterator<Item = FileId>) {
+        targets.for_each(|target| self.0.entry(target).or_default().push(file));
     }
-    sources
+
+    pub fn of(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        self.0.get(&file).into_iter().flatten().copied()
+    }
 }

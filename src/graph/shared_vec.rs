@@ -2,7 +2,7 @@
 
 use std::{ops::Index, sync::Arc};
 
-const CHUNK: usize = 64;
+const CHUNK: usize = 256;
 
 #[derive(Clone)]
 pub struct SharedVec<T> {

@@ -12,6 +12,7 @@ mod scene;
 mod snapshot;
 mod step;
 mod trace;
+mod traces;
 
 pub use {
     effects::{EffectLog, effect_logs},

@@ -1,6 +1,9 @@
 //! Loads a scene's modules in the order that the runtime would.
 
-use std::{collections::VecDeque, ops::ControlFlow};
+use std::{
+    collections::{BTreeMap, VecDeque},
+    ops::ControlFlow,
+};
 
 use super::{
     Lack, Met,
@@ -34,6 +37,9 @@ struct State {
     phase: Phase,
     /// How many asynchronous modules it still waits for.
     pending: u32,
+    has_awaited: bool,
+    /// When it last began to wait.
+    waits_since: u64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -55,7 +61,9 @@ pub struct Runner<'s> {
     set_at: Vec<u64>,
     states: Vec<State>,
     stack: Vec<Activation>,
-    ready: VecDeque<Activation>,
+    ready: VecDeque<Job>,
+    /// The modules whose wait is over. They run ahead of any job, in the order in which they began to wait.
+    freed: BTreeMap<u64, Activation>,
     /// Who waits for whom, and the op that made it wait.
     waits: Vec<Wait>,
     /// The suspended module that stands for each cycle: outsiders wait for all of it.
@@ -67,6 +75,13 @@ struct Wait {
     waiter: u32,
     awaited: u32,
     op: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Job {
+    Resume(Activation),
+    /// A module that has awaited ends by settling a promise, so those that wait for it hear of it in a later turn.
+    Settle(u32),
 }
 
 type Observer<'o> = &'o mut dyn FnMut(Event<'_>) -> ControlFlow<()>;
@@ -82,6 +97,7 @@ impl<'s> Runner<'s> {
             states,
             stack: Vec::new(),
             ready: VecDeque::new(),
+            freed: BTreeMap::new(),
             waits: Vec::new(),
             suspended_groups: Vec::new(),
         }
@@ -93,6 +109,7 @@ impl<'s> Runner<'s> {
         self.run = self.clock;
         self.stack.clear();
         self.ready.clear();
+        self.freed.clear();
         self.waits.clear();
         self.suspended_groups.clear();
         _ = self.load_all(firsts, &mut observe);
@@ -104,8 +121,13 @@ impl<'s> Runner<'s> {
                 self.start(node, true);
             }
             self.drain(observe)?;
-            while let Some(resumed) = self.ready.pop_front() {
-                self.enter(resumed);
+            while let Some(job) =
+                self.freed.pop_first().map(|(_, at)| Job::Resume(at)).or_else(|| self.ready.pop_front())
+            {
+                match job {
+                    Job::Resume(at) => self.enter(at),
+                    Job::Settle(node) => self.settle(node),
+                }
                 self.drain(observe)?;
             }
         }
@@ -141,7 +163,7 @@ impl<'s> Runner<'s> {
         while let Some(top) = self.stack.last_mut() {
             let (current, node) = (*top, &scene.nodes[top.node as usize]);
             if current.next_op == node.ops.end {
-                self.finish(current.node);
+                self.finish(current);
                 observe(Event::Finished(node.file))?;
                 continue;
             }
@@ -250,11 +272,14 @@ impl<'s> Runner<'s> {
 
     fn suspend(&mut self, is_joining: bool) {
         let Some(at) = self.stack.pop() else { return };
-        self.states[at.node as usize].phase = Phase::Suspended { at, is_joining };
+        self.clock += 1;
+        let state = &mut self.states[at.node as usize];
+        (state.phase, state.waits_since) = (Phase::Suspended { at, is_joining }, self.clock);
+        state.has_awaited |= !is_joining;
         let group = self.scene.nodes[at.node as usize].group;
         self.suspended_groups.extend((group != NONE).then_some((group, at.node)));
         if !is_joining {
-            self.ready.push_back(at);
+            self.ready.push_back(Job::Resume(at));
         }
         if let Some(&parent) = self.stack.last()
             && !matches!(self.scene.ops[parent.next_op as usize - 1], Op::Load { how: How::Require, .. })
@@ -263,22 +288,30 @@ impl<'s> Runner<'s> {
         }
     }
 
-    fn finish(&mut self, node: u32) {
+    fn finish(&mut self, at: Activation) {
         self.stack.pop();
+        let state = &mut self.states[at.node as usize];
+        if state.has_awaited {
+            state.phase = Phase::Suspended { at, is_joining: false };
+            self.ready.push_back(Job::Settle(at.node));
+        } else {
+            self.settle(at.node);
+        }
+    }
+
+    fn settle(&mut self, node: u32) {
         self.states[node as usize].phase = Phase::Finished;
         if self.waits.is_empty() && self.suspended_groups.is_empty() {
             return;
         }
         self.suspended_groups.retain(|&(_, suspended)| suspended != node);
-        let mut freed = Vec::new();
+
         for wait in self.waits.extract_if(.., |wait| wait.awaited == node) {
             let state = &mut self.states[wait.waiter as usize];
             state.pending -= 1;
             if let (0, Phase::Suspended { at, is_joining: true }) = (state.pending, state.phase) {
-                freed.push(at);
+                self.freed.insert(state.waits_since, at);
             }
         }
-        // They run at once, ahead of anything else that is ready.
-        freed.into_iter().rev().for_each(|at| self.ready.push_front(at));
     }
 }

@@ -9,7 +9,10 @@ use super::{
     step::{Cell, Check, How, Lack, Load, Need, Step, Usage},
 };
 use crate::{
-    graph::{Place, search},
+    graph::{
+        Place,
+        search::{self, Importers},
+    },
     project::{FileId, Format, paths},
     syntax::{
         DeclarationKind,
@@ -27,7 +30,7 @@ pub struct Scene {
     /// For each op, the index of its step in its module's trace, where it has one.
     pub steps: Vec<u32>,
     pub cells: usize,
-    node_of_file: Vec<u32>,
+    node_of_file: FxHashMap<FileId, u32>,
 }
 
 pub struct Node {
@@ -81,12 +84,7 @@ pub struct Script<'s> {
 impl Scene {
     pub fn new(script: &Script<'_>) -> Self {
         let snapshot = script.snapshot;
-        let mut group_of = vec![NONE; snapshot.modules.len()];
-        for (group, files) in (0..).zip(script.groups) {
-            for file in files {
-                group_of[file.index()] = group;
-            }
-        }
+        let members = (0..).zip(script.groups).flat_map(|(group, files)| files.iter().map(move |&file| (file, group)));
         let mut checked: Vec<_> = script.groups.iter().flatten().chain(script.also_checked).copied().collect();
         checked.retain(|file| script.scope.binary_search(file).is_ok());
         checked.sort_unstable();
@@ -94,7 +92,7 @@ impl Scene {
         snapshot.trace_all(if script.with_touches { script.scope } else { &checked });
         let mut builder = Builder {
             script,
-            group_of,
+            groups: members.collect(),
             checked,
             cells: FxHashMap::default(),
             importers: OnceCell::new(),
@@ -105,28 +103,32 @@ impl Scene {
     }
 
     pub fn node_of(&self, file: FileId) -> Option<u32> {
-        self.node_of_file.get(file.index()).copied().filter(|&node| node != NONE)
+        self.node_of_file.get(&file).copied()
     }
 }
 
 struct Builder<'b> {
     script: &'b Script<'b>,
-    group_of: Vec<u32>,
+    groups: FxHashMap<FileId, u32>,
     checked: Vec<FileId>,
     /// The cells that some check needs and some module sets.
     cells: FxHashMap<Cell, u32>,
-    importers: OnceCell<Vec<Vec<FileId>>>,
+    importers: OnceCell<Importers>,
     scene: Scene,
 }
 
 impl Builder<'_> {
+    fn group_of(&self, file: FileId) -> u32 {
+        self.groups.get(&file).copied().unwrap_or(NONE)
+    }
+
     fn checks(&self, file: FileId) -> impl Iterator<Item = &Check> {
         self.script.snapshot.trace(file).checks()
     }
 
     /// A module outside the reader's cycle has finished by the time of the read, with two exceptions.
     fn can_fail(&self, loader: FileId, check: &Check, need: &Need) -> bool {
-        let group = |file: FileId| self.group_of[file.index()];
+        let group = |file: FileId| self.group_of(file);
         let shares_cycle = |file| group(file) != NONE && group(file) == group(loader);
         let reader = check.read.site.file;
         let was_copied_early = need.before.is_some() && group(need.cell.file) != NONE;
@@ -164,7 +166,7 @@ impl Builder<'_> {
     }
 
     /// The files where something can go wrong or be waited for, and those that load them.
-    fn cast(&self, is_traced: &mut [bool]) -> Vec<FileId> {
+    fn cast(&self, traced: &mut FxHashSet<FileId>) -> Vec<FileId> {
         let Script { snapshot, scope, .. } = *self.script;
         let mut leads: Vec<_> = self.cells.keys().map(|cell| cell.file).collect();
         let is_risky = |load: &Load| {
@@ -179,26 +181,17 @@ impl Builder<'_> {
         if !leads.is_empty() {
             leads.extend(scope.iter().filter(|&&file| snapshot.modules[file].outline.has_top_level_await));
         }
-        for &file in leads
-            .iter()
-            .chain(&self.checked)
-            .chain(scope.iter().filter(|&&it| self.script.with_touches || snapshot.follows_calls(it)))
-        {
-            is_traced[file.index()] = true;
-        }
+        traced.extend(leads.iter().chain(&self.checked));
+        traced.extend(scope.iter().filter(|&&it| self.script.with_touches || snapshot.follows_calls(it)));
         match (self.script.with_touches, leads.is_empty()) {
             (true, _) => scope.to_vec(),
             (false, true) => Vec::new(),
-            (false, false) => {
-                search::reachable(snapshot.modules.len(), leads, |file| self.importers()[file.index()].iter().copied())
-            }
+            (false, false) => search::reachable(snapshot.modules.len(), leads, |file| self.importers().of(file)),
         }
     }
 
-    fn importers(&self) -> &[Vec<FileId>] {
-        let snapshot = self.script.snapshot;
-        self.importers
-            .get_or_init(|| search::reversed(snapshot.modules.len(), self.script.scope, |file| snapshot.targets(file)))
+    fn importers(&self) -> &Importers {
+        self.importers.get_or_init(|| self.script.snapshot.importers_among(self.script.scope.iter().copied()))
     }
 
     fn is_strictly_esm(&self, file: FileId) -> bool {
@@ -211,16 +204,13 @@ impl Builder<'_> {
 
     fn build(mut self) -> Scene {
         let snapshot = self.script.snapshot;
-        let mut is_traced = vec![false; snapshot.modules.len()];
-        let cast = self.cast(&mut is_traced);
+        let mut traced = FxHashSet::default();
+        let cast = self.cast(&mut traced);
         self.scene.cells = self.cells.len();
-        self.scene.node_of_file = vec![NONE; snapshot.modules.len()];
-        for (node, file) in (0..).zip(&cast) {
-            self.scene.node_of_file[file.index()] = node;
-        }
+        self.scene.node_of_file = cast.iter().copied().zip(0..).collect();
         for file in cast {
             let start = self.scene.ops.len() as u32;
-            if is_traced[file.index()] {
+            if traced.contains(&file) {
                 self.compile_trace(file);
             } else {
                 let how =
@@ -230,7 +220,7 @@ impl Builder<'_> {
                 }
                 self.push(Op::Join, 0);
             }
-            let group = self.group_of[file.index()];
+            let group = self.group_of(file);
             let is_strictly_esm = group != NONE && self.is_strictly_esm(file);
             self.scene.nodes.push(Node { file, ops: start..self.scene.ops.len() as u32, group, is_strictly_esm });
         }
@@ -298,8 +288,8 @@ impl Builder<'_> {
             let comes_this_way = route.hops.get(1).is_some_and(|hop| hop.file == barrel && hop.request == request);
             lost.extend((comes_this_way && route.kind() != Some(DeclarationKind::Type)).then_some(name.as_str()));
         });
-        let is_used = |importer: &FileId| {
-            let module = &modules[*importer];
+        let is_used = |importer: FileId| {
+            let module = &modules[importer];
             let reads_lost_name = |it: &Reference| {
                 it.role.is_runtime()
                     && matches!(&it.position, Position::Member { key, .. } if lost.contains(key.as_str()))
@@ -312,6 +302,6 @@ impl Builder<'_> {
                 }
             })
         };
-        (!lost.is_empty()).then(|| self.importers()[site.file.index()].iter().any(is_used))
+        (!lost.is_empty()).then(|| self.importers().of(site.file).any(is_used))
     }
 }

@@ -1,33 +1,27 @@
 //! One version of the project's sources, with its load-time edges.
 
-use std::{
-    collections::BTreeMap,
-    sync::{Arc, Mutex, OnceLock, PoisonError},
-};
+use std::{collections::BTreeMap, sync::Arc};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::{
     Cell, TouchKind,
     step::{Check, Trace},
-    trace,
+    traces::Traces,
 };
 use crate::{
-    graph::{Edge, Modules, SharedVec, search},
+    graph::{
+        Edge, Modules, SharedVec,
+        search::{self, Importers},
+    },
     project::FileId,
     syntax::{RequestKind, Span},
 };
 
-/// Of a module's traces, the first and the latest few are the ones that come up again.
-const TRACES_KEPT: usize = 4;
-
 pub struct Snapshot {
     pub modules: Modules,
     edges: SharedVec<Arc<[Edge]>>,
-    traces: Vec<OnceLock<Arc<Trace>>>,
-    /// The traces that any version of the project has needed, by the version of their module.
-    earlier_traces: Arc<Mutex<FxHashMap<u64, Vec<Arc<Trace>>>>>,
+    traces: Traces,
     /// The files whose edges include those made by the functions that they call, with the traces that showed them.
     followed: BTreeMap<FileId, Arc<Trace>>,
     /// Edges that exist only because their target calls the function that holds them.
@@ -39,10 +33,9 @@ impl Snapshot {
         let files: Vec<_> = modules.ids().collect();
         let edges: Vec<_> = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
         let mut snapshot = Self {
+            traces: Traces::default().successor(&modules),
             modules,
             edges: edges.into(),
-            traces: vec![OnceLock::new(); files.len()],
-            earlier_traces: Arc::default(),
             followed: BTreeMap::new(),
             call_backs: Vec::new(),
         };
@@ -63,10 +56,10 @@ impl Snapshot {
     pub fn updated(&self, modules: Modules, neighbours: &[FileId]) -> Self {
         let changed = modules.changed_since(&self.modules);
         let mut next = Self {
-            traces: std::iter::repeat_with(OnceLock::new).take(modules.len()).collect(),
+            traces: self.traces.successor(&modules),
             modules,
             edges: self.edges.clone(),
-            earlier_traces: Arc::clone(&self.earlier_traces),
+
             followed: self.followed.clone(),
             call_backs: Vec::new(),
         };
@@ -79,7 +72,8 @@ impl Snapshot {
         }
         let mut stale: Vec<_> =
             next.followed.iter().filter(|(_, trace)| !trace.holds_for(&next.modules)).map(|(&file, _)| file).collect();
-        if changed.iter().any(|&file| next.deferred_targets(file).next().is_some()) {
+        // Code that has moved takes its calls along.
+        if changed.iter().any(|&file| next.follows_calls(file) || next.deferred_targets(file).next().is_some()) {
             stale.extend(changed.iter().chain(neighbours).filter(|&&file| !next.follows_calls(file)));
         }
         next.follow_calls(stale);
@@ -158,39 +152,18 @@ impl Snapshot {
         search::reachable(self.modules.len(), starts, |file| self.targets(file))
     }
 
+    pub fn importers_among(&self, files: impl Iterator<Item = FileId>) -> Importers {
+        let mut importers = Importers::default();
+        files.for_each(|file| importers.add(file, self.targets(file)));
+        importers
+    }
+
     pub(super) fn trace(&self, file: FileId) -> &Arc<Trace> {
-        self.traces[file.index()].get_or_init(|| {
-            self.earlier_trace(file).unwrap_or_else(|| {
-                let trace = Arc::new(trace::trace(&self.modules, file));
-                let mut earlier = self.earlier_traces.lock().unwrap_or_else(PoisonError::into_inner);
-                let kept = earlier.entry(self.modules[file].version).or_default();
-                if kept.len() == TRACES_KEPT {
-                    kept.remove(1);
-                }
-                kept.push(Arc::clone(&trace));
-                trace
-            })
-        })
+        self.traces.get(&self.modules, file)
     }
 
-    fn earlier_trace(&self, file: FileId) -> Option<Arc<Trace>> {
-        let earlier = self.earlier_traces.lock().unwrap_or_else(PoisonError::into_inner);
-        earlier.get(&self.modules[file].version)?.iter().find(|trace| trace.holds_for(&self.modules)).cloned()
-    }
-
-    /// Traces `files` in parallel.
     pub(super) fn trace_all(&self, files: &[FileId]) {
-        let is_missing = |file: &&FileId| {
-            let cell = &self.traces[file.index()];
-            cell.get().is_none() && self.earlier_trace(**file).is_none_or(|trace| cell.set(trace).is_err())
-        };
-        files
-            .iter()
-            .filter(is_missing)
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .with_max_len(4)
-            .for_each(|&file| _ = self.trace(file));
+        self.traces.prepare(&self.modules, files);
     }
 
     pub(super) fn follows_calls(&self, file: FileId) -> bool {

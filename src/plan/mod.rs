@@ -6,7 +6,9 @@ mod order;
 mod proof;
 mod solver;
 mod study;
+mod survey;
 mod tidy;
+mod trial;
 
 use std::sync::Arc;
 
@@ -14,14 +16,16 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     codemods::{Pins, Strategy},
-    edit::Draft,
+    edit::{Change, Draft},
     graph::Modules,
     load::{Hazard, Outlook, Roots, Snapshot, Tangle},
     project::{FileId, Verdict, paths},
 };
 pub use moves::Step;
 use solver::Solver;
-use study::{Leeway, Study, Trial};
+use study::Study;
+use survey::Survey;
+use trial::{Leeway, Score};
 
 /// The sources, with whatever has been planned so far laid over them.
 #[derive(Clone)]
@@ -37,6 +41,18 @@ impl State {
 
     pub fn modules(&self) -> &Modules {
         &self.snapshot.modules
+    }
+
+    /// These sources with `changes` laid over them, if they fit together and parse. `members` are the tangle's files.
+    fn with(&self, changes: &[&Change], members: &[FileId]) -> Result<Self, String> {
+        let draft = self.draft.with(changes).ok_or("its edits overlap, or the name of its new file is taken")?;
+        proof::check_syntax(self.modules(), &draft.modules)?;
+        Ok(Self { snapshot: self.snapshot.updated(draft.modules.clone(), members).into(), draft: draft.into() })
+    }
+
+    /// The versions of everything that `files` load, which is all that a plan for them can change.
+    fn versions_below(&self, files: &[FileId]) -> Vec<u64> {
+        self.snapshot.loaded_by(files.iter().copied()).into_iter().map(|file| self.modules()[file].version).collect()
     }
 
     /// Every tangle of the project, worst first.
@@ -70,7 +86,7 @@ pub struct Solution {
     /// Empty if it is safe.
     pub risks: Vec<String>,
     cost: u64,
-    score: study::Score,
+    score: Score,
 }
 
 #[derive(Clone, Copy, Default, serde::Serialize)]
@@ -108,29 +124,27 @@ impl Planner {
         on_start: impl Fn(&State, &Tangle),
     ) -> Vec<Solution> {
         let (mut state, mut solutions) = (start.clone(), Vec::<Solution>::new());
-        // What could not be improved, with the state and the files on which that was judged.
-        let mut stuck: FxHashMap<Vec<FileId>, (State, Vec<FileId>)> = FxHashMap::default();
+        // What could not be improved, with the versions of the files on which that was judged.
+        let mut stuck: FxHashMap<Vec<FileId>, Vec<u64>> = FxHashMap::default();
         loop {
             let mut has_improved = false;
-            let roots = Roots::of(&state.snapshot);
-            let tangles = Outlook::of_project(&state.snapshot, &roots.entries).tangles;
+            let mut survey = Survey::of(&state);
+            let tangles = Outlook::of_project(&state.snapshot, &survey.roots.entries).tangles;
             for tangle in tangles.iter().filter(|tangle| tangle.verdict >= self.level) {
-                let is_still_stuck = stuck.get(&tangle.files).is_some_and(|(then, below)| {
-                    state.modules().changed_since(then.modules()).iter().all(|file| below.binary_search(file).is_err())
-                });
+                let is_still_stuck =
+                    stuck.get(&tangle.files).is_some_and(|then| *then == state.versions_below(&tangle.files));
                 if is_still_stuck || !is_wanted(&state, tangle) {
                     continue;
                 }
                 on_start(&state, tangle);
-                if let Some(solution) = self.best(&Study::new(self, &state, &tangle.files, &roots)) {
+                let best = self.best(&Study::new(self, &state, &tangle.files, &survey));
+                if let Some(solution) = best {
+                    survey.include(&solution);
                     state = solution.after.clone();
                     solutions.push(solution);
                     has_improved = true;
                 } else {
-                    stuck.insert(
-                        tangle.files.clone(),
-                        (state.clone(), state.snapshot.loaded_by(tangle.files.iter().copied())),
-                    );
+                    stuck.insert(tangle.files.clone(), state.versions_below(&tangle.files));
                 }
             }
             if !has_improved {
@@ -150,8 +164,8 @@ impl Planner {
 
     /// Each strategy alone and all of them together, ranked. The first safe option is what `fix --yes` would start with.
     pub fn menu(&self, state: &State, tangle: &Tangle) -> Menu {
-        let roots = Roots::of(&state.snapshot);
-        let study = Study::new(self, state, &tangle.files, &roots);
+        let survey = Survey::of(state);
+        let study = Study::new(self, state, &tangle.files, &survey);
         let mut menu = Menu { options: Vec::new(), refusals: Vec::new() };
         for &strategy in &self.strategies {
             let solve = |allows_risk| Solver::new(&study, &[strategy], allows_risk).solve();
@@ -187,8 +201,8 @@ impl Planner {
         let first_choice =
             self.renames.iter().find(|(_, chosen)| *chosen == old).map_or(old, |(first, _)| first).to_string();
         let previous = self.renames.insert(first_choice.clone(), new.into());
-        let roots = Roots::of(&solution.before.snapshot);
-        let study = Study::new(self, &solution.before, &solution.members, &roots);
+        let survey = Survey::of(&solution.before);
+        let study = Study::new(self, &solution.before, &solution.members, &survey);
         let renamed = study.extend(&study.start(), &solution.moves(), solution.leeway());
         let renamed = renamed.map(|trial| study.solution(trial)).map_err(|failure| failure.reason);
         drop(study);
@@ -205,19 +219,19 @@ impl Planner {
         solution: &Solution,
         mut passes: impl FnMut(&State) -> Result<bool, E>,
     ) -> Result<(Option<Solution>, Vec<Step>), E> {
-        let roots = Roots::of(&state.snapshot);
+        let survey = Survey::of(state);
         let members: Vec<_> = solution
             .members
             .iter()
             .filter_map(|&file| state.modules().files.id(solution.before.modules().files.path(file)))
             .collect();
-        let study = Study::new(self, state, &members, &roots);
-        let (mut kept, mut rejected): (Trial, _) = (study.start(), Vec::new());
+        let study = Study::new(self, state, &members, &survey);
+        let (mut kept, mut rejected) = (study.start(), Vec::new());
         let mut pending = vec![&solution.steps[..]];
         while let Some(steps) = pending.pop() {
             let moves: Vec<_> = steps.iter().map(|step| step.origin.clone()).collect();
             match study.extend(&kept, &moves, solution.leeway()) {
-                Ok(trial) if passes(&trial.state)? => kept = trial,
+                Ok(trial) if passes(&study.solution(trial.clone()).after)? => kept = trial,
                 _ if steps.len() == 1 => rejected.push(steps[0].clone()),
                 _ => pending.extend([&steps[steps.len() / 2..], &steps[..steps.len() / 2]]),
             }

@@ -44,7 +44,7 @@ impl Move {
     }
 
     fn file(&self, file: FileId, modules: &Modules) -> Option<FileId> {
-        if file.index() < modules.project.files.len() { Some(file) } else { modules.files.id(self.files.path(file)) }
+        if modules.is_on_disk(file) { Some(file) } else { modules.files.id(self.files.path(file)) }
     }
 
     pub fn edge(&self, modules: &Modules) -> Option<(FileId, FileId)> {
@@ -54,23 +54,22 @@ impl Move {
 
     /// This move, taking along those of `others` that cut clean edges to the same file by the same strategy.
     pub fn among(&self, others: &[Self], modules: &Modules) -> Self {
-        let (Some((from, to)), Aim::Edge { goes_deep, .. }) = (self.edge(modules), &self.aim) else {
-            return self.clone();
+        let Some((from, to)) = self.edge(modules) else { return self.clone() };
+        let is_alike = |other: &&Self| {
+            let shares_target = other.edge(modules).is_some_and(|(_, target)| target == to);
+            self.is_clean && other.is_clean && other.strategy.name == self.strategy.name && shares_target
         };
-        let alike =
-            others.iter().filter(|other| self.is_clean && other.is_clean && other.strategy.name == self.strategy.name);
-        let edges =
-            alike.filter_map(|other| other.edge(modules)).filter(|&(other, target)| target == to && other != from);
-        let mut companions: Vec<_> = edges
-            .map(|(other, _)| other)
-            .chain(self.companions.iter().filter_map(|&it| self.file(it, modules)))
-            .collect();
+        let alike = || others.iter().filter(is_alike);
+        let goes_deep = alike().chain([self]).any(|it| matches!(it.aim, Aim::Edge { goes_deep: true, .. }));
+        let sources = alike().filter_map(|other| Some(other.edge(modules)?.0)).filter(|&source| source != from);
+        let mut companions: Vec<_> =
+            sources.chain(self.companions.iter().filter_map(|&it| self.file(it, modules))).collect();
         companions.sort_unstable();
         companions.dedup();
         Self {
             is_clean: self.is_clean,
             companions,
-            ..Self::new(self.strategy, Aim::Edge { from, to, goes_deep: *goes_deep }, modules)
+            ..Self::new(self.strategy, Aim::Edge { from, to, goes_deep }, modules)
         }
     }
 

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::{
     moves::{Aim, Move},
-    study::{Study, Trial},
+    study::Study,
+    trial::Trial,
 };
 use crate::{
     codemods::{Context, Strategy},

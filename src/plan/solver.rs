@@ -5,8 +5,9 @@ use rustc_hash::FxHashSet;
 use super::{
     moves::{Aim, Move},
     offers::{EdgeOffers, Offers, Tier},
-    study::{Failure, Leeway, Score, Study, Trial},
+    study::Study,
     tidy,
+    trial::{Failure, Leeway, Score, Trial},
 };
 use crate::{
     codemods::{Ailment, Strategy},

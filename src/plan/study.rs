@@ -5,11 +5,20 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Gain, Planner, Solution, State, Step, moves::Move, order::Order, proof};
+use super::{
+    Gain, Planner, Solution, State, Step,
+    moves::Move,
+    order::Order,
+    proof,
+    survey::Survey,
+    tidy,
+    trial::{Failure, Leeway, Score, Trial},
+};
 use crate::{
     codemods::Context,
+    edit::Change,
     graph::search,
-    load::{Outlook, Question, Roots, Tangle},
+    load::{Outlook, Question, Roots},
     project::{FileId, Verdict, paths},
 };
 
@@ -28,80 +37,9 @@ pub struct Study<'s> {
     order: OnceLock<Order>,
 }
 
-/// Some moves, made and judged.
-#[derive(Clone)]
-pub struct Trial {
-    pub state: State,
-    pub steps: Vec<Step>,
-    pub score: Score,
-    pub outlook: Arc<Outlook>,
-    /// The tangle's files and the new ones, sorted.
-    pub members: Vec<FileId>,
-    pub risks: Vec<String>,
-    /// False for a stepping stone that has a new hazard.
-    pub is_proven: bool,
-}
-
-/// What a trial may get away with.
-#[derive(Clone, Copy)]
-pub struct Leeway {
-    pub allows_risk: bool,
-    pub allows_new_hazards: bool,
-}
-
-pub struct Failure {
-    pub reason: String,
-    pub is_new_hazard: bool,
-}
-
-impl From<String> for Failure {
-    fn from(reason: String) -> Self {
-        Self { reason, is_new_hazard: false }
-    }
-}
-
-/// What is still wrong. Less is better, and each field outweighs those after it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Score {
-    /// Certain hazards that entries meet.
-    broken: usize,
-    /// Members that throw when loaded first.
-    failing: usize,
-    /// Members that certainly meet some hazard when loaded first.
-    unsound: usize,
-    tangled: usize,
-}
-
-impl Score {
-    pub fn has_hazards(self) -> bool {
-        self.broken + self.unsound > 0
-    }
-
-    pub fn has_fewer_hazards_than(self, other: Self) -> bool {
-        Self { tangled: 0, ..self } < Self { tangled: 0, ..other }
-    }
-}
-
-impl Trial {
-    pub fn cost(&self) -> u64 {
-        self.steps.iter().map(|step| step.cost).sum()
-    }
-
-    /// What is left of the tangle.
-    pub fn tangles(&self) -> impl Iterator<Item = &Tangle> {
-        self.outlook
-            .tangles
-            .iter()
-            .filter(|tangle| tangle.files.iter().any(|file| self.members.binary_search(file).is_ok()))
-    }
-}
-
 impl<'s> Study<'s> {
-    pub fn new(planner: &'s Planner, base: &'s State, members: &'s [FileId], roots: &'s Roots) -> Self {
-        let (snapshot, count) = (&base.snapshot, base.modules().len());
-        let importers =
-            search::reversed(count, &base.modules().ids().collect::<Vec<_>>(), |file| snapshot.targets(file));
-        let above = search::reachable(count, members.iter().copied(), |file| importers[file.index()].iter().copied());
+    pub fn new(planner: &'s Planner, base: &'s State, members: &'s [FileId], survey: &'s Survey) -> Self {
+        let (roots, above) = (&survey.roots, survey.above(base, members));
         let entries: Vec<_> = above.iter().copied().filter(|&file| roots.is_entry(file)).collect();
         let outlook = Arc::new(look(base, members, &above, &entries, &[]));
         Self {
@@ -115,6 +53,10 @@ impl<'s> Study<'s> {
             blind_spot: blind_spot(base, members),
             order: OnceLock::new(),
         }
+    }
+
+    pub fn base(&self) -> &State {
+        self.base
     }
 
     pub fn level(&self) -> Verdict {
@@ -186,6 +128,27 @@ impl<'s> Study<'s> {
             state = self.make_some(&state, &members, &mut pending, &mut steps)?;
             members.extend(state.modules().ids().skip(self.base.modules().len() + members.len() - self.members.len()));
         }
+        self.prove(trial, state, steps, members, leeway)
+    }
+
+    /// Makes a change to `trial` that is no move, and keeps it if the result is proven and as good.
+    pub fn touch_up(&self, trial: Trial, change: &Change) -> Trial {
+        let leeway = Leeway { allows_risk: !trial.risks.is_empty(), allows_new_hazards: false };
+        let state = trial.state.with(&[change], &trial.members).ok();
+        let next =
+            state.and_then(|state| self.prove(&trial, state, trial.steps.clone(), trial.members.clone(), leeway).ok());
+        next.filter(|next| next.is_as_good_as(&trial)).unwrap_or(trial)
+    }
+
+    /// Proves `state`, which follows from the proven `trial`.
+    fn prove(
+        &self,
+        trial: &Trial,
+        state: State,
+        steps: Vec<Step>,
+        members: Vec<FileId>,
+        leeway: Leeway,
+    ) -> Result<Trial, Failure> {
         let mut risks: Vec<_> = steps.iter().flat_map(|step| step.risks.iter().cloned()).collect();
         risks.extend(self.blind_spot.clone());
         if let Some(risk) = risks.first().filter(|_| !leeway.allows_risk) {
@@ -229,7 +192,9 @@ impl<'s> Study<'s> {
         pending: &mut Vec<Move>,
         steps: &mut Vec<Step>,
     ) -> Result<State, String> {
-        let (modules, context) = (state.modules(), self.context(state, members));
+        let mut tangled = search::cycles(members, |file| state.snapshot.targets(file)).concat();
+        tangled.sort_unstable();
+        let (modules, context) = (state.modules(), self.context(state, &tangled));
         // An edge may have gone with an earlier move. A move that needs a file yet to be made waits for it.
         pending.retain(|it| it.edge(modules).is_none_or(|(from, to)| state.snapshot.edge(from, to).is_some()));
         let mut claimed = FxHashSet::default();
@@ -262,14 +227,12 @@ impl<'s> Study<'s> {
             }
         }
         let changes: Vec<_> = made.iter().map(|&(_, change)| change).collect();
-        let draft = state.draft.with(&changes).ok_or("its edits overlap, or the name of its new file is taken")?;
-        proof::check_syntax(modules, &draft.modules)?;
         made.iter().rev().for_each(|&(index, _)| drop(pending.remove(index)));
-        Ok(State { snapshot: state.snapshot.updated(draft.modules.clone(), members).into(), draft: draft.into() })
+        state.with(&changes, members)
     }
 
     pub fn solution(&self, trial: Trial) -> Solution {
-        let start = self.start();
+        let (start, trial) = (self.start(), tidy::keep_imports_sorted(self, trial));
         let hazards = |trial: &Trial| trial.tangles().map(|tangle| tangle.hazards.len()).sum::<usize>();
         let files = |trial: &Trial| trial.tangles().map(|tangle| tangle.files.len()).sum::<usize>();
         let gain = Gain {

@@ -1,10 +1,12 @@
-//! Makes a solution's diff smaller without making the result worse.
+//! Makes a solution's diff smaller and neater without making the result worse.
 
 use super::{
     moves::{Move, Step},
-    study::{Leeway, Study, Trial},
+    study::Study,
+    trial::{Leeway, Trial},
 };
 use crate::{
+    edit::sorting,
     graph::cuts::{self, Cut, Link},
     project::{FileId, Verdict},
 };
@@ -21,7 +23,7 @@ pub fn prune(study: &Study<'_>, leeway: Leeway, mut best: Trial) -> Trial {
             continue;
         }
         match study.extend(&start, &kept, leeway) {
-            Ok(trial) if trial.score <= best.score && trial.risks.len() <= best.risks.len() => best = trial,
+            Ok(trial) if trial.is_as_good_as(&best) => best = trial,
             _ if dropped.len() > 1 => {
                 pending.extend([&dropped[dropped.len() / 2..], &dropped[..dropped.len() / 2]]);
             }
@@ -46,9 +48,17 @@ pub fn gather(study: &Study<'_>, leeway: Leeway, mut best: Trial) -> Trial {
         };
         let moves: Vec<_> = best.steps.iter().map(regrouped).collect();
         let trial = study.extend(&start, &moves, leeway).ok();
-        best = trial.filter(|it| it.score <= best.score && it.risks.len() <= best.risks.len()).unwrap_or(best);
+        best = trial.filter(|it| it.is_as_good_as(&best)).unwrap_or(best);
     }
     best
+}
+
+/// Puts new imports where a project that sorts them would, unless that order of loading is worse.
+pub fn keep_imports_sorted(study: &Study<'_>, trial: Trial) -> Trial {
+    match sorting::restore(study.base().modules(), trial.state.modules()) {
+        Some(change) => study.touch_up(trial, &change),
+        None => trial,
+    }
 }
 
 /// The moves other than those cuts whose edges would tangle a freed file again.

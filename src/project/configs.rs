@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::{
-    Alias, Formatter, Package, Skipped, Source, aliases, paths, read_json,
+    Alias, Formatter, NameOrder, Package, Skipped, Source, aliases, paths, read_json, settings,
     tsconfig::{self, Tsconfig},
     walk::Listing,
     workspace::Workspace,
@@ -43,6 +43,13 @@ impl Configs {
                 skipped.push(Skipped { file: path.clone(), reason, hides_toolchain: true });
             }
         }
+        let is_unread = |path: &&String| paths::file_name(path) == settings::FILE_NAME && **path != settings::FILE_NAME;
+        for path in listing.others.iter().filter(is_unread).filter(|path| workspace.lists(paths::parent(path))) {
+            skipped.push(Skipped::new(
+                path.clone(),
+                "only the settings in the workspace's root are read; move these there".into(),
+            ));
+        }
         let packages: Vec<_> = configs.packages().filter_map(|it| Some((it.name()?, it.folder.as_str()))).collect();
         let mut reader = tsconfig::Reader { root, packages: &packages, skipped };
         let mut tsconfigs = Vec::new();
@@ -61,10 +68,10 @@ impl Configs {
     fn read_file(&mut self, root: &Path, path: &str, workspace: &Workspace) -> Result<(), String> {
         let json = || read_json(&root.join(path));
         let folder = paths::parent(path);
+        let package = |manifest| Package::new(root, folder, manifest, workspace.lists(folder));
         match paths::file_name(path) {
             "package.json" => {
-                let mut package = Package::new(root, folder, json()?);
-                package.is_member |= workspace.lists(folder);
+                let package = package(json()?);
                 if package.manifest["prettier"].is_object() {
                     self.folder_mut(path).formatter = Some(formatter(&package.manifest["prettier"].to_string()));
                 }
@@ -84,9 +91,14 @@ impl Configs {
             }
             ".swcrc" => self.folder_mut(path).swcrc = Some(json()?),
             "deno.json" | "deno.jsonc" | "import_map.json" => {
-                let found = aliases::from_json(folder, &json()?["imports"]);
-                self.folder_mut(path).aliases.extend(found);
-                self.folder_mut(path).has_deno = true;
+                let (mut config, here) = (json()?, self.folder_mut(path));
+                here.aliases.extend(aliases::from_json(folder, &config["imports"]));
+                here.has_deno = true;
+                // Its `name` and `exports` mean what they do in a package.json.
+                if config["name"].is_string() && here.package.is_none() {
+                    config["type"] = "module".into();
+                    here.package = Some(package(config));
+                }
             }
             ".babelrc" | ".babelrc.json" | "babel.config.json" => {
                 // Babel takes JSON5, so a file that does not parse here may be right.
@@ -95,16 +107,7 @@ impl Configs {
                 self.folder_mut(path).has_babel = true;
             }
             name if super::is_source(name) => {
-                let tool = if name.starts_with(".babelrc.") {
-                    Some("babel")
-                } else {
-                    name.split_once(".config.").map(|it| it.0)
-                };
-                let Some(tool) =
-                    tool.filter(|tool| ["babel", "vitest"].contains(tool) || BUNDLER_CONFIGS.contains(tool))
-                else {
-                    return Ok(());
-                };
+                let Some(tool) = configured_tool(name) else { return Ok(()) };
                 let text = Source::read(&root.join(path)).unwrap_or_default().text;
                 let here = self.folder_mut(path);
                 here.aliases.extend(aliases::from_script(path, &text));
@@ -145,12 +148,29 @@ impl Configs {
     }
 }
 
+/// The tool whose config is the script with this name.
+fn configured_tool(name: &str) -> Option<&str> {
+    let tool = match name.split_once('.')? {
+        ("", rest) if rest.starts_with("babelrc.") => "babel",
+        // webpack's guides split a config by mode.
+        ("webpack", rest) if ["common.", "base.", "dev.", "prod."].iter().any(|mode| rest.starts_with(mode)) => {
+            "webpack"
+        }
+        _ => name.split_once(".config.")?.0,
+    };
+    (["babel", "vitest"].contains(&tool) || BUNDLER_CONFIGS.contains(&tool)).then_some(tool)
+}
+
 /// Reads a Prettier or Biome config, in whatever language it is written.
 fn formatter(config: &str) -> Formatter {
     let value = |key: &str| {
         config.split_once(key)?.1.split(|it: char| !it.is_ascii_alphanumeric()).find(|word| !word.is_empty())
     };
+    let is_biome = config.contains("biomejs");
+    let sorts = is_biome || config.contains("organize-imports") || config.contains("sort-imports");
+    let is_biome_1 = is_biome && config.contains("/schemas/1.");
     Formatter {
+        name_order: sorts.then_some(if is_biome_1 { NameOrder::CapitalsFirst } else { NameOrder::IgnoringCase }),
         line_width: value("printWidth").or(value("lineWidth")).and_then(|number| number.parse().ok()).unwrap_or(80),
         spaces_inside_braces: value("bracketSpacing") != Some("false"),
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rpds::{RedBlackTreeMapSync, VectorSync};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,7 +18,8 @@ impl FileId {
 #[derive(Clone, Default)]
 pub struct Files {
     on_disk: Arc<Table>,
-    added: Arc<Vec<Arc<str>>>,
+    added: VectorSync<Arc<str>>,
+    added_ids: RedBlackTreeMapSync<Arc<str>, FileId>,
 }
 
 #[derive(Default)]
@@ -30,7 +32,7 @@ impl Files {
     pub fn new(paths: Vec<String>) -> Self {
         let paths: Vec<Arc<str>> = paths.into_iter().map(Arc::from).collect();
         let ids = paths.iter().cloned().zip((0..).map(FileId)).collect();
-        Self { on_disk: Arc::new(Table { paths, ids }), added: Arc::default() }
+        Self { on_disk: Arc::new(Table { paths, ids }), ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -38,10 +40,7 @@ impl Files {
     }
 
     pub fn id(&self, path: &str) -> Option<FileId> {
-        self.on_disk.ids.get(path).copied().or_else(|| {
-            let index = self.added.iter().position(|added| **added == *path)?;
-            Some(FileId((self.on_disk.paths.len() + index) as u32))
-        })
+        self.on_disk.ids.get(path).or_else(|| self.added_ids.get(path)).copied()
     }
 
     pub fn path(&self, file: FileId) -> &Arc<str> {
@@ -55,16 +54,32 @@ impl Files {
 
     /// The paths in `folder` and below it.
     pub fn under<'f>(&'f self, folder: &'f str) -> impl Iterator<Item = &'f str> {
-        let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
-        let start = self.on_disk.paths.partition_point(|path| **path < *prefix);
-        let is_inside = move |path: &&Arc<str>| super::paths::inside(folder, path).is_some();
-        let on_disk = &self.on_disk.paths[start..];
-        let on_disk = on_disk[..on_disk.partition_point(|path| path.starts_with(&prefix))].iter();
-        on_disk.chain(self.added.iter().filter(is_inside)).map(AsRef::as_ref)
+        let prefix = prefix_of(folder);
+        let added = self.added_ids.range(Arc::from(prefix.as_str())..).map(|(path, _)| path);
+        let on_disk = self.on_disk_starting(&prefix).iter();
+        on_disk.chain(added.take_while(move |path| path.starts_with(&prefix))).map(AsRef::as_ref)
+    }
+
+    /// At most `count` of those that are on disk, evenly spread.
+    pub fn sample(&self, folder: &str, count: usize) -> impl Iterator<Item = &str> {
+        let paths = self.on_disk_starting(&prefix_of(folder));
+        paths.iter().step_by(paths.len() / count + 1).map(AsRef::as_ref)
+    }
+
+    fn on_disk_starting(&self, prefix: &str) -> &[Arc<str>] {
+        let paths = &self.on_disk.paths;
+        let paths = &paths[paths.partition_point(|path| **path < *prefix)..];
+        &paths[..paths.partition_point(|path| path.starts_with(prefix))]
     }
 
     pub fn add(&mut self, path: &str) -> FileId {
-        Arc::make_mut(&mut self.added).push(path.into());
-        FileId(self.len() as u32 - 1)
+        let (file, path) = (FileId(self.len() as u32), Arc::<str>::from(path));
+        self.added.push_back_mut(Arc::clone(&path));
+        self.added_ids.insert_mut(path, file);
+        file
     }
+}
+
+fn prefix_of(folder: &str) -> String {
+    if folder.is_empty() { String::new() } else { format!("{folder}/") }
 }

@@ -33,7 +33,8 @@ pub use {
     resolve::{Importer, Resolution, is_builtin},
     settings::{Settings, Verdict},
     source::{Encoding, Source, read_json},
-    toolchain::{Compiler, CompilerOptions, Effect, Format, Formatter, Toolchain, ToolchainName},
+    toolchain::{Compiler, CompilerOptions, Effect, Format, Formatter, NameOrder, Toolchain, ToolchainName},
+    tsconfig::Tsconfig,
     walk::is_source,
     workspace::checkout_around,
 };

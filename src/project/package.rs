@@ -19,8 +19,9 @@ pub struct Package {
 }
 
 impl Package {
-    pub fn new(root: &Path, folder: &str, manifest: Value) -> Self {
-        let mut package = Self { folder: folder.into(), manifest, is_member: folder.is_empty(), typescript: None };
+    pub fn new(root: &Path, folder: &str, manifest: Value, is_listed: bool) -> Self {
+        let mut package =
+            Self { folder: folder.into(), manifest, is_member: is_listed || folder.is_empty(), typescript: None };
         package.typescript = package.version_of(root, "typescript");
         package
     }

@@ -92,6 +92,12 @@ impl Project {
                 }
                 resolution => resolution,
             },
+            // No package can have such a name.
+            (None, None) if (specifier.starts_with("@/") || specifier.starts_with("~/")) && !is_asset(specifier) => {
+                Resolution::Missing(
+                    "no config that was read defines this alias; add it to `aliases` in unsnarl.toml".into(),
+                )
+            }
             (None, None) => Resolution::External,
         }
     }
@@ -143,11 +149,8 @@ impl Project {
                 .or_else(|| self.probe(importer, is_script.then(|| paths::without_extension(path))?))
         };
         let around = self.configs.around(&paths::join(&package.folder, "package.json"));
-        for tsconfig in around
-            .own_folders()
-            .iter()
-            .filter_map(|it| it.tsconfig.as_ref())
-            .flat_map(super::tsconfig::Tsconfig::with_references)
+        for tsconfig in
+            around.own_folders().iter().filter_map(|it| it.tsconfig.as_ref()).flat_map(super::Tsconfig::with_references)
         {
             let Some(built) = tsconfig.out_dir.as_deref().and_then(|out| paths::inside(out, target)) else { continue };
             let roots =

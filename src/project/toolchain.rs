@@ -102,6 +102,14 @@ pub struct Toolchain {
 pub struct Formatter {
     pub line_width: u16,
     pub spaces_inside_braces: bool,
+    /// How it sorts imported names, if it sorts imports.
+    pub name_order: Option<NameOrder>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NameOrder {
+    IgnoringCase,
+    CapitalsFirst,
 }
 
 impl Toolchain {

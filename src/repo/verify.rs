@@ -32,7 +32,8 @@ impl<'v> Verifier<'v> {
         if !output.status.success() {
             let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
             let lines: Vec<_> = printed.lines().filter(|line| !line.trim().is_empty()).collect();
-            self.failure = lines[lines.len().saturating_sub(LINES_KEPT)..].join("\n");
+            let end = lines[lines.len().saturating_sub(LINES_KEPT)..].join("\n");
+            self.failure = if end.is_empty() { format!("it printed nothing ({})", output.status) } else { end };
         }
         Ok(output.status.success())
     }

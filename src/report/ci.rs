@@ -8,7 +8,11 @@ use std::{
 use serde_json::{Value, json};
 
 use super::{Findings, json, words};
-use crate::{graph::Place, load::Tangle, project::Verdict};
+use crate::{
+    graph::{Modules, Place},
+    load::Tangle,
+    project::{Verdict, checkout_around, paths},
+};
 
 /// One thing to point at in a file.
 struct Note {
@@ -37,6 +41,14 @@ fn notes(findings: &Findings<'_>) -> Vec<Note> {
     findings.counted().flat_map(of_tangle).collect()
 }
 
+/// A CI system finds the file from the top of the checkout, wherever the command ran.
+fn annotated_path(modules: &Modules, site: Place) -> String {
+    let root = &modules.project.root;
+    let from_top =
+        checkout_around(root).and_then(|top| paths::from_absolute(top, &root.join(&*modules[site.file].path)));
+    from_top.unwrap_or_else(|| modules.shown(site.file))
+}
+
 pub fn write_sarif(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()> {
     let modules = findings.modules();
     let level = |verdict| ["note", "warning", "error"][verdict as usize];
@@ -50,7 +62,7 @@ pub fn write_sarif(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<(
     let message = |text: &str| json!({ "text": text.replace('{', "{{").replace('}', "}}").replace('[', "\\[").replace(']', "\\]") });
     let result = |note: &Note| {
         let (line, column) = modules[note.site.file].source.position(note.site.offset);
-        let location = json!({ "artifactLocation": { "uri": uri(&modules.shown(note.site.file)) }, "region": { "startLine": line, "startColumn": column } });
+        let location = json!({ "artifactLocation": { "uri": uri(&annotated_path(modules, note.site)) }, "region": { "startLine": line, "startColumn": column } });
         json!({ "ruleId": note.verdict.name(), "level": level(note.verdict), "message": message(&note.message), "locations": [{ "physicalLocation": location }] })
     };
     let warnings: Vec<Value> =
@@ -86,7 +98,7 @@ pub fn write_github(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<
     for note in notes(findings) {
         let (line, column) = modules[note.site.file].source.position(note.site.offset);
         let (command, file) =
-            (["notice", "warning", "error"][note.verdict as usize], property(&modules.shown(note.site.file)));
+            (["notice", "warning", "error"][note.verdict as usize], property(&annotated_path(modules, note.site)));
         writeln!(
             out,
             "::{command} file={file},line={line},col={column},title={} import cycle::{}",

@@ -198,3 +198,86 @@ fn typescript_still_narrows_after_a_require_is_deferred() {
     assert_kept(&listing(session, "session", "(): number => (session.user ? session.user.length : 0)"), "0\n");
     assert_kept(&listing(session, "session", "(): unknown => session.go"), "0\n");
 }
+
+#[test]
+fn a_commonjs_setting_that_may_be_assigned_without_its_name_is_not_split_off() {
+    for (writer, call) in [
+        ("exports.raise = function () { this.level++; };", "app.raise();"),
+        ("exports.set = (key, value) => (exports[key] = value);", "app.set('level', 1);"),
+        ("", "Object.assign(app, { level: 1 });"),
+        ("", "require('./app').level = 1;"),
+    ] {
+        let listing = format!(
+            "-- src/main.js\nconst app = require('./app');\n{call}\nconsole.log(app.run());\n\
+             -- src/app.js\nconst log = require('./log');\nexports.level = 0;\nexports.run = () => log.line();\n{writer}\n\
+             -- src/log.js\nconst app = require('./app');\nexports.line = () => app.level;"
+        );
+        assert_kept(&listing, "1\n");
+    }
+}
+
+#[test]
+fn draws_from_a_closure_or_a_generator_keep_their_order() {
+    for source in [
+        "export const next = (() => { let count = 0; return () => count++; })();",
+        "const all = (function* () { yield 0; yield 1; })();\nexport const next = () => all.next().value;",
+    ] {
+        let listing = format!(
+            "{ESM}-- src/ids.js\n{source}\n-- src/main.js\nimport {{ run }} from './a.js';\nconsole.log(run());\n\
+             -- src/a.js\nimport {{ both }} from './b.js';\nimport {{ next }} from './ids.js';\nexport const A = next();\nexport const run = () => both();\n\
+             -- src/b.js\nimport {{ A }} from './a.js';\nimport {{ next }} from './ids.js';\nconst B = next();\nexport const both = () => `${{A}} ${{B}}`;"
+        );
+        assert_kept(&listing, "1 0\n");
+    }
+}
+
+#[test]
+fn a_constructor_that_is_called_plainly_gets_no_this() {
+    let listing = "
+-- src/main.js
+console.log(require('./cart').total());
+-- src/cart.js
+const { Money } = require('./money');
+exports.total = () => Money(3).amount;
+-- src/money.js
+'use strict';
+const cart = require('./cart');
+function Money(amount) { if (!this) return new Money(amount); this.amount = amount; }
+module.exports = { Money, cart };
+";
+    assert_kept(listing, "3\n");
+}
+
+/// `helper` is what `src/b.ts` takes from `src/a.ts`.
+fn typescript_pair(options: &str, helper: &str) -> String {
+    format!(
+        "{}-- src/main.ts\nimport {{ run }} from './a.js';\nconsole.log(run().length);\n\
+         -- src/a.ts\nimport {{ twice }} from './b.js';\n{helper}\nexport const run = () => [twice(), helper()];\n\
+         -- src/b.ts\nimport {{ helper }} from './a.js';\nexport const twice = (): unknown => [helper(), helper()];",
+        typescript("module", options)
+    )
+}
+
+#[test]
+fn a_private_type_that_moves_can_still_be_named_in_declarations() {
+    let helper = "interface Options { size: number }\nexport const helper = (): Options => ({ size: 1 });";
+    assert_kept(&typescript_pair(r#""declaration": true"#, helper), "2\n");
+}
+
+#[test]
+fn an_import_that_typescript_overlooks_is_not_repeated_without_its_comment() {
+    let helper = "// @ts-expect-error\nimport { sep } from 'node:path';\nexport const helper = (): unknown => sep;";
+    assert_kept(&typescript_pair(r#""types": []"#, helper), "2\n");
+}
+
+#[test]
+fn a_new_file_is_not_named_by_an_alias_that_only_typescript_knows() {
+    let listing = typescript_pair(r##""paths": { "#app/*": ["./src/*"] }"##, "export const helper = () => 1;")
+        .replace("'./a.js'", "'#app/a.js'")
+        .replace("'./b.js'", "'#app/b.js'")
+        .replace(
+            r#""module" }"#,
+            r##""module", "imports": { "#app/a.js": "./src/a.js", "#app/b.js": "./src/b.js" } }"##,
+        );
+    assert_kept(&listing, "2\n");
+}

@@ -32,6 +32,14 @@ fn code_that_runs_at_load_is_followed() {
         "for (let i = 0; i < 2; i++) late.call(null);",
         "function f(on) { if (!on) return; LATE; } f(true);",
         "export default LATE;",
+        "class A { constructor() { this.it = 1; } set it(value) { LATE; } } class B extends A {} new B();",
+        "const o = {}; Object.defineProperty(o, 'it', { set() { LATE; } }); o.it = 1;",
+        "import * as owner from './owner.js'; const { LATE: unused } = owner;",
+        "class A { static get it() { return LATE; } } export const { it } = A;",
+        "function* all() { yield LATE; } [...all()];",
+        "function* all() { yield LATE; } all().next();",
+        "function* all() { yield LATE; } new Set(all());",
+        "for (const it of { *[Symbol.iterator]() { yield LATE; } });",
         "class A { static #it; static get() { return (A.#it ??= new A()); } go() { LATE; } } A.get().go();",
     ] {
         assert_eq!(verdict_of(reader), ("broken".into(), true), "{reader}");
@@ -61,6 +69,7 @@ fn a_read_that_may_not_happen_or_is_caught_is_only_fragile() {
     for reader in [
         "if (process.env.UNSET) LATE;",
         "try { LATE; } catch {}",
+        "function* all() { yield 1; yield LATE; } all().next();",
         "process.env.UNSET && late();",
         "globalThis.unset?.[LATE];",
     ] {
@@ -195,5 +204,22 @@ fn metadata_that_records_undefined_harms_only_the_decorators_that_rely_on_it() {
             typescript("commonjs", options)
         ));
         assert_eq!(project.verdict(&format!("--toolchain {toolchain}")), verdict, "{decorators} {toolchain}");
+    }
+}
+
+#[test]
+fn typescript_reads_an_alias_of_a_value_and_folds_constants_into_enums() {
+    let owner = "-- src/main.ts\nimport './owner.js';\n-- src/owner.ts\nimport './reader.js';\nexport enum Colour { Red = 1 }\n\
+        export const PREFIX = 'p';\nexport const SIZE = Number('1');\nexport namespace Geo { export class Point {} export type Id = 1; }\n\
+        export function call() {}\n-- src/reader.ts\nimport { Colour, Geo, PREFIX, SIZE, call } from './owner.js';\ncall();\n";
+    for (reader, is_broken) in [
+        ("import Point = Geo.Point;\nexport const make = () => new Point();", true),
+        ("import Id = Geo.Id;\nexport const id: Id = 1;", false),
+        ("export enum Alias { Red = Colour.Red, Path = `${PREFIX}/red` }", false),
+        ("export enum Alias { Size = SIZE }", true),
+    ] {
+        let project = Project::without_git(&format!("{}{owner}{reader}", typescript("module", "")));
+        assert_eq!(project.verdict(""), if is_broken { "broken" } else { "harmless" }, "{reader}");
+        assert_eq!(project.start().code != 0, is_broken, "{reader}");
     }
 }

@@ -134,3 +134,23 @@ fn one_packages_trouble_does_not_stop_the_rest() {
     project.run("fix --yes").exits(1).warns("skipped packages/cart/tsconfig.json: it is not valid JSON");
     assert_eq!(project.tangled(""), "packages/cart/src/crate.js packages/cart/src/truck.js");
 }
+
+#[test]
+fn deno_workspace_members_are_packages() {
+    let member = |name: &str, other: &str| {
+        format!(
+            "-- {name}/deno.json\n{{ \"name\": \"@s/{name}\", \"exports\": \"./mod.ts\" }}\n-- {name}/mod.ts\nimport '@s/{other}';\n"
+        )
+    };
+    let root = "-- deno.json\n{ \"workspace\": [\"./a\", \"./b\"] }\n";
+    let project = Project::without_git(&[root, &member("a", "b"), &member("b", "a")].concat());
+    assert_eq!(project.tangled("--package @s/a"), "a/mod.ts b/mod.ts");
+}
+
+#[test]
+fn a_packages_own_run_annotates_from_the_top_and_warns_of_unread_settings() {
+    let project = two_packages();
+    project.add("-- packages/cart/unsnarl.toml");
+    let output = project.run_in("packages/cart", "check --format github");
+    output.prints("file=packages/cart/src/").warns("only the settings in the workspace's root are read");
+}

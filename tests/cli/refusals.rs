@@ -221,3 +221,23 @@ fn what_ran_before_a_crash_binds_only_for_a_real_program() {
     assert!(patch("").contains("./size.js") && !patch("").contains("polyfill"));
     assert_ne!(patch("--entry stray.js"), patch(""));
 }
+
+#[test]
+fn a_rewrite_that_typescript_would_type_differently_is_refused() {
+    let literal = "-- src/main.ts\nimport './a.js';\n-- src/a.ts\nimport './b.js';\nexport const MODE = 'fast';\n\
+        -- src/b.ts\nimport { MODE } from './a.js';\nexport const copy = MODE;";
+    assert_refused(&(typescript("module", "") + literal), "setup-function", "keeps the type of its one value");
+    let inferred = BASE_AND_SUB.replace("new Sub().secret", "this instanceof Sub ? this.secret : 0");
+    assert_refused(&(typescript("module", "") + &inferred), "instanceof-brand", "could no longer infer the type");
+}
+
+#[test]
+fn a_new_file_that_a_tool_would_miss_or_mistake_is_risky() {
+    let listed = r#"{ "compilerOptions": { "composite": true }, "files": ["src/truck.js", "src/crate.js"] }"#;
+    assert_risky(&format!("{BROKEN}-- tsconfig.json\n{listed}"), "extract-shared", "has to list src/limit.js");
+    assert_risky(
+        &BROKEN.replace("src/", "__tests__/"),
+        "extract-shared",
+        "Jest would take __tests__/limit.js for a test",
+    );
+}

@@ -73,6 +73,7 @@ fn literal_aliases_are_read_from_tools_without_running_them() {
         "lib/b",
         "-- .babelrc\n{ \"plugins\": [[\"module-resolver\", { \"alias\": { \"lib\": \"./src/lib\" } }]] }",
     );
+    assert_reaches("Lib/b", "-- webpack.common.js\nexports.resolve = { alias: { Lib: `${__dirname}/src/lib` } };");
     assert_reaches("lib/b.ts", "-- deno.json\n{ \"imports\": { \"lib/\": \"./src/lib/\" } }");
     assert_reaches("$/b", "-- unsnarl.toml\n[aliases]\n\"$/*\" = \"src/lib/*\"");
 }
@@ -125,4 +126,10 @@ fn symlinks_are_resolved_and_their_loops_end() {
     project.link("src/real/up", "..");
     project.link("src/real/self.js", "self.js");
     assert_eq!(project.tangled(""), "src/a.js src/real/b.js");
+}
+
+#[test]
+fn an_alias_that_nothing_defines_is_reported() {
+    let project = Project::without_git("-- a.js\nimport '@/b';\nimport '@/b.css';\nimport '@scope/b';");
+    project.run("check --strict").exits(2).warns("'@/b': no config that was read defines").warns("1 import unresolved");
 }

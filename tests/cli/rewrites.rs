@@ -1,6 +1,6 @@
 //! The exact text that rewrites produce. Where Node can run the project, it works afterwards too.
 
-use crate::support::{ESM, Project, typescript};
+use crate::support::{BROKEN, ESM, Project, typescript};
 
 /// Fixes `listing`, and checks that the files of `expected` are then exactly so.
 #[track_caller]
@@ -70,6 +70,7 @@ area.exact = false
 "use strict"
 
 import { table } from "./table.js"
+
 export { area } from "./area.js"
 
 export const run = () => table.join()
@@ -344,4 +345,90 @@ fn no_edit_is_made_that_frees_nothing() {
         -- a.js\nimport { leaf } from './index.js';\nimport { b } from './b.js';\nexport const a = () => leaf + b();\n\
         -- b.js\nimport * as all from './index.js';\nimport { a } from './a.js';\nexport const b = () => [all, a];";
     assert_eq!(Project::new(&format!("{ESM}{files}")).run("fix --dry-run").exits(1).stdout, "");
+}
+
+#[test]
+fn a_heading_moves_with_its_whole_section_and_a_fence_stays_but_holds_in_the_new_file() {
+    let before = "
+-- src/sum.js
+import { max_size, min_size } from './sizes.js';
+export const sum = () => max_size + min_size;
+-- src/sizes.js
+import { sum } from './sum.js';
+
+/* eslint-disable camelcase */
+export const min_size = 1;
+export const old_size = 2;
+/* eslint-enable camelcase */
+
+// LIMITS
+
+export const max_size = 3;
+
+// TOTALS
+
+export const total = () => sum();
+";
+    let after = "
+-- src/size.js
+/* eslint-disable camelcase */
+export const min_size = 1;
+
+// LIMITS
+
+export const max_size = 3;
+-- src/sizes.js
+import { sum } from './sum.js';
+
+export { min_size, max_size } from './size.js';
+
+/* eslint-disable camelcase */
+export const old_size = 2;
+/* eslint-enable camelcase */
+
+// TOTALS
+
+export const total = () => sum();
+";
+    fixed(&format!("{ESM}{before}"), "--strategy extract-shared", after);
+}
+
+#[test]
+fn sorted_imports_stay_sorted() {
+    let files = "
+-- src/index.js
+export * from './zoo.js';
+export * from './apple.js';
+export * from './user.js';
+-- src/zoo.js
+export const zebra = 1, Zoo = 2;
+-- src/apple.js
+export const apple = 3;
+-- src/kiwi.js
+export const kiwi = 4;
+-- src/user.js
+import { Zoo, apple, zebra } from './index.js';
+import { kiwi } from './kiwi.js';
+
+export const all = () => [apple, kiwi, zebra, Zoo];
+";
+    let user =
+        |imports: &str| format!("-- src/user.js\n{imports}\n\nexport const all = () => [apple, kiwi, zebra, Zoo];");
+    let [apple, kiwi] = ["apple", "kiwi"].map(|name| format!("import {{ {name} }} from './{name}.js';"));
+    let zoo = "import { Zoo, zebra } from './zoo.js';";
+    let biome = "-- biome.json\n{ \"$schema\": \"https://biomejs.dev/schemas/1.9.4/schema.json\" }";
+    fixed(&format!("{ESM}{files}{biome}"), "", &user(&format!("{apple}\n{kiwi}\n{zoo}")));
+    fixed(&format!("{ESM}{files}"), "", &user(&format!("{zoo}\n{apple}\n{kiwi}")));
+}
+
+#[test]
+fn a_new_file_is_spelled_like_most_files_around_it() {
+    let neighbours = |names: &str| names.split(' ').flat_map(|name| ["\n-- ", name, ".js"]).collect::<String>();
+    for (others, expected) in [
+        ("src/oneCamel lib/a-b lib/c-d lib/e-f", "src/max-load.js"),
+        ("src/oneCamel src/twoCamels src/threeCamels lib/a-b lib/c-d lib/e-f lib/g-h", "src/maxLoad.js"),
+    ] {
+        let project = Project::new(&(BROKEN.replace("LIMIT", "MAX_LOAD") + &neighbours(others)));
+        project.run("fix --yes").exits(0).prints(expected);
+    }
 }

@@ -68,7 +68,7 @@ function makeItem(random, traits, id, module, earlier, count) {
   const declared = earlier.filter((item) => !['log', 'await'].includes(item.kind));
   const some = (most) => Array.from({ length: declared.length ? random.below(most + 1) : 0 }, () => use(random.pick(declared).id));
   const eager = () => (random.chance(traits.eagerness) ? some(2) : []);
-  const kinds = ['const', 'const', 'var', 'let', 'function', 'function', 'arrow', 'async', 'class', 'class', 'class', 'object', 'registry'];
+  const kinds = ['const', 'const', 'var', 'let', 'function', 'function', 'arrow', 'async', 'class', 'class', 'class', 'object', 'registry', 'counter'];
   if (traits.isTyped) kinds.push('enum', 'namespace');
   let kind = random.pick(kinds);
   if (random.chance(traits.noisiness)) kind = 'log';

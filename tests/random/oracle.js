@@ -46,7 +46,7 @@ export class Build {
     const loaded = () => Object.values(require.cache).filter(({ id }) => id.startsWith(this.out));
     return this.run([entry], (thunks) => {
       const all = [...thunks, ...loaded().flatMap(({ exports }) => Object.values(exports).flatMap(uses))];
-      for (const thunk of all) watchLater(async () => (await thunk()) ?? NaN);
+      all.forEach(watchLater);
     });
   }
 
@@ -55,7 +55,7 @@ export class Build {
     const outcome = {};
     console.log = (...values) => printed.push(values.join(' '));
     // Programs pass the values that they never print through these.
-    globalThis.watch = (value) => (Number.isNaN(value) && printed.push('NaN'), value);
+    globalThis.watch = (value) => ((Number.isNaN(value) || value === undefined) && printed.push('NaN'), value);
     const thunks = new Set();
     globalThis.watchLater = (thunk) => (thunks.add(thunk), 1);
     try {

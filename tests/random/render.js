@@ -109,6 +109,7 @@ function valueOf(item, subject, form) {
   const forms = {
     function: [`${subject}()`, `${subject}.call(null)`, `[1].map(() => ${subject}())[0]`],
     arrow: [`${subject}()`],
+    counter: [`${subject}()`],
     async: [`${subject}.length`],
     class: [`new ${subject}().method()`, `${subject}.fixed`, `${subject}.make()`, `new ${subject}().field`, `Number({} instanceof ${subject})`],
     object: [`${subject}.method()`, `${subject}.key`, `${subject}.computed`],
@@ -150,6 +151,8 @@ class ModuleWriter {
       const value = valueOf(this.project.items.get(use.target), subject, use.form);
       const shadowed = subject.split('.')[0];
       const wrapped = {
+        3: `[...(function* () { yield ${value}; })()][0]`,
+        5: `(({ set it(_given${this.project.typed(': number')}) { watch(${value}); } }).it = 1)`,
         7: `(() => ${value})()`,
         11: `[1, 2].reduce((total) => total + ${value}, 0)`,
         13: `((run${this.project.typed(': () => number')}) => run())(() => ${value})`,
@@ -195,6 +198,8 @@ class ModuleWriter {
         return `${prefix}async function ${name}()${typed(': Promise<number>')} {\n  return ${later()};\n}`;
       case 'arrow':
         return `${prefix}const ${name} = ()${number} => ${whenCalled()};`;
+      case 'counter':
+        return `${prefix}const ${name} = ((count${number}) => ()${number} => count++)(${item.id});`;
       case 'registry':
         return `${prefix}const ${name}${typed(': number[]')} = [];${item.variant % 2 ? `\n${name}.push(${item.id});` : ''}`;
       case 'enum':

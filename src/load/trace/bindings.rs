@@ -134,8 +134,10 @@ impl<'m> Tracer<'m> {
         Value::UNKNOWN
     }
 
-    pub(super) fn read_local(&self, frame: Frame<'m>, local: LocalId) -> Value<'m> {
-        self.scope_of(frame, local).map_or(Value::UNKNOWN, |scope| self.scopes[scope].variables[&local])
+    pub(super) fn read_local(&mut self, frame: Frame<'m>, local: LocalId) -> Value<'m> {
+        let Some(scope) = self.scope_of(frame, local) else { return Value::UNKNOWN };
+        self.observe(self.state_of_scope(scope));
+        self.scopes[scope].variables[&local]
     }
 
     fn scope_of(&self, frame: Frame<'m>, local: LocalId) -> Option<ScopeId> {
@@ -150,6 +152,7 @@ impl<'m> Tracer<'m> {
             Pattern::Slot(slot) => self.bind_slot(frame.file, *slot, value, binding),
             Pattern::Local(local) => {
                 let scope = self.scope_of(frame, *local).filter(|_| binding == Binding::Assign);
+                self.write(scope.and_then(|scope| self.state_of_scope(scope)));
                 let scope = &mut self.scopes[scope.unwrap_or(frame.scope)];
                 let is_weak = binding == Binding::Assign && self.mode.conditions > scope.conditions;
                 let held = scope.variables.entry(*local).or_insert(value);
@@ -161,7 +164,9 @@ impl<'m> Tracer<'m> {
             }
             Pattern::Object(properties) => {
                 for (key, pattern, span) in properties {
-                    let key = self.key(frame, key);
+                    // A name that nothing uses may be undefined, but reading it may still throw or run a getter.
+                    let is_idle = matches!(pattern, Pattern::Ignore) && self.exporter(value).is_some();
+                    let key = self.key(frame, key).filter(|_| !is_idle);
                     let part = self.get(frame, value, key, *span, false);
                     self.bind(frame, pattern, part, binding);
                 }

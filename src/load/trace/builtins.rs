@@ -6,7 +6,10 @@ use super::{
     statements::Flow,
     value::{Callable, Kind, Property, Value},
 };
-use crate::load::step::{Cell, Usage};
+use crate::{
+    load::step::{Cell, Usage},
+    syntax::Span,
+};
 
 /// Calling these, or their members, only builds a value.
 const PURE_GLOBALS: &str = "Array ArrayBuffer BigInt Boolean Buffer DataView Date Error Function Infinity Intl JSON Map Math NaN Number \
@@ -70,8 +73,14 @@ impl<'m> Tracer<'m> {
         match (root, key) {
             ("Object" | "Reflect", Some(method)) if let Some(value) = self.call_object_method(method, call) => value,
             ("Promise", Some("all" | "allSettled" | "resolve")) => call.argument(0),
-            ("Array", Some("from")) if call.arguments.len() > 1 => {
-                self.visit("map", Invocation { this: call.argument(0), arguments: &call.arguments[1..], ..call })
+            ("Array", Some("from")) | ("Object", Some("fromEntries")) => {
+                self.items_of(call.argument(0), Some(&Usage::Iterate));
+                match call.arguments {
+                    [_, rest @ ..] if !rest.is_empty() => {
+                        self.visit("map", Invocation { this: call.argument(0), arguments: rest, ..call })
+                    }
+                    _ => Value::UNKNOWN,
+                }
             }
             ("console", _) | ("process", Some("write" | "exit" | "on" | "once" | "nextTick")) => {
                 self.call_for_effect(call)
@@ -137,14 +146,12 @@ impl<'m> Tracer<'m> {
             }
             "defineProperty" => {
                 let key = if let Some(Kind::Text(key)) = self.settled(call.argument(1)) { Some(key) } else { None };
-                let property = self.described(call.argument(2));
-                self.define(frame, subject, key, property, span);
+                self.define_described(frame, subject, key, call.argument(2), span);
             }
             "defineProperties" => {
                 self.put(frame, subject, None, Value::UNKNOWN, span);
                 for (key, descriptor) in self.entries_of(frame, call.argument(1), span).0 {
-                    let property = self.described(descriptor);
-                    self.define(frame, subject, Some(key), property, span);
+                    self.define_described(frame, subject, Some(key), descriptor, span);
                 }
             }
             "create" | "setPrototypeOf" => {
@@ -163,16 +170,29 @@ impl<'m> Tracer<'m> {
         Some(subject)
     }
 
-    fn described(&mut self, descriptor: Value<'m>) -> Property<'m> {
-        let Kind::Object(descriptor) = self.force(descriptor, None).kind else { return Value::UNKNOWN.into() };
-        let properties = &self.objects[descriptor].properties;
-        let getter = properties.get("get").map(|&getter| Property { is_getter: true, ..getter });
-        getter.or(properties.get("value").copied()).unwrap_or(Value::UNKNOWN.into())
+    fn define_described(
+        &mut self,
+        frame: Frame<'m>,
+        subject: Value<'m>,
+        key: Option<&'m str>,
+        descriptor: Value<'m>,
+        span: Span,
+    ) {
+        let [get, set, value] = ["get", "set", "value"]
+            .map(|part| self.find_inherited(descriptor, |it| Some(it.properties.get(part)?.value)));
+        let property = Property { is_getter: get.is_some(), ..get.or(value).unwrap_or(Value::UNKNOWN).into() };
+        self.define(frame, subject, key, property, span);
+        if let (Kind::Object(object), Some(setter)) = (self.force(subject, None).kind, key.zip(set)) {
+            self.objects[object].setters.push(setter);
+        }
     }
 
     pub(super) fn construct_global(&mut self, name: &str, call: Invocation<'_, 'm>) -> Value<'m> {
         if !is_pure(name) {
             return self.call_opaque(Value::OUTSIDE, call);
+        }
+        if name.ends_with("Set") || name.ends_with("Map") {
+            self.step_generator(call.argument(0));
         }
         if name == "Promise" {
             // An exception in the executor rejects the promise.
@@ -190,6 +210,7 @@ impl<'m> Tracer<'m> {
         let receiver = self.force(call.this, None);
         let is_function = matches!(receiver.kind, Kind::Object(object) if self.objects[object].callable.is_some());
         self.observe(Some(Cell::global(method)));
+        self.step_generator(receiver);
         match (receiver.kind, method) {
             (Kind::Import { target, site, .. }, _) => Kind::Import { target, site, is_bare: false }.into(),
             (_, "call") if is_function => self.invoke(

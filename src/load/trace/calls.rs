@@ -3,6 +3,7 @@
 use super::{
     Frame, Tracer,
     bindings::Binding,
+    statements::Flow,
     value::{Callable, Kind, Value},
 };
 use crate::{
@@ -124,6 +125,7 @@ impl<'m> Tracer<'m> {
         }
         self.observe(matches!(state, Some(Cell::OUTSIDE | Cell::RUNTIME)).then_some(Cell::OUTSIDE));
         for &argument in invocation.arguments {
+            self.conditionally(true, |tracer| tracer.step_generator(argument));
             self.use_up(argument);
             self.escape(argument);
         }
@@ -149,7 +151,7 @@ impl<'m> Tracer<'m> {
     ) -> Value<'m> {
         // One level of recursion shows all that a function does.
         let is_recursive = self.calls.iter().filter(|(_, running)| std::ptr::eq(*running, function)).count() > 1;
-        if function.is_generator || is_recursive || self.is_suspended {
+        if (function.is_generator && function.is_async) || is_recursive || self.is_suspended {
             return Value::UNKNOWN;
         }
         if self.calls.len() > MAX_CALL_DEPTH || !self.spend() {
@@ -178,7 +180,12 @@ impl<'m> Tracer<'m> {
             let others = self.new_array(others.take_while(|it| !it.is_guess).copied().collect(), is_open);
             self.bind(frame, rest, others, Binding::Declare);
         }
-        let flow = self.execute(frame, &function.body);
+        let flow = if function.is_generator {
+            self.returned = Some(self.new_generator(function, frame));
+            Flow { stops: true, ..Flow::default() }
+        } else {
+            self.execute(frame, &function.body)
+        };
 
         let returned = std::mem::replace(&mut self.returned, outer_returned);
         self.mode.in_async = outer_async;

@@ -98,6 +98,18 @@ impl<'m> Tracer<'m> {
                 self.is_suspended = true;
                 Value::UNKNOWN
             }
+            Expr::Yield(operand) => {
+                self.evaluate(frame, operand);
+                // The generator may never be stepped again. `step_generator` ends this condition.
+                self.mode.conditions += 1;
+                Value::UNKNOWN
+            }
+            Expr::Foldable(operand) => {
+                let outer = std::mem::replace(&mut self.mode.folds_constants, true);
+                let value = self.evaluate(frame, operand);
+                self.mode.folds_constants = outer;
+                value
+            }
             Expr::Require { request, is_bare } => self.require(frame, *request, *is_bare),
             Expr::Import(request) => match self.modules[frame.file].targets[*request].file() {
                 Some(target) => Kind::Import { target, site: self.site(frame.file, *request), is_bare: true }.into(),
@@ -240,6 +252,11 @@ impl<'m> Tracer<'m> {
                     self.key(frame, key),
                     Property { value: self.new_function(getter, frame), is_getter: true, added: None },
                 ),
+                code::Property::Setter(key, setter) => {
+                    let (key, setter) = (self.key(frame, key), self.new_function(setter, frame));
+                    self.objects[object].setters.extend(key.map(|key| (key, setter)));
+                    continue;
+                }
                 code::Property::Spread(source) => {
                     let source = self.evaluate(frame, source);
                     let (entries, is_open) = self.entries_of(frame, source, span);

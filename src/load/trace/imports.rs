@@ -76,7 +76,7 @@ impl<'m> Tracer<'m> {
             Some(DeclarationKind::Enum) => toolchain.compiler == Compiler::Esbuild,
             kind => kind == Some(DeclarationKind::Type),
         };
-        if is_inlined || request.is_type || request.bindings[binding].is_type {
+        if is_inlined || self.is_folded(frame, &route) || request.is_type || request.bindings[binding].is_type {
             return Value::UNKNOWN;
         }
         if let (RequestKind::Defer, Some(target)) = (request.kind, module.targets[index].file()) {
@@ -101,7 +101,23 @@ impl<'m> Tracer<'m> {
         if is_tested && self.modules.may_change(route.end) {
             needs.retain(|need| need.lack == Lack::Throws);
         }
-        self.read_through(&route, frame, span, name, needs, value)
+        self.read_through(route.barrel(), frame, span, name, needs, value)
+    }
+
+    /// In an enum member's value, tsc puts in the members of other enums, and constants that are plain literals.
+    fn is_folded(&mut self, frame: Frame<'m>, route: &Route<'m>) -> bool {
+        let toolchain = self.modules[frame.file].toolchain;
+        let folds = self.mode.folds_constants && frame.function.is_none();
+        match route.end {
+            _ if !folds || toolchain.compiler != Compiler::Tsc || toolchain.options.isolated_modules => false,
+            End::Declared { kind: DeclarationKind::Enum, .. } => true,
+            End::Declared { file, local, kind: DeclarationKind::Const, .. } => {
+                let value = self.variable(file, local);
+                self.modules[file].anatomy().declarator_of(local).is_some_and(|it| it.annotation.is_none())
+                    && matches!(self.settled(value), Some(Kind::Text(_) | Kind::Number(_)))
+            }
+            _ => false,
+        }
     }
 
     /// `namespace.name`, on an ES module.
@@ -110,22 +126,7 @@ impl<'m> Tracer<'m> {
         let mut needs = Vec::new();
         let route = self.modules.route_export(file, name);
         let value = self.follow(frame, &route, span, &mut needs);
-        self.read_through(&route, frame, span, name, needs, value)
-    }
-
-    fn read_through(
-        &mut self,
-        route: &Route<'m>,
-        frame: Frame<'m>,
-        span: Span,
-        name: &str,
-        needs: Vec<Need>,
-        value: Value<'m>,
-    ) -> Value<'m> {
-        self.barrel = route.hops.first().map(|hop| hop.file);
-        let value = self.read(frame, span, name, needs, value);
-        self.barrel = None;
-        value
+        self.read_through(route.barrel(), frame, span, name, needs, value)
     }
 
     /// The value at the end of a route, with what each step of it needs.

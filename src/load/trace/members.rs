@@ -2,7 +2,9 @@
 
 use super::{
     Frame, Tracer,
-    value::{Callable, Kind, ObjectId, Property, Value},
+    calls::Purpose,
+    iteration::ITERATOR,
+    value::{Callable, Kind, Object, ObjectId, Property, Value},
 };
 use crate::{
     load::step::{Cell, Lack, Need, Usage},
@@ -27,7 +29,11 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn key(&mut self, frame: Frame<'m>, key: &'m Expr) -> Option<&'m str> {
         let value = self.evaluate(frame, key);
-        if let Some(Kind::Text(text)) = self.settled(value) { Some(text) } else { None }
+        match (value.kind, self.settled(value)) {
+            (Kind::Global { root: "Symbol", key: Some("iterator") }, _) => Some(ITERATOR),
+            (_, Some(Kind::Text(text))) => Some(text),
+            _ => None,
+        }
     }
 
     pub(super) fn get(
@@ -70,7 +76,7 @@ impl<'m> Tracer<'m> {
     }
 
     /// The CommonJS module whose exports `value` stands for.
-    fn exporter(&mut self, mut value: Value<'m>) -> Option<crate::project::FileId> {
+    pub(super) fn exporter(&mut self, mut value: Value<'m>) -> Option<crate::project::FileId> {
         for _ in 0..MAX_PARENTS {
             match value.kind {
                 Kind::Exports(file) => return Some(file),
@@ -96,9 +102,7 @@ impl<'m> Tracer<'m> {
                 needs.extend(property.added);
                 let is_shared = self.objects[object].home.file != self.statement.file;
                 return match property.value {
-                    getter if property.is_getter => {
-                        self.call(frame, getter, this, &[], span, super::calls::Purpose::Value)
-                    }
+                    getter if property.is_getter => self.call(frame, getter, this, &[], span, Purpose::Value),
                     // Any module may have changed it since.
                     value if value.kind.is_primitive() && is_shared => Value::UNKNOWN,
                     value => value,
@@ -153,7 +157,30 @@ impl<'m> Tracer<'m> {
         value: Value<'m>,
         span: Span,
     ) {
-        self.define(frame, receiver, key, value.into(), span);
+        let setter = |object: &Object<'m>| Some(object.setters.iter().find(|(name, _)| Some(*name) == key)?.1);
+        match self.find_inherited(receiver, setter) {
+            Some(setter) => {
+                self.force(receiver, Some(&Usage::Property(key.unwrap_or("…").into())));
+                self.call(frame, setter, receiver, &[value], span, Purpose::Statement);
+            }
+            None => self.define(frame, receiver, key, value.into(), span),
+        }
+    }
+
+    /// The first thing that `find` sees in the object that `value` is, or in those that it inherits from.
+    pub(super) fn find_inherited(
+        &mut self,
+        mut value: Value<'m>,
+        find: impl Fn(&Object<'m>) -> Option<Value<'m>>,
+    ) -> Option<Value<'m>> {
+        for _ in 0..MAX_PARENTS {
+            let Kind::Object(object) = self.force(value, None).kind else { break };
+            match find(&self.objects[object]) {
+                Some(found) => return Some(found),
+                None => value = self.objects[object].parent?,
+            }
+        }
+        None
     }
 
     pub(super) fn define(
@@ -210,19 +237,6 @@ impl<'m> Tracer<'m> {
         }
     }
 
-    /// The elements that a value certainly has, and one that stands for any others.
-    pub(super) fn items_of(&mut self, value: Value<'m>, usage: Option<&Usage>) -> (Vec<Value<'m>>, Option<Value<'m>>) {
-        let value = self.force(value, usage);
-        self.observe(self.state_of(value));
-        match value.kind {
-            Kind::Object(object) if !value.is_guess && self.objects[object].items.is_some() => {
-                let object = &self.objects[object];
-                (object.items.clone().unwrap_or_default(), object.is_open.then(|| self.part_of(value)))
-            }
-            _ => (Vec::new(), Some(self.part_of(value))),
-        }
-    }
-
     /// An object's own keys and values as far as they are known, and whether it may have others.
     pub(super) fn entries_of(
         &mut self,
@@ -236,7 +250,7 @@ impl<'m> Tracer<'m> {
             Kind::Object(object) => {
                 let object = &self.objects[object];
                 (
-                    object.properties.keys().copied().filter(|&key| key != "prototype").collect(),
+                    object.properties.keys().copied().filter(|&key| key != "prototype" && key != ITERATOR).collect(),
                     object.is_open || object.items.is_some(),
                 )
             }

@@ -11,6 +11,7 @@ mod classes;
 mod commonjs;
 mod expressions;
 mod imports;
+mod iteration;
 mod members;
 mod record;
 mod statements;
@@ -40,7 +41,7 @@ pub fn trace(modules: &Modules, file: FileId) -> Trace {
         forcing_depth: 0,
         returned: None,
         is_suspended: false,
-        barrel: None,
+
         objects: Vec::new(),
         scopes: vec![Scope::default()],
         doubts: Vec::new(),
@@ -71,8 +72,6 @@ struct Tracer<'m> {
     returned: Option<Value<'m>>,
     /// The current async function has reached an `await`, and goes on only after loading.
     is_suspended: bool,
-    /// The barrel that the current read goes through.
-    barrel: Option<FileId>,
 
     objects: Vec<Object<'m>>,
     scopes: Vec<Scope<'m>>,
@@ -88,6 +87,7 @@ struct Tracer<'m> {
 }
 
 #[derive(Clone, Copy, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 struct Mode {
     /// Only a value is wanted, so nothing is recorded.
     is_silent: bool,
@@ -95,6 +95,8 @@ struct Mode {
     conditions: u32,
     in_try: bool,
     in_async: bool,
+    /// The code is an enum member's value.
+    folds_constants: bool,
 }
 
 #[derive(Default)]

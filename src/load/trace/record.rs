@@ -45,8 +45,22 @@ impl<'m> Tracer<'m> {
         needs: Vec<Need>,
         value: Value<'m>,
     ) -> Value<'m> {
+        self.read_through(None, frame, span, binding, needs, value)
+    }
+
+    /// As [`Self::read`], for a name that `barrel` passes on.
+    pub(super) fn read_through(
+        &mut self,
+        barrel: Option<FileId>,
+        frame: Frame<'m>,
+        span: Span,
+        binding: &str,
+        needs: Vec<Need>,
+        value: Value<'m>,
+    ) -> Value<'m> {
         let doubted = self.doubt(frame, span, binding, needs, value);
         if let Some(doubt) = doubted.doubt.filter(|_| doubted.doubt != value.doubt) {
+            self.doubts[doubt].read.barrel = barrel;
             let step = self.recorded.steps.len();
             self.check(doubt, Usage::Read);
             self.doubts[doubt].step = (self.recorded.steps.len() > step).then_some(step);
@@ -81,7 +95,7 @@ impl<'m> Tracer<'m> {
             site,
             length: span.size(),
             binding: binding.into(),
-            barrel: self.barrel,
+            barrel: None,
             calls: self.calls.iter().map(|call| call.0).collect(),
         };
         self.doubts.push(Doubt { needs, read, step: None });

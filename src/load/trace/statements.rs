@@ -15,7 +15,7 @@ pub struct Flow {
     /// The next statement is certainly not reached.
     pub stops: bool,
     pub may_return: bool,
-    may_break: bool,
+    pub may_break: bool,
 }
 
 impl Flow {

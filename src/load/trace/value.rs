@@ -66,12 +66,15 @@ pub struct Doubt {
 
 pub struct Object<'m> {
     pub properties: FxHashMap<&'m str, Property<'m>>,
+    pub setters: Vec<(&'m str, Value<'m>)>,
     pub parent: Option<Value<'m>>,
     pub callable: Option<Callable<'m>>,
     /// For an array, its elements; there may be more if it is open.
     pub items: Option<Vec<Value<'m>>>,
     /// The modules whose names were copied in by a compiled `export *`, and when.
     pub stars: Vec<(Value<'m>, Cell)>,
+    /// For a generator, the body that runs when it is stepped, with its parameters bound.
+    pub generator: Option<(&'m Function, Frame<'m>)>,
     /// It may hold things that were not seen.
     pub is_open: bool,
     /// The top-level statement that made it.
@@ -99,6 +102,8 @@ pub enum Callable<'m> {
 pub struct Scope<'m> {
     pub variables: FxHashMap<LocalId, Value<'m>>,
     pub parent: Option<ScopeId>,
+    /// The top-level statement that made it, if it is a function's or a class's.
+    pub home: Option<Place>,
     pub conditions: u32,
 }
 
@@ -148,6 +153,8 @@ impl<'m> Tracer<'m> {
     pub(super) fn new_object(&mut self) -> ObjectId {
         self.objects.push(Object {
             properties: FxHashMap::default(),
+            setters: Vec::new(),
+            generator: None,
             parent: None,
             callable: None,
             items: None,
@@ -188,6 +195,7 @@ impl<'m> Tracer<'m> {
         self.scopes.push(Scope {
             variables: FxHashMap::default(),
             parent: Some(parent),
+            home: Some(self.statement),
             conditions: self.mode.conditions,
         });
         self.scopes.len() - 1
@@ -204,6 +212,11 @@ impl<'m> Tracer<'m> {
             Kind::Global { .. } => Some(Cell::OUTSIDE),
             _ => None,
         }
+    }
+
+    /// The shared state that a closure's variables are, once the statement that made them has ended.
+    pub(super) fn state_of_scope(&self, scope: ScopeId) -> Option<Cell> {
+        self.scopes[scope].home.filter(|&home| home != self.statement).map(|home| Cell::at(home.file, home.offset))
     }
 
     /// An unknown value taken out of `whole`.

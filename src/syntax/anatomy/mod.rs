@@ -24,6 +24,8 @@ pub struct Anatomy {
     pub verbatim: Vec<Span>,
     /// `import.meta`, `__filename` and the like, which mean something else in another file.
     pub self_references: Vec<Span>,
+    /// The properties that are assigned on the result of a call, or on a `this` outside any class.
+    pub loose_writes: Vec<(Name, Span)>,
     /// Every name that is declared or used, in any scope.
     pub names: FxHashSet<Name>,
 }
@@ -79,6 +81,8 @@ pub struct Declarator {
     pub value: Option<Span>,
     /// The value is a literal, an arithmetic expression or a function, so no other statement sets it up further.
     pub is_plain: bool,
+    /// TypeScript may give it the type of this one value, as it does for `'a'` or `Symbol()`.
+    pub may_be_unit: bool,
 }
 
 #[derive(Debug, Default)]
@@ -147,6 +151,7 @@ pub struct Function {
     pub span: Span,
     pub parent: Option<usize>,
     pub is_async: bool,
+    pub has_return_type: bool,
     /// The body's statements after any directives; none for an expression body or a field.
     pub statements: Vec<Span>,
 }
@@ -188,6 +193,12 @@ impl Anatomy {
     pub fn declarations_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = (usize, &'a Declared)> {
         let statements = self.statements.iter().enumerate();
         statements.filter_map(move |(index, it)| Some((index, it.declares.iter().find(|it| it.name == name)?)))
+    }
+
+    pub fn declarator_of(&self, name: &str) -> Option<&Declarator> {
+        let (index, declared) = self.declarations_of(name).find(|(_, it)| it.kind != DeclarationKind::Type)?;
+        let Shape::Variables(declarators) = &self.statements[index].shape else { return None };
+        declarators.iter().find(|it| it.span.contains_inclusive(declared.span))
     }
 
     /// The top-level statements that set the CommonJS export `key`, by index, each with its value.

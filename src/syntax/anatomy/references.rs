@@ -2,7 +2,7 @@
 
 use oxc_ast::{
     AstKind,
-    ast::{ArrowFunctionBody, Class, IdentifierReference, Program, Statement},
+    ast::{ArrowFunctionBody, Class, Expression, IdentifierReference, Program, Statement, StaticMemberExpression},
 };
 use oxc_ast_visit::Visit;
 use oxc_semantic::Scoping;
@@ -52,14 +52,20 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
             AstKind::IdentifierReference(id) => self.reference(id),
             AstKind::Class(class) => self.note_metadata(class),
             AstKind::Function(it) => {
-                self.enter_function(it.span, it.r#async, it.body.as_ref().map_or(&[], |it| &it.statements));
+                let statements = it.body.as_ref().map_or(&[][..], |it| &it.statements);
+                self.enter_function(it.span, it.r#async, it.return_type.is_some(), statements);
             }
-            AstKind::ArrowFunctionExpression(it) => match &it.body {
-                ArrowFunctionBody::FunctionBody(body) => self.enter_function(it.span, it.r#async, &body.statements),
-                _ => self.enter_function(it.span, it.r#async, &[]),
-            },
+            AstKind::ArrowFunctionExpression(it) => {
+                let statements =
+                    if let ArrowFunctionBody::FunctionBody(body) = &it.body { &body.statements[..] } else { &[] };
+                self.enter_function(it.span, it.r#async, it.return_type.is_some(), statements);
+            }
             AstKind::PropertyDefinition(it) if !it.r#static => {
-                self.enter_function(it.value.as_ref().map_or(Span::empty(0), GetSpan::span), false, &[]);
+                let span = it.value.as_ref().map_or(Span::empty(0), GetSpan::span);
+                self.enter_function(span, false, it.type_annotation.is_some(), &[]);
+            }
+            AstKind::StaticMemberExpression(it) if is_written(it.span, self.ancestors.last()) => {
+                self.note_loose_write(it);
             }
             AstKind::JSXOpeningElement(_) | AstKind::JSXOpeningFragment(_) => self.note_jsx_factory(node.span().start),
             AstKind::ExpressionStatement(it) => {
@@ -99,10 +105,18 @@ impl Recorder<'_, '_> {
             + statement.source_text(self.text).trim_end_matches(';').trim_end().len().saturating_sub(1) as u32
     }
 
-    fn enter_function(&mut self, span: Span, is_async: bool, statements: &[Statement<'_>]) {
+    fn enter_function(&mut self, span: Span, is_async: bool, has_return_type: bool, statements: &[Statement<'_>]) {
         let statements = statements.iter().map(GetSpan::span).collect();
-        self.anatomy.functions.push(Function { span, parent: self.function, is_async, statements });
+        self.anatomy.functions.push(Function { span, parent: self.function, is_async, has_return_type, statements });
         self.function = Some(self.anatomy.functions.len() - 1);
+    }
+
+    fn note_loose_write(&mut self, member: &StaticMemberExpression<'_>) {
+        let is_loose = match member.object {
+            Expression::ThisExpression(_) => !self.ancestors.iter().any(|it| matches!(it, AstKind::Class(_))),
+            ref object => object.is_call_expression(),
+        };
+        self.anatomy.loose_writes.extend(is_loose.then(|| (member.property.name.as_str().into(), member.span)));
     }
 
     /// JSX may be compiled to calls of an import that the text never names.
@@ -203,11 +217,7 @@ impl Recorder<'_, '_> {
                 Position::InstanceOf { test: it.span, operand: it.left.span() }
             }
             Some(AstKind::StaticMemberExpression(member)) => {
-                let is_written = match outward.next() {
-                    Some(AstKind::AssignmentExpression(it)) => it.left.span() == member.span,
-                    Some(AstKind::UnaryExpression(it)) => it.operator == UnaryOperator::Delete,
-                    other => matches!(other, Some(AstKind::UpdateExpression(_))),
-                };
+                let is_written = is_written(member.span, outward.next());
                 Position::Member { key: member.property.name.as_str().into(), is_written, is_constructed }
             }
             Some(AstKind::TSQualifiedName(name)) => {
@@ -216,6 +226,14 @@ impl Recorder<'_, '_> {
             _ if is_constructed => Position::Constructed,
             _ => Position::Plain,
         }
+    }
+}
+
+fn is_written(target: Span, parent: Option<&AstKind<'_>>) -> bool {
+    match parent {
+        Some(AstKind::AssignmentExpression(it)) => it.left.span() == target,
+        Some(AstKind::UnaryExpression(it)) => it.operator == UnaryOperator::Delete,
+        other => matches!(other, Some(AstKind::UpdateExpression(_))),
     }
 }
 

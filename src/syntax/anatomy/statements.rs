@@ -98,7 +98,16 @@ fn declarator(it: &ast::VariableDeclarator<'_>) -> Declarator {
         Expression::TemplateLiteral(_) | Expression::BinaryExpression(_) | Expression::UnaryExpression(_) => true,
         other => other.is_literal() || other.is_function(),
     };
+    let may_be_unit = |value: &Expression<'_>| match value {
+        Expression::CallExpression(call) => root(&call.callee).is_some_and(|name| name == "Symbol"),
+        Expression::Identifier(_)
+        | Expression::TemplateLiteral(_)
+        | Expression::UnaryExpression(_)
+        | Expression::TSSatisfiesExpression(_) => true,
+        other => other.is_literal() || other.is_member_expression(),
+    };
     Declarator {
+        may_be_unit: it.type_annotation.is_none() && it.init.as_ref().is_some_and(may_be_unit),
         span: it.span,
         annotation: it.type_annotation.as_ref().map(|it| it.span),
         value: it.init.as_ref().map(GetSpan::span),

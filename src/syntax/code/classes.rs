@@ -106,7 +106,7 @@ impl Lowering<'_> {
         match method.kind {
             MethodDefinitionKind::Method => methods.push(Property::Value(key, Expr::Function(Box::new(function)))),
             MethodDefinitionKind::Get => methods.push(Property::Getter(key, function)),
-            MethodDefinitionKind::Set => class.keys.push(key),
+            MethodDefinitionKind::Set => methods.push(Property::Setter(key, function)),
             MethodDefinitionKind::Constructor => {
                 parameter_properties.push(function.body);
                 function.body = Statement::Block(parameter_properties);
@@ -135,7 +135,7 @@ impl Lowering<'_> {
         class.decorators.extend(decorators.iter().map(|it| (self.expression(&it.expression), it.span)));
     }
 
-    fn type_name(&mut self, name: &TSTypeName<'_>) -> Expr {
+    pub fn type_name(&mut self, name: &TSTypeName<'_>) -> Expr {
         match name {
             TSTypeName::IdentifierReference(id) => self.reference(id),
             TSTypeName::QualifiedName(it) => {

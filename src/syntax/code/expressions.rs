@@ -75,6 +75,14 @@ impl Lowering<'_> {
                 None => Expr::Operands(vec![self.expression(&it.source)]),
             },
             Expression::AwaitExpression(it) => Expr::Await(Box::new(self.expression(&it.argument))),
+            Expression::YieldExpression(it) => {
+                let value = it.argument.as_ref().map_or(Expr::Undefined, |it| self.expression(it));
+                Expr::Yield(Box::new(if it.delegate {
+                    Expr::Array(vec![Expr::Spread(Box::new(value))])
+                } else {
+                    value
+                }))
+            }
             Expression::AssignmentExpression(it) => self.assignment(it),
             Expression::UpdateExpression(it) => {
                 let (current, target) = (self.current_value(&it.argument), self.simple_target(&it.argument));
@@ -134,7 +142,7 @@ impl Lowering<'_> {
             ObjectPropertyKind::SpreadProperty(spread) => Property::Spread(self.expression(&spread.argument)),
             ObjectPropertyKind::ObjectProperty(it) => match (it.kind, self.key(&it.key), self.expression(&it.value)) {
                 (PropertyKind::Get, key, Expr::Function(getter)) => Property::Getter(key, *getter),
-                (PropertyKind::Set, key, _) => Property::Value(Expr::Operands(vec![key]), Expr::Opaque),
+                (PropertyKind::Set, key, Expr::Function(setter)) => Property::Setter(key, *setter),
                 (_, key, value) => Property::Value(key, value),
             },
         }

@@ -121,6 +121,9 @@ pub enum Expr {
     /// Evaluates its operands and gives a value that is not followed.
     Operands(Vec<Expr>),
     Await(Box<Expr>),
+    Yield(Box<Expr>),
+    /// An enum member's value, in which tsc puts constants in place of their names.
+    Foldable(Box<Expr>),
     /// `require`, by the index of its request. `is_bare` if the result is not used.
     Require {
         request: usize,
@@ -194,6 +197,7 @@ pub struct Function {
 pub enum Property {
     Value(Expr, Expr),
     Getter(Expr, Function),
+    Setter(Expr, Function),
     Spread(Expr),
 }
 

@@ -241,6 +241,10 @@ impl<'s> Lowering<'s> {
         self.slot_of_symbol[symbol.index()]
     }
 
+    pub fn is_exported(&self, id: &BindingIdentifier<'_>) -> bool {
+        self.slot_of(id.symbol_id()).is_some_and(|slot| self.code.slots[slot].is_exported)
+    }
+
     pub fn binding(&self, id: &BindingIdentifier<'_>) -> Pattern {
         self.slot_of(id.symbol_id()).map_or(Pattern::Local(id.symbol_id().index()), Pattern::Slot)
     }

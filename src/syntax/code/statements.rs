@@ -119,14 +119,28 @@ impl Lowering<'_> {
                     let request = self.outline.request_at(it.expression.span.start);
                     request.map_or(Expr::Opaque, |request| Expr::Require { request, is_bare: false })
                 }
-                // An alias is erased if it names a type, which only its target knows.
-                _ => Expr::Opaque,
+                TSModuleReference::QualifiedName(name) => self.alias(&import.id, name),
+                TSModuleReference::IdentifierReference(_) => Expr::Opaque,
             },
             _ => return Statement::EMPTY,
         };
         let Some(id) = declaration.id() else { return Statement::EMPTY };
         self.defined.insert(id.symbol_id());
         Statement::Declare(self.binding(id), value)
+    }
+
+    /// `import alias = a.b`, which is erased unless it names a value.
+    fn alias(&mut self, alias: &BindingIdentifier<'_>, name: &ast::TSQualifiedName<'_>) -> Expr {
+        let (object, key) = (self.type_name(&name.left), Expr::Text(name.right.name.as_str().into()));
+        let read = Expr::Member(Box::new(Member { object, key, is_optional: false, span: name.span }));
+        let mut uses = self.scoping.get_resolved_references(alias.symbol_id());
+        if uses.any(|it| it.is_value() && !it.is_type()) {
+            read
+        } else if self.is_exported(alias) {
+            Expr::Conditional(Box::new([Expr::Opaque, read, Expr::Opaque]))
+        } else {
+            Expr::Opaque
+        }
     }
 
     fn variables(&mut self, variables: &ast::VariableDeclaration<'_>) -> Statement {
@@ -150,7 +164,8 @@ impl Lowering<'_> {
     }
 
     fn is_unused(&self, pattern: &BindingPattern<'_>) -> bool {
-        pattern.get_binding_identifier().is_some_and(|id| self.scoping.symbol_is_unused(id.symbol_id()))
+        let BindingPattern::BindingIdentifier(id) = pattern else { return false };
+        self.scoping.symbol_is_unused(id.symbol_id()) && !self.is_exported(id)
     }
 
     pub fn pattern(&mut self, pattern: &BindingPattern<'_>) -> Pattern {
@@ -165,8 +180,9 @@ impl Lowering<'_> {
             BindingPattern::ObjectPattern(it) => {
                 let mut properties = Vec::new();
                 for property in &it.properties {
-                    let key = if self.is_unused(&property.value) { Expr::Opaque } else { self.key(&property.key) };
-                    properties.push((key, self.pattern(&property.value), property.span));
+                    let target =
+                        if self.is_unused(&property.value) { Pattern::Ignore } else { self.pattern(&property.value) };
+                    properties.push((self.key(&property.key), target, property.span));
                 }
                 properties.extend(it.rest.as_ref().map(|rest| (Expr::Opaque, self.pattern(&rest.argument), rest.span)));
                 Pattern::Object(properties)
@@ -176,7 +192,8 @@ impl Lowering<'_> {
 
     fn enumeration(&mut self, it: &ast::TSEnumDeclaration<'_>) -> Statement {
         let members = it.body.members.iter().map(|member| {
-            let value = member.initializer.as_ref().map_or(Expr::Opaque, |it| self.expression(it));
+            let value =
+                member.initializer.as_ref().map_or(Expr::Opaque, |it| Expr::Foldable(Box::new(self.expression(it))));
             Property::Value(Expr::Text(member.id.static_name().as_str().into()), value)
         });
         let object = Expr::Object(members.collect(), it.span);

@@ -1,0 +1,148 @@
+//! Which comments belong to a statement, to a section, or to the whole file.
+
+use super::{
+    Text,
+    lines::{line_above, next_start, skip_spaces, starts_line},
+};
+use crate::{
+    graph::Module,
+    project::FileId,
+    syntax::{Span, anatomy::Statement},
+};
+
+/// A leading comment with one of these words speaks of the whole file.
+const HEADER_WORDS: [&str; 16] = [
+    "copyright",
+    "licen",
+    "spdx",
+    "(c)",
+    "©",
+    "@ts-check",
+    "@ts-nocheck",
+    "@jsx",
+    "@flow",
+    "<reference",
+    "eslint-disable ",
+    "eslint-env",
+    "/* eslint ",
+    "/* global",
+    "biome-ignore-all",
+    "@format",
+];
+
+/// Whether a comment tells a linter or the compiler to overlook a line.
+pub fn is_directive(comment: &str) -> bool {
+    ["eslint-", "oxlint-", "@ts-", "-ignore"].iter().any(|word| comment.contains(word))
+}
+
+/// Whether the line above `span` tells TypeScript to overlook an error.
+pub fn silences_typescript(module: &Module, span: Span) -> bool {
+    let line = line_above(module.text(), span.start);
+    line.contains("@ts-ignore") || line.contains("@ts-expect-error")
+}
+
+/// Whether a comment starts or ends a stretch of code, and so is about more than the next statement.
+fn is_fence(comment: &str) -> bool {
+    let mut words = comment.split([' ', '*', '/', '\r', '\n']).filter(|word| !word.is_empty());
+    let first = words.next().unwrap_or_default();
+    let ends = ["lint-disable", "lint-enable", "#region", "#endregion", "ignore-start", "ignore-end"];
+    ends.iter().any(|end| first.ends_with(end))
+        || (words.next() == Some("ignore") && matches!(words.next(), Some("start" | "stop")))
+}
+
+/// The comments below the header that switch a lint off, and are still in force at `offset`.
+pub fn suppressions(module: &Module, offset: u32) -> Vec<&str> {
+    let header_end = header(module).last().map_or(0, |comment| comment.end);
+    let above = module.anatomy().comments_in(Span::new(header_end.min(offset), offset));
+    let mut in_force = Vec::new();
+    for comment in above.iter().map(|it| it.source_text(module.text())).filter(|it| is_fence(it)) {
+        if let Some((_, rules)) = comment.split_once("lint-enable") {
+            in_force.retain(|other: &&str| !other.contains(rules.trim_end_matches("*/").trim()));
+        }
+        in_force.extend(comment.contains("lint-disable").then_some(comment));
+    }
+    in_force
+}
+
+/// `span` with a comment that follows on its last line.
+pub fn with_trailing_comment(module: &Module, span: Span) -> Span {
+    let next = skip_spaces(module.text(), span.end);
+    module.anatomy().comments_in(Span::sized(next, 1)).first().map_or(span, |comment| span.merge(*comment))
+}
+
+/// `span` with the comments directly above it and after it, but not the file's header.
+pub fn with_comments(module: &Module, span: Span) -> Span {
+    let header_end = header(module).last().map_or(0, |comment| comment.end);
+    with_comments_above(module, with_trailing_comment(module, span), header_end)
+}
+
+fn with_comments_above(module: &Module, mut span: Span, limit: u32) -> Span {
+    let text = module.text();
+    for comment in module.anatomy().comments_in(Span::new(limit.min(span.start), span.start)).iter().rev() {
+        let gap = &text[comment.end as usize..span.start as usize];
+        let words = comment.source_text(text);
+        let declares_types = ["@import", "@typedef", "@callback"].iter().any(|tag| words.contains(tag));
+        if !gap.trim().is_empty()
+            || gap.matches('\n').count() > 1
+            || !starts_line(text, comment.start)
+            || declares_types
+            || is_fence(words)
+        {
+            break;
+        }
+        span.start = comment.start;
+    }
+    span
+}
+
+/// The licence and the pragmas at the top of a file. A run of line comments counts as one.
+pub fn header(module: &Module) -> Vec<Span> {
+    let (text, anatomy) = (module.text(), module.anatomy());
+    let code_start = anatomy.statements.first().map_or(text.len() as u32, |first| first.span.start);
+    let mut blocks: Vec<Span> = Vec::new();
+    for &comment in anatomy.comments_in(Span::new(0, code_start)) {
+        let is_line = |span: Span| span.source_text(text).starts_with("//");
+        match blocks.last_mut() {
+            Some(block) if is_line(*block) && is_line(comment) && next_start(text, block.end) == comment.start => {
+                block.end = comment.end;
+            }
+            _ => blocks.push(comment),
+        }
+    }
+    blocks.retain(|block| {
+        let words = block.source_text(text).to_lowercase();
+        HEADER_WORDS.iter().any(|word| words.contains(word))
+    });
+    blocks
+}
+
+/// What a file made from this one starts with: the header and the directives.
+pub fn preamble(module: &Module, file: FileId) -> Text {
+    let mut parts = [header(module), module.anatomy().directives.clone()].concat();
+    parts.sort_unstable();
+    let mut text = Text::default();
+    for (index, &part) in parts.iter().enumerate() {
+        let is_followed_closely =
+            parts.get(index + 1).is_some_and(|next| next.start == next_start(module.text(), part.end));
+        text.copy(file, part).push(if is_followed_closely { "\n" } else { "\n\n" });
+    }
+    text
+}
+
+/// The comment that heads a section, with the index of the section's first statement, for each section of the file.
+pub fn headings(module: &Module) -> Vec<(usize, Span)> {
+    let (text, anatomy) = (module.text(), module.anatomy());
+    let heading = |(index, pair): (usize, &[Statement])| {
+        let gap = Span::new(with_trailing_comment(module, pair[0].span).end, pair[1].span.start);
+        anatomy.comments_in(gap).first()?;
+        let loose = anatomy.comments_in(Span::new(gap.start, with_comments(module, pair[1].span).start.max(gap.start)));
+        let last = with_comments_above(module, *loose.last()?, gap.start);
+        let words = last.source_text(text);
+        let is_documentation = words.contains('@') || words.strip_prefix("/**").is_some_and(|it| !it.starts_with('*'));
+        (!is_documentation && !is_directive(words) && !is_fence(words) && starts_line(text, last.start))
+            .then_some((index + 1, last))
+    };
+    let headings: Vec<_> = anatomy.statements.windows(2).enumerate().filter_map(heading).collect();
+    // A lone comment is more likely about the whole file.
+    if headings.len() > 1 { headings } else { Vec::new() }
+}

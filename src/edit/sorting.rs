@@ -1,0 +1,67 @@
+//! Keeps import statements in order where the project sorts them.
+
+use std::cmp::Reverse;
+
+use super::{Change, Text, comments, lines};
+use crate::{
+    graph::{Module, Modules},
+    project::{FileId, paths},
+    syntax::{Request, RequestKind},
+};
+
+/// Fewer neighbours than this could be in order by chance.
+const MIN_ORDERED_PAIRS: usize = 4;
+
+/// The change that sorts the imports which a rewrite has put out of order. None if there are none, or order is no habit.
+pub fn restore(before: &Modules, after: &Modules) -> Option<Change> {
+    let mut files = after.changed_since(before);
+    let existed = |file: &FileId| file.index() < before.len();
+    let pairs: Vec<_> = files.iter().filter(|it| existed(it)).flat_map(|&file| pairs_in_order(&before[file])).collect();
+    let ordered = pairs.iter().filter(|&&is_in_order| is_in_order).count();
+    let is_habit = ordered >= MIN_ORDERED_PAIRS && ordered * 10 >= pairs.len() * 9;
+    files.retain(|file| {
+        let has_sorter = after[*file].toolchain.formatter.is_some_and(|it| it.name_order.is_some());
+        (is_habit || has_sorter) && !(existed(file) && pairs_in_order(&before[*file]).contains(&false))
+    });
+
+    let mut change = Change::default();
+    for file in files {
+        for run in runs(&after[file]) {
+            let mut sorted = run.clone();
+            sorted.sort_by_key(|request| rank(request));
+            for (place, request) in run.iter().zip(sorted).filter(|(old, new)| old.statement != new.statement) {
+                let mut text = Text::default();
+                text.copy(file, request.statement);
+                change.replace(file, place.statement, text);
+            }
+        }
+    }
+    let has_edits = change.edited_files().next().is_some();
+    has_edits.then_some(change)
+}
+
+/// The sorters agree that the furthest folder comes first, and then the alphabet decides.
+fn rank(request: &Request) -> impl Ord + use<> {
+    let specifier = request.specifier.to_lowercase();
+    (Reverse(specifier.split('/').take_while(|&part| part == "..").count()), specifier)
+}
+
+fn pairs_in_order(module: &Module) -> Vec<bool> {
+    runs(module).iter().flat_map(|run| run.windows(2)).map(|pair| rank(pair[0]) <= rank(pair[1])).collect()
+}
+
+/// The imports of project files that stand on consecutive lines, all relative or all aliased. A comment ends a run.
+fn runs(module: &Module) -> Vec<Vec<&Request>> {
+    let text = module.text();
+    let is_loose = |request: &&Request| {
+        request.kind == RequestKind::Import
+            && lines::whole(text, request.statement).is_some()
+            && !comments::is_directive(lines::line_above(text, request.statement.start))
+    };
+    let imports: Vec<_> = module.local_requests().map(|(_, request, _)| request).filter(is_loose).collect();
+    let are_neighbours = |a: &&Request, b: &&Request| {
+        lines::next_start(text, a.statement.end) == lines::start(text, b.statement.start)
+            && paths::is_relative(&a.specifier) == paths::is_relative(&b.specifier)
+    };
+    imports.chunk_by(are_neighbours).map(<[_]>::to_vec).collect()
+}

@@ -1,0 +1,69 @@
+//! Iterating: arrays, generators, and objects with an iterator of their own.
+
+use super::{
+    Frame, Tracer,
+    calls::Purpose,
+    value::{Kind, Value},
+};
+use crate::{
+    load::step::Usage,
+    syntax::{Span, code::Function},
+};
+
+/// Stands for the key `Symbol.iterator`.
+pub const ITERATOR: &str = "@@iterator";
+
+impl<'m> Tracer<'m> {
+    /// The elements that a value certainly has, and one that stands for any others.
+    pub(super) fn items_of(&mut self, value: Value<'m>, usage: Option<&Usage>) -> (Vec<Value<'m>>, Option<Value<'m>>) {
+        let value = self.force(value, usage);
+        self.observe(self.state_of(value));
+        if usage.is_some() {
+            self.run_iterator(value);
+        }
+        match value.kind {
+            Kind::Object(object) if !value.is_guess && self.objects[object].items.is_some() => {
+                let object = &self.objects[object];
+                (object.items.clone().unwrap_or_default(), object.is_open.then(|| self.part_of(value)))
+            }
+            _ => (Vec::new(), Some(self.part_of(value))),
+        }
+    }
+
+    fn run_iterator(&mut self, iterable: Value<'m>) {
+        let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));
+        let iterator = match self.find_inherited(iterable, |it| Some(it.properties.get(ITERATOR)?.value)) {
+            Some(method) => self.call(frame, method, iterable, &[], span, Purpose::Value),
+            None => iterable,
+        };
+        if let Some(next) = self.find_inherited(iterator, |it| Some(it.properties.get("next")?.value)) {
+            self.call(frame, next, iterator, &[], span, Purpose::Value);
+        }
+        self.step_generator(iterator);
+    }
+
+    pub(super) fn new_generator(&mut self, function: &'m Function, frame: Frame<'m>) -> Value<'m> {
+        let object = self.new_object();
+        self.objects[object].is_open = true;
+        self.objects[object].generator = Some((function, frame));
+        Kind::Object(object).into()
+    }
+
+    /// Runs the whole body, if `value` is a generator. What follows its first `yield` is uncertain.
+    pub(super) fn step_generator(&mut self, value: Value<'m>) {
+        let value = self.force(value, None);
+        let Kind::Object(object) = value.kind else { return };
+        // It is taken out meanwhile, since it may step itself.
+        let Some((function, frame)) = self.objects[object].generator.take() else { return };
+        self.write(self.state_of(value));
+        let is_recursive = self.calls.iter().any(|&(_, running)| std::ptr::eq(running, function));
+        if !is_recursive && self.spend() {
+            let outer = (self.mode, self.returned.take());
+            self.calls.push((self.statement, function));
+            self.execute(frame, &function.body);
+            self.calls.pop();
+            (self.mode, self.returned) = outer;
+        }
+        self.objects[object].generator = Some((function, frame));
+    }
+}

@@ -1,0 +1,81 @@
+//! Moves that have been made on trial, and how good the result is.
+
+use std::sync::Arc;
+
+use super::{State, Step};
+use crate::{
+    load::{Outlook, Tangle},
+    project::FileId,
+};
+
+/// Some moves, made and judged.
+#[derive(Clone)]
+pub struct Trial {
+    pub state: State,
+    pub steps: Vec<Step>,
+    pub score: Score,
+    pub outlook: Arc<Outlook>,
+    /// The tangle's files and the new ones, sorted.
+    pub members: Vec<FileId>,
+    pub risks: Vec<String>,
+    /// False for a stepping stone that has a new hazard.
+    pub is_proven: bool,
+}
+
+/// What a trial may get away with.
+#[derive(Clone, Copy)]
+pub struct Leeway {
+    pub allows_risk: bool,
+    pub allows_new_hazards: bool,
+}
+
+pub struct Failure {
+    pub reason: String,
+    pub is_new_hazard: bool,
+}
+
+impl From<String> for Failure {
+    fn from(reason: String) -> Self {
+        Self { reason, is_new_hazard: false }
+    }
+}
+
+/// What is still wrong. Less is better, and each field outweighs those after it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Score {
+    /// Certain hazards that entries meet.
+    pub broken: usize,
+    /// Members that throw when loaded first.
+    pub failing: usize,
+    /// Members that certainly meet some hazard when loaded first.
+    pub unsound: usize,
+    pub tangled: usize,
+}
+
+impl Score {
+    pub fn has_hazards(self) -> bool {
+        self.broken + self.unsound > 0
+    }
+
+    pub fn has_fewer_hazards_than(self, other: Self) -> bool {
+        Self { tangled: 0, ..self } < Self { tangled: 0, ..other }
+    }
+}
+
+impl Trial {
+    pub fn cost(&self) -> u64 {
+        self.steps.iter().map(|step| step.cost).sum()
+    }
+
+    pub fn is_as_good_as(&self, other: &Self) -> bool {
+        self.score <= other.score && self.risks.len() <= other.risks.len()
+    }
+
+    /// What is left of the tangle.
+    pub fn tangles(&self) -> impl Iterator<Item = &Tangle> {
+        self.outlook
+            .tangles
+            .iter()
+            .filter(|tangle| tangle.files.iter().any(|file| self.members.binary_search(file).is_ok()))
+    }
+}
