@@ -125,7 +125,7 @@ impl Outlook {
         let from_entries =
             from_entries.iter().filter(|(_, met)| is_member(met.loader)).map(|&(first, met)| (first, met, true));
         // A member also fails by loading another tangle that fails.
-        let from_members = files.iter().flat_map(|&first| {
+        let from_members = snapshot.modules.files.in_path_order(&files).into_iter().flat_map(|first| {
             self.met_by(first)
                 .iter()
                 .filter(|met| is_member(met.loader) || met.crashes)

@@ -5,6 +5,8 @@ use std::{
     ops::ControlFlow,
 };
 
+use rustc_hash::FxHashSet;
+
 use super::{
     Lack, Met,
     scene::{NONE, Op, Scene},
@@ -237,6 +239,15 @@ impl<'s> Runner<'s> {
                 }
             }
             Some(Phase::Running(_)) | None => {}
+            Some(Phase::Finished)
+                if how == How::Require && nodes[target as usize].is_strictly_esm && self.is_in_open_cycle(target) =>
+            {
+                let is_certain = matches!(self.scene.ops[current.next_op as usize], Op::Load { is_certain: true, .. });
+                return observe(Event::Hazard(
+                    self.failed_load(current, current.next_op, target, is_certain),
+                    &self.stack,
+                ));
+            }
             Some(_) if how == How::Require => {}
             Some(Phase::Suspended { .. }) => self.wait(current, target),
             Some(Phase::Finished) => {
@@ -248,6 +259,22 @@ impl<'s> Runner<'s> {
             }
         }
         ControlFlow::Continue(())
+    }
+
+    /// An ES module counts as loading until every module of its cycle has run.
+    fn is_in_open_cycle(&self, node: u32) -> bool {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![node]);
+        while let Some(node) = pending.pop() {
+            if let Some(Phase::Running(_)) = self.phase(node) {
+                return true;
+            }
+            for op in self.scene.nodes[node as usize].ops.clone() {
+                if let Op::Load { node, how: How::Import, .. } = self.scene.ops[op as usize] {
+                    pending.extend(seen.insert(node).then_some(node));
+                }
+            }
+        }
+        false
     }
 
     fn failed_load(&self, loader: Activation, op: u32, target: u32, is_certain: bool) -> Met {

@@ -76,7 +76,8 @@ impl Offers {
             let mut edges: Vec<_> =
                 tangle.files.iter().flat_map(|&from| snapshot.open_targets(from).map(move |to| (from, to))).collect();
             edges.retain(|&(from, to)| from != to && tangle.contains(to));
-            edges.sort_unstable();
+            let files = &snapshot.modules.files;
+            edges.sort_unstable_by_key(|&(from, to)| (files.path(from), files.path(to)));
             edges.dedup();
             let context = study.context(&trial.state, &tangle.files);
             edges

@@ -1,6 +1,6 @@
 //! Searches for moves that improve one tangle: cheap cuts, then cures for the hazards left, then no more than is needed.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     moves::{Aim, Move},
@@ -155,7 +155,9 @@ impl<'s> Solver<'s> {
     }
 
     fn choose_cuts(&mut self, trial: &Trial, tangle: &Tangle, tier: Tier) -> Vec<Move> {
-        let node = |file: FileId| tangle.files.partition_point(|&other| other < file);
+        let nodes: FxHashMap<_, _> =
+            trial.state.modules().files.in_path_order(&tangle.files).into_iter().zip(0..).collect();
+        let node = |file: FileId| nodes[&file];
         let cycle = if self.strategies.len() == 1 { tangle.cycle(&trial.state.snapshot) } else { Vec::new() };
         let offered = self.offers.for_tangle(self.study, trial, tangle, &self.strategies, tier);
         let (mut links, mut moves) = (Vec::new(), Vec::new());
@@ -264,7 +266,7 @@ impl<'s> Solver<'s> {
             loader,
             owner,
             entry: self.study.entries().contains(&hazard.first).then_some(hazard.first),
-            sound_first: std::iter::once(loader).chain(tangle.files.iter().copied()).find(is_sound),
+            sound_first: std::iter::once(loader).chain(modules.files.in_path_order(&tangle.files)).find(is_sound),
         };
         // Cutting the way from the unfinished owner to the loader cures it, and so does cutting the read's own import.
         let since_owner = &hazard.loading[hazard.loading.iter().position(|&file| file == owner).unwrap_or_default()..];

@@ -52,6 +52,15 @@ impl Files {
         (0..).map(FileId).zip(self.on_disk.paths.iter().chain(self.added.iter()))
     }
 
+    /// Sorted `files` as a later run would number them, so that a search goes the same way before and after a write.
+    pub fn in_path_order(&self, files: &[FileId]) -> Vec<FileId> {
+        let mut files = files.to_vec();
+        if files.last().is_some_and(|last| last.index() >= self.on_disk.paths.len()) {
+            files.sort_by_key(|&file| self.path(file));
+        }
+        files
+    }
+
     /// The paths in `folder` and below it.
     pub fn under<'f>(&'f self, folder: &'f str) -> impl Iterator<Item = &'f str> {
         let prefix = prefix_of(folder);
