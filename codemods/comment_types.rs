@@ -9,7 +9,7 @@ use crate::{
 
 /// Whether JavaScript imports `name` without its code using it.
 pub fn is_unused_by_code(module: &Module, name: &str) -> bool {
-    let is_plain_module = !module.is_typescript() && !crate::syntax::is_component(&module.path);
+    let is_plain_module = !module.is_typescript() && !module.is_component();
     is_plain_module
         && module.outline.import_of(name).is_some()
         && module.anatomy().references_to(name).all(|it| it.role == Role::Comment)

@@ -33,7 +33,7 @@ pub struct Use<'c> {
 impl<'c> Deferral<'c> {
     pub fn of(context: &Context<'c>, &Cut { from, to, .. }: &Cut) -> Result<Self, String> {
         let module = &context.modules[from];
-        if crate::syntax::is_component(&module.path) {
+        if module.is_component() {
             return Err(format!("the template of {} may use the import", context.name(from)));
         }
         let requests = context.requests(from, to)?;

@@ -27,7 +27,7 @@ mod type_only;
 
 pub use context::{Ailment, Context, Cut, Pins};
 
-use crate::{edit::Change, project::FileId};
+use crate::{edit::Change, project::FileId, syntax::DEFAULT_EXPORT};
 
 /// From the most ordinary rewrite to the least.
 pub static STRATEGIES: [Strategy; 10] = [
@@ -89,10 +89,8 @@ impl Strategy {
 /// `` `a`, `b` and 3 more ``, for a title or a reason.
 pub fn listed<Item: AsRef<str>>(names: impl IntoIterator<Item = Item>) -> String {
     const SHOWN: usize = 3;
-    let names: Vec<_> = names
-        .into_iter()
-        .map(|name| format!("`{}`", name.as_ref().replace(crate::syntax::DEFAULT_EXPORT, "default")))
-        .collect();
+    let names: Vec<_> =
+        names.into_iter().map(|name| format!("`{}`", name.as_ref().replace(DEFAULT_EXPORT, "default"))).collect();
     match names.as_slice() {
         [] => "nothing".into(),
         [only] => only.clone(),

@@ -13,7 +13,10 @@ use crate::{
     edit::{Imports, Specifiers, Wanted},
     graph::{End, search},
     project::FileId,
-    syntax::{Imported, Name, Request, RequestKind, anatomy::Position},
+    syntax::{
+        DeclarationKind, Imported, Name, Request, RequestKind,
+        anatomy::{Position, Reference, Role},
+    },
 };
 use parcel::{Parcel, Reach};
 
@@ -47,7 +50,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
                 let is_value = binding.usage.may_need_value() || binding.usage.in_type_key;
                 let is_value = is_value
                     && !binding.is_type
-                    && modules.imported_kind(user, index, position) != Some(crate::syntax::DeclarationKind::Type);
+                    && modules.imported_kind(user, index, position) != Some(DeclarationKind::Type);
                 match &binding.imported {
                     _ if !is_value => {}
                     Imported::Name(_) if !modules.past_copies(modules.route(user, index, position)).hops.is_empty() => {
@@ -178,17 +181,17 @@ fn value_requests<'c>(context: &Context<'c>, from: FileId, to: FileId) -> Result
 /// The names that `user` reads off a whole module, if that is all it does with it.
 fn keys_used(context: &Context<'_>, user: FileId, namespace: &str, to: FileId) -> Result<Vec<Name>, String> {
     let module = &context.modules[user];
-    let key = |reference: &crate::syntax::anatomy::Reference| match &reference.position {
+    let key = |reference: &Reference| match &reference.position {
         Position::Member { key, is_written: false, .. } => Ok(key.clone()),
         _ => Err(format!("{} is used as a whole at {}", context.name(to), context.line(user, reference.span.start))),
     };
     let keys: Vec<_> = module
         .anatomy()
         .references_to(namespace)
-        .filter(|it| it.role != crate::syntax::anatomy::Role::Comment)
+        .filter(|it| it.role != Role::Comment)
         .map(key)
         .collect::<Result<_, _>>()?;
-    if keys.is_empty() || crate::syntax::is_component(&module.path) {
+    if keys.is_empty() || module.is_component() {
         return Err(format!("{} takes {} as a whole", context.name(user), context.name(to)));
     }
     Ok(keys)

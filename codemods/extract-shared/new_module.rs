@@ -10,7 +10,7 @@ use crate::{
     codemods::{Context, listed},
     edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, marks_types, rebase},
     graph::{End, Module},
-    project::{FileId, Resolution, paths},
+    project::{FileId, Resolution, is_builtin, paths},
     syntax::{
         DeclarationKind, Imported, Name, Request, RequestKind, Span,
         anatomy::{Role, Shape, Statement},
@@ -242,8 +242,8 @@ fn specifier_from(context: &Context<'_>, file: FileId, index: usize, path: &str)
     if modules.project.unit_of(path) == modules.project.unit_of(&module.path) {
         return Ok(rebase(&module.path, path, specifier));
     }
-    let is_declared = crate::project::is_builtin(specifier)
-        || modules.project.package_of(path).is_some_and(|package| package.depends_on(specifier));
+    let is_declared =
+        is_builtin(specifier) || modules.project.package_of(path).is_some_and(|package| package.depends_on(specifier));
     let respelled = match &module.targets[index] {
         Resolution::Source(target) => Specifiers::for_new_file(modules, path, file)
             .to(&modules[*target].path, ".")

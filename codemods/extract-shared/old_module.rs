@@ -7,8 +7,8 @@ use super::{
 use crate::{
     codemods::comment_types,
     edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Wanted, comments, lines, marks_types},
-    graph::{Module, Modules},
-    project::FileId,
+    graph::{End, Module, Modules},
+    project::{FileId, paths},
     syntax::{
         DeclarationKind, Imported, RequestKind, Span,
         anatomy::{Role, Shape, Statement},
@@ -175,7 +175,7 @@ fn is_internal(module: &Module, statement: &Statement) -> bool {
 }
 
 fn has_relative_import(module: &Module) -> bool {
-    module.outline.requests.iter().any(|request| crate::project::paths::is_relative(&request.specifier))
+    module.outline.requests.iter().any(|request| paths::is_relative(&request.specifier))
 }
 
 /// The new file is in another package. Makes the entry of it that `file` already imports export `names`, and returns that specifier.
@@ -195,7 +195,7 @@ fn open_door(work: &mut Work<'_>, file: FileId, path: &str, names: &[Departure<'
     let imports = work.imports_of(door);
     let anchor = imports.anchor_before(end).unwrap_or(Anchor::Alone(lines::after_imports(&modules[door], 0)));
     for departure @ &Departure { name, .. } in names {
-        if exported_name(name) == "default" || modules.route_export(door, name).end != crate::graph::End::Unknown {
+        if exported_name(name) == "default" || modules.route_export(door, name).end != End::Unknown {
             return Err(format!("{} already exports a `{}`", context.name(door), exported_name(name)));
         }
         imports.add(anchor, departure.reexport(&specifier, name));

@@ -131,7 +131,7 @@ impl<'c> Parcel<'c> {
     /// Takes the declaration that `file` exports as `exported`, and returns its own name.
     pub fn take_export(&mut self, file: FileId, exported: &str) -> Result<Name, String> {
         let (context, module) = (self.context, self.module(file));
-        if crate::syntax::is_component(&module.path) || module.outline.assigns_exports {
+        if module.is_component() || module.outline.assigns_exports {
             return Err(format!(
                 "code is not moved out of a component or a file with `export =`, such as {}",
                 context.name(file)
@@ -179,7 +179,7 @@ impl<'c> Parcel<'c> {
     pub fn take_reader(&mut self, file: FileId, index: usize) -> Result<(), String> {
         let (module, statement) = (self.module(file), &self.module(file).anatomy().statements[index]);
         let names = Self::names_of(statement);
-        if names.is_empty() || !module.has_es_exports() || crate::syntax::is_component(&module.path) {
+        if names.is_empty() || !module.has_es_exports() || module.is_component() {
             return Err(format!(
                 "the early read at {} is not in a declaration of an ES module",
                 self.context.line(file, statement.span.start)
@@ -310,7 +310,7 @@ impl<'c> Parcel<'c> {
                         exported_name(local)
                     ));
                 }
-                if crate::syntax::is_component(&modules[home].path) {
+                if modules[home].is_component() {
                     return Err(format!("code is not moved out of a component such as {}", self.context.name(home)));
                 }
                 if (reference.function.is_none() || self.reach == Reach::Deep) && !self.is_wanted(home, local) {

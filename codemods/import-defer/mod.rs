@@ -5,7 +5,7 @@ use heck::ToLowerCamelCase;
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
     edit::{lines, naming},
-    project::{Compiler, Format},
+    project::{Compiler, FileId, Format},
     syntax::{Imported, RequestKind},
 };
 
@@ -71,7 +71,7 @@ fn check_toolchain(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Result
     if !passes_through {
         return Err(format!("{} rejects or ignores `import defer` with these settings", toolchain.name()));
     }
-    let is_async = |&file: &crate::project::FileId| context.modules[file].outline.has_top_level_await;
+    let is_async = |&file: &FileId| context.modules[file].outline.has_top_level_await;
     match context.snapshot.loaded_by([to]).into_iter().find(is_async) {
         Some(file) => Err(format!("{} has a top-level await, so it would load at once anyway", context.name(file))),
         None => Ok(()),

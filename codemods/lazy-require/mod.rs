@@ -5,8 +5,8 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
     edit::{lines, naming},
-    project::{Compiler, FileId, Format},
-    syntax::RequestKind,
+    project::{Compiler, FileId, Format, Package},
+    syntax::{Request, RequestKind},
 };
 
 pub const STRATEGY: Strategy = Strategy {
@@ -22,7 +22,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let Cut { from, to, .. } = *cut;
     check_toolchain(context, from, to)?;
     let deferral = Deferral::of(context, cut)?;
-    let takes_interop = |&(_, request): &(usize, &crate::syntax::Request)| {
+    let takes_interop = |&(_, request): &(usize, &Request)| {
         request.kind == RequestKind::Import
             && request.bindings.iter().any(|it| it.imported.name().is_none_or(|name| name == "default"))
     };
@@ -75,7 +75,7 @@ fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<()
     if around.depends_on("vitest") {
         return Err(format!("vitest loads {name} as an ES module, where a require would miss or load a second copy"));
     }
-    if around.package.is_some_and(crate::project::Package::ships_esm) || around.has_esm_build() {
+    if around.package.is_some_and(Package::ships_esm) || around.has_esm_build() {
         return Err(format!("{name} is also built as an ES module, which has no `require`"));
     }
     Ok(())

@@ -6,7 +6,7 @@ use crate::{
     graph::End,
     project::FileId,
     syntax::{
-        Imported, Span,
+        DeclarationKind, Imported, Span,
         anatomy::{Reference, Role},
     },
 };
@@ -67,8 +67,7 @@ fn annotations<'c>(context: &Context<'c>, file: FileId) -> impl Iterator<Item = 
         let Role::Metadata { annotation, is_named } = reference.role else { return None };
         let (request, binding) = module.outline.import_of(&reference.name)?;
         let end = context.modules.past_copies(context.modules.route(file, request, binding)).end;
-        let is_class =
-            matches!(end, End::Declared { kind: crate::syntax::DeclarationKind::Class, .. } | End::Namespace(_));
+        let is_class = matches!(end, End::Declared { kind: DeclarationKind::Class, .. } | End::Namespace(_));
         (is_class && context.is_member(module.targets[request].file()?)).then_some((reference, annotation, is_named))
     })
 }

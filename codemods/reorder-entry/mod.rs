@@ -4,7 +4,7 @@ use super::{Ailment, Context, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Specifiers, Style, Text, comments, lines},
     project::Compiler,
-    syntax::RequestKind,
+    syntax::{Request, RequestKind},
 };
 
 pub const STRATEGY: Strategy = Strategy {
@@ -42,7 +42,7 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
         .replace(char::is_control, " ");
     let indent = lines::indent_at(module.text(), first.start);
     let mut text = Text::from(format!("{comment}\n{indent}"));
-    let is_import = |&(index, request, target): &(usize, &crate::syntax::Request, _)| {
+    let is_import = |&(index, request, target): &(usize, &Request, _)| {
         target == opener
             && index > way_in
             && matches!(request.kind, RequestKind::Import | RequestKind::Bare)

@@ -9,7 +9,7 @@ use crate::{
     project::{Compiler, FileId, Format},
     syntax::{
         DeclarationKind, Imported, Span,
-        anatomy::{Shape, Statement},
+        anatomy::{Role, Shape, Statement},
     },
 };
 
@@ -94,7 +94,7 @@ fn check(
     let class = if let Shape::Class(class) = &statement.shape { Some(class) } else { None };
     let is_one_constant = kind == DeclarationKind::Const
         && matches!(&statement.shape, Shape::Variables(list) if list.len() == 1 && list[0].value.is_some() && list[0].span.start == statement.declares[0].span.start);
-    let reason = if class.is_none() && !is_one_constant || crate::syntax::is_component(&module.path) {
+    let reason = if class.is_none() && !is_one_constant || module.is_component() {
         "only a class or a single `const` can be built in a setup function"
     } else if !toolchain.hoists_function_exports() {
         "TypeScript before 5.5 exports a function only after the file's requires have run"
@@ -119,7 +119,7 @@ fn check(
         "a comment above it speaks to a checker about that very line"
     } else if context.augmenter(owner).is_some() {
         "a `declare module` adds to this file's declarations"
-    } else if module.anatomy().references_to(name).any(|it| it.role == crate::syntax::anatomy::Role::Write) {
+    } else if module.anatomy().references_to(name).any(|it| it.role == Role::Write) {
         "it is assigned again"
     } else if !context.snapshot.writers_of(owner, statement.span, &[name]).is_empty() {
         "later statements add to it, and an early reader would miss that"
@@ -211,12 +211,8 @@ fn call_before_early_reads(
         let is_it = |&(request, binding): &(usize, usize)| matches!(modules.route(reader, request, binding).end, End::Declared { file, local, .. } if (file, local) == declaration);
         module.outline.import_of(name).filter(is_it).map(|(request, _)| request)
     };
-    let uses = || {
-        anatomy
-            .references
-            .iter()
-            .filter(|it| it.role.is_runtime() && !it.is_global && it.role != crate::syntax::anatomy::Role::Export)
-    };
+    let uses =
+        || anatomy.references.iter().filter(|it| it.role.is_runtime() && !it.is_global && it.role != Role::Export);
     let at_load = uses().filter(|it| it.function.is_none()).find_map(|it| Some((it, import_of_it(&it.name)?)));
     // A read inside a function that runs at load is covered by a call before all other code.
     let in_call = || uses().filter(|_| reader == ailment.reader).find_map(|it| Some((it, import_of_it(&it.name)?)));

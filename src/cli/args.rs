@@ -91,6 +91,31 @@ pub struct Scope {
     pub strict: bool,
 }
 
+impl Scope {
+    /// The arguments that the next command needs in order to see the same thing, quoted for a shell.
+    pub fn repeated(&self) -> String {
+        let quote = |word: &str| {
+            if word.chars().all(|it| it.is_alphanumeric() || "/._-@".contains(it)) {
+                word.to_string()
+            } else {
+                format!("'{}'", word.replace('\'', r"'\''"))
+            }
+        };
+        let mut words: Vec<_> = self.paths.iter().map(|path| quote(&path.to_string_lossy())).collect();
+        words.extend(self.reading.entry.iter().map(|path| format!("--entry {}", quote(&path.to_string_lossy()))));
+        words.extend(self.reading.exclude.iter().map(|glob| format!("--exclude {}", quote(glob))));
+        words.extend(
+            self.reading
+                .toolchain
+                .and_then(|it| it.to_possible_value())
+                .map(|it| format!("--toolchain {}", it.get_name())),
+        );
+        words.extend(self.level.map(|level| format!("--level {}", level.name())));
+        words.extend(self.package.iter().map(|name| format!("--package {}", quote(name))));
+        words.iter().flat_map(|word| [" ", word]).collect()
+    }
+}
+
 /// Which rewrites may be used.
 #[derive(Args, Clone, Default)]
 pub struct Choice {

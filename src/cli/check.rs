@@ -1,4 +1,4 @@
-//! `unsnarl check` and `unsnarl plan`: the commands that only look.
+//! `unsnarl check`.
 
 use std::{io::Write, path::Path};
 
@@ -6,19 +6,19 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Outcome,
-    args::{Check, Choice, Plan, PlanFormat, Scope},
+    args::{Check, Choice, Scope},
     job::Job,
-    terminal::{self, Progress},
+    terminal,
 };
 use crate::{
     error::Result,
     load::Tangle,
     project::FileId,
     repo,
-    report::{self, Findings, baseline::Baseline, text::wrap, words},
+    report::{Findings, baseline::Baseline, words},
 };
 
-pub fn check(args: &Check, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(args: &Check, out: &mut dyn Write) -> Result<Outcome> {
     if let Some(path) = args.scope.baseline.as_deref().filter(|_| args.update_baseline) {
         return update_baseline(&args.scope, path, out);
     }
@@ -47,7 +47,7 @@ pub fn check(args: &Check, out: &mut dyn Write) -> Result<Outcome> {
         gaps,
         baseline,
         cuts,
-        arguments: repeated(&args.scope),
+        arguments: args.scope.repeated(),
     };
     findings.write(args.format, out)?;
     Ok(outcome)
@@ -75,7 +75,7 @@ fn update_baseline(scope: &Scope, path: &Path, out: &mut dyn Write) -> Result<Ou
 }
 
 fn proposed_cuts(job: &Job, tangles: &[Tangle]) -> FxHashSet<(FileId, FileId)> {
-    let solutions = super::fix::plan_all(job, &job.planner(&Choice::default()), |_, _| true);
+    let solutions = job.plan(&job.planner(&Choice::default()), &job.state, |_, _| true);
     let (before, after) =
         (&job.state.snapshot, solutions.last().map_or(&job.state.snapshot, |last| &last.after.snapshot));
     let edges = tangles
@@ -83,55 +83,4 @@ fn proposed_cuts(job: &Job, tangles: &[Tangle]) -> FxHashSet<(FileId, FileId)> {
         .flat_map(|tangle| &tangle.files)
         .flat_map(|&from| before.targets(from).map(move |to| (from, to)));
     edges.filter(|&(from, to)| after.edge(from, to).is_none()).collect()
-}
-
-/// The arguments that the next command needs in order to see the same thing, quoted for a shell.
-fn repeated(scope: &Scope) -> String {
-    let quote = |word: &str| {
-        if word.chars().all(|it| it.is_alphanumeric() || "/._-@".contains(it)) {
-            word.to_string()
-        } else {
-            format!("'{}'", word.replace('\'', r"'\''"))
-        }
-    };
-    let mut words: Vec<_> = scope.paths.iter().map(|path| quote(&path.to_string_lossy())).collect();
-    words.extend(scope.reading.entry.iter().map(|path| format!("--entry {}", quote(&path.to_string_lossy()))));
-    words.extend(scope.reading.exclude.iter().map(|glob| format!("--exclude {}", quote(glob))));
-    words.extend(
-        scope
-            .reading
-            .toolchain
-            .and_then(|it| clap::ValueEnum::to_possible_value(&it))
-            .map(|it| format!("--toolchain {}", it.get_name())),
-    );
-    words.extend(scope.level.map(|level| format!("--level {}", level.name())));
-    words.extend(scope.package.iter().map(|name| format!("--package {}", quote(name))));
-    words.iter().flat_map(|word| [" ", word]).collect()
-}
-
-pub fn plan(args: &Plan, out: &mut dyn Write) -> Result<Outcome> {
-    let job = Job::open(&args.scope)?;
-    let (planner, state) = (job.planner(&args.choice), &*job.state);
-    let progress = Progress::start("Planning");
-    let menu = |tangle: Tangle| {
-        progress.say(&format!("Planning for {}", state.modules().shown(tangle.files[0])));
-        let menu = planner.menu(state, &tangle);
-        (tangle, menu)
-    };
-    let menus: Vec<_> = job.counted(state).into_iter().map(menu).collect();
-    drop(progress);
-    if args.format == PlanFormat::Json {
-        report::plan::write_json(state, &menus, &job.gaps, out)?;
-    } else if menus.is_empty() {
-        let gaps = if job.gaps.is_empty() { String::new() } else { format!(", with {}", job.gaps.summary()) };
-        writeln!(out, "Nothing to plan: no tangles in {}{gaps}.", words::count(job.gaps.files_read, "file"))?;
-    } else {
-        menus.iter().try_for_each(|(tangle, menu)| report::plan::write_menu(state, tangle, menu, out))?;
-        let ranking = "Options rank by safety, then hazards cured, then files freed, then the smaller and more ordinary diff. \
-            Safe means that every entry, script and test keeps the same effects in the same order.";
-        if menus.iter().any(|(_, menu)| !menu.options.is_empty()) {
-            writeln!(out, "{}\nNext: `unsnarl fix{}`.", wrap(ranking, 0, 0), words::printable(&repeated(&args.scope)))?;
-        }
-    }
-    Ok(job.outcome(!menus.is_empty()))
 }

@@ -2,18 +2,10 @@
 
 use std::{io::Write, path::Path};
 
-use super::{
-    Outcome,
-    args::Fix,
-    job::Job,
-    keep::Keeper,
-    packages, session,
-    terminal::{self, Progress},
-};
+use super::{Outcome, args::Fix, job::Job, keep::Keeper, packages, session, terminal};
 use crate::{
     error::{Error, Result},
-    load::Tangle,
-    plan::{Planner, Solution, State},
+    plan::{Planner, Solution},
     repo::{self, Patch},
     report::{
         self,
@@ -66,30 +58,8 @@ pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
     Ok(outcome.max(job.outcome(left > 0)))
 }
 
-/// The best solution for each tangle that counts and that `is_allowed`, each building on the one before.
-pub fn plan_all(job: &Job, planner: &Planner, is_allowed: impl Fn(&State, &Tangle) -> bool) -> Vec<Solution> {
-    plan_from(job, planner, &job.state, is_allowed)
-}
-
-pub fn plan_from(
-    job: &Job,
-    planner: &Planner,
-    state: &State,
-    is_allowed: impl Fn(&State, &Tangle) -> bool,
-) -> Vec<Solution> {
-    let progress = Progress::start("Planning");
-    let say = |state: &State, tangle: &Tangle| {
-        progress.say(&format!(
-            "Planning for {} around {}",
-            count(tangle.files.len(), "file"),
-            state.modules().shown(tangle.files[0])
-        ));
-    };
-    planner.fix_all(state, |state, tangle| job.counts(state, tangle) && is_allowed(state, tangle), say)
-}
-
 fn dry_run(job: &Job, planner: &Planner, folder: Option<&Path>, out: &mut dyn Write) -> Result<Outcome> {
-    let solutions = plan_all(job, planner, |_, _| true);
+    let solutions = job.plan(planner, &job.state, |_, _| true);
     let (before, after) = (job.state.modules(), solutions.last().map_or(&*job.state, |last| &last.after));
     let (changes, top) = (repo::changes(before, after.modules()), repo::patch_root(&before.project.root));
     if let Some(folder) = folder {
@@ -111,6 +81,7 @@ fn dry_run(job: &Job, planner: &Planner, folder: Option<&Path>, out: &mut dyn Wr
         (true, false) => format!("No safe change helps with {}; `unsnarl plan` says why.", words::tally(left.iter())),
         (false, _) => format!("Nothing was changed. The patch would leave {}.", words::tally(left.iter())),
     });
+    // As with the job's own state, freeing these would only delay the exit.
     std::mem::forget(solutions);
     Ok(job.outcome(!left.is_empty()))
 }
@@ -119,7 +90,7 @@ fn dry_run(job: &Job, planner: &Planner, folder: Option<&Path>, out: &mut dyn Wr
 fn write_summary(job: &Job, solutions: &[Solution], is_committed: bool, out: &mut dyn Write) -> Result<usize> {
     let state = solutions.last().map_or(&*job.state, |last| &last.after);
     let (before, after) = (job.counted(&job.state), job.counted(state));
-    let gaps = if job.gaps.is_empty() { String::new() } else { format!(", with {}", job.gaps.summary()) };
+    let gaps = job.gaps.as_clause();
     if before.is_empty() {
         writeln!(out, "There is nothing to fix in {}{gaps}.", count(job.gaps.files_read, "file"))?;
         return Ok(0);
@@ -138,7 +109,7 @@ fn write_summary(job: &Job, solutions: &[Solution], is_committed: bool, out: &mu
         _ => format!("Changed {}. `unsnarl undo` takes that back{commits}.", count(changed, "file")),
     };
     if !job.gaps.is_empty() {
-        outcome = format!("{outcome} The project was read{gaps}.");
+        outcome = format!("{outcome} The project was read with {}.", job.gaps.summary());
     }
     writeln!(out, "\n{}", wrap(&outcome, 0, 0))?;
     if !after.is_empty() {

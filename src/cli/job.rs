@@ -14,10 +14,10 @@ use crate::{
     error::{Error, Result},
     graph::Modules,
     load::Tangle,
-    plan::{Planner, State},
+    plan::{Planner, Solution, State},
     project::{Project, Selection, Verdict, paths},
     repo,
-    report::{Gaps, baseline::Baseline},
+    report::{Gaps, baseline::Baseline, words::count},
 };
 
 const WARNINGS_SHOWN: usize = 30;
@@ -107,6 +107,21 @@ impl Job {
         let is_chosen =
             |it: &&Strategy| if names.is_empty() { !it.is_opt_in } else { names.iter().any(|name| name == it.name) };
         Planner::new(modules, STRATEGIES.iter().filter(is_chosen).collect(), choice.risky, self.level)
+    }
+
+    /// The best solution for each tangle that counts and that `is_allowed`, each building on the one before.
+    pub fn plan(
+        &self,
+        planner: &Planner,
+        start: &State,
+        is_allowed: impl Fn(&State, &Tangle) -> bool,
+    ) -> Vec<Solution> {
+        let progress = Progress::start("Planning");
+        let say = |state: &State, tangle: &Tangle| {
+            let files = count(tangle.files.len(), "file");
+            progress.say(&format!("Planning for {files} around {}", state.modules().shown(tangle.files[0])));
+        };
+        planner.fix_all(start, |state, tangle| self.counts(state, tangle) && is_allowed(state, tangle), say)
     }
 
     /// With `--strict`, an error if anything was left out.

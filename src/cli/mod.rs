@@ -6,6 +6,7 @@ mod fix;
 mod job;
 mod keep;
 mod packages;
+mod plan;
 mod session;
 mod terminal;
 
@@ -20,6 +21,7 @@ use clap::{CommandFactory, Parser};
 use crate::{
     codemods::{STRATEGIES, Strategy},
     error::{Error, Result},
+    project::paths,
     repo,
     report::{
         self,
@@ -70,8 +72,8 @@ pub fn main() -> ExitCode {
 fn run(cli: Cli) -> Result<Outcome> {
     let mut out = terminal::stdout();
     let outcome = match cli.command.unwrap_or(Command::Check(cli.check)) {
-        Command::Check(args) => check::check(&args, &mut out)?,
-        Command::Plan(args) => check::plan(&args, &mut out)?,
+        Command::Check(args) => check::run(&args, &mut out)?,
+        Command::Plan(args) => plan::run(&args, &mut out)?,
         Command::Fix(args) => fix::run(&args, &mut out)?,
         Command::Why(args) => why(&args, &mut out)?,
         Command::Undo => undo(&mut out)?,
@@ -100,7 +102,7 @@ fn undo(out: &mut dyn Write) -> Result<Outcome> {
     let here = dunce::canonicalize(Path::new("."))?;
     let restored = repo::undo(&here)?;
     writeln!(out, "Put back {}:", words::count(restored.len(), "file"))?;
-    for path in restored.iter().filter_map(|path| crate::project::paths::from_absolute(&here, path)) {
+    for path in restored.iter().filter_map(|path| paths::from_absolute(&here, path)) {
         writeln!(out, "  {}", words::printable(&path))?;
     }
     Ok(Outcome::Clean)

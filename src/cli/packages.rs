@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{fix, job::Job, keep::Keeper};
+use super::{job::Job, keep::Keeper};
 use crate::{
     error::{Error, Result},
     graph::Modules,
@@ -65,7 +65,7 @@ fn by_packages(
 /// Plans for every package that may be written to, and says why the others may not. An error if none may.
 pub fn writable_solutions(job: &Job, planner: &Planner, keeper: &Keeper<'_>) -> Result<(Vec<Solution>, Vec<Error>)> {
     let modules = job.state.modules();
-    let solutions = fix::plan_all(job, planner, |_, _| true);
+    let solutions = job.plan(planner, &job.state, |_, _| true);
     let changes = solutions.last().map(|last| repo::changes(modules, last.after.modules())).unwrap_or_default();
     let Err(refusal) = keeper.check(&changes) else { return Ok((solutions, Vec::new())) };
     let groups = by_packages(modules, &solutions, changes);
@@ -76,7 +76,7 @@ pub fn writable_solutions(job: &Job, planner: &Planner, keeper: &Keeper<'_>) -> 
     }
     let is_refused = |package: &&str| refused.iter().any(|packages| packages.contains(*package));
     Ok((
-        fix::plan_all(job, planner, |state, tangle| {
+        job.plan(planner, &job.state, |state, tangle| {
             !words::packages(state.modules(), &tangle.files).iter().any(is_refused)
         }),
         refusals,

@@ -9,7 +9,6 @@ use dialoguer::{
 use rustc_hash::FxHashSet;
 
 use super::{
-    fix,
     job::Job,
     keep::Keeper,
     terminal::{self, Progress},
@@ -18,7 +17,8 @@ use crate::{
     error::{Error, Result},
     load::Tangle,
     plan::{Menu, Planner, Solution, State},
-    project::paths,
+    project::{is_source, paths},
+    repo::interrupt,
     report::{
         plan,
         text::{self, BOLD, DIM, GOOD, wrap},
@@ -55,7 +55,7 @@ pub fn run(job: &Job, planner: &mut Planner, keeper: &mut Keeper<'_>, out: &mut 
         let state = keeper.state().clone();
         let is_open = |tangle: &Tangle| !tangle.files.iter().all(|file| skipped.contains(file));
         let open: Vec<_> = job.counted(&state).into_iter().filter(is_open).collect();
-        let Some(tangle) = open.first().filter(|_| !crate::repo::interrupt::was_interrupted()) else { return Ok(()) };
+        let Some(tangle) = open.first().filter(|_| !interrupt::was_interrupted()) else { return Ok(()) };
         writeln!(session.out, "\n{DIM}── {} to look at ──{DIM:#}\n", words::tally(open.iter()))?;
         let accepted = match session.decide(&state, tangle) {
             Ok(Decision::Apply(solution)) => vec![*solution],
@@ -64,8 +64,7 @@ pub fn run(job: &Job, planner: &mut Planner, keeper: &mut Keeper<'_>, out: &mut 
                 continue;
             }
             Ok(Decision::ApplyAllSafe) => {
-                let solutions =
-                    fix::plan_from(job, &session.planner.without_risk(), &state, |_, tangle| is_open(tangle));
+                let solutions = job.plan(&session.planner.without_risk(), &state, |_, tangle| is_open(tangle));
                 if session.apply(keeper, solutions)? {
                     return Ok(());
                 }
@@ -73,7 +72,7 @@ pub fn run(job: &Job, planner: &mut Planner, keeper: &mut Keeper<'_>, out: &mut 
             }
             Ok(Decision::Quit) => return Ok(()),
             Err(Error::Interrupted) => {
-                crate::repo::interrupt::note();
+                interrupt::note();
                 return Ok(());
             }
             Err(error) => return Err(error),
@@ -231,7 +230,7 @@ impl Session<'_> {
             let prompt =
                 Input::<String>::new().with_prompt("Name for the new file").default(paths::file_name(path).into());
             // Ctrl-C in this prompt raises the signal, which has to end the session in good order.
-            let shield = crate::repo::interrupt::Shield::raise();
+            let shield = interrupt::Shield::raise();
             let name =
                 prompt.interact_text_on(&self.terminal).map_err(|dialoguer::Error::IO(error)| interrupted_or(error))?;
             drop(shield);
@@ -239,25 +238,24 @@ impl Session<'_> {
             let name = if paths::extension(name) == extension { name.into() } else { format!("{name}.{extension}") };
             let renamed = paths::join(paths::parent(path), &name);
             let is_plain = !name.starts_with('.') && name.chars().all(|it| it.is_alphanumeric() || "-_.$".contains(it));
-            let problem =
-                match is_plain && crate::project::is_source(&name) && !crate::project::is_source(paths::stem(&name)) {
-                    _ if renamed == path => return Ok(()),
-                    false => format!("use a plain file name that ends in .{extension}"),
-                    true => match self.planner.rename(option, path, &renamed) {
-                        Ok(solution) => {
-                            *option = solution;
-                            return Ok(());
-                        }
-                        Err(reason) => reason,
-                    },
-                };
+            let problem = match is_plain && is_source(&name) && !is_source(paths::stem(&name)) {
+                _ if renamed == path => return Ok(()),
+                false => format!("use a plain file name that ends in .{extension}"),
+                true => match self.planner.rename(option, path, &renamed) {
+                    Ok(solution) => {
+                        *option = solution;
+                        return Ok(());
+                    }
+                    Err(reason) => reason,
+                },
+            };
             terminal::warn(&format!("cannot name it {name}: {problem}"));
         }
     }
 
     /// Shows the keys on one line, and takes it away again once one is pressed.
     fn ask(&mut self, keys: &str) -> Result<Key> {
-        if crate::repo::interrupt::was_interrupted() {
+        if interrupt::was_interrupted() {
             return Err(Error::Interrupted);
         }
         write!(self.out, "{DIM}{keys}{DIM:#} ")?;

@@ -9,7 +9,10 @@ use super::{
 use crate::{
     graph::{Module, Modules},
     project::FileId,
-    syntax::{Name, Request, RequestKind, Span, anatomy::Shape},
+    syntax::{
+        Name, Request, RequestKind, Span,
+        anatomy::{Shape, Statement},
+    },
 };
 
 /// Where a new statement goes.
@@ -164,7 +167,7 @@ impl<'m> Imports<'m> {
             .is_some_and(|gone| gone.len() == self.module().outline.requests[request].bindings.len())
     }
 
-    fn statement(&self, request: usize) -> &'m crate::syntax::anatomy::Statement {
+    fn statement(&self, request: usize) -> &'m Statement {
         let anatomy = self.module().anatomy();
         &anatomy.statements[anatomy.statement_at(self.module().outline.requests[request].statement.start)]
     }

@@ -2,7 +2,7 @@
 
 use crate::{
     graph::{Module, Modules},
-    project::{FileId, Files, Importer, Resolution, paths},
+    project::{FileId, Files, Importer, Resolution, is_source, paths},
 };
 
 /// Spells specifiers for one importer, which may be a file that is yet to be created.
@@ -114,10 +114,10 @@ impl<'m> Specifiers<'m> {
         let names_folder = self
             .model
             .local_requests()
-            .any(|(_, it, _)| paths::is_relative(&it.specifier) && !crate::project::is_source(&it.specifier));
-        let names_extension = written().next().map_or(self.model.toolchain.is_native_esm() && !names_folder, |it| {
-            crate::project::is_source(&format!("a.{it}"))
-        });
+            .any(|(_, it, _)| paths::is_relative(&it.specifier) && !is_source(&it.specifier));
+        let names_extension = written()
+            .next()
+            .map_or(self.model.toolchain.is_native_esm() && !names_folder, |it| is_source(&format!("a.{it}")));
         let mut spellings = Vec::new();
         if !names_extension && matches!(extension, "ts" | "tsx" | "js" | "jsx") {
             spellings.extend((paths::file_name(base) == "index").then(|| paths::parent(base).to_string()));

@@ -3,14 +3,14 @@
 use super::{Edge, End, Modules, Place};
 use crate::{
     project::{Compiler, FileId},
-    syntax::{DeclarationKind, RequestKind},
+    syntax::{DeclarationKind, Request, RequestKind},
 };
 
 impl Modules {
     /// The edges that can be seen without following calls.
     pub fn static_edges(&self, file: FileId) -> Vec<Edge> {
         let kept = self[file].local_requests().filter(|&(index, ..)| self.runs_at_load(file, index));
-        let edge = |(_, request, to): (_, &crate::syntax::Request, _)| Edge {
+        let edge = |(_, request, to): (_, &Request, _)| Edge {
             to,
             site: Place { file, offset: request.literal.start },
             is_accepted: request.is_accepted,

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Module, Modules};
 use crate::{
     project::FileId,
-    syntax::{DeclarationKind, Export, Imported, Name, RequestKind},
+    syntax::{DeclarationKind, Export, Imported, Name, RequestKind, code::SlotKind},
 };
 
 #[derive(Clone, Debug)]
@@ -171,7 +171,7 @@ impl Modules {
             else {
                 let code = module.code();
                 let slot = code.slot_named(original).map(|slot| &code.slots[slot]).filter(|slot| !slot.is_reassigned);
-                if let Some(crate::syntax::code::SlotKind::Declared(kind)) = slot.map(|slot| slot.kind) {
+                if let Some(SlotKind::Declared(kind)) = slot.map(|slot| slot.kind) {
                     route.end = End::Declared { file, local: original, kind, copy_of: None };
                 }
                 break;

@@ -15,7 +15,7 @@ use super::SharedVec;
 
 use crate::{
     project::{Dialect, FileId, Files, Format, Importer, Project, Resolution, Source, Toolchain, is_source, paths},
-    syntax::{Metadata, Name, Outline, Request, RequestKind, SyntaxError, anatomy::Anatomy, code::Code},
+    syntax::{Metadata, Name, Outline, Request, RequestKind, SyntaxError, anatomy::Anatomy, code::Code, is_component},
 };
 
 static NEXT_VERSION: AtomicU64 = AtomicU64::new(0);
@@ -195,6 +195,11 @@ impl Module {
 
     pub fn is_typescript(&self) -> bool {
         self.outline.is_typescript
+    }
+
+    /// It is a Vue, Svelte or Astro file.
+    pub fn is_component(&self) -> bool {
+        is_component(&self.path)
     }
 
     /// It exports through `export` statements rather than through `module.exports`.

@@ -13,7 +13,7 @@ use crate::{
         Place,
         search::{self, Importers},
     },
-    project::{FileId, Format, paths},
+    project::{FileId, Format, Package, paths},
     syntax::{
         DeclarationKind,
         anatomy::{Position, Reference},
@@ -197,8 +197,7 @@ impl Builder<'_> {
     fn is_strictly_esm(&self, file: FileId) -> bool {
         let modules = &self.script.snapshot.modules;
         let module = &modules[file];
-        let in_module_package =
-            || modules.project.package_of(&module.path).is_some_and(crate::project::Package::is_module);
+        let in_module_package = || modules.project.package_of(&module.path).is_some_and(Package::is_module);
         module.toolchain.is_native_esm() && (paths::extension(&module.path).starts_with('m') || in_module_package())
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::{
     graph::{Modules, Place},
-    project::FileId,
+    project::{Effect, FileId},
     syntax::Name,
 };
 
@@ -183,11 +183,11 @@ impl Need {
     }
 }
 
-impl From<crate::project::Effect> for Lack {
-    fn from(effect: crate::project::Effect) -> Self {
+impl From<Effect> for Lack {
+    fn from(effect: Effect) -> Self {
         match effect {
-            crate::project::Effect::Throws => Self::Throws,
-            crate::project::Effect::Undefined => Self::Undefined,
+            Effect::Throws => Self::Throws,
+            Effect::Undefined => Self::Undefined,
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use globset::{GlobSet, GlobSetBuilder};
+use yaml_rust2::YamlLoader;
 
 use super::{Source, paths, read_json, settings};
 
@@ -66,21 +67,10 @@ impl Workspace {
     }
 }
 
-/// The items of the top-level `packages` list, in block or flow style.
 fn pnpm_globs(yaml: &str) -> Vec<String> {
-    let mut lines = yaml.lines().map(|line| line.split(" #").next().unwrap_or_default());
-    let Some(rest) = lines.find_map(|line| line.strip_prefix("packages:")) else { return Vec::new() };
-    let block = lines.take_while(|line| line.is_empty() || line.starts_with([' ', '\t', '-', '#', ']']));
-    std::iter::once(rest)
-        .chain(block)
-        .filter(|line| !line.trim_start().starts_with('#'))
-        .flat_map(|line| match line.trim().strip_prefix("- ") {
-            Some(item) => vec![item],
-            None => line.split(['[', ',', ']']).collect(),
-        })
-        .map(|item| item.trim().trim_matches(['\'', '"']).to_string())
-        .filter(|item| !item.is_empty())
-        .collect()
+    let documents = YamlLoader::load_from_str(yaml).unwrap_or_default();
+    let listed = documents.iter().filter_map(|document| document["packages"].as_vec()).flatten();
+    listed.filter_map(|glob| glob.as_str().map(String::from)).collect()
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use git2::DiffOptions;
 use super::FileChange;
 use crate::{
     error::{Error, Result},
-    project::paths,
+    project::{checkout_around, paths},
 };
 
 #[derive(Default)]
@@ -23,7 +23,7 @@ pub struct Patch {
 
 /// The folder that a patch's paths start from: the repository's root, or without one the working folder.
 pub fn patch_root(root: &Path) -> PathBuf {
-    let repository = crate::project::checkout_around(root).map(Path::to_path_buf);
+    let repository = checkout_around(root).map(Path::to_path_buf);
     let working_folder = || dunce::canonicalize(".").ok().filter(|folder| root.starts_with(folder));
     repository.or_else(working_folder).unwrap_or_else(|| root.into())
 }

@@ -1,10 +1,8 @@
 //! The formats that CI systems read: SARIF, GitHub annotations and Markdown.
 
-use std::{
-    fmt::Write as _,
-    io::{self, Write},
-};
+use std::io::{self, Write};
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::{Findings, json, words};
@@ -80,14 +78,8 @@ pub fn write_sarif(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<(
 }
 
 fn uri(path: &str) -> String {
-    path.bytes().fold(String::new(), |mut uri, byte| {
-        if byte.is_ascii_alphanumeric() || b"-._~/".contains(&byte) {
-            uri.push(byte.into());
-        } else {
-            _ = write!(uri, "%{byte:02X}");
-        }
-        uri
-    })
+    const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'/');
+    utf8_percent_encode(path, RESERVED).to_string()
 }
 
 pub fn write_github(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()> {

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
+use textwrap::{Options, WordSeparator, WordSplitter, WrapAlgorithm};
 
 use super::{
     Findings,
@@ -11,7 +12,7 @@ use super::{
 };
 use crate::{
     edit::lines,
-    graph::Modules,
+    graph::{Modules, Place},
     load::{Hazard, Snapshot, Tangle},
     project::{FileId, Verdict},
 };
@@ -137,7 +138,7 @@ fn write_frame(modules: &Modules, hazard: &Hazard, out: &mut dyn Write) -> io::R
     writeln!(out)
 }
 
-fn callee_at(modules: &Modules, site: crate::graph::Place) -> String {
+fn callee_at(modules: &Modules, site: Place) -> String {
     let code = modules[site.file].text()[site.offset as usize..]
         .split(['(', '`', '\n', '\r'])
         .next()
@@ -179,19 +180,16 @@ fn some_files(modules: &Modules, files: &[FileId]) -> String {
 
 /// Breaks `text` between words. The first line is indented by `first`, the others by `rest`.
 pub fn wrap(text: &str, first: usize, rest: usize) -> String {
-    let mut wrapped = " ".repeat(first);
-    let (mut column, line_break) = (first, format!("\n{:rest$}", ""));
-    for (index, word) in printable(text).split(' ').enumerate() {
-        let length = word.chars().count();
-        if index > 0 {
-            let is_full = column + 1 + length > WIDTH;
-            wrapped.push_str(if is_full { &line_break } else { " " });
-            column = if is_full { rest } else { column + 1 };
-        }
-        wrapped.push_str(word);
-        column += length;
-    }
-    wrapped
+    let (first, rest) = (" ".repeat(first), " ".repeat(rest));
+    // Paths and names stay whole, so that they can be copied.
+    let options = Options::new(WIDTH)
+        .initial_indent(&first)
+        .subsequent_indent(&rest)
+        .break_words(false)
+        .word_separator(WordSeparator::AsciiSpace)
+        .word_splitter(WordSplitter::NoHyphenation)
+        .wrap_algorithm(WrapAlgorithm::FirstFit);
+    textwrap::fill(&printable(text), options)
 }
 
 fn write_packages(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()> {
@@ -215,9 +213,7 @@ fn write_summary(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()>
         (0, _) => format!("Nothing {} or worse in {files}", findings.level.name()),
         _ => format!("Found {} in {files}", words::tally(findings.counted())),
     };
-    if !findings.gaps.is_empty() {
-        summary = format!("{summary}, with {}", findings.gaps.summary());
-    }
+    summary += &findings.gaps.as_clause();
     writeln!(out, "{BOLD}{}.{BOLD:#}", wrap(&summary, 0, 0))?;
     if counted < findings.tangles.len() {
         writeln!(

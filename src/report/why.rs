@@ -6,7 +6,11 @@ use super::{
     text::{self, BOLD},
     words::{self, count, printable},
 };
-use crate::{graph::search, load::Snapshot, project::FileId};
+use crate::{
+    graph::{Place, search},
+    load::Snapshot,
+    project::FileId,
+};
 
 /// Prints the shortest chain from one file to the other, or to itself, and returns whether there is one.
 pub fn write(snapshot: &Snapshot, from: FileId, to: FileId, out: &mut dyn Write) -> io::Result<bool> {
@@ -26,7 +30,7 @@ pub fn write(snapshot: &Snapshot, from: FileId, to: FileId, out: &mut dyn Write)
                 .find(is_idle)
                 .and_then(|pair| Some((pair[0], modules[pair[0]].local_requests().find(|it| it.2 == pair[1])?.1)));
             if let Some((file, request)) = request {
-                let site = printable(&modules.shown_line(crate::graph::Place { file, offset: request.literal.start }));
+                let site = printable(&modules.shown_line(Place { file, offset: request.literal.start }));
                 writeln!(
                     out,
                     "{}",

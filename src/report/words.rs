@@ -7,7 +7,7 @@ use crate::{
     graph::{Modules, Place},
     load::{Cause, Hazard, Lack, Snapshot, Tangle, Usage},
     project::{FileId, Verdict},
-    syntax::RequestKind,
+    syntax::{Binding, RequestKind},
 };
 
 pub fn count(number: usize, noun: &str) -> String {
@@ -95,7 +95,7 @@ pub fn link(snapshot: &Snapshot, from: FileId, to: FileId) -> Option<Link> {
         RequestKind::Dynamic { .. } => "awaits",
         _ => "imports",
     };
-    let is_value = |it: &&crate::syntax::Binding| !it.is_type && it.usage.may_need_value();
+    let is_value = |it: &&Binding| !it.is_type && it.usage.may_need_value();
     let has_values = request.bindings.iter().any(|it| is_value(&it));
     let mut names: Vec<_> =
         request.bindings.iter().filter(|it| is_value(it) || !has_values).map(|it| it.local.to_string()).collect();

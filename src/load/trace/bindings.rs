@@ -5,6 +5,7 @@ use super::{
     value::{Kind, ScopeId, Value},
 };
 use crate::{
+    graph::Place,
     load::step::{Cell, Lack, Need, Usage},
     project::FileId,
     syntax::{
@@ -80,8 +81,7 @@ impl<'m> Tracer<'m> {
         let slot = &self.code(file).slots[id];
         if let Some(function) = slot.hoisted.as_ref().filter(|_| !self.slots.contains_key(&(file, id))) {
             let frame = self.top_frame(file);
-            let outer =
-                std::mem::replace(&mut self.statement, crate::graph::Place { file, offset: function.span.start });
+            let outer = std::mem::replace(&mut self.statement, Place { file, offset: function.span.start });
             let value = self.new_function(function, frame);
             self.statement = outer;
             self.slots.insert((file, id), value);

@@ -7,7 +7,6 @@ use super::{
     value::{Callable, Kind, Value},
 };
 use crate::{
-    graph::Place,
     load::step::{Cell, TouchKind, Usage},
     syntax::{
         Span,
@@ -150,7 +149,7 @@ impl<'m> Tracer<'m> {
         invocation: Invocation<'_, 'm>,
     ) -> Value<'m> {
         // One level of recursion shows all that a function does.
-        let is_recursive = self.calls.iter().filter(|(_, running)| std::ptr::eq(*running, function)).count() > 1;
+        let is_recursive = self.depth_in(closure.place(function.span)) > 1;
         if (function.is_generator && function.is_async) || is_recursive || self.is_suspended {
             return Value::UNKNOWN;
         }
@@ -166,7 +165,7 @@ impl<'m> Tracer<'m> {
             purpose: if invocation.purpose == Purpose::Test { Purpose::Value } else { invocation.purpose },
             ..closure
         };
-        self.calls.push((Place { file: invocation.frame.file, offset: invocation.span.start }, function));
+        self.calls.push((invocation.frame.place(invocation.span), closure.place(function.span)));
         let (outer_returned, outer_async) = (self.returned.take(), self.mode.in_async);
         self.mode.in_async |= function.is_async && !is_awaited;
 

@@ -148,11 +148,10 @@ impl<'m> Tracer<'m> {
     fn initialise_fields(&mut self, object: ObjectId, invocation: Invocation<'_, 'm>) {
         let Some(Callable::Class(class, closure)) = self.objects[object].callable else { return };
         // A field that builds its own class would never end.
-        let marker = std::ptr::from_ref(class).cast();
-        if self.calls.iter().any(|&(_, running)| running == marker) {
+        if self.depth_in(closure.place(class.span)) > 0 {
             return;
         }
-        self.calls.push((crate::graph::Place { file: invocation.frame.file, offset: invocation.span.start }, marker));
+        self.calls.push((invocation.frame.place(invocation.span), closure.place(class.span)));
         self.execute_all(
             Frame { this: invocation.this, home: Some(object), is_awaited: false, ..closure },
             class.fields.iter(),

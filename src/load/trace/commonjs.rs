@@ -5,6 +5,7 @@ use super::{
     value::{Kind, ObjectId, Property, Value},
 };
 use crate::{
+    graph::Place,
     load::step::{Cell, How, Lack, Need, Usage},
     project::FileId,
     syntax::{
@@ -56,7 +57,7 @@ impl<'m> Tracer<'m> {
     /// A module's `module.exports`: as it is now for the traced module, and as it ends up for any other.
     pub(super) fn exports_value(&mut self, file: FileId) -> Value<'m> {
         if !self.exports.contains_key(&file) {
-            let outer = std::mem::replace(&mut self.statement, crate::graph::Place { file, offset: u32::MAX });
+            let outer = std::mem::replace(&mut self.statement, Place { file, offset: u32::MAX });
             let first = self.new_open_object();
             self.statement = outer;
             self.exports.insert(file, first);

@@ -56,10 +56,9 @@ impl<'m> Tracer<'m> {
         // It is taken out meanwhile, since it may step itself.
         let Some((function, frame)) = self.objects[object].generator.take() else { return };
         self.write(self.state_of(value));
-        let is_recursive = self.calls.iter().any(|&(_, running)| std::ptr::eq(running, function));
-        if !is_recursive && self.spend() {
+        if self.depth_in(frame.place(function.span)) == 0 && self.spend() {
             let outer = (self.mode, self.returned.take());
-            self.calls.push((self.statement, function));
+            self.calls.push((self.statement, frame.place(function.span)));
             self.execute(frame, &function.body);
             self.calls.pop();
             (self.mode, self.returned) = outer;

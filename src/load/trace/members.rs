@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     load::step::{Cell, Lack, Need, Usage},
+    project::FileId,
     syntax::{
         Span,
         code::{Expr, Member},
@@ -76,7 +77,7 @@ impl<'m> Tracer<'m> {
     }
 
     /// The CommonJS module whose exports `value` stands for.
-    pub(super) fn exporter(&mut self, mut value: Value<'m>) -> Option<crate::project::FileId> {
+    pub(super) fn exporter(&mut self, mut value: Value<'m>) -> Option<FileId> {
         for _ in 0..MAX_PARENTS {
             match value.kind {
                 Kind::Exports(file) => return Some(file),

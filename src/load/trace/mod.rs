@@ -23,7 +23,10 @@ use super::step::{Cell, Step, Touch, Trace};
 use crate::{
     graph::{Modules, Place},
     project::FileId,
-    syntax::code::{Code, Function, SlotId, Statement},
+    syntax::{
+        Span,
+        code::{Code, Function, SlotId, Statement},
+    },
 };
 use value::{Doubt, Object, ObjectId, Scope, ScopeId, Value};
 
@@ -64,8 +67,8 @@ struct Tracer<'m> {
     /// The top-level statement being run: the traced module's, or one that is run silently.
     statement: Place,
     mode: Mode,
-    /// The call stack: each call's site, and the function that it entered.
-    calls: Vec<(Place, *const Function)>,
+    /// The call stack: each call's site, and where the function or class that it entered starts.
+    calls: Vec<(Place, Place)>,
     calls_left: usize,
     forcing_depth: usize,
     /// What the current function has returned so far.
@@ -125,6 +128,12 @@ struct Frame<'m> {
     purpose: calls::Purpose,
 }
 
+impl Frame<'_> {
+    fn place(&self, span: Span) -> Place {
+        Place { file: self.file, offset: span.start }
+    }
+}
+
 impl<'m> Tracer<'m> {
     fn run(&mut self) {
         let module = &self.modules[self.file];
@@ -164,6 +173,11 @@ impl<'m> Tracer<'m> {
             value::Kind::Exports(file).into()
         };
         Frame { file, scope, this, home: None, function: None, is_awaited: true, purpose: calls::Purpose::Value }
+    }
+
+    /// How often the function or class that starts at `callee` is on the call stack.
+    fn depth_in(&self, callee: Place) -> usize {
+        self.calls.iter().filter(|&&(_, running)| running == callee).count()
     }
 
     /// Runs code that may or may not be reached.

@@ -90,9 +90,8 @@ impl<'m> Tracer<'m> {
         if needs.is_empty() {
             return value;
         }
-        let site = Place { file: frame.file, offset: span.start };
         let read = Read {
-            site,
+            site: frame.place(span),
             length: span.size(),
             binding: binding.into(),
             barrel: None,

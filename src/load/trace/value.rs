@@ -6,7 +6,7 @@ use super::{Frame, Tracer};
 use crate::{
     graph::Place,
     load::step::{Cell, Need, Read},
-    project::FileId,
+    project::{FileId, is_builtin},
     syntax::code::{Class, Function, LocalId, SlotId},
 };
 
@@ -120,7 +120,7 @@ impl Value<'_> {
 
     /// What a specifier that names no source file gives.
     pub(super) fn imported_from(specifier: &str) -> Self {
-        if crate::project::is_builtin(specifier) { Kind::Unknown(Some(Cell::RUNTIME)).into() } else { Self::OUTSIDE }
+        if is_builtin(specifier) { Kind::Unknown(Some(Cell::RUNTIME)).into() } else { Self::OUTSIDE }
     }
 
     /// A value that is either `self` or `other`.

@@ -10,7 +10,7 @@ use crate::{
     project::{FileId, paths},
     syntax::{
         DEFAULT_EXPORT, DeclarationKind, Export, Name,
-        anatomy::{Reference, Role, Shape},
+        anatomy::{Position, Reference, Role, Shape},
     },
 };
 
@@ -103,7 +103,7 @@ fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), Stri
 }
 
 fn member_key(reference: &Reference) -> Option<&Name> {
-    if let crate::syntax::anatomy::Position::Member { key, .. } = &reference.position { Some(key) } else { None }
+    if let Position::Member { key, .. } = &reference.position { Some(key) } else { None }
 }
 
 type Use<'u> = (&'u State, FileId, &'u Reference);

@@ -1,0 +1,42 @@
+//! `unsnarl plan`.
+
+use std::io::Write;
+
+use super::{
+    Outcome,
+    args::{Plan, PlanFormat},
+    job::Job,
+    terminal::Progress,
+};
+use crate::{
+    error::Result,
+    load::Tangle,
+    report::{self, text::wrap, words},
+};
+
+pub fn run(args: &Plan, out: &mut dyn Write) -> Result<Outcome> {
+    let job = Job::open(&args.scope)?;
+    let (planner, state) = (job.planner(&args.choice), &*job.state);
+    let progress = Progress::start("Planning");
+    let menu = |tangle: Tangle| {
+        progress.say(&format!("Planning for {}", state.modules().shown(tangle.files[0])));
+        let menu = planner.menu(state, &tangle);
+        (tangle, menu)
+    };
+    let menus: Vec<_> = job.counted(state).into_iter().map(menu).collect();
+    drop(progress);
+    if args.format == PlanFormat::Json {
+        report::plan::write_json(state, &menus, &job.gaps, out)?;
+    } else if menus.is_empty() {
+        let gaps = job.gaps.as_clause();
+        writeln!(out, "Nothing to plan: no tangles in {}{gaps}.", words::count(job.gaps.files_read, "file"))?;
+    } else {
+        menus.iter().try_for_each(|(tangle, menu)| report::plan::write_menu(state, tangle, menu, out))?;
+        let ranking = "Options rank by safety, then hazards cured, then files freed, then the smaller and more ordinary diff. \
+            Safe means that every entry, script and test keeps the same effects in the same order.";
+        if menus.iter().any(|(_, menu)| !menu.options.is_empty()) {
+            writeln!(out, "{}\nNext: `unsnarl fix{}`.", wrap(ranking, 0, 0), words::printable(&args.scope.repeated()))?;
+        }
+    }
+    Ok(job.outcome(!menus.is_empty()))
+}
