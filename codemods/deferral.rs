@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Context, Cut};
 use crate::{
-    edit::{Change, Imports, Marking, Style, Wanted, comments, lines},
+    edit::{Change, Imports, Marking, Style, Wanted, comments, lines, naming},
     graph::{End, Module},
     project::FileId,
     syntax::{
@@ -95,6 +95,13 @@ impl<'c> Deferral<'c> {
 
     pub fn specifier(&self) -> String {
         self.style.quote(&self.requests[0].1.specifier)
+    }
+
+    /// What to name a variable after: the file's own name for the whole module at `path`, or else that path.
+    pub fn topic<'t>(&'t self, path: &'t str) -> &'t str {
+        let whole =
+            self.uses.iter().map(|it| it.binding).find(|it| it.imported == Imported::Namespace && it.local.len() > 2);
+        whole.map_or(naming::topic(path), |it| &it.local).trim_start_matches(|it: char| !it.is_alphabetic())
     }
 
     pub fn names(&self) -> String {

@@ -240,7 +240,7 @@ impl<'w> Work<'w> {
             let sources: Vec<_> = parcel.files().map(|file| context.name(file)).collect();
             titles.push(format!(
                 "{} from {} to {}",
-                listed(parcel.main_names()),
+                listed(parcel.exported_names()),
                 sources.join(" and "),
                 context.modules.project.shown(path)
             ));

@@ -1,6 +1,6 @@
 //! Names the new module after what is in it.
 
-use heck::ToKebabCase;
+use heck::{ToKebabCase, ToLowerCamelCase};
 
 use super::parcel::Parcel;
 use crate::{
@@ -48,10 +48,13 @@ pub fn choose(modules: &Modules, parcel: &Parcel<'_>, neighbour: FileId) -> Stri
         [first, second] if parcel.files().count() > 1 => ideas.push(format!("{first} and {second}")),
         [first, ..] if parcel.files().count() > 1 => ideas.push(format!("{first} family")),
         _ if names.iter().any(|name| name.eq_ignore_ascii_case(topic)) => ideas.push(format!("{topic} base")),
-        _ => ideas.extend(
-            shared_words(&names)
-                .map(|words| if words.eq_ignore_ascii_case(topic) { format!("{topic} {role}") } else { words }),
-        ),
+        _ => ideas.extend(shared_words(&names).map(|words| {
+            // A file of that name would be taken to hold the declaration of that name.
+            let name = words.to_lower_camel_case();
+            let stays =
+                modules[source].anatomy().declarations_of(&name).next().is_some() && !parcel.moves(source, &name);
+            if stays || words.eq_ignore_ascii_case(topic) { format!("{words} {role}") } else { words }
+        })),
     }
     ideas.push(format!("{topic} {role}"));
     ideas.extend(names.first().map(|first| format!("{topic} {first}")));

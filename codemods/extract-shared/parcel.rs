@@ -107,6 +107,16 @@ impl<'c> Parcel<'c> {
         self.wanted.iter().map(|(_, name)| name.as_str()).collect()
     }
 
+    /// What was asked for, and then the other exports that come along.
+    pub fn exported_names(&self) -> Vec<&str> {
+        let mut names = self.main_names();
+        let exports = self.files().flat_map(|file| self.statements(file)).filter(|it| !it.export_keywords.is_empty());
+        for name in exports.flat_map(Self::names_of) {
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+        names
+    }
+
     pub fn is_wanted(&self, file: FileId, name: &str) -> bool {
         self.wanted.iter().any(|(home, wanted)| *home == file && wanted == name)
     }

@@ -4,7 +4,7 @@ use heck::ToLowerCamelCase;
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
-    edit::{lines, naming},
+    edit::lines,
     project::{Compiler, FileId, Format},
     syntax::{Imported, RequestKind},
 };
@@ -44,7 +44,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     {
         proposal.change.replace(from, statement, print(&only.local));
     } else {
-        let topic = naming::topic(&context.modules[to].path).trim_start_matches(|it: char| !it.is_alphabetic());
+        let topic = deferral.topic(&context.modules[to].path);
         let namespace = anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case());
         for &it in &deferral.uses {
             deferral.inline(context, to, it, &namespace, &mut proposal.change)?;

@@ -4,7 +4,7 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
-    edit::{lines, naming},
+    edit::lines,
     project::{Compiler, FileId, Format, Package},
     syntax::{Request, RequestKind},
 };
@@ -31,7 +31,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     }
 
     let anatomy = deferral.module.anatomy();
-    let topic = naming::topic(&context.modules[to].path).trim_start_matches(|it: char| !it.is_alphabetic());
+    let topic = deferral.topic(&context.modules[to].path);
     let loader = anatomy.fresh_name(&format!("load{}", topic.to_upper_camel_case()));
     let cache = anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case());
     let call = format!("{loader}()");
@@ -90,9 +90,10 @@ fn loader_text(context: &Context<'_>, deferral: &Deferral<'_>, loader: &str, cac
     if !module.is_typescript() {
         let annotation =
             if module.toolchain.options.check_js { format!("/** @type {{{exports}}} */\n") } else { String::new() };
+        let fill = style.inner_assignment(&format!("{cache} ="), &format!("{cache} || require({specifier})"));
         return format!(
             "{comment}\n{annotation}{variable} {cache}{end}\nfunction {loader}{gap}() {{\n\
-             {indent}{cache} = {cache} || require({specifier}){end}\n{indent}return {cache}{end}\n}}\n"
+             {fill}\n{indent}return {cache}{end}\n}}\n"
         );
     }
     let knows_require = module.anatomy().references_to("require").next().is_some()
@@ -100,8 +101,9 @@ fn loader_text(context: &Context<'_>, deferral: &Deferral<'_>, loader: &str, cac
         || context.modules.project.configs.around(&module.path).has_node_types();
     let declaration =
         if knows_require { String::new() } else { format!("declare const require: (id: string) => unknown{end}\n\n") };
+    let fill = style.inner_assignment(&format!("{cache} ??="), &format!("require({specifier}) as {exports}"));
     format!(
         "{declaration}{comment}\nlet {cache}: {exports} | undefined{end}\nfunction {loader}{gap}(): {exports} {{\n\
-         {indent}{cache} ??= require({specifier}) as {exports}{end}\n{indent}return {cache}{end}\n}}\n"
+         {fill}\n{indent}return {cache}{end}\n}}\n"
     )
 }

@@ -55,13 +55,26 @@ pub fn suppressions(module: &Module, offset: u32) -> Vec<&str> {
     let header_end = header(module).last().map_or(0, |comment| comment.end);
     let above = module.anatomy().comments_in(Span::new(header_end.min(offset), offset));
     let mut in_force = Vec::new();
-    for comment in above.iter().map(|it| it.source_text(module.text())).filter(|it| is_fence(it)) {
-        if let Some((_, rules)) = comment.split_once("lint-enable") {
-            in_force.retain(|other: &&str| !other.contains(rules.trim_end_matches("*/").trim()));
+    let anatomy = module.anatomy();
+    let is_top_level = |it: &&Span| {
+        anatomy.statements.get(anatomy.statement_at(it.start)).is_none_or(|next| it.end <= next.span.start)
+    };
+    for comment in above.iter().filter(is_top_level).map(|it| it.source_text(module.text())).filter(|it| is_fence(it)) {
+        if comment.contains("lint-enable") {
+            let enabled = rules_of(comment);
+            let outlasts =
+                |disabled: Vec<&str>| disabled.is_empty() || disabled.iter().any(|rule| !enabled.contains(rule));
+            in_force.retain(|&other| !enabled.is_empty() && outlasts(rules_of(other)));
         }
         in_force.extend(comment.contains("lint-disable").then_some(comment));
     }
     in_force
+}
+
+/// Empty for all rules.
+fn rules_of(fence: &str) -> Vec<&str> {
+    let words = fence.trim_matches(['/', '*']).split([',', ' ', '\r', '\n']).filter(|word| !word.is_empty());
+    words.skip(1).take_while(|&word| word != "--").collect()
 }
 
 /// `span` with a comment that follows on its last line.
@@ -119,6 +132,8 @@ pub fn header(module: &Module) -> Vec<Span> {
 /// What a file made from this one starts with: the header and the directives.
 pub fn preamble(module: &Module, file: FileId) -> Text {
     let mut parts = [header(module), module.anatomy().directives.clone()].concat();
+    // That one names the declarations of this very file.
+    parts.retain(|part| !part.source_text(module.text()).starts_with("/// <reference types=\"./"));
     parts.sort_unstable();
     let mut text = Text::default();
     for (index, &part) in parts.iter().enumerate() {

@@ -56,6 +56,7 @@ fn runs(module: &Module) -> Vec<Vec<&Request>> {
     let is_loose = |request: &&Request| {
         request.kind == RequestKind::Import
             && lines::whole(text, request.statement).is_some()
+            && comments::with_comments(module, request.statement) == request.statement
             && !comments::is_directive(lines::line_above(text, request.statement.start))
     };
     let imports: Vec<_> = module.local_requests().map(|(_, request, _)| request).filter(is_loose).collect();

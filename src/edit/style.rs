@@ -74,7 +74,7 @@ impl Style {
             inside_braces: if is_tight { "" } else { " " },
             trailing_comma: if has_trailing_commas { "," } else { "" },
             name_order: name_order(module),
-            width: formatter.map_or_else(|| widest_statement(statements()), |it| it.line_width.into()),
+            width: formatter.map_or_else(|| widest_list(text), |it| it.line_width.into()),
         }
     }
 
@@ -102,6 +102,17 @@ impl Style {
         }
         let items = items.join(&format!(",\n{}", self.indent));
         format!("{before}{{\n{}{items}{}\n}}{after}{}", self.indent, self.trailing_comma, self.semicolon)
+    }
+
+    /// An assignment that is indented once, and is broken after its operator if it is too long.
+    pub fn inner_assignment(&self, target_and_operator: &str, value: &str) -> String {
+        let (indent, end) = (&self.indent, self.semicolon);
+        let one_line = format!("{indent}{target_and_operator} {value}{end}");
+        if one_line.chars().count() <= self.width {
+            one_line
+        } else {
+            format!("{indent}{target_and_operator}\n{indent}{indent}{value}{end}")
+        }
     }
 
     /// Whether a list that spans lines does so by its author's choice, rather than for want of room.
@@ -136,9 +147,15 @@ fn name_order(module: &Module) -> Option<NameOrder> {
     configured.into_iter().chain(seen).find(holds)
 }
 
-fn widest_statement<'t>(statements: impl Iterator<Item = &'t str>) -> usize {
-    let lists = statements.filter(|it| it.contains(',') && !it.contains('\n'));
-    lists.map(|it| it.chars().count()).fold(USUAL_WIDTH, usize::max)
+/// A line that could have been broken at a comma, and was not, shows that there is room for it.
+fn widest_list(text: &str) -> usize {
+    let could_be_broken = |line: &&str| {
+        let is_import = line.contains(" from ") || line.contains("require(");
+        line.len() > USUAL_WIDTH
+            && line.contains(", ")
+            && (is_import || (line.len() <= 120 && !line.contains(['"', '\'', '`', '/', '*'])))
+    };
+    text.lines().filter(could_be_broken).map(|line| line.chars().count()).fold(USUAL_WIDTH, usize::max)
 }
 
 /// The indentation of the first line that opens a block.

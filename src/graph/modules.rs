@@ -143,7 +143,7 @@ impl Module {
         let toolchain_for = |dialect| project.toolchain(path, &around, dialect);
         let (source, outlined) = match source {
             Ok(source) => {
-                let outlined = Outline::of(path, &source.text, toolchain_for);
+                let outlined = Outline::of(path, &source.text, around.tsconfig, toolchain_for);
                 (source, outlined)
             }
             Err(cause) => (Source::default(), Err(SyntaxError { offset: None, cause })),
@@ -158,7 +158,11 @@ impl Module {
             let importer = Importer { path, around: &around, files, condition };
             match project.resolve(importer, &request.specifier) {
                 // An AMD id starts from a base folder that only the loader's configuration knows.
-                Resolution::External if request.kind == RequestKind::Amd && !request.specifier.contains('!') => {
+                Resolution::External | Resolution::Missing(_)
+                    if request.kind == RequestKind::Amd
+                        && !request.specifier.contains('!')
+                        && !paths::is_relative(&request.specifier) =>
+                {
                     let mut bases = paths::ancestors(paths::parent(path));
                     let found = bases.find_map(|base| project.probe(importer, &paths::join(base, &request.specifier)));
                     found.map_or(Resolution::External, Resolution::Source)
@@ -190,7 +194,8 @@ impl Module {
     }
 
     pub fn anatomy(&self) -> &Anatomy {
-        self.anatomy.get_or_init(|| Box::new(Anatomy::of(&self.path, self.text(), Metadata::of(self.toolchain))))
+        self.anatomy
+            .get_or_init(|| Box::new(Anatomy::of(&self.path, self.text(), &self.outline, Metadata::of(self.toolchain))))
     }
 
     pub fn is_typescript(&self) -> bool {

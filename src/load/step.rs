@@ -102,6 +102,12 @@ pub enum Usage {
     Construct,
     Extend,
     Property(Name),
+    Assign(Name),
+    /// Its keys are listed, searched or defined.
+    Inspect,
+    /// It becomes a prototype.
+    Inherit,
+    InstanceOf,
     Iterate,
     /// `export *` copies the names that the next barrel has so far. It has yet to run this request.
     CopyNames {
@@ -193,6 +199,10 @@ impl From<Effect> for Lack {
 }
 
 impl Usage {
+    pub fn takes_any_object(&self) -> bool {
+        matches!(self, Self::Property(_) | Self::Assign(_) | Self::Inspect | Self::Inherit)
+    }
+
     pub fn throws_on_undefined(&self) -> bool {
         !matches!(self, Self::Read | Self::CopyNames { .. })
     }

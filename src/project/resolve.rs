@@ -92,14 +92,31 @@ impl Project {
                 }
                 resolution => resolution,
             },
-            // No package can have such a name.
-            (None, None) if (specifier.starts_with("@/") || specifier.starts_with("~/")) && !is_asset(specifier) => {
-                Resolution::Missing(
-                    "no config that was read defines this alias; add it to `aliases` in unsnarl.toml".into(),
-                )
-            }
-            (None, None) => Resolution::External,
+            (None, None) => self.resolve_unknown(importer, specifier),
         }
+    }
+
+    /// A bare specifier that no config explains names a package, unless it plainly means a file of the project.
+    fn resolve_unknown(&self, importer: Importer<'_>, specifier: &str) -> Resolution {
+        let Some((head, _)) = specifier.split_once('/').filter(|_| !is_asset(specifier)) else {
+            return Resolution::External;
+        };
+        let means_a_file = || {
+            let home = importer.around.package.map_or("", |package| &package.folder);
+            let is_there =
+                |base: &str| self.probe(importer, &paths::join(&paths::join(home, base), specifier)).is_some();
+            !head.starts_with('@')
+                && !importer.around.depends_on(head)
+                && !is_builtin(specifier)
+                && (is_there("") || is_there("src"))
+                && self.on_disk(paths::parent(importer.path), specifier).is_none()
+        };
+        if matches!(head, "@" | "~") || means_a_file() {
+            return Resolution::Missing(
+                "no config that was read defines this alias; add it to `aliases` in unsnarl.toml".into(),
+            );
+        }
+        Resolution::External
     }
 
     fn resolve_package(&self, importer: Importer<'_>, specifier: &str) -> Option<Resolution> {

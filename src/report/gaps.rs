@@ -16,7 +16,7 @@ pub struct Gaps {
     pub unresolved: Vec<Unresolved>,
 }
 
-#[derive(Serialize)]
+#[derive(PartialEq, Serialize)]
 pub struct Unresolved {
     pub file: String,
     pub line: usize,
@@ -61,6 +61,7 @@ impl Gaps {
         }
         gaps.skipped.sort();
         gaps.skipped.dedup();
+        gaps.unresolved.dedup();
         gaps
     }
 

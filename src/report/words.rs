@@ -58,6 +58,11 @@ pub fn symptom(modules: &Modules, hazard: &Hazard) -> String {
         (_, Usage::Construct) => format!("TypeError: {name} is not a constructor"),
         (_, Usage::Iterate) => format!("TypeError: {name} is not iterable"),
         (_, Usage::Property(key)) => format!("TypeError: Cannot read properties of undefined (reading '{key}')"),
+        (_, Usage::Assign(key)) => format!("TypeError: Cannot set properties of undefined (setting '{key}')"),
+        (_, Usage::Inspect) => "TypeError: Cannot convert undefined or null to object".into(),
+        (_, Usage::Inherit) => "TypeError: Object prototype may only be an Object or null: undefined".into(),
+        (Lack::StaleObject, Usage::InstanceOf) => "TypeError: Right-hand side of 'instanceof' is not callable".into(),
+        (_, Usage::InstanceOf) => "TypeError: Right-hand side of 'instanceof' is not an object".into(),
         (_, Usage::CopyNames { .. }) => {
             format!("`export *` misses names of {}, and they stay undefined", modules.shown(hazard.met.owner))
         }

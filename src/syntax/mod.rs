@@ -6,6 +6,7 @@
 pub mod anatomy;
 pub mod code;
 mod component;
+mod jsx;
 mod metadata;
 mod nesting;
 mod outline;

@@ -217,18 +217,36 @@ fn a_commonjs_setting_that_may_be_assigned_without_its_name_is_not_split_off() {
 }
 
 #[test]
-fn draws_from_a_closure_or_a_generator_keep_their_order() {
-    for source in [
-        "export const next = (() => { let count = 0; return () => count++; })();",
-        "const all = (function* () { yield 0; yield 1; })();\nexport const next = () => all.next().value;",
+fn a_value_that_depends_on_what_ran_before_it_is_not_moved_ahead() {
+    let drawn = "const { first, value } = { first: next, value: next };";
+    for (shared, expected) in [
+        (&*format!("const next = (() => {{ let count = 0; return () => count++; }})();\n{drawn}"), "1\n"),
+        (
+            &format!("const all = (function* () {{ yield 0; yield 1; }})(), next = () => all.next().value;\n{drawn}"),
+            "1\n",
+        ),
+        ("let level = 0;\nconst first = () => (level = 1), value = () => level;", "1\n"),
+        ("const all = { port: 0 };\nconst first = () => (all.port = 1), value = () => Object.freeze(all) && 1;", "1\n"),
+        (
+            "const say = (word) => Promise.resolve().then(() => console.log(word)) && 1;\nconst first = () => say('b'), value = () => say('a');",
+            "1\nb\na\n",
+        ),
     ] {
         let listing = format!(
-            "{ESM}-- src/ids.js\n{source}\n-- src/main.js\nimport {{ run }} from './a.js';\nconsole.log(run());\n\
-             -- src/a.js\nimport {{ both }} from './b.js';\nimport {{ next }} from './ids.js';\nexport const A = next();\nexport const run = () => both();\n\
-             -- src/b.js\nimport {{ A }} from './a.js';\nimport {{ next }} from './ids.js';\nconst B = next();\nexport const both = () => `${{A}} ${{B}}`;"
+            "{ESM}-- src/shared.js\n{shared}\nexport {{ first, value }};\n-- src/main.js\nimport {{ run }} from './a.js';\nconsole.log(run());\n\
+             -- src/a.js\nimport {{ get }} from './b.js';\nimport {{ value }} from './shared.js';\nexport const A = value();\nexport const run = () => get();\n\
+             -- src/b.js\nimport {{ A }} from './a.js';\nimport {{ first }} from './shared.js';\nconst B = first();\nexport const get = () => A;"
         );
-        assert_kept(&listing, "1 0\n");
+        assert_kept(&listing, expected);
     }
+}
+
+#[test]
+fn moved_jsx_takes_its_factory_and_its_fragment_along() {
+    let options = r#""jsx": "react", "jsxFactory": "make", "jsxFragmentFactory": "Group", "noUnusedLocals": true"#;
+    let helper = "import { Group, make } from './view.js';\nconst Item = () => 0;\nexport const helper = (): unknown => <><Item /></>;";
+    let view = "\n-- src/view.ts\nexport const Group = () => 0;\nexport const make = (..._: unknown[]) => 0;";
+    assert_kept(&(typescript_pair(options, helper).replace("a.ts", "a.tsx") + view), "2\n");
 }
 
 #[test]

@@ -32,6 +32,20 @@ fn code_that_runs_at_load_is_followed() {
         "for (let i = 0; i < 2; i++) late.call(null);",
         "function f(on) { if (!on) return; LATE; } f(true);",
         "export default LATE;",
+        "new Map([['a', late], ['b', () => 0]]).get('a')();",
+        "const all = new Map(); all.set('a', late); for (const [, run] of all) run();",
+        "new Set([late]).forEach((run) => run());",
+        "import { EventEmitter } from 'node:events'; const bus = new EventEmitter(); bus.on('a', late); bus.emit('a');",
+        "class A { constructor() { this.constructor.go(); } } class B extends A { static go() { LATE; } } new B();",
+        "class A { constructor() { new.target.go(); } static go() { LATE; } } new A();",
+        "`${{ toString: late }}`;",
+        "1 + { valueOf: late };",
+        "JSON.stringify({ toJSON: late });",
+        "1 instanceof { [Symbol.hasInstance]: late };",
+        "Reflect.apply(late, null, []);",
+        "Reflect.construct(late, []);",
+        "((run) => run()).bind(null, late)();",
+        "await Promise.resolve().then(late);",
         "class A { constructor() { this.it = 1; } set it(value) { LATE; } } class B extends A {} new B();",
         "const o = {}; Object.defineProperty(o, 'it', { set() { LATE; } }); o.it = 1;",
         "import * as owner from './owner.js'; const { LATE: unused } = owner;",
@@ -59,6 +73,8 @@ fn code_that_runs_later_or_never_is_not() {
         "function f({ eager } = {}) { if (eager) LATE; } f();",
         "function f(on) { if (!on) return; LATE; } f(false);",
         "export { LATE as again };",
+        "new Map([['a', late], ['b', () => 0]]).get('b')();",
+        "import { EventEmitter } from 'node:events'; const bus = new EventEmitter(); bus.on('a', late); bus.emit('b');",
     ] {
         assert_eq!(verdict_of(reader), ("harmless".into(), false), "{reader}");
     }
@@ -69,6 +85,7 @@ fn a_read_that_may_not_happen_or_is_caught_is_only_fragile() {
     for reader in [
         "if (process.env.UNSET) LATE;",
         "try { LATE; } catch {}",
+        "'a'.replace(/b/, late);",
         "function* all() { yield 1; yield LATE; } all().next();",
         "process.env.UNSET && late();",
         "globalThis.unset?.[LATE];",
@@ -170,6 +187,15 @@ fn requiring_an_es_module_in_a_live_cycle_is_broken() {
 }
 
 #[test]
+fn an_es_module_cannot_be_required_until_its_whole_cycle_has_run() {
+    let files = "-- src/main.js\nimport './done.js';\nimport './late.js';\n-- src/done.js\nimport './main.js';\n\
+        -- src/late.js\nimport { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);\nrequire('./done.js');";
+    let project = Project::without_git(&format!("{ESM}{files}"));
+    assert_eq!(project.verdict("--entry src/main.js"), "broken");
+    project.start().warns("ERR_REQUIRE_CYCLE_MODULE");
+}
+
+#[test]
 fn a_sibling_does_not_wait_for_a_top_level_await() {
     let project = Project::without_git(&format!(
         "{ESM}-- src/main.js\nimport './root.js';\n-- src/root.js\nexport * from './slow.js';\nexport * from './quick.js';\n\
@@ -221,5 +247,17 @@ fn typescript_reads_an_alias_of_a_value_and_folds_constants_into_enums() {
         let project = Project::without_git(&format!("{}{owner}{reader}", typescript("module", "")));
         assert_eq!(project.verdict(""), if is_broken { "broken" } else { "harmless" }, "{reader}");
         assert_eq!(project.start().code != 0, is_broken, "{reader}");
+    }
+}
+
+#[test]
+fn the_predicted_error_is_the_one_that_node_prints() {
+    for reader in
+        ["a.late.x;", "a.late.x = 1;", "Object.keys(a.late);", "Object.create(a.late);", "1 instanceof a.late;"]
+    {
+        let project = Project::without_git(&format!(
+            "-- src/main.js\nrequire('./a');\n-- src/a.js\nrequire('./b');\nexports.late = {{}};\n-- src/b.js\nconst a = require('./a');\n{reader}"
+        ));
+        project.start().warns(project.check("")["tangles"][0]["hazards"][0]["message"].as_str().unwrap());
     }
 }

@@ -138,21 +138,14 @@ fn a_move_that_something_else_would_notice_is_risky() {
     );
     risky(format!("{BROKEN}-- src/__mocks__/truck.js\nexport const LIMIT = 1;"), "stands in for");
     risky(BROKEN.replace("300", "import.meta.url"), "import.meta");
-    risky(
-        format!(
-            "{}-- package.json\n{{ \"type\": \"module\", \"sideEffects\": false }}",
-            BROKEN.replace("300;", "300;\nglobalThis.ready = 1;")
-        ),
-        "lets a bundler drop it",
-    );
     risky(BROKEN.replace("import { crate }", "'use client';\nimport { crate }"), "boundary");
-    risky(
-        format!(
-            "{}-- package.json\n{{ \"type\": \"module\", \"sideEffects\": [\"./src/truck.js\"] }}",
-            BROKEN.replace("300;", "300;\nconsole.log(1);")
-        ),
-        "`sideEffects`",
-    );
+    for (side_effects, effect, risk) in [
+        ("false", "globalThis.ready = 1;", "lets a bundler drop it"),
+        ("[\"./src/truck.js\"]", "console.log(1);", "`sideEffects`"),
+    ] {
+        let manifest = format!("-- package.json\n{{ \"type\": \"module\", \"sideEffects\": {side_effects} }}");
+        risky(BROKEN.replace("300;", &format!("300;\n{effect}")) + &manifest, risk);
+    }
 }
 
 #[test]

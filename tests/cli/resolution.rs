@@ -130,6 +130,13 @@ fn symlinks_are_resolved_and_their_loops_end() {
 
 #[test]
 fn an_alias_that_nothing_defines_is_reported() {
-    let project = Project::without_git("-- a.js\nimport '@/b';\nimport '@/b.css';\nimport '@scope/b';");
-    project.run("check --strict").exits(2).warns("'@/b': no config that was read defines").warns("1 import unresolved");
+    let project = Project::without_git(
+        "-- a.js\nimport '@/b';\nimport '@/b.css';\nimport '@scope/b';\nimport 'lib/c';\nimport 'lib/d';\n-- src/lib/c.js",
+    );
+    project
+        .run("check --strict")
+        .exits(2)
+        .warns("'@/b': no config that was read defines")
+        .warns("'lib/c'")
+        .warns("2 imports unresolved");
 }

@@ -419,6 +419,8 @@ export const all = () => [apple, kiwi, zebra, Zoo];
     let biome = "-- biome.json\n{ \"$schema\": \"https://biomejs.dev/schemas/1.9.4/schema.json\" }";
     fixed(&format!("{ESM}{files}{biome}"), "", &user(&format!("{apple}\n{kiwi}\n{zoo}")));
     fixed(&format!("{ESM}{files}"), "", &user(&format!("{zoo}\n{apple}\n{kiwi}")));
+    let remarked = files.replace("import { Zoo", "// The zoo.\nimport { Zoo");
+    fixed(&format!("{ESM}{remarked}{biome}"), "", &user(&format!("// The zoo.\n{zoo}\n{apple}\n{kiwi}")));
 }
 
 #[test]

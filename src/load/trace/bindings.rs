@@ -68,12 +68,9 @@ impl<'m> Tracer<'m> {
 
     /// A variable's value now. Another module's is left to be worked out if it is ever needed.
     pub(super) fn slot_value(&mut self, file: FileId, id: SlotId) -> Value<'m> {
-        if file != self.file {
-            return Kind::Slot(file, id).into();
-        }
         let slot = &self.code(file).slots[id];
         self.observe(slot.is_reassigned.then(|| Cell::binding(file, &slot.name)));
-        self.first_value(file, id)
+        if file == self.file { self.first_value(file, id) } else { Kind::Slot(file, id).into() }
     }
 
     /// A variable's value if no other module has assigned it.

@@ -3,8 +3,9 @@
 use super::{
     Frame, Tracer,
     calls::{Invocation, Purpose},
+    protocols::TO_TEXT,
     statements::Flow,
-    value::{Callable, Kind, Property, Value},
+    value::{Callable, Collection, Kind, Property, Value},
 };
 use crate::{
     load::step::{Cell, Usage},
@@ -72,6 +73,19 @@ impl<'m> Tracer<'m> {
     pub(super) fn call_global(&mut self, root: &'m str, key: Option<&'m str>, call: Invocation<'_, 'm>) -> Value<'m> {
         match (root, key) {
             ("Object" | "Reflect", Some(method)) if let Some(value) = self.call_object_method(method, call) => value,
+            ("Reflect", Some("apply")) => {
+                let arguments = &self.arguments_in(call.argument(2));
+                self.invoke(call.argument(0), Invocation { this: call.argument(1), arguments, ..call })
+            }
+            ("Reflect", Some("construct")) => {
+                let arguments = self.arguments_in(call.argument(1));
+                self.construct(call.frame, call.argument(0), &arguments, call.span, call.purpose)
+            }
+            ("String", None) | ("JSON", Some("stringify")) => {
+                self.call_implicitly(call.argument(0), if key.is_some() { &["toJSON"] } else { &TO_TEXT });
+                self.use_up(call.argument(0));
+                Value::UNKNOWN
+            }
             ("Promise", Some("all" | "allSettled" | "resolve")) => call.argument(0),
             ("Array", Some("from")) | ("Object", Some("fromEntries")) => {
                 self.items_of(call.argument(0), Some(&Usage::Iterate));
@@ -115,7 +129,7 @@ impl<'m> Tracer<'m> {
         let subject = call.argument(0);
         match method {
             "keys" | "values" | "entries" => {
-                let target = self.force(subject, Some(&Usage::Property(method.into())));
+                let target = self.force(subject, Some(&Usage::Inspect));
                 // Listing a compiled module's keys does not read their values.
                 let skips_values = method == "keys"
                     && !matches!(target.kind, Kind::Namespace(file) if !self.modules[file].toolchain.links_late());
@@ -133,7 +147,7 @@ impl<'m> Tracer<'m> {
                 return Some(self.new_array(items, is_open));
             }
             "assign" => {
-                self.force(subject, Some(&Usage::Property(method.into())));
+                self.force(subject, Some(&Usage::Inspect));
                 for &source in call.arguments.iter().skip(1) {
                     let (entries, is_open) = self.entries_of(frame, source, span);
                     if is_open {
@@ -157,14 +171,17 @@ impl<'m> Tracer<'m> {
             "create" | "setPrototypeOf" => {
                 let (child, parent) =
                     if method == "create" { (self.new_open_object(), subject) } else { (subject, call.argument(1)) };
-                self.force(parent, Some(&Usage::Property(method.into())));
+                self.force(parent, Some(&Usage::Inherit));
                 self.put(frame, child, None, Value::UNKNOWN, span);
                 if let Kind::Object(child) = self.force(child, None).kind {
                     self.objects[child].parent = Some(parent);
                 }
                 return Some(child);
             }
-            "freeze" | "seal" | "preventExtensions" => {}
+            "freeze" | "seal" | "preventExtensions" => {
+                let target = self.force(subject, None);
+                self.write(self.state_of(target).filter(|_| matches!(target.kind, Kind::Object(_))));
+            }
             _ => return None,
         }
         Some(subject)
@@ -191,8 +208,10 @@ impl<'m> Tracer<'m> {
         if !is_pure(name) {
             return self.call_opaque(Value::OUTSIDE, call);
         }
-        if name.ends_with("Set") || name.ends_with("Map") {
-            self.step_generator(call.argument(0));
+        match name {
+            "Map" | "WeakMap" => return self.new_collection(Collection::Map, call.argument(0)),
+            "Set" | "WeakSet" => return self.new_collection(Collection::Set, call.argument(0)),
+            _ => {}
         }
         if name == "Promise" {
             // An exception in the executor rejects the promise.
@@ -211,20 +230,35 @@ impl<'m> Tracer<'m> {
         let is_function = matches!(receiver.kind, Kind::Object(object) if self.objects[object].callable.is_some());
         self.observe(Some(Cell::global(method)));
         self.step_generator(receiver);
+        self.follow_events(receiver.kind, method, call);
+        let is_awaited = call.frame.is_awaited && matches!(call.purpose, Purpose::Await { .. });
         match (receiver.kind, method) {
+            (Kind::Object(object), _) if let Some(value) = self.call_collection(object, method, call) => value,
+            (_, "then") if is_awaited && self.is_callable(call.argument(0)) => {
+                let value = self.wait_for(receiver);
+                self.invoke(call.argument(0), Invocation { arguments: &[value], ..call })
+            }
             (Kind::Import { target, site, .. }, _) => Kind::Import { target, site, is_bare: false }.into(),
             (_, "call") if is_function => self.invoke(
                 receiver,
                 Invocation { this: call.argument(0), arguments: call.arguments.get(1..).unwrap_or_default(), ..call },
             ),
             (_, "apply") if is_function => {
-                let (mut arguments, rest) = self.items_of(call.argument(1), None);
-                arguments.extend(rest.into_iter().flat_map(|_| [Value { is_guess: true, ..Value::UNKNOWN }; 8]));
+                let arguments = self.arguments_in(call.argument(1));
                 self.invoke(receiver, Invocation { this: call.argument(0), arguments: &arguments, ..call })
             }
-            (Kind::Object(target), "bind") if is_function && call.arguments.len() <= 1 => {
-                Kind::Object(self.new_callable(Callable::Bound { target, this: call.argument(0) })).into()
+            (Kind::Object(target), "bind") if is_function => {
+                let bound = self.new_callable(Callable::Bound { target, this: call.argument(0) });
+                self.objects[bound].items = call.arguments.get(1..).map(<[_]>::to_vec);
+                Kind::Object(bound).into()
             }
+            (_, "replace" | "replaceAll") if self.is_callable(call.argument(1)) => {
+                let on_match = Invocation { arguments: &[Value::UNKNOWN; 4], purpose: Purpose::Value, ..call };
+                self.conditionally(true, |tracer| tracer.invoke(call.argument(1), on_match));
+                Value::UNKNOWN
+            }
+            // Callbacks run in the order in which they were handed over.
+            (_, "then" | "catch" | "finally") if self.is_callable(call.argument(0)) => self.call_for_effect(call),
             _ if (VISITORS.contains(&method) || SEARCHERS.contains(&method)) && self.is_callable(call.argument(0)) => {
                 self.visit(method, call)
             }

@@ -98,7 +98,8 @@ impl<'m> Tracer<'m> {
                 tracer.run_function(function, closure, callee, invocation)
             }
             (Some(Callable::Bound { target, this }), _) => {
-                tracer.invoke(Kind::Object(target).into(), Invocation { this, ..invocation })
+                let arguments = &[&tracer.items_of(callee, None).0, invocation.arguments].concat();
+                tracer.invoke(Kind::Object(target).into(), Invocation { this, arguments, ..invocation })
             }
             (_, Kind::Global { root, key }) => tracer.call_global(root, key, invocation),
             (_, kind) if kind.is_primitive() => Value::UNKNOWN,

@@ -4,10 +4,11 @@ use super::{
     Frame, Tracer,
     bindings::Binding,
     calls::Purpose,
+    protocols::{HAS_INSTANCE, TO_NUMBER, TO_TEXT},
     value::{Kind, ObjectId, Property, Value},
 };
 use crate::{
-    load::step::Usage,
+    load::step::{Cell, Usage},
     syntax::{
         Span,
         code::{self, BinaryOperator, Expr, LogicalOperator},
@@ -81,23 +82,15 @@ impl<'m> Tracer<'m> {
                 }
                 self.evaluate_for(frame, last, purpose)
             }
-            Expr::Operands(operands) => {
+            Expr::Operands(operands) | Expr::Template(operands) => {
                 for operand in operands {
                     let value = self.evaluate(frame, operand);
+                    self.convert(value, if matches!(expression, Expr::Template(_)) { &TO_TEXT } else { &[] });
                     self.use_up(value);
                 }
                 Value::UNKNOWN
             }
-            Expr::Await(operand) if frame.is_awaited => {
-                let value =
-                    self.evaluate_for(frame, operand, Purpose::Await { is_statement: purpose == Purpose::Statement });
-                self.wait_for(value)
-            }
-            Expr::Await(operand) => {
-                self.evaluate_for(frame, operand, purpose);
-                self.is_suspended = true;
-                Value::UNKNOWN
-            }
+            Expr::Await(operand) => self.awaited(frame, operand, purpose),
             Expr::Yield(operand) => {
                 self.evaluate(frame, operand);
                 // The generator may never be stepped again. `step_generator` ends this condition.
@@ -123,11 +116,30 @@ impl<'m> Tracer<'m> {
         }
     }
 
+    fn awaited(&mut self, frame: Frame<'m>, operand: &'m Expr, purpose: Purpose) -> Value<'m> {
+        if frame.is_awaited {
+            let value =
+                self.evaluate_for(frame, operand, Purpose::Await { is_statement: purpose == Purpose::Statement });
+            return self.wait_for(value);
+        }
+        self.evaluate_for(frame, operand, purpose);
+        // The rest of the function takes its turn among other waiting code.
+        self.write(Some(Cell::OUTPUT));
+        self.is_suspended = true;
+        Value::UNKNOWN
+    }
+
     /// The result depends on what `value` holds at this moment.
     pub(super) fn use_up(&mut self, value: Value<'m>) {
         if !self.mode.is_silent {
             let value = self.force(value, None);
             self.observe(self.state_of(value).filter(|_| matches!(value.kind, Kind::Object(_))));
+        }
+    }
+
+    fn convert(&mut self, value: Value<'m>, methods: &[&str]) {
+        if !self.mode.is_silent {
+            self.call_implicitly(value, methods);
         }
     }
 
@@ -195,9 +207,15 @@ impl<'m> Tracer<'m> {
         let (left, right) = (self.evaluate_for(frame, left, purpose), self.evaluate(frame, right));
         self.note_guard(left.doubt.filter(|_| purpose == Purpose::Test));
         if operator.is_relational() {
-            self.force(right, Some(&Usage::Property(operator.as_str().into())));
+            let is_instanceof = operator == BinaryOperator::Instanceof;
+            self.force(right, Some(if is_instanceof { &Usage::InstanceOf } else { &Usage::Inspect }));
+            self.convert(right, if is_instanceof { &[HAS_INSTANCE] } else { &[] });
             self.use_up(right);
             return Value::UNKNOWN;
+        }
+        if !operator.is_equality() {
+            self.convert(left, &TO_NUMBER);
+            self.convert(right, &TO_NUMBER);
         }
         // A chain of constants that are built on each other would otherwise be worked out again for each reader.
         let is_foreign = |value: Value<'_>| matches!(value.kind, Kind::Export(..));
@@ -291,15 +309,21 @@ impl<'m> Tracer<'m> {
     }
 
     pub(super) fn arguments(&mut self, frame: Frame<'m>, list: &'m [Expr]) -> Vec<Value<'m>> {
-        /// Stands for the arguments after a spread of unknown length.
-        const UNKNOWN_TAIL: usize = 8;
-        let (mut values, is_open) = self.spread(frame, list);
-        values.extend(std::iter::repeat_n(
-            Value { is_guess: true, ..Value::UNKNOWN },
-            if is_open { UNKNOWN_TAIL } else { 0 },
-        ));
-        values
+        let (values, is_open) = self.spread(frame, list);
+        with_unknown_tail(values, is_open)
     }
+
+    /// The arguments that `apply` makes of an array.
+    pub(super) fn arguments_in(&mut self, array: Value<'m>) -> Vec<Value<'m>> {
+        let (values, rest) = self.items_of(array, None);
+        with_unknown_tail(values, rest.is_some())
+    }
+}
+
+/// A few guesses stand for the arguments after a spread of unknown length.
+fn with_unknown_tail(mut values: Vec<Value<'_>>, is_open: bool) -> Vec<Value<'_>> {
+    values.extend([Value { is_guess: true, ..Value::UNKNOWN }; 8].into_iter().filter(|_| is_open));
+    values
 }
 
 fn is_truthy(kind: Kind<'_>) -> bool {

@@ -144,7 +144,12 @@ impl<'m> Tracer<'m> {
                     before,
                     lack,
                 }));
-                if file == self.file { self.variable(file, local) } else { Kind::Export(file, local).into() }
+                // It matters when a variable that changes is read, even if its value is only passed on.
+                if file == self.file || matches!(kind, DeclarationKind::Let | DeclarationKind::Var) {
+                    self.variable(file, local)
+                } else {
+                    Kind::Export(file, local).into()
+                }
             }
             End::Namespace(file) => self.exports_of(file).into(),
             End::CommonJs { file, name } => self.get(frame, Kind::Exports(file).into(), Some(name), span, false),

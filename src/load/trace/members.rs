@@ -3,7 +3,7 @@
 use super::{
     Frame, Tracer,
     calls::Purpose,
-    iteration::ITERATOR,
+    protocols::SYMBOLS,
     value::{Callable, Kind, Object, ObjectId, Property, Value},
 };
 use crate::{
@@ -31,7 +31,9 @@ impl<'m> Tracer<'m> {
     pub(super) fn key(&mut self, frame: Frame<'m>, key: &'m Expr) -> Option<&'m str> {
         let value = self.evaluate(frame, key);
         match (value.kind, self.settled(value)) {
-            (Kind::Global { root: "Symbol", key: Some("iterator") }, _) => Some(ITERATOR),
+            (Kind::Global { root: "Symbol", key: Some(name) }, _) => {
+                SYMBOLS.into_iter().find(|key| key.trim_start_matches('@') == name)
+            }
             (_, Some(Kind::Text(text))) => Some(text),
             _ => None,
         }
@@ -146,6 +148,7 @@ impl<'m> Tracer<'m> {
         let prototype = self.new_object();
         self.objects[prototype].home = self.objects[function].home;
         self.objects[prototype].is_open = true;
+        self.objects[prototype].properties.insert("constructor", Value::from(Kind::Object(function)).into());
         self.objects[function].properties.insert("prototype", Value::from(Kind::Object(prototype)).into());
         Kind::Object(prototype).into()
     }
@@ -161,7 +164,7 @@ impl<'m> Tracer<'m> {
         let setter = |object: &Object<'m>| Some(object.setters.iter().find(|(name, _)| Some(*name) == key)?.1);
         match self.find_inherited(receiver, setter) {
             Some(setter) => {
-                self.force(receiver, Some(&Usage::Property(key.unwrap_or("…").into())));
+                self.force(receiver, Some(&Usage::Assign(key.unwrap_or("…").into())));
                 self.call(frame, setter, receiver, &[value], span, Purpose::Statement);
             }
             None => self.define(frame, receiver, key, value.into(), span),
@@ -192,7 +195,7 @@ impl<'m> Tracer<'m> {
         mut property: Property<'m>,
         span: Span,
     ) {
-        let target = self.force(receiver, Some(&Usage::Property(key.unwrap_or("…").into())));
+        let target = self.force(receiver, Some(&Usage::Assign(key.unwrap_or("…").into())));
         let is_own_exports = receiver.kind == Kind::Exports(self.file)
             || matches!(target.kind, Kind::Object(it) if self.is_own_exports(it));
         // Compilers announce each export with `exports.x = void 0`.
@@ -251,7 +254,12 @@ impl<'m> Tracer<'m> {
             Kind::Object(object) => {
                 let object = &self.objects[object];
                 (
-                    object.properties.keys().copied().filter(|&key| key != "prototype" && key != ITERATOR).collect(),
+                    object
+                        .properties
+                        .keys()
+                        .copied()
+                        .filter(|&key| !matches!(key, "prototype" | "constructor") && !SYMBOLS.contains(&key))
+                        .collect(),
                     object.is_open || object.items.is_some(),
                 )
             }

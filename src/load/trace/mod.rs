@@ -8,11 +8,12 @@ mod bindings;
 mod builtins;
 mod calls;
 mod classes;
+mod collections;
 mod commonjs;
 mod expressions;
 mod imports;
-mod iteration;
 mod members;
+mod protocols;
 mod record;
 mod statements;
 mod value;
@@ -53,6 +54,7 @@ pub fn trace(modules: &Modules, file: FileId) -> Trace {
         top_scopes: FxHashMap::default(),
         silently_run: FxHashSet::default(),
         set_up_once: FxHashSet::default(),
+        listeners: Vec::new(),
         recorded: Recorded::default(),
     };
     tracer.run();
@@ -86,6 +88,7 @@ struct Tracer<'m> {
     silently_run: FxHashSet<(FileId, usize)>,
     /// Variables that a function without parameters tests and then fills.
     set_up_once: FxHashSet<(FileId, SlotId)>,
+    listeners: Vec<collections::Listener<'m>>,
     recorded: Recorded,
 }
 

@@ -124,7 +124,7 @@ impl<'m> Tracer<'m> {
             self.note_guard(tested.copied());
         }
         let Doubt { needs, read, .. } = &self.doubts[doubt];
-        let survives_stale = matches!(usage, Usage::Property(_));
+        let survives_stale = usage.takes_any_object();
         let needs: Vec<_> =
             needs.iter().filter(|need| !(survives_stale && need.lack == Lack::StaleObject)).copied().collect();
         let is_certain = self.mode.conditions == 0 && !self.mode.in_try;

@@ -69,8 +69,9 @@ pub struct Object<'m> {
     pub setters: Vec<(&'m str, Value<'m>)>,
     pub parent: Option<Value<'m>>,
     pub callable: Option<Callable<'m>>,
-    /// For an array, its elements; there may be more if it is open.
+    /// The elements of an array or set, a map's entries, or a bound function's arguments. If it is open, there may be more.
     pub items: Option<Vec<Value<'m>>>,
+    pub collection: Option<Collection>,
     /// The modules whose names were copied in by a compiled `export *`, and when.
     pub stars: Vec<(Value<'m>, Cell)>,
     /// For a generator, the body that runs when it is stepped, with its parameters bound.
@@ -96,6 +97,12 @@ pub enum Callable<'m> {
     Function(&'m Function, Frame<'m>),
     Class(&'m Class, Frame<'m>),
     Bound { target: ObjectId, this: Value<'m> },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Collection {
+    Map,
+    Set,
 }
 
 #[derive(Default)]
@@ -155,6 +162,7 @@ impl<'m> Tracer<'m> {
             properties: FxHashMap::default(),
             setters: Vec::new(),
             generator: None,
+            collection: None,
             parent: None,
             callable: None,
             items: None,

@@ -7,7 +7,7 @@ use oxc_semantic::SemanticBuilder;
 use oxc_span::Span;
 use rustc_hash::FxHashSet;
 
-use super::{DeclarationKind, Metadata, Name, parse};
+use super::{DeclarationKind, Metadata, Name, Outline, parse};
 
 #[derive(Debug, Default)]
 pub struct Anatomy {
@@ -157,7 +157,7 @@ pub struct Function {
 }
 
 impl Anatomy {
-    pub fn of(path: &str, text: &str, metadata: Option<Metadata>) -> Self {
+    pub fn of(path: &str, text: &str, outline: &Outline, metadata: Option<Metadata>) -> Self {
         let anatomy = parse::with_ast(path, text, |parsed| {
             let program = parsed.program;
             let scoping = SemanticBuilder::new().build(program).semantic.into_scoping();
@@ -169,7 +169,7 @@ impl Anatomy {
                 names: scoping.symbol_names().map(Name::from).collect(),
                 ..Self::default()
             };
-            references::record(program, &scoping, metadata, &mut anatomy);
+            references::record(program, &scoping, &outline.jsx, metadata, &mut anatomy);
             anatomy
         });
         anatomy.unwrap_or_default()

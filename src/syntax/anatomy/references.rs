@@ -14,14 +14,20 @@ use oxc_syntax::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Anatomy, Function, Position, Reference, Role};
-use crate::syntax::Reliance;
-use crate::syntax::{Metadata, metadata::leftmost};
+use crate::syntax::{Metadata, Reliance, jsx::JsxNames, metadata::leftmost};
 
-pub fn record<'a>(program: &'a Program<'a>, scoping: &Scoping, metadata: Option<Metadata>, anatomy: &mut Anatomy) {
+pub fn record<'a>(
+    program: &'a Program<'a>,
+    scoping: &Scoping,
+    jsx: &JsxNames,
+    metadata: Option<Metadata>,
+    anatomy: &mut Anatomy,
+) {
     let text = program.source_text;
     let mut recorder = Recorder {
         text,
         scoping,
+        jsx,
         metadata,
         anatomy,
         ancestors: Vec::new(),
@@ -38,6 +44,7 @@ pub fn record<'a>(program: &'a Program<'a>, scoping: &Scoping, metadata: Option<
 struct Recorder<'r, 'a> {
     text: &'a str,
     scoping: &'r Scoping,
+    jsx: &'r JsxNames,
     metadata: Option<Metadata>,
     anatomy: &'r mut Anatomy,
     ancestors: Vec<AstKind<'a>>,
@@ -67,7 +74,8 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
             AstKind::StaticMemberExpression(it) if is_written(it.span, self.ancestors.last()) => {
                 self.note_loose_write(it);
             }
-            AstKind::JSXOpeningElement(_) | AstKind::JSXOpeningFragment(_) => self.note_jsx_factory(node.span().start),
+            AstKind::JSXOpeningElement(it) => self.note_jsx_factory(it.span.start, false),
+            AstKind::JSXOpeningFragment(it) => self.note_jsx_factory(it.span.start, true),
             AstKind::ExpressionStatement(it) => {
                 self.anatomy.boundaries.extend([it.span.start, self.last_byte(it.span)]);
             }
@@ -119,12 +127,11 @@ impl Recorder<'_, '_> {
         self.anatomy.loose_writes.extend(is_loose.then(|| (member.property.name.as_str().into(), member.span)));
     }
 
-    /// JSX may be compiled to calls of an import that the text never names.
-    fn note_jsx_factory(&mut self, offset: u32) {
+    fn note_jsx_factory(&mut self, offset: u32, is_fragment: bool) {
         for name in
             self.scoping.iter_bindings_in(self.scoping.root_scope_id()).map(|symbol| self.scoping.symbol_name(symbol))
         {
-            if matches!(name, "React" | "h" | "jsx") {
+            if self.jsx.may_need(name, is_fragment) {
                 let (span, role, position) = (Span::empty(offset), Role::Value, Position::JsxTag);
                 self.anatomy.references.push(Reference {
                     name: name.into(),

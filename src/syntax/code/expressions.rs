@@ -43,7 +43,11 @@ impl Lowering<'_> {
             Expression::StringLiteral(it) if it.value.len() <= MAX_TEXT => Expr::Text(it.value.as_str().into()),
             Expression::ThisExpression(_) => Expr::This,
             Expression::Super(_) => Expr::Super,
-            Expression::TemplateLiteral(it) => Expr::Operands(self.all(&it.expressions)),
+            Expression::NewTarget(it) => {
+                let key = Expr::Text("constructor".into());
+                Expr::Member(Box::new(Member { object: Expr::This, key, is_optional: true, span: it.span }))
+            }
+            Expression::TemplateLiteral(it) => Expr::Template(self.all(&it.expressions)),
             Expression::SequenceExpression(it) => Expr::Sequence(self.all(&it.expressions)),
             Expression::ArrayExpression(it) => self.array(it),
             Expression::ObjectExpression(it) => {

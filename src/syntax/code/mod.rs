@@ -120,6 +120,8 @@ pub enum Expr {
     Sequence(Vec<Expr>),
     /// Evaluates its operands and gives a value that is not followed.
     Operands(Vec<Expr>),
+    /// The same, but each is turned into a string.
+    Template(Vec<Expr>),
     Await(Box<Expr>),
     Yield(Box<Expr>),
     /// An enum member's value, in which tsc puts constants in place of their names.

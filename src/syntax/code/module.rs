@@ -289,8 +289,11 @@ fn added_to_by(expression: &Expr, slots: &mut Vec<SlotId>) {
             }
         }
         Expr::Sequence(parts) => parts.iter().for_each(|it| added_to_by(it, slots)),
-        // `Object.assign(a, …)`, `mixin(a.prototype, …)` and compiled enums.
-        Expr::Call(call) => call.arguments.iter().take(1).for_each(|it| root_of(it, slots)),
+        // `a.set(…)`, `Object.assign(a, …)`, `mixin(a.prototype, …)` and compiled enums.
+        Expr::Call(call) => {
+            let receiver = if let Expr::Member(method) = &call.callee { Some(&method.object) } else { None };
+            receiver.into_iter().chain(call.arguments.first()).for_each(|it| root_of(it, slots));
+        }
         _ => {}
     }
 }

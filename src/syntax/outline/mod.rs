@@ -7,8 +7,8 @@ mod usage;
 use oxc_span::Span;
 use rustc_hash::FxHashMap;
 
-use super::{Metadata, Name, SyntaxError, parse};
-use crate::project::{Dialect, Toolchain, paths};
+use super::{Metadata, Name, SyntaxError, jsx::JsxNames, parse};
+use crate::project::{Dialect, Toolchain, Tsconfig, paths};
 pub(super) use statements::{declared_names, is_instantiated};
 
 /// The local name of a default export that has none of its own.
@@ -28,6 +28,7 @@ pub struct Outline {
     pub has_top_level_await: bool,
     /// It has the directive `"use client"` or `"use server"`.
     pub is_boundary: bool,
+    pub jsx: JsxNames,
 }
 
 #[derive(Debug)]
@@ -137,6 +138,7 @@ impl Outline {
     pub fn of(
         path: &str,
         text: &str,
+        tsconfig: Option<&Tsconfig>,
         toolchain_for: impl FnOnce(Dialect) -> Toolchain,
     ) -> Result<(Self, Toolchain), SyntaxError> {
         parse::with_ast(path, text, |parsed| {
@@ -154,8 +156,11 @@ impl Outline {
                     .iter()
                     .any(|it| paths::extension(&it.specifier).ends_with("ts")),
             });
+            if parsed.program.source_type.is_jsx() {
+                outline.jsx = JsxNames::of(parsed.program, |option| tsconfig?.text(option));
+            }
             if outline.is_typescript {
-                usage::record(parsed, Metadata::of(toolchain), toolchain.options.classic_jsx, &mut outline.requests);
+                usage::record(parsed, Metadata::of(toolchain), toolchain.options.classic_jsx, &mut outline);
             }
             calls::record(parsed, &mut outline);
             outline.mark_accepted(parsed.program);

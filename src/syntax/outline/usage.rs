@@ -12,10 +12,11 @@ use oxc_ast_visit::{Visit, walk};
 use oxc_semantic::{Scoping, SemanticBuilder};
 use rustc_hash::FxHashMap;
 
-use super::{Request, RequestKind, Usage};
+use super::{Outline, Request, RequestKind, Usage};
 use crate::syntax::{Metadata, Name, metadata::leftmost, parse::Parsed};
 
-pub fn record(parsed: &Parsed<'_>, metadata: Option<Metadata>, classic_jsx: bool, requests: &mut [Request]) {
+pub fn record(parsed: &Parsed<'_>, metadata: Option<Metadata>, classic_jsx: bool, outline: &mut Outline) {
+    let Outline { requests, jsx, .. } = outline;
     let declares = |request: &Request| request.kind != RequestKind::ReExport && !request.is_type;
     let names = requests.iter().filter(|it| declares(it)).flat_map(|it| &it.bindings);
     let unused: FxHashMap<_, _> = names.map(|binding| (binding.local.clone(), Usage::default())).collect();
@@ -32,10 +33,8 @@ pub fn record(parsed: &Parsed<'_>, metadata: Option<Metadata>, classic_jsx: bool
     let text = parsed.program.source_text;
     let is_unused = |name: &str| finder.usages.get(name).is_some_and(|usage| !usage.as_value);
     let type_keys = if bracketed_names(text).any(is_unused) { TypeKeys::of(parsed.program) } else { Vec::new() };
-    let is_jsx_factory = |name: &str| {
-        finder.saw_jsx
-            && (classic_jsx && matches!(name, "React" | "h" | "Fragment") || text.contains(&format!("@jsx {name}")))
-    };
+    let is_jsx_factory =
+        |name: &str| finder.saw_jsx && (jsx.is_named(name) || (classic_jsx && jsx.may_need(name, true)));
     for binding in requests.iter_mut().filter(|it| declares(it)).flat_map(|it| &mut it.bindings) {
         let found = finder.usages[&binding.local];
         let in_markup = parsed.component.is_some_and(|component| component.markup_may_use(&binding.local));

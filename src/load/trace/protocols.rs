@@ -1,4 +1,4 @@
-//! Iterating: arrays, generators, and objects with an iterator of their own.
+//! The code that the language runs without a call in sight: iterators, generators and conversions.
 
 use super::{
     Frame, Tracer,
@@ -10,8 +10,14 @@ use crate::{
     syntax::{Span, code::Function},
 };
 
-/// Stands for the key `Symbol.iterator`.
-pub const ITERATOR: &str = "@@iterator";
+/// The keys that stand for `Symbol.iterator` and its kin.
+pub const SYMBOLS: [&str; 3] = [ITERATOR, HAS_INSTANCE, TO_PRIMITIVE];
+const ITERATOR: &str = "@@iterator";
+pub const HAS_INSTANCE: &str = "@@hasInstance";
+const TO_PRIMITIVE: &str = "@@toPrimitive";
+/// The methods that a conversion looks for, in order.
+pub const TO_TEXT: [&str; 2] = [TO_PRIMITIVE, "toString"];
+pub const TO_NUMBER: [&str; 3] = [TO_PRIMITIVE, "valueOf", "toString"];
 
 impl<'m> Tracer<'m> {
     /// The elements that a value certainly has, and one that stands for any others.
@@ -30,15 +36,17 @@ impl<'m> Tracer<'m> {
         }
     }
 
-    fn run_iterator(&mut self, iterable: Value<'m>) {
+    /// Calls the first of these methods that `value` is seen to have.
+    pub(super) fn call_implicitly(&mut self, value: Value<'m>, methods: &[&str]) -> Option<Value<'m>> {
+        let method =
+            methods.iter().find_map(|&key| self.find_inherited(value, |it| Some(it.properties.get(key)?.value)))?;
         let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));
-        let iterator = match self.find_inherited(iterable, |it| Some(it.properties.get(ITERATOR)?.value)) {
-            Some(method) => self.call(frame, method, iterable, &[], span, Purpose::Value),
-            None => iterable,
-        };
-        if let Some(next) = self.find_inherited(iterator, |it| Some(it.properties.get("next")?.value)) {
-            self.call(frame, next, iterator, &[], span, Purpose::Value);
-        }
+        Some(self.call(frame, method, value, &[Value::UNKNOWN], span, Purpose::Value))
+    }
+
+    fn run_iterator(&mut self, iterable: Value<'m>) {
+        let iterator = self.call_implicitly(iterable, &[ITERATOR]).unwrap_or(iterable);
+        self.call_implicitly(iterator, &["next"]);
         self.step_generator(iterator);
     }
 
