@@ -85,6 +85,7 @@ fn a_read_that_may_not_happen_or_is_caught_is_only_fragile() {
     for reader in [
         "if (process.env.UNSET) LATE;",
         "try { LATE; } catch {}",
+        "outer: for (const a of [1]) { for (const b of [1]) continue outer; LATE; }",
         "'a'.replace(/b/, late);",
         "function* all() { yield 1; yield LATE; } all().next();",
         "process.env.UNSET && late();",

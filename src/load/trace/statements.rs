@@ -11,11 +11,14 @@ const MAX_ITEMS: usize = 24;
 
 /// How a statement ends.
 #[derive(Clone, Copy, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct Flow {
     /// The next statement is certainly not reached.
     pub stops: bool,
     pub may_return: bool,
     pub may_break: bool,
+    /// A `break` or `continue` may leave more than the innermost loop.
+    pub may_reach_label: bool,
 }
 
 impl Flow {
@@ -25,11 +28,12 @@ impl Flow {
             stops: self.stops && other.stops,
             may_return: self.may_return || other.may_return,
             may_break: self.may_break || other.may_break,
+            may_reach_label: self.may_reach_label || other.may_reach_label,
         }
     }
 
     fn after_loop(self) -> Self {
-        Self { may_return: self.may_return, ..Self::default() }
+        Self { stops: false, may_break: self.may_reach_label, ..self }
     }
 }
 
@@ -73,14 +77,20 @@ impl<'m> Tracer<'m> {
             Statement::Return(value) => {
                 let value = self.evaluate_for(frame, value, frame.purpose);
                 self.returned = Some(self.returned.map_or(value, |earlier| earlier.or(value)));
-                return Flow { stops: true, may_return: true, may_break: false };
+                return Flow { stops: true, may_return: true, ..Flow::default() };
             }
             // What follows a guard that throws is still certain, since the load fails otherwise.
             Statement::Throw(value) => {
                 self.evaluate(frame, value);
                 return Flow { stops: true, ..Flow::default() };
             }
-            Statement::Leave => return Flow { stops: true, may_return: false, may_break: true },
+            &Statement::Leave { is_labelled } => {
+                return Flow { stops: true, may_return: false, may_break: true, may_reach_label: is_labelled };
+            }
+            Statement::Labelled(body) => {
+                let flow = self.execute(frame, body);
+                return Flow { stops: flow.stops && !flow.may_break, may_return: flow.may_return, ..Flow::default() };
+            }
         }
         Flow { stops: self.is_suspended, ..Flow::default() }
     }

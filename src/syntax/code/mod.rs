@@ -86,7 +86,10 @@ pub enum Statement {
     Return(Expr),
     Throw(Expr),
     /// `break` or `continue`.
-    Leave,
+    Leave {
+        is_labelled: bool,
+    },
+    Labelled(Box<Statement>),
 }
 
 #[derive(Debug)]

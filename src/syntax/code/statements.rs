@@ -27,7 +27,8 @@ impl Lowering<'_> {
                 Statement::Return(it.argument.as_ref().map_or(Expr::Undefined, |it| self.expression(it)))
             }
             Ast::ThrowStatement(it) => Statement::Throw(self.expression(&it.argument)),
-            Ast::BreakStatement(_) | Ast::ContinueStatement(_) => Statement::Leave,
+            Ast::BreakStatement(it) => Statement::Leave { is_labelled: it.label.is_some() },
+            Ast::ContinueStatement(it) => Statement::Leave { is_labelled: it.label.is_some() },
             Ast::WhileStatement(it) => Statement::Loop { test: self.expression(&it.test), body: self.boxed(&it.body) },
             Ast::DoWhileStatement(it) => {
                 let body = vec![
@@ -59,10 +60,7 @@ impl Lowering<'_> {
                 handler: it.handler.as_ref().map(|it| Box::new(self.block(&it.body.body))),
                 finally: Box::new(it.finalizer.as_ref().map_or(Statement::EMPTY, |it| self.block(&it.body))),
             },
-            // A one-case switch is a block that `break` can leave.
-            Ast::LabeledStatement(it) => {
-                Statement::Switch { subject: Expr::Null, cases: vec![(None, self.statement(&it.body))] }
-            }
+            Ast::LabeledStatement(it) => Statement::Labelled(self.boxed(&it.body)),
             Ast::WithStatement(it) => self.statement(&it.body),
             Ast::ExportDeclaration(it) => self.declaration(&it.declaration),
             _ => statement.as_declaration().map_or(Statement::EMPTY, |it| self.declaration(it)),
