@@ -101,7 +101,9 @@ impl<'c> Deferral<'c> {
     pub fn topic<'t>(&'t self, path: &'t str) -> &'t str {
         let whole =
             self.uses.iter().map(|it| it.binding).find(|it| it.imported == Imported::Namespace && it.local.len() > 2);
-        whole.map_or(naming::topic(path), |it| &it.local).trim_start_matches(|it: char| !it.is_alphabetic())
+        let topic =
+            whole.map_or(naming::topic(path), |it| &it.local).trim_start_matches(|it: char| !it.is_alphabetic());
+        if topic.is_empty() { "lazy" } else { topic }
     }
 
     pub fn names(&self) -> String {

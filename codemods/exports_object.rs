@@ -127,5 +127,6 @@ fn definition(anatomy: &Anatomy, name: &str) -> Option<Span> {
 }
 
 fn is_callable(anatomy: &Anatomy, text: &str, code: Span) -> bool {
-    code.source_text(text).starts_with("class") || anatomy.functions.iter().any(|it| it.span == code)
+    code.source_text(text).split([' ', '{']).next() == Some("class")
+        || anatomy.functions.iter().any(|it| it.span == code)
 }

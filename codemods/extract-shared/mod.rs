@@ -4,6 +4,7 @@ mod jsdoc;
 mod name;
 mod new_module;
 mod old_module;
+mod order;
 mod parcel;
 
 use std::collections::BTreeMap;

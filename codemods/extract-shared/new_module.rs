@@ -1,13 +1,13 @@
 //! Prints the new module.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Homes, jsdoc,
+    Homes, jsdoc, order,
     parcel::{Parcel, export_of, exported_name},
 };
 use crate::{
-    codemods::{Context, listed},
+    codemods::Context,
     edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, marks_types, rebase},
     graph::{End, Module},
     project::{FileId, Resolution, is_builtin, paths},
@@ -28,7 +28,7 @@ pub struct Printed {
 
 pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Homes<'_>) -> Result<Printed, String> {
     let modules = context.modules;
-    let ordered = in_working_order(context, parcel)?;
+    let ordered = order::of_statements(context, parcel)?;
     let model = ordered.first().map(|&(file, _)| file).ok_or("there is nothing to move")?;
     let style = Style::of(&modules[model]);
     let mut printed = Printed::default();
@@ -122,36 +122,6 @@ fn commonjs_exports(parcel: &Parcel<'_>, file: FileId, style: &Style) -> String 
             names.iter().map(|name| format!("exports.{name} = {name}{}", style.semicolon)).collect();
         format!("\n{}\n", assignments.join("\n"))
     }
-}
-
-/// Each file's statements keep their order, and none comes before what it reads at load.
-fn in_working_order<'c>(context: &Context<'c>, parcel: &Parcel<'c>) -> Result<Vec<(FileId, &'c Statement)>, String> {
-    let mut queues: BTreeMap<FileId, VecDeque<&Statement>> =
-        parcel.files().map(|file| (file, parcel.statements(file).collect())).collect();
-    let mut ordered: Vec<(FileId, &Statement)> = Vec::new();
-    while !queues.is_empty() {
-        let is_ready = |file: &FileId| {
-            let reads = context.modules[*file]
-                .anatomy()
-                .references_in(queues[file][0].span)
-                .iter()
-                .filter(|it| it.role.is_runtime() && it.function.is_none());
-            let still_to_come = |name: &Name| {
-                queues.iter().any(|(other, queue)| {
-                    other != file && queue.iter().any(|it| Parcel::names_of(it).contains(&name.as_str()))
-                })
-            };
-            !reads.into_iter().any(|it| still_to_come(&it.name))
-        };
-        let current = ordered.last().map(|&(file, _)| file).filter(|file| queues.contains_key(file));
-        let next = current.into_iter().chain(queues.keys().copied()).find(is_ready);
-        let file = next.ok_or_else(|| {
-            format!("{} each need the other's finished value as they load", listed(parcel.main_names()))
-        })?;
-        ordered.extend(queues.get_mut(&file).and_then(VecDeque::pop_front).map(|statement| (file, statement)));
-        queues.retain(|_, queue| !queue.is_empty());
-    }
-    Ok(ordered)
 }
 
 fn imports(

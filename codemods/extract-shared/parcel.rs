@@ -62,8 +62,9 @@ impl<'c> Parcel<'c> {
         &self.context.modules[file]
     }
 
-    pub fn files(&self) -> impl Iterator<Item = FileId> {
-        self.statements.keys().copied()
+    /// In the order of their paths.
+    pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
+        self.context.modules.files.in_path_order(&self.statements.keys().copied().collect::<Vec<_>>()).into_iter()
     }
 
     pub fn statements(&self, file: FileId) -> impl Iterator<Item = &'c Statement> {

@@ -111,6 +111,8 @@ impl Scope {
                 .map(|it| format!("--toolchain {}", it.get_name())),
         );
         words.extend(self.level.map(|level| format!("--level {}", level.name())));
+        words.extend(self.since.iter().map(|revision| format!("--since {}", quote(revision))));
+        words.extend(self.baseline.iter().map(|path| format!("--baseline {}", quote(&path.to_string_lossy()))));
         words.extend(self.package.iter().map(|name| format!("--package {}", quote(name))));
         words.iter().flat_map(|word| [" ", word]).collect()
     }

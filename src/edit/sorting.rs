@@ -2,20 +2,17 @@
 
 use std::cmp::Reverse;
 
-use super::{Change, Text, comments, lines};
+use super::{Change, Text, comments, lines, style::MIN_ORDERED_PAIRS};
 use crate::{
     graph::{Module, Modules},
     project::{FileId, paths},
     syntax::{Request, RequestKind},
 };
 
-/// Fewer neighbours than this could be in order by chance.
-const MIN_ORDERED_PAIRS: usize = 4;
-
 /// The change that sorts the imports which a rewrite has put out of order. None if there are none, or order is no habit.
 pub fn restore(before: &Modules, after: &Modules) -> Option<Change> {
     let mut files = after.changed_since(before);
-    let existed = |file: &FileId| file.index() < before.len();
+    let existed = |file: &FileId| before.has(*file);
     let pairs: Vec<_> = files.iter().filter(|it| existed(it)).flat_map(|&file| pairs_in_order(&before[file])).collect();
     let ordered = pairs.iter().filter(|&&is_in_order| is_in_order).count();
     let is_habit = ordered >= MIN_ORDERED_PAIRS && ordered * 10 >= pairs.len() * 9;

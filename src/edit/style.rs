@@ -11,6 +11,8 @@ use crate::{
 
 /// The default of Prettier, which formats most of the code that has any formatter.
 const USUAL_WIDTH: usize = 80;
+/// Fewer neighbours than this could be in order by chance.
+pub(super) const MIN_ORDERED_PAIRS: usize = 4;
 
 #[derive(Clone)]
 pub struct Style {
@@ -135,15 +137,14 @@ fn rank(order: NameOrder, name: &str) -> String {
 }
 
 fn name_order(module: &Module) -> Option<NameOrder> {
-    /// Fewer neighbours than this could be in order by chance.
-    const MIN_PAIRS: usize = 4;
     let pairs = module.outline.requests.iter().flat_map(|request| request.bindings.windows(2));
     let pairs = pairs.filter(|pair| pair[0].imported.name() != Some("default"));
     let holds =
         |&order: &NameOrder| pairs.clone().all(|pair| rank(order, &pair[0].local) <= rank(order, &pair[1].local));
     let configured = module.toolchain.formatter.and_then(|it| it.name_order);
-    let seen =
-        [NameOrder::IgnoringCase, NameOrder::CapitalsFirst].into_iter().filter(|_| pairs.clone().count() >= MIN_PAIRS);
+    let seen = [NameOrder::IgnoringCase, NameOrder::CapitalsFirst]
+        .into_iter()
+        .filter(|_| pairs.clone().count() >= MIN_ORDERED_PAIRS);
     configured.into_iter().chain(seen).find(holds)
 }
 

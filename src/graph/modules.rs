@@ -15,7 +15,9 @@ use super::SharedVec;
 
 use crate::{
     project::{Dialect, FileId, Files, Format, Importer, Project, Resolution, Source, Toolchain, is_source, paths},
-    syntax::{Metadata, Name, Outline, Request, RequestKind, SyntaxError, anatomy::Anatomy, code::Code, is_component},
+    syntax::{
+        Export, Metadata, Name, Outline, Request, RequestKind, SyntaxError, anatomy::Anatomy, code::Code, is_component,
+    },
 };
 
 static NEXT_VERSION: AtomicU64 = AtomicU64::new(0);
@@ -97,6 +99,11 @@ impl Modules {
 
     pub fn len(&self) -> usize {
         self.list.len()
+    }
+
+    /// False for a file that only a later version has.
+    pub fn has(&self, file: FileId) -> bool {
+        file.index() < self.len()
     }
 
     /// False for a file that a rewrite would add.
@@ -200,6 +207,12 @@ impl Module {
 
     pub fn is_typescript(&self) -> bool {
         self.outline.is_typescript
+    }
+
+    /// It passes on some of another file's names.
+    pub fn is_barrel(&self) -> bool {
+        self.outline.requests.iter().any(|it| it.kind == RequestKind::Star)
+            || self.outline.exports.values().any(|it| matches!(it, Export::Forward { .. }))
     }
 
     /// It is a Vue, Svelte or Astro file.

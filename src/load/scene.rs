@@ -92,6 +92,11 @@ impl Scene {
         snapshot.trace_all(if script.with_touches { script.scope } else { &checked });
         let mut builder = Builder {
             script,
+            groups_with_barrels: members
+                .clone()
+                .filter(|&(file, _)| snapshot.modules[file].is_barrel())
+                .map(|(_, group)| group)
+                .collect(),
             groups: members.collect(),
             checked,
             cells: FxHashMap::default(),
@@ -110,6 +115,8 @@ impl Scene {
 struct Builder<'b> {
     script: &'b Script<'b>,
     groups: FxHashMap<FileId, u32>,
+    /// The groups in which a file passes on the names of another.
+    groups_with_barrels: FxHashSet<u32>,
     checked: Vec<FileId>,
     /// The cells that some check needs and some module sets.
     cells: FxHashMap<Cell, u32>,
@@ -135,8 +142,10 @@ impl Builder<'_> {
         // Native imports lead straight to a declaration, past a module that has yet to load it.
         let is_unfinished_link =
             |file: FileId| shares_cycle(file) && !self.script.snapshot.modules[file].toolchain.links_late();
+        let may_be_reached_early = is_unfinished_link(reader)
+            || (self.groups_with_barrels.contains(&group(loader)) && is_unfinished_link(loader));
         let passes_unfinished =
-            (reader != loader && is_unfinished_link(reader)) || check.read.barrel.is_some_and(is_unfinished_link);
+            (reader != loader && may_be_reached_early) || check.read.barrel.is_some_and(is_unfinished_link);
         need.cell.file == loader || shares_cycle(need.cell.file) || was_copied_early || passes_unfinished
     }
 

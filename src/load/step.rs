@@ -210,7 +210,7 @@ impl Usage {
 
 impl Trace {
     pub fn holds_for(&self, modules: &Modules) -> bool {
-        self.consulted.iter().all(|&(file, version)| file.index() < modules.len() && modules[file].version == version)
+        self.consulted.iter().all(|&(file, version)| modules.has(file) && modules[file].version == version)
     }
 
     pub fn loads(&self) -> impl Iterator<Item = &Load> {

@@ -73,7 +73,7 @@ impl Order {
         members: &[FileId],
         defers: bool,
     ) -> Option<String> {
-        let old_members = || members.iter().copied().filter(|file| file.index() < base.modules().len());
+        let old_members = || members.iter().copied().filter(|file| base.modules().has(*file));
         let may_matter = |state: &State, files: Vec<FileId>| {
             files.iter().any(|file| self.wanted_for_effect.contains(file))
                 || state.snapshot.any_touches_shared_state(&files)

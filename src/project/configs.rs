@@ -38,6 +38,7 @@ impl Configs {
     pub fn read(root: &Path, listing: &Listing, skipped: &mut Vec<Skipped>) -> Self {
         let mut configs = Self::default();
         let workspace = Workspace::read(root);
+        skipped.extend(workspace.skipped.clone());
         for path in listing.others.iter().chain(&listing.sources) {
             if let Err(reason) = configs.read_file(root, path, &workspace) {
                 skipped.push(Skipped { file: path.clone(), reason, hides_toolchain: true });
@@ -163,11 +164,14 @@ fn configured_tool(name: &str) -> Option<&str> {
 
 /// Reads a Prettier or Biome config, in whatever language it is written.
 fn formatter(config: &str) -> Formatter {
-    let value = |key: &str| {
-        config.split_once(key)?.1.split(|it: char| !it.is_ascii_alphanumeric()).find(|word| !word.is_empty())
+    let words_after = |key: &str| {
+        let rest = config.split_once(key).map_or("", |(_, rest)| rest);
+        rest.split(|it: char| !it.is_ascii_alphanumeric()).filter(|word| !word.is_empty())
     };
+    let value = |key: &str| words_after(key).next();
     let is_biome = config.contains("biomejs");
-    let sorts = is_biome || config.contains("organize-imports") || config.contains("sort-imports");
+    let is_off = words_after("organizeImports").take(2).any(|word| matches!(word, "off" | "false"));
+    let sorts = !is_off && (is_biome || config.contains("organize-imports") || config.contains("sort-imports"));
     let is_biome_1 = is_biome && config.contains("/schemas/1.");
     Formatter {
         name_order: sorts.then_some(if is_biome_1 { NameOrder::CapitalsFirst } else { NameOrder::IgnoringCase }),

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use globset::{GlobSet, GlobSetBuilder};
-use yaml_rust2::YamlLoader;
+use yaml_rust2::{ScanError, YamlLoader};
 
-use super::{Source, paths, read_json, settings};
+use super::{Skipped, Source, paths, read_json, settings};
 
 const MANIFESTS: [&str; 4] = ["package.json", settings::FILE_NAME, "deno.json", "deno.jsonc"];
+const PNPM_LIST: &str = "pnpm-workspace.yaml";
 const COMPILER_CONFIGS: [&str; 2] = ["tsconfig.json", "jsconfig.json"];
 
 /// The folder to read so that everything that `folder` imports, or is imported by, is seen.
@@ -40,13 +41,17 @@ pub fn checkout_around(folder: &Path) -> Option<&Path> {
 pub struct Workspace {
     included: GlobSet,
     excluded: GlobSet,
+    /// pnpm's list, if it could not be read.
+    pub skipped: Option<Skipped>,
 }
 
 impl Workspace {
     /// Reads the member globs of npm, Yarn, pnpm, Lerna and Deno.
     pub fn read(root: &Path) -> Self {
-        let mut globs =
-            Source::read(&root.join("pnpm-workspace.yaml")).map_or(Vec::new(), |yaml| pnpm_globs(&yaml.text));
+        let listed = Source::read(&root.join(PNPM_LIST)).map_or(Ok(Vec::new()), |yaml| pnpm_globs(&yaml.text));
+        let skipped =
+            listed.as_ref().err().map(|error| Skipped::new(PNPM_LIST.into(), format!("it is not valid YAML: {error}")));
+        let mut globs = listed.unwrap_or_default();
         for (file, field) in [("package.json", "workspaces"), ("lerna.json", "packages"), ("deno.json", "workspace")] {
             let json = read_json(&root.join(file)).unwrap_or_default();
             let listed = json[field].as_array().or(json[field]["packages"].as_array());
@@ -59,7 +64,7 @@ impl Workspace {
                 set.add(glob);
             }
         }
-        Self { included: included.build().unwrap_or_default(), excluded: excluded.build().unwrap_or_default() }
+        Self { included: included.build().unwrap_or_default(), excluded: excluded.build().unwrap_or_default(), skipped }
     }
 
     pub fn lists(&self, folder: &str) -> bool {
@@ -67,10 +72,10 @@ impl Workspace {
     }
 }
 
-fn pnpm_globs(yaml: &str) -> Vec<String> {
-    let documents = YamlLoader::load_from_str(yaml).unwrap_or_default();
+fn pnpm_globs(yaml: &str) -> Result<Vec<String>, ScanError> {
+    let documents = YamlLoader::load_from_str(yaml)?;
     let listed = documents.iter().filter_map(|document| document["packages"].as_vec()).flatten();
-    listed.filter_map(|glob| glob.as_str().map(String::from)).collect()
+    Ok(listed.filter_map(|glob| glob.as_str().map(String::from)).collect())
 }
 
 #[cfg(test)]
@@ -78,7 +83,7 @@ mod tests {
     #[test]
     fn pnpm_lists_are_read_in_both_styles() {
         let block = "packages:\n  # apps\n  - 'apps/*' # all\n\n  - \"!**/test/**\"\ncatalog:\n  - no\n";
-        assert_eq!(super::pnpm_globs(block), ["apps/*", "!**/test/**"]);
-        assert_eq!(super::pnpm_globs("packages: [a/*, 'b']\r\n"), ["a/*", "b"]);
+        assert_eq!(super::pnpm_globs(block).unwrap(), ["apps/*", "!**/test/**"]);
+        assert_eq!(super::pnpm_globs("packages: [a/*, 'b']\r\n").unwrap(), ["a/*", "b"]);
     }
 }

@@ -32,6 +32,6 @@ impl JsxNames {
     /// Whether an element may need `name`. A config that is not read, such as Babel's, may pick one of the usual names.
     pub fn may_need(&self, name: &str, is_fragment: bool) -> bool {
         let is = |named: &Option<Name>, usual: &[&str]| named.as_ref().map_or(usual.contains(&name), |it| it == name);
-        is(&self.factory, &["React", "h", "jsx"]) || (is_fragment && is(&self.fragment, &["Fragment"]))
+        is(&self.factory, &["React", "h", "jsx"]) || (is_fragment && is(&self.fragment, &["React", "Fragment"]))
     }
 }

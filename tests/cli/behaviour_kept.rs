@@ -1,6 +1,6 @@
 //! Working programs that a careless rewrite would change. Whatever an unattended run does, they print the same.
 
-use crate::support::{ESM, Project, typescript};
+use crate::support::{BROKEN, ESM, Project, typescript};
 
 const STRATEGIES: [&str; 4] = ["", "--strategy extract-shared", "--strategy lazy-require", "--strategy setup-function"];
 
@@ -247,6 +247,11 @@ fn moved_jsx_takes_its_factory_and_its_fragment_along() {
     let helper = "import { Group, make } from './view.js';\nconst Item = () => 0;\nexport const helper = (): unknown => <><Item /></>;";
     let view = "\n-- src/view.ts\nexport const Group = () => 0;\nexport const make = (..._: unknown[]) => 0;";
     assert_kept(&(typescript_pair(options, helper).replace("a.ts", "a.tsx") + view), "2\n");
+
+    let emotion =
+        "/** @jsx jsx */\nimport { jsx } from '@emotion/react';\nimport React from 'react';\nimport { crate }";
+    let project = Project::new(&BROKEN.replace("import { crate }", emotion).replace("300", "<></>"));
+    project.run("fix --dry-run").prints("+import { jsx } from '@emotion/react'; +import React from 'react';");
 }
 
 #[test]
@@ -298,4 +303,12 @@ fn a_new_file_is_not_named_by_an_alias_that_only_typescript_knows() {
             r##""module", "imports": { "#app/a.js": "./src/a.js", "#app/b.js": "./src/b.js" } }"##,
         );
     assert_kept(&listing, "2\n");
+}
+
+#[test]
+fn a_loader_for_a_file_without_a_word_in_its_name_does_not_hide_module() {
+    let listing = "-- src/main.js\nconsole.log(require('./500').page());\n\
+        -- src/500.js\nexports.code = () => 500;\nexports.page = () => title();\nconst { title } = require('./404');\n\
+        -- src/404.js\nconst { code } = require('./500');\nmodule.exports = { title: () => code() };";
+    assert_kept(listing, "500\n");
 }

@@ -73,6 +73,9 @@ fn code_that_runs_later_or_never_is_not() {
         "function f({ eager } = {}) { if (eager) LATE; } f();",
         "function f(on) { if (!on) return; LATE; } f(false);",
         "export { LATE as again };",
+        "const all = new Map([['a', late]]); all.set('a', () => 0); all.forEach((run) => run());",
+        "import { EventEmitter } from 'node:events'; const a = new EventEmitter(), b = new EventEmitter(); a.on('a', late); b.emit('a');",
+        "class A { set it(value) { LATE; } } class B extends A { it = 0; } new B().it = 1;",
         "new Map([['a', late], ['b', () => 0]]).get('b')();",
         "import { EventEmitter } from 'node:events'; const bus = new EventEmitter(); bus.on('a', late); bus.emit('b');",
     ] {
@@ -85,6 +88,9 @@ fn a_read_that_may_not_happen_or_is_caught_is_only_fragile() {
     for reader in [
         "if (process.env.UNSET) LATE;",
         "try { LATE; } catch {}",
+        "new Map([['a', late], ['b', () => 0]]).get(process.env.UNSET ?? 'b')();",
+        "({ a: late, b() {} })[process.env.UNSET ?? 'b']();",
+        "import { EventEmitter } from 'node:events'; const bus = new EventEmitter(); bus.on('a', late); bus.off('a', late); bus.emit('a');",
         "outer: for (const a of [1]) { for (const b of [1]) continue outer; LATE; }",
         "'a'.replace(/b/, late);",
         "function* all() { yield 1; yield LATE; } all().next();",
@@ -261,4 +267,16 @@ fn the_predicted_error_is_the_one_that_node_prints() {
         ));
         project.start().warns(project.check("")["tangles"][0]["hazards"][0]["message"].as_str().unwrap());
     }
+}
+
+#[test]
+fn swc_puts_in_the_members_of_a_files_own_enum() {
+    let project = Project::without_git(&format!(
+        "{}-- .swcrc\n{{ \"jsc\": {{ \"target\": \"es2022\", \"parser\": {{ \"syntax\": \"typescript\" }} }} }}\n\
+         -- src/main.ts\nimport './a.js';\n-- src/b.ts\nimport {{ first }} from './a.js';\nfirst();\n\
+         -- src/a.ts\nimport './b.js';\nexport enum Step {{ First }}\nexport function first() {{ return Step.First; }}",
+        typescript("module", "")
+    ));
+    project.start().succeeds();
+    assert_eq!(project.verdict(""), "harmless");
 }

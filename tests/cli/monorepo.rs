@@ -154,3 +154,9 @@ fn a_packages_own_run_annotates_from_the_top_and_warns_of_unread_settings() {
     let output = project.run_in("packages/cart", "check --format github");
     output.prints("file=packages/cart/src/").warns("only the settings in the workspace's root are read");
 }
+
+#[test]
+fn a_workspace_list_that_cannot_be_read_is_reported() {
+    let project = Project::without_git("-- package.json\n{}\n-- a.js\n-- pnpm-workspace.yaml\npackages: [a");
+    project.run("check --strict").exits(2).warns("skipped pnpm-workspace.yaml: it is not valid YAML");
+}

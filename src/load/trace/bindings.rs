@@ -159,6 +159,10 @@ impl<'m> Tracer<'m> {
                 let (object, key) = self.object_and_key(frame, member);
                 self.put(frame, object, key, value, member.span);
             }
+            Pattern::Field(member) => {
+                let (object, key) = self.object_and_key(frame, member);
+                self.define(frame, object, key, value.into(), member.span);
+            }
             Pattern::Object(properties) => {
                 for (key, pattern, span) in properties {
                     // A name that nothing uses may be undefined, but reading it may still throw or run a getter.

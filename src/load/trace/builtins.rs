@@ -73,11 +73,11 @@ impl<'m> Tracer<'m> {
     pub(super) fn call_global(&mut self, root: &'m str, key: Option<&'m str>, call: Invocation<'_, 'm>) -> Value<'m> {
         match (root, key) {
             ("Object" | "Reflect", Some(method)) if let Some(value) = self.call_object_method(method, call) => value,
-            ("Reflect", Some("apply")) => {
+            ("Reflect", Some("apply")) if self.spend() => {
                 let arguments = &self.arguments_in(call.argument(2));
                 self.invoke(call.argument(0), Invocation { this: call.argument(1), arguments, ..call })
             }
-            ("Reflect", Some("construct")) => {
+            ("Reflect", Some("construct")) if self.spend() => {
                 let arguments = self.arguments_in(call.argument(1));
                 self.construct(call.frame, call.argument(0), &arguments, call.span, call.purpose)
             }
@@ -229,7 +229,7 @@ impl<'m> Tracer<'m> {
         let receiver = self.force(call.this, None);
         let is_function = matches!(receiver.kind, Kind::Object(object) if self.objects[object].callable.is_some());
         self.observe(Some(Cell::global(method)));
-        self.step_generator(receiver);
+        self.conditionally(method != "next", |tracer| tracer.step_generator(receiver));
         self.follow_events(receiver.kind, method, call);
         let is_awaited = call.frame.is_awaited && matches!(call.purpose, Purpose::Await { .. });
         match (receiver.kind, method) {
@@ -285,7 +285,7 @@ impl<'m> Tracer<'m> {
         }
     }
 
-    fn is_callable(&mut self, value: Value<'m>) -> bool {
+    pub(super) fn is_callable(&mut self, value: Value<'m>) -> bool {
         matches!(self.force(value, None).kind, Kind::Object(object) if self.objects[object].callable.is_some())
     }
 

@@ -101,6 +101,10 @@ impl<'m> Tracer<'m> {
                 let arguments = &[&tracer.items_of(callee, None).0, invocation.arguments].concat();
                 tracer.invoke(Kind::Object(target).into(), Invocation { this, arguments, ..invocation })
             }
+            (Some(Callable::AnyOf), _) => {
+                tracer.call_each(callee, |tracer, candidate| _ = tracer.invoke(candidate, invocation));
+                tracer.call_opaque(callee, invocation)
+            }
             (_, Kind::Global { root, key }) => tracer.call_global(root, key, invocation),
             (_, kind) if kind.is_primitive() => Value::UNKNOWN,
             _ => tracer.call_opaque(callee, invocation),

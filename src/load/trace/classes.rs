@@ -114,6 +114,11 @@ impl<'m> Tracer<'m> {
                 Value { is_guess: callee.is_guess, ..this }
             }
             Kind::Global { root, key } => self.construct_global(key.unwrap_or(root), invocation),
+            // An instance of one of Node's own classes, such as an emitter, is state of its own.
+            Kind::Unknown(Some(Cell::RUNTIME)) => {
+                self.call_opaque(callee, invocation);
+                self.new_open_object()
+            }
             _ => self.call_opaque(callee, invocation),
         }
     }
@@ -140,6 +145,9 @@ impl<'m> Tracer<'m> {
             }
             Some(Callable::Function(function, closure)) => {
                 _ = self.run_function(function, closure, constructor, invocation);
+            }
+            Some(Callable::AnyOf) => {
+                self.call_each(constructor, |tracer, candidate| tracer.initialise(candidate, invocation));
             }
             _ => {}
         }

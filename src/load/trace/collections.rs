@@ -3,10 +3,10 @@
 use super::{
     Tracer,
     calls::Invocation,
-    statements::Flow,
-    value::{Collection, Kind, ObjectId, Value},
+    statements::{Flow, MAX_ITEMS},
+    value::{Callable, Collection, Kind, ObjectId, Value},
 };
-use crate::load::step::{Cell, Usage};
+use crate::load::step::Usage;
 
 pub struct Listener<'m> {
     emitter: Kind<'m>,
@@ -16,7 +16,8 @@ pub struct Listener<'m> {
 
 impl<'m> Tracer<'m> {
     pub(super) fn new_collection(&mut self, kind: Collection, source: Value<'m>) -> Value<'m> {
-        let (items, _) = self.items_of(source, source.doubt.is_none().then_some(&Usage::Iterate));
+        let (mut items, _) = self.items_of(source, source.doubt.is_none().then_some(&Usage::Iterate));
+        items.truncate(MAX_ITEMS);
         let object = self.new_object();
         let it = &mut self.objects[object];
         (it.items, it.collection, it.is_open) = (Some(items), Some(kind), true);
@@ -32,24 +33,19 @@ impl<'m> Tracer<'m> {
     ) -> Option<Value<'m>> {
         let (kind, this) = (self.objects[object].collection?, Value::from(Kind::Object(object)));
         match method {
-            "set" | "add" => {
-                let is_guess = self.mode.conditions > self.objects[object].conditions;
-                let last = Value { is_guess, ..*call.arguments.last()? };
-                let item =
-                    if kind == Collection::Map { self.new_array(vec![call.argument(0), last], false) } else { last };
-                self.objects[object].items.as_mut()?.push(item);
-                self.write(self.state_of(this));
-                Some(this)
-            }
+            "set" | "add" => self.add_item(object, kind, call),
             "get" => {
                 let key = self.settled(call.argument(0));
-                let (_, value) = self
-                    .pairs(this, kind)
-                    .into_iter()
-                    .rfind(|&(other, _)| key.is_none() || self.settled(other) == key)?;
-                let value = Value { is_guess: value.is_guess || key.is_none(), ..value };
-                // Any code may have put another number or string there since.
-                matches!(self.force(value, None).kind, Kind::Object(_)).then_some(value)
+                let mut candidates = Vec::new();
+                for (other, value) in self.pairs(this, kind).into_iter().rev() {
+                    let is_match = key.zip(self.settled(other)).map(|(key, other)| key == other);
+                    if is_match == Some(true) && !value.is_guess && candidates.is_empty() {
+                        // Any code may have put another number or string there since.
+                        return matches!(self.force(value, None).kind, Kind::Object(_)).then_some(value);
+                    }
+                    candidates.extend((is_match != Some(false)).then_some(value));
+                }
+                Some(self.any_of(object, candidates))
             }
             "forEach" => {
                 let values: Vec<_> = self.pairs(this, kind).into_iter().map(|(_, value)| value).collect();
@@ -74,6 +70,46 @@ impl<'m> Tracer<'m> {
         }
     }
 
+    fn add_item(&mut self, object: ObjectId, kind: Collection, call: Invocation<'_, 'm>) -> Option<Value<'m>> {
+        let (this, is_guess) = (Kind::Object(object).into(), self.mode.conditions > self.objects[object].conditions);
+        let key = self.settled(call.argument(0)).filter(|_| !is_guess);
+        let replaced = key
+            .and_then(|key| self.pairs(this, kind).into_iter().position(|(other, _)| self.settled(other) == Some(key)));
+        let value = Value { is_guess, ..*call.arguments.last()? };
+        let item = if kind == Collection::Map { self.new_array(vec![call.argument(0), value], false) } else { value };
+        let items = self.objects[object].items.as_mut()?;
+        match replaced {
+            Some(index) => items[index] = item,
+            None => items.extend((items.len() < MAX_ITEMS).then_some(item)),
+        }
+        self.write(self.state_of(this));
+        Some(this)
+    }
+
+    /// What an unknown key takes out of `container`. Calling it may call any of the `candidates`.
+    pub(super) fn any_of(&mut self, container: ObjectId, mut candidates: Vec<Value<'m>>) -> Value<'m> {
+        candidates.retain(|it| match it.kind {
+            Kind::Object(object) => self.objects[object].callable.is_some(),
+            kind => matches!(kind, Kind::Slot(..) | Kind::Export(..)),
+        });
+        if candidates.is_empty() {
+            return self.part_of(Kind::Object(container).into());
+        }
+        let any = self.new_callable(Callable::AnyOf);
+        self.objects[any].items = Some(candidates);
+        self.objects[any].home = self.objects[container].home;
+        Value { is_guess: true, ..Kind::Object(any).into() }
+    }
+
+    /// Follows the `call` of each candidate of [`Self::any_of`] that is a function or a class.
+    pub(super) fn call_each(&mut self, any: Value<'m>, mut call: impl FnMut(&mut Self, Value<'m>)) {
+        for candidate in self.items_of(Value::from(any.kind), None).0 {
+            if self.is_callable(candidate) && self.spend() {
+                self.conditionally(true, |tracer| call(tracer, candidate));
+            }
+        }
+    }
+
     fn pairs(&mut self, collection: Value<'m>, kind: Collection) -> Vec<(Value<'m>, Value<'m>)> {
         let (items, _) = self.items_of(collection, None);
         let pair = |item: Value<'m>| match (kind, self.items_of(item, None).0.as_slice()) {
@@ -86,15 +122,25 @@ impl<'m> Tracer<'m> {
 
     /// Remembers a listener, or runs those of an event. The call still counts as any unknown one does.
     pub(super) fn follow_events(&mut self, emitter: Kind<'m>, method: &str, call: Invocation<'_, 'm>) {
-        let adds = matches!(method, "on" | "once" | "addListener" | "prependListener");
-        let Some(event) = (adds || method == "emit").then(|| self.settled(call.argument(0))).flatten() else { return };
-        if adds {
-            let callback = Value { is_guess: self.mode.conditions > 0, ..call.argument(1) };
-            return self.listeners.push(Listener { emitter, event, callback });
+        let event = |tracer: &mut Self| tracer.settled(call.argument(0));
+        match method {
+            "on" | "once" | "addListener" | "prependListener" if let Some(event) = event(self) => {
+                let callback = Value { is_guess: self.mode.conditions > 0, ..call.argument(1) };
+                self.listeners.push(Listener { emitter, event, callback });
+            }
+            // Which listener goes is not worked out.
+            "off" | "removeListener" | "removeAllListeners" => {
+                self.listeners.iter_mut().filter(|it| it.emitter == emitter).for_each(|it| it.callback.is_guess = true);
+            }
+            "emit" if let Some(event) = event(self) => self.emit(emitter, event, call),
+            _ => {}
         }
+    }
+
+    fn emit(&mut self, emitter: Kind<'m>, event: Kind<'m>, call: Invocation<'_, 'm>) {
         let listening = self.listeners.iter().filter(|it| (it.emitter, it.event) == (emitter, event));
-        // A package's `emit` may send the event somewhere else.
-        let is_open = emitter == Kind::Unknown(Some(Cell::OUTSIDE));
+        // Emitters that a package made cannot be told apart.
+        let is_open = !matches!(emitter, Kind::Object(_));
         for callback in listening.map(|it| it.callback).collect::<Vec<_>>() {
             self.conditionally(is_open, |it| {
                 it.invoke(callback, Invocation { arguments: call.arguments.get(1..).unwrap_or_default(), ..call })

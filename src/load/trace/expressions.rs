@@ -9,8 +9,9 @@ use super::{
 };
 use crate::{
     load::step::{Cell, Usage},
+    project::Compiler,
     syntax::{
-        Span,
+        DeclarationKind, Span,
         code::{self, BinaryOperator, Expr, LogicalOperator},
     },
 };
@@ -33,6 +34,7 @@ impl<'m> Tracer<'m> {
             Expr::Global(name) => self.global(frame, name),
             Expr::This => frame.this,
             Expr::Super => frame.home.and_then(|home| self.objects[home].parent).unwrap_or(Value::UNKNOWN),
+            Expr::Member(member) if self.is_inlined_member(frame, member) => Value::UNKNOWN,
             Expr::Member(member) => {
                 let (object, key) = self.object_and_key(frame, member);
                 // `exports.x || (exports.x = …)` asks a module about itself, and is ready for either answer.
@@ -114,6 +116,13 @@ impl<'m> Tracer<'m> {
             }
             Expr::Helper(helper, arguments, span) => self.helper(frame, *helper, arguments, *span),
         }
+    }
+
+    /// swc puts in the value of a member of the file's own enum. A computed one is rare enough to pass as well.
+    fn is_inlined_member(&mut self, frame: Frame<'m>, member: &code::Member) -> bool {
+        let (Expr::Slot(slot, _), Expr::Text(_)) = (&member.object, &member.key) else { return false };
+        self.modules[frame.file].toolchain.compiler == Compiler::Swc
+            && self.code(frame.file).slots[*slot].kind == code::SlotKind::Declared(DeclarationKind::Enum)
     }
 
     fn awaited(&mut self, frame: Frame<'m>, operand: &'m Expr, purpose: Purpose) -> Value<'m> {

@@ -4,6 +4,7 @@ use super::{
     Frame, Tracer,
     calls::Purpose,
     protocols::SYMBOLS,
+    statements::MAX_ITEMS,
     value::{Callable, Kind, Object, ObjectId, Property, Value},
 };
 use crate::{
@@ -51,7 +52,10 @@ impl<'m> Tracer<'m> {
         let target = self.force(receiver, usage.as_ref());
         let Some(key) = key else {
             self.observe(self.state_of(target));
-            return self.part_of(target);
+            let Kind::Object(object) = target.kind else { return self.part_of(target) };
+            let Object { items, properties, .. } = &self.objects[object];
+            let values = properties.values().filter(|it| !it.is_getter).map(|it| it.value);
+            return self.any_of(object, items.iter().flatten().copied().chain(values).take(MAX_ITEMS).collect());
         };
         // Whatever is taken from a stale object is undefined.
         let doubts = [receiver.doubt, target.doubt.filter(|_| target.doubt != receiver.doubt)].into_iter().flatten();
@@ -161,8 +165,11 @@ impl<'m> Tracer<'m> {
         value: Value<'m>,
         span: Span,
     ) {
-        let setter = |object: &Object<'m>| Some(object.setters.iter().find(|(name, _)| Some(*name) == key)?.1);
-        match self.find_inherited(receiver, setter) {
+        let setter = |object: &Object<'m>| match object.setters.iter().find(|(name, _)| Some(*name) == key) {
+            Some(&(_, setter)) => Some(Some(setter)),
+            None => object.properties.get(key?).map(|_| None),
+        };
+        match self.find_inherited(receiver, setter).flatten() {
             Some(setter) => {
                 self.force(receiver, Some(&Usage::Assign(key.unwrap_or("…").into())));
                 self.call(frame, setter, receiver, &[value], span, Purpose::Statement);
@@ -172,11 +179,11 @@ impl<'m> Tracer<'m> {
     }
 
     /// The first thing that `find` sees in the object that `value` is, or in those that it inherits from.
-    pub(super) fn find_inherited(
+    pub(super) fn find_inherited<Found>(
         &mut self,
         mut value: Value<'m>,
-        find: impl Fn(&Object<'m>) -> Option<Value<'m>>,
-    ) -> Option<Value<'m>> {
+        find: impl Fn(&Object<'m>) -> Option<Found>,
+    ) -> Option<Found> {
         for _ in 0..MAX_PARENTS {
             let Kind::Object(object) = self.force(value, None).kind else { break };
             match find(&self.objects[object]) {
@@ -253,15 +260,16 @@ impl<'m> Tracer<'m> {
         let (mut keys, is_open) = match target.kind {
             Kind::Object(object) => {
                 let object = &self.objects[object];
-                (
-                    object
-                        .properties
-                        .keys()
-                        .copied()
-                        .filter(|&key| !matches!(key, "prototype" | "constructor") && !SYMBOLS.contains(&key))
-                        .collect(),
-                    object.is_open || object.items.is_some(),
-                )
+                // A prototype's `constructor` is not listed.
+                let is_own_class = |it: &Property<'m>| {
+                    let Kind::Object(class) = it.value.kind else { return false };
+                    self.objects[class].properties.get("prototype").is_some_and(|it| it.value.kind == target.kind)
+                };
+                let listed = object
+                    .properties
+                    .iter()
+                    .filter(|&(key, it)| *key != "prototype" && !SYMBOLS.contains(key) && !is_own_class(it));
+                (listed.map(|(&key, _)| key).collect(), object.is_open || object.items.is_some())
             }
             Kind::Namespace(file) => {
                 let mut names = Vec::new();

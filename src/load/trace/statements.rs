@@ -7,7 +7,7 @@ use crate::{
 };
 
 /// Of a longer list, the remaining items are visited as one unknown item.
-const MAX_ITEMS: usize = 24;
+pub const MAX_ITEMS: usize = 24;
 
 /// How a statement ends.
 #[derive(Clone, Copy, Default)]

@@ -96,7 +96,12 @@ pub struct Property<'m> {
 pub enum Callable<'m> {
     Function(&'m Function, Frame<'m>),
     Class(&'m Class, Frame<'m>),
-    Bound { target: ObjectId, this: Value<'m> },
+    Bound {
+        target: ObjectId,
+        this: Value<'m>,
+    },
+    /// One of the object's items.
+    AnyOf,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

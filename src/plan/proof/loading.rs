@@ -21,7 +21,7 @@ impl Loading<'_> {
     pub fn check(&self, changed: &[FileId], steps: &[Step]) -> Result<(), String> {
         let ((old_state, old), (state, new)) = (self.before, self.after);
         let modules = state.modules();
-        let is_new = |file: FileId| file.index() >= old_state.modules().len();
+        let is_new = |file: FileId| !old_state.modules().has(file);
         let was_tangled: FxHashSet<_> = old.groups.iter().flatten().collect();
         if let Some(&file) = new.groups.iter().flatten().find(|&file| !is_new(*file) && !was_tangled.contains(file)) {
             return Err(format!("{} would join the tangle", modules.shown(file)));

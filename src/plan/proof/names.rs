@@ -25,7 +25,7 @@ enum Meaning {
 
 pub fn check_names(before: &State, after: &State) -> Result<(), String> {
     let changed = after.modules().changed_since(before.modules());
-    let old_files: Vec<_> = changed.iter().copied().filter(|file| file.index() < before.modules().len()).collect();
+    let old_files: Vec<_> = changed.iter().copied().filter(|file| before.modules().has(*file)).collect();
     let old_references = |&file: &FileId| {
         let references = before.modules()[file].anatomy().references.iter().filter(|it| it.role != Role::Comment);
         references
@@ -62,7 +62,7 @@ pub fn check_names(before: &State, after: &State) -> Result<(), String> {
                 return Err(format!("`{}` would mean something else in {name}", reference.name));
             }
         }
-        if file.index() < before.modules().len() { check_exports(before, after, file) } else { Ok(()) }
+        if before.modules().has(file) { check_exports(before, after, file) } else { Ok(()) }
     };
     changed.par_iter().map(check_file).find_first(Result::is_err).unwrap_or(Ok(()))
 }
@@ -90,7 +90,7 @@ fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), Stri
         modules.iter().any(|(other, module)| {
             other != file
                 && matches!(module.outline.exports.get(*name), Some(Export::Local { .. }))
-                && other.index() < before.modules().len()
+                && before.modules().has(other)
         })
     };
     let is_in_a_barrel = || modules.iter().any(|(_, module)| stars(module).any(|(_, target)| target == file));

@@ -14,7 +14,7 @@ pub fn check_syntax(before: &Modules, after: &Modules) -> Result<(), String> {
         modules[file].targets.iter().filter(|it| matches!(it, Resolution::Missing(_))).count()
     };
     for file in after.changed_since(before) {
-        let is_new = file.index() >= before.len();
+        let is_new = !before.has(file);
         if let Some(error) = &after[file].error {
             return Err(format!("{} would not parse: {}", after.shown(file), error.cause));
         }
@@ -35,7 +35,7 @@ pub fn check_statements(before: &State, after: &State) -> Result<(), String> {
         offsets.map(|&offset| state.draft.origin(Place { file, offset })).collect::<Vec<_>>()
     };
     let now: FxHashSet<_> = changed.iter().flat_map(|&file| boundaries(after, file)).collect();
-    for &file in changed.iter().filter(|file| file.index() < before.modules().len()) {
+    for &file in changed.iter().filter(|&&file| before.modules().has(file)) {
         // Without semicolons, two statements that come to stand together can be read as one.
         let has_merged = |origin| !now.contains(&origin) && changed.iter().any(|&file| after.draft.holds(file, origin));
         if boundaries(before, file).into_iter().any(has_merged) {

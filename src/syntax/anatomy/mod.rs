@@ -226,7 +226,10 @@ impl Anatomy {
     pub fn fresh_name(&self, wanted: &str) -> String {
         let candidates = std::iter::once(wanted.to_string())
             .chain((2..=self.names.len() + 2).map(|number| format!("{wanted}{number}")));
-        candidates.into_iter().find(|name| !self.names.contains(name.as_str())).unwrap_or_default()
+        // CommonJS declares these in every file.
+        let is_free =
+            |name: &String| !self.names.contains(name.as_str()) && !matches!(&**name, "module" | "exports" | "require");
+        candidates.into_iter().find(is_free).unwrap_or_default()
     }
 }
 

@@ -178,6 +178,8 @@ pub enum Pattern {
     Local(LocalId),
     Global(Name),
     Member(Box<Member>),
+    /// A member that is defined, which runs no setter.
+    Field(Box<Member>),
     Object(Vec<(Expr, Pattern, Span)>),
     Array(Vec<Pattern>),
     WithDefault(Box<Pattern>, Box<Expr>),

@@ -240,6 +240,6 @@ impl Lowering<'_> {
 }
 
 pub fn assignment(object: Expr, key: Expr, value: Expr, span: Span) -> Statement {
-    let target = Pattern::Member(Box::new(Member { object, key, is_optional: false, span }));
+    let target = Pattern::Field(Box::new(Member { object, key, is_optional: false, span }));
     Statement::Expression(Expr::Assign(Box::new(target), Box::new(value)))
 }
