@@ -13,6 +13,8 @@ use crate::{
 pub struct Context<'c> {
     pub snapshot: &'c Snapshot,
     pub modules: &'c Modules,
+    /// The sources as they were before any move of this solution.
+    pub base: &'c Modules,
     /// The tangle's files, sorted.
     pub members: &'c [FileId],
     /// The tangle has a hazard, so a rewrite cures something besides untangling it.

@@ -80,7 +80,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
             }
         }
     }
-    let is_new = |file: Option<FileId>| file.is_some_and(|file| !modules.is_on_disk(file));
+    let is_new = |file: Option<FileId>| file.is_some_and(|file| !context.base.has(file));
     if taken.is_empty() && !forwarded.iter().any(|it| is_new(it.3.target)) {
         return Err(format!(
             "{} declares none of the values that {} takes from it",

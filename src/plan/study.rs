@@ -113,6 +113,7 @@ impl<'s> Study<'s> {
         Context {
             snapshot: &state.snapshot,
             modules: state.modules(),
+            base: self.base.modules(),
             members,
             has_hazards,
             pins: &self.planner.pins,

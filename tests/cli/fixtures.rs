@@ -35,6 +35,10 @@ fn each_fixture_gets_its_verdict_and_its_cure() {
         let entry = case["entry"].as_str().unwrap();
         check_verdict(&project, &case, entry);
         check_fix(&project, &case, entry);
+        // Extraction alone makes the most new files, which a second run meets on disk.
+        project.restore();
+        project.run(&format!("fix --yes --strategy extract-shared --entry {entry}"));
+        assert_eq!(project.run(&format!("fix --dry-run --strategy extract-shared --entry {entry}")).stdout, "");
         for strategy in strings(&case["strategies"]) {
             project.restore();
             project.run(&format!("fix --yes --risky --strategy {strategy} --entry {entry}")).prints(strategy);
