@@ -35,7 +35,7 @@ function report(title, folder, names) {
 const folders = process.argv.slice(2);
 for (const folder of folders) report(folder, folder, ['peer', 'check', 'fix']);
 if (!folders.length) {
-  const projects = [[tangle, 2_000, 'fix'], [workspace, 1_000, 'fix'], [workspace, 10_000, 'fix'], [workspace, 100_000]];
+  const projects = [[tangle, 2_000, 'fix'], [workspace, 1_000, 'fix'], [workspace, 10_000, 'fix'], [workspace, 100_000, 'fix']];
   for (const [make, files, ...others] of projects) {
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'unsnarl-bench-'));
     try {

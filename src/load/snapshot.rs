@@ -43,23 +43,19 @@ impl Snapshot {
         let mut deep: Vec<_> =
             files.iter().copied().filter(|&file| snapshot.deferred_targets(file).next().is_some()).collect();
         if !deep.is_empty() {
-            let possible = |file| snapshot.targets(file).chain(snapshot.deferred_targets(file));
-            deep.extend(search::cycles(&files, possible).into_iter().flatten());
+            deep.extend(snapshot.possibly_tangled(&files));
         }
         snapshot.follow_calls(deep);
         snapshot
     }
 
     /// The snapshot of `modules`, a rewrite of this one's. Only what the rewrite touches is worked out again.
-    ///
-    /// `neighbours` are the files that could close a cycle by calling a function that now loads something.
-    pub fn updated(&self, modules: Modules, neighbours: &[FileId]) -> Self {
+    pub fn updated(&self, modules: Modules) -> Self {
         let changed = modules.changed_since(&self.modules);
         let mut next = Self {
             traces: self.traces.successor(&modules),
             modules,
             edges: self.edges.clone(),
-
             followed: self.followed.clone(),
             call_backs: Vec::new(),
         };
@@ -74,7 +70,11 @@ impl Snapshot {
             next.followed.iter().filter(|(_, trace)| !trace.holds_for(&next.modules)).map(|(&file, _)| file).collect();
         // Code that has moved takes its calls along.
         if changed.iter().any(|&file| next.follows_calls(file) || next.deferred_targets(file).next().is_some()) {
-            stale.extend(changed.iter().chain(neighbours).filter(|&&file| !next.follows_calls(file)));
+            let below =
+                search::reachable(next.modules.len(), changed.iter().copied(), |file| next.possible_targets(file));
+            stale.extend(
+                changed.into_iter().chain(next.possibly_tangled(&below)).filter(|&file| !next.follows_calls(file)),
+            );
         }
         next.follow_calls(stale);
         next
@@ -118,6 +118,15 @@ impl Snapshot {
         };
         let back = self.edges(file).iter().filter(move |edge| edge.to == file && edge.site.file != file);
         back.filter(move |edge| goes_wrong(edge.site.file)).map(|&edge| (edge.site.file, edge))
+    }
+
+    /// Those of `files` that would be in a cycle if every deferred load ran.
+    fn possibly_tangled(&self, files: &[FileId]) -> Vec<FileId> {
+        search::cycles(files, |file| self.possible_targets(file)).concat()
+    }
+
+    fn possible_targets(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        self.targets(file).chain(self.deferred_targets(file))
     }
 
     /// The files that a function of `file` may load.

@@ -43,11 +43,11 @@ impl State {
         &self.snapshot.modules
     }
 
-    /// These sources with `changes` laid over them, if they fit together and parse. `members` are the tangle's files.
-    fn with(&self, changes: &[&Change], members: &[FileId]) -> Result<Self, String> {
+    /// These sources with `changes` laid over them, if they fit together and parse.
+    fn with(&self, changes: &[&Change]) -> Result<Self, String> {
         let draft = self.draft.with(changes).ok_or("its edits overlap, or the name of its new file is taken")?;
         proof::check_syntax(self.modules(), &draft.modules)?;
-        Ok(Self { snapshot: self.snapshot.updated(draft.modules.clone(), members).into(), draft: draft.into() })
+        Ok(Self { snapshot: self.snapshot.updated(draft.modules.clone()).into(), draft: draft.into() })
     }
 
     /// The versions of everything that `files` load, which is all that a plan for them can change.

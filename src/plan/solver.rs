@@ -207,7 +207,10 @@ impl<'s> Solver<'s> {
             return None;
         }
         for tangle in trial.tangles() {
-            for hazard in tangle.hazards.iter().filter(|hazard| hazard.met.is_certain && !hazard.loading.is_empty()) {
+            // A crash in a tangle further down is cured when that tangle has its turn, if it is selected.
+            let is_curable =
+                |it: &&Hazard| it.met.is_certain && !it.loading.is_empty() && tangle.contains(it.met.loader);
+            for hazard in tangle.hazards.iter().filter(is_curable) {
                 let mut candidates = self.cures_for(trial, tangle, hazard);
                 candidates.retain(|it| self.banned.insert(it.clone()));
                 let context = self.study.context(&trial.state, &trial.members);

@@ -135,7 +135,7 @@ impl<'s> Study<'s> {
     /// Makes a change to `trial` that is no move, and keeps it if the result is proven and as good.
     pub fn touch_up(&self, trial: Trial, change: &Change) -> Trial {
         let leeway = Leeway { allows_risk: !trial.risks.is_empty(), allows_new_hazards: false };
-        let state = trial.state.with(&[change], &trial.members).ok();
+        let state = trial.state.with(&[change]).ok();
         let next =
             state.and_then(|state| self.prove(&trial, state, trial.steps.clone(), trial.members.clone(), leeway).ok());
         next.filter(|next| next.is_as_good_as(&trial)).unwrap_or(trial)
@@ -229,7 +229,7 @@ impl<'s> Study<'s> {
         }
         let changes: Vec<_> = made.iter().map(|&(_, change)| change).collect();
         made.iter().rev().for_each(|&(index, _)| drop(pending.remove(index)));
-        state.with(&changes, members)
+        state.with(&changes)
     }
 
     pub fn solution(&self, trial: Trial) -> Solution {

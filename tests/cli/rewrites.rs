@@ -434,3 +434,9 @@ fn a_new_file_is_spelled_like_most_files_around_it() {
         project.run("fix --yes").exits(0).prints(expected);
     }
 }
+
+#[test]
+fn a_tangle_that_is_not_selected_is_left_alone_although_it_crashes_one_that_is() {
+    let above = "-- app/a.js\nimport '../src/truck.js';\nimport './b.js';\n-- app/b.js\nimport './a.js';";
+    assert_eq!(Project::new(&format!("{BROKEN}{above}")).run("fix --dry-run app").exits(1).stdout, "");
+}
