@@ -171,6 +171,12 @@ impl<'s> Runner<'s> {
             }
             top.next_op += 1;
             let op = current.next_op as usize;
+            if let Op::Load { node, how: How::Require, is_certain } = scene.ops[op]
+                && scene.nodes[node as usize].is_strictly_esm
+                && self.needs_open_cycle(node)
+            {
+                observe(Event::Hazard(self.failed_load(current, current.next_op, node, is_certain), &self.stack))?;
+            }
             match scene.ops[op] {
                 Op::Load { node, is_certain, .. } if self.phase(node).is_none() => {
                     self.start(node, current.is_certain && is_certain);
@@ -239,15 +245,6 @@ impl<'s> Runner<'s> {
                 }
             }
             Some(Phase::Running(_)) | None => {}
-            Some(Phase::Finished)
-                if how == How::Require && nodes[target as usize].is_strictly_esm && self.is_in_open_cycle(target) =>
-            {
-                let is_certain = matches!(self.scene.ops[current.next_op as usize], Op::Load { is_certain: true, .. });
-                return observe(Event::Hazard(
-                    self.failed_load(current, current.next_op, target, is_certain),
-                    &self.stack,
-                ));
-            }
             Some(_) if how == How::Require => {}
             Some(Phase::Suspended { .. }) => self.wait(current, target),
             Some(Phase::Finished) => {
@@ -261,16 +258,18 @@ impl<'s> Runner<'s> {
         ControlFlow::Continue(())
     }
 
-    /// An ES module counts as loading until every module of its cycle has run.
-    fn is_in_open_cycle(&self, node: u32) -> bool {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![node]);
-        while let Some(node) = pending.pop() {
-            if let Some(Phase::Running(_)) = self.phase(node) {
-                return true;
-            }
+    /// Whether `node` is or imports an ES module that has run, but counts as loading until its whole cycle has.
+    fn needs_open_cycle(&self, node: u32) -> bool {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![(node, false)]);
+        while let Some((node, is_past_finished)) = pending.pop() {
+            let has_run = match self.phase(node) {
+                Some(Phase::Running(_)) if is_past_finished => return true,
+                Some(Phase::Running(_)) => continue,
+                phase => matches!(phase, Some(Phase::Finished)),
+            };
             for op in self.scene.nodes[node as usize].ops.clone() {
                 if let Op::Load { node, how: How::Import, .. } = self.scene.ops[op as usize] {
-                    pending.extend(seen.insert(node).then_some(node));
+                    pending.extend(seen.insert((node, has_run)).then_some((node, has_run)));
                 }
             }
         }

@@ -197,9 +197,13 @@ fn requiring_an_es_module_in_a_live_cycle_is_broken() {
 fn an_es_module_cannot_be_required_until_its_whole_cycle_has_run() {
     let files = "-- src/main.js\nimport './done.js';\nimport './late.js';\n-- src/done.js\nimport './main.js';\n\
         -- src/late.js\nimport { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);\nrequire('./done.js');";
-    let project = Project::without_git(&format!("{ESM}{files}"));
-    assert_eq!(project.verdict("--entry src/main.js"), "broken");
-    project.start().warns("ERR_REQUIRE_CYCLE_MODULE");
+    let through_another =
+        files.replace("require('./done.js');", "require('./via.js');\n-- src/via.js\nimport './done.js';");
+    for files in [files, &through_another] {
+        let project = Project::without_git(&format!("{ESM}{files}"));
+        assert_eq!(project.verdict("--entry src/main.js"), "broken");
+        project.start().warns("ERR_REQUIRE_CYCLE_MODULE");
+    }
 }
 
 #[test]
