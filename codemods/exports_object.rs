@@ -118,9 +118,7 @@ impl Context<'_> {
 /// The code that gives the export or the variable `name` its value.
 fn definition(anatomy: &Anatomy, name: &str) -> Option<Span> {
     let value = anatomy.commonjs_exports(name).next().map(|(_, value)| value);
-    let variable =
-        |value: Span| anatomy.references_in(value).first().filter(|it| it.span == value).map(|it| it.name.as_str());
-    let name = value.and_then(variable).unwrap_or(name);
+    let name = value.and_then(|value| anatomy.variable_at(value)).map_or(name, |it| it.name.as_str());
     let declared = anatomy.declarations_of(name).filter(|(_, it)| it.kind != DeclarationKind::Type).last();
     let statement = declared.map(|(index, _)| anatomy.statements[index].span);
     anatomy.declarator_of(name).and_then(|it| it.value).or(statement).or(value)

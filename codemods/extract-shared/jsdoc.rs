@@ -3,7 +3,7 @@
 use super::parcel::{Parcel, export_of};
 use crate::{
     codemods::Context,
-    edit::{Change, Specifiers, Style, comments, rebase},
+    edit::{Change, Specifiers, Style, rebase},
     graph::Module,
     project::FileId,
     syntax::{Span, anatomy::Role},
@@ -108,8 +108,7 @@ pub fn drop_unused_imports(context: &Context<'_>, parcel: &Parcel<'_>, file: Fil
 
 /// The JSDoc that moves, or that stays, as one text.
 fn moved_comments(module: &Module, parcel: &Parcel<'_>, file: FileId, moving: bool) -> String {
-    let spans: Vec<_> =
-        parcel.statements(file).map(|statement| comments::with_comments(module, statement.span)).collect();
+    let spans: Vec<_> = parcel.commented_spans(file).collect();
     let comments = module
         .anatomy()
         .comments

@@ -169,9 +169,7 @@ fn specifier_of_new_module(modules: &Modules, file: FileId, path: &str) -> Optio
 
 /// `stripInternal` drops such a declaration from the published types, so it has to drop the re-export too.
 fn is_internal(module: &Module, statement: &Statement) -> bool {
-    Span::new(comments::with_comments(module, statement.span).start, statement.span.start)
-        .source_text(module.text())
-        .contains("@internal")
+    comments::above(module, statement.span).contains("@internal")
 }
 
 fn has_relative_import(module: &Module) -> bool {

@@ -72,6 +72,12 @@ impl<'c> Parcel<'c> {
         self.statements.get(&file).into_iter().flatten().map(|&index| &all[index])
     }
 
+    /// Each moving statement of `file`, with its comments.
+    pub fn commented_spans(&self, file: FileId) -> impl Iterator<Item = Span> {
+        let module = self.module(file);
+        self.statements(file).map(|statement| comments::with_comments(module, statement.span))
+    }
+
     /// The text that moves with each statement: its comments, and the heading of a section that moves whole.
     pub fn extents(&self, file: FileId) -> Vec<Span> {
         let (module, Some(moving)) = (self.module(file), self.statements.get(&file)) else { return Vec::new() };
@@ -87,8 +93,7 @@ impl<'c> Parcel<'c> {
 
     pub fn references(&self, file: FileId) -> impl Iterator<Item = &'c Reference> {
         let module = self.module(file);
-        self.statements(file)
-            .flat_map(|statement| module.anatomy().references_in(comments::with_comments(module, statement.span)))
+        self.commented_spans(file).flat_map(|span| module.anatomy().references_in(span))
     }
 
     /// The names that a moving statement declares.
@@ -125,8 +130,7 @@ impl<'c> Parcel<'c> {
     /// The references to `name` in the code that stays in `file`.
     pub fn remaining_uses<'s>(&'s self, file: FileId, name: &'s str) -> impl Iterator<Item = &'s Reference> {
         let module = self.module(file);
-        let moving: Vec<_> =
-            self.statements(file).map(|statement| comments::with_comments(module, statement.span)).collect();
+        let moving: Vec<_> = self.commented_spans(file).collect();
         let counts = move |it: &&Reference| it.role != Role::Comment || module.toolchain.options.check_js;
         module
             .anatomy()
@@ -172,8 +176,7 @@ impl<'c> Parcel<'c> {
             return Err(format!("`{key}` may use `this` to reach the other exports of {}", self.context.name(file)));
         }
         let stands_alone = matches!(anatomy.statements[index].shape, Shape::CommonJsExport { key: Some(_), .. });
-        let variable = anatomy.references_in(value).first().filter(|it| it.span == value && !it.is_global);
-        match variable {
+        match anatomy.variable_at(value).filter(|it| !it.is_global) {
             Some(variable) => Ok(variable.name.clone()),
             None if stands_alone && anatomy.declarations_of(key).next().is_none() => {
                 self.add(file, index);

@@ -71,9 +71,9 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
     text.push(format!("\n{indent}"));
     // A comment above the first statement is about the file.
     let is_first = anatomy.statement_at(first.start) == 0;
-    let above = comments::with_comments(module, first).start;
-    let is_directive = comments::is_directive(&module.text()[above as usize..first.start as usize]);
-    proposal.change.insert(entry, if is_first && !is_directive { first.start } else { above }, text);
+    let is_about_the_file = is_first && !comments::is_directive(comments::above(module, first));
+    let offset = if is_about_the_file { first.start } else { comments::with_comments(module, first).start };
+    proposal.change.insert(entry, offset, text);
 
     let is_droppable = modules
         .project

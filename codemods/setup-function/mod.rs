@@ -112,10 +112,7 @@ fn check(
         "the class has private or protected members, which its type could not keep"
     } else if options.check_js && !module.is_typescript() {
         "checked JSDoc types could no longer name it"
-    } else if comments::is_directive(
-        Span::new(comments::with_comments(module, statement.span).start, statement.span.start)
-            .source_text(module.text()),
-    ) {
+    } else if comments::is_directive(comments::above(module, statement.span)) {
         "a comment above it speaks to a checker about that very line"
     } else if context.augmenter(owner).is_some() {
         "a `declare module` adds to this file's declarations"

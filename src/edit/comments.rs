@@ -52,10 +52,9 @@ fn is_fence(comment: &str) -> bool {
 
 /// The comments below the header that switch a lint off, and are still in force at `offset`.
 pub fn suppressions(module: &Module, offset: u32) -> Vec<&str> {
-    let header_end = header(module).last().map_or(0, |comment| comment.end);
-    let above = module.anatomy().comments_in(Span::new(header_end.min(offset), offset));
-    let mut in_force = Vec::new();
     let anatomy = module.anatomy();
+    let above = anatomy.comments_in(Span::new(header_end(module).min(offset), offset));
+    let mut in_force = Vec::new();
     let is_top_level = |it: &&Span| {
         anatomy.statements.get(anatomy.statement_at(it.start)).is_none_or(|next| it.end <= next.span.start)
     };
@@ -85,8 +84,12 @@ pub fn with_trailing_comment(module: &Module, span: Span) -> Span {
 
 /// `span` with the comments directly above it and after it, but not the file's header.
 pub fn with_comments(module: &Module, span: Span) -> Span {
-    let header_end = header(module).last().map_or(0, |comment| comment.end);
-    with_comments_above(module, with_trailing_comment(module, span), header_end)
+    with_comments_above(module, with_trailing_comment(module, span), header_end(module))
+}
+
+/// The text of the comments directly above `span`, without the file's header.
+pub fn above(module: &Module, span: Span) -> &str {
+    Span::new(with_comments(module, span).start, span.start).source_text(module.text())
 }
 
 fn with_comments_above(module: &Module, mut span: Span, limit: u32) -> Span {
@@ -109,7 +112,7 @@ fn with_comments_above(module: &Module, mut span: Span, limit: u32) -> Span {
 }
 
 /// The licence and the pragmas at the top of a file. A run of line comments counts as one.
-pub fn header(module: &Module) -> Vec<Span> {
+fn header(module: &Module) -> Vec<Span> {
     let (text, anatomy) = (module.text(), module.anatomy());
     let code_start = anatomy.statements.first().map_or(text.len() as u32, |first| first.span.start);
     let mut blocks: Vec<Span> = Vec::new();
@@ -127,6 +130,10 @@ pub fn header(module: &Module) -> Vec<Span> {
         HEADER_WORDS.iter().any(|word| words.contains(word))
     });
     blocks
+}
+
+fn header_end(module: &Module) -> u32 {
+    header(module).last().map_or(0, |comment| comment.end)
 }
 
 /// What a file made from this one starts with: the header and the directives.

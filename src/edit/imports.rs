@@ -263,8 +263,7 @@ impl<'m> Imports<'m> {
         if wanted.is_empty() {
             let with_comments = comments::with_comments(module, span);
             // A comment above the first import, or above a group, is about more than this one.
-            let above = Span::new(with_comments.start, span.start).source_text(module.text());
-            let is_directive = comments::is_directive(above);
+            let is_directive = comments::is_directive(comments::above(module, span));
             change.remove_lines(
                 self.modules,
                 self.file,

@@ -40,15 +40,18 @@ fn notes(findings: &Findings<'_>) -> Vec<Note> {
 }
 
 /// A CI system finds the file from the top of the checkout, wherever the command ran.
-fn annotated_path(modules: &Modules, site: Place) -> String {
+fn annotated_paths(modules: &Modules) -> impl Fn(Place) -> String {
     let root = &modules.project.root;
-    let from_top =
-        checkout_around(root).and_then(|top| paths::from_absolute(top, &root.join(&*modules[site.file].path)));
-    from_top.unwrap_or_else(|| modules.shown(site.file))
+    let top = checkout_around(root);
+    move |site| {
+        let from_top = top.and_then(|top| paths::from_absolute(top, &root.join(&*modules[site.file].path)));
+        from_top.unwrap_or_else(|| modules.shown(site.file))
+    }
 }
 
 pub fn write_sarif(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()> {
     let modules = findings.modules();
+    let path_of = annotated_paths(modules);
     let level = |verdict| ["note", "warning", "error"][verdict as usize];
     let rule = |(verdict, text): (Verdict, &str)| json!({ "id": verdict.name(), "shortDescription": { "text": text }, "defaultConfiguration": { "level": level(verdict) } });
     let rules = [
@@ -60,7 +63,7 @@ pub fn write_sarif(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<(
     let message = |text: &str| json!({ "text": text.replace('{', "{{").replace('}', "}}").replace('[', "\\[").replace(']', "\\]") });
     let result = |note: &Note| {
         let (line, column) = modules[note.site.file].source.position(note.site.offset);
-        let location = json!({ "artifactLocation": { "uri": uri(&annotated_path(modules, note.site)) }, "region": { "startLine": line, "startColumn": column } });
+        let location = json!({ "artifactLocation": { "uri": uri(&path_of(note.site)) }, "region": { "startLine": line, "startColumn": column } });
         json!({ "ruleId": note.verdict.name(), "level": level(note.verdict), "message": message(&note.message), "locations": [{ "physicalLocation": location }] })
     };
     let warnings: Vec<Value> =
@@ -84,13 +87,13 @@ fn uri(path: &str) -> String {
 
 pub fn write_github(findings: &Findings<'_>, out: &mut dyn Write) -> io::Result<()> {
     let modules = findings.modules();
+    let path_of = annotated_paths(modules);
     let data =
         |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A").replace(char::is_control, " ");
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
     for note in notes(findings) {
         let (line, column) = modules[note.site.file].source.position(note.site.offset);
-        let (command, file) =
-            (["notice", "warning", "error"][note.verdict as usize], property(&annotated_path(modules, note.site)));
+        let (command, file) = (["notice", "warning", "error"][note.verdict as usize], property(&path_of(note.site)));
         writeln!(
             out,
             "::{command} file={file},line={line},col={column},title={} import cycle::{}",

@@ -195,8 +195,7 @@ impl<'m> Tracer<'m> {
         descriptor: Value<'m>,
         span: Span,
     ) {
-        let [get, set, value] = ["get", "set", "value"]
-            .map(|part| self.find_inherited(descriptor, |it| Some(it.properties.get(part)?.value)));
+        let [get, set, value] = ["get", "set", "value"].map(|part| self.stored_property(descriptor, part));
         let property = Property { is_getter: get.is_some(), ..get.or(value).unwrap_or(Value::UNKNOWN).into() };
         self.define(frame, subject, key, property, span);
         if let (Kind::Object(object), Some(setter)) = (self.force(subject, None).kind, key.zip(set)) {

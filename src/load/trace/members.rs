@@ -178,8 +178,13 @@ impl<'m> Tracer<'m> {
         }
     }
 
+    /// What is stored under `key`, here or further up. A getter is not run.
+    pub(super) fn stored_property(&mut self, value: Value<'m>, key: &str) -> Option<Value<'m>> {
+        self.find_inherited(value, |it| Some(it.properties.get(key)?.value))
+    }
+
     /// The first thing that `find` sees in the object that `value` is, or in those that it inherits from.
-    pub(super) fn find_inherited<Found>(
+    fn find_inherited<Found>(
         &mut self,
         mut value: Value<'m>,
         find: impl Fn(&Object<'m>) -> Option<Found>,

@@ -38,8 +38,7 @@ impl<'m> Tracer<'m> {
 
     /// Calls the first of these methods that `value` is seen to have.
     pub(super) fn call_implicitly(&mut self, value: Value<'m>, methods: &[&str]) -> Option<Value<'m>> {
-        let method =
-            methods.iter().find_map(|&key| self.find_inherited(value, |it| Some(it.properties.get(key)?.value)))?;
+        let method = methods.iter().find_map(|&key| self.stored_property(value, key))?;
         let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));
         Some(self.call(frame, method, value, &[Value::UNKNOWN], span, Purpose::Value))
     }

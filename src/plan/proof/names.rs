@@ -161,10 +161,8 @@ fn export_meaning_within(state: &State, file: FileId, name: &str, depth: usize) 
         (End::CommonJs { file, name }, _) => {
             let anatomy = modules[file].anatomy();
             let value = anatomy.commonjs_exports(name).next().map(|(_, value)| value);
-            match value.map(|value| (value, anatomy.references_in(value))) {
-                Some((value, [variable])) if variable.span == value && !variable.is_global => {
-                    meaning(state, file, &variable.name, depth)
-                }
+            match value.map(|value| (value, anatomy.variable_at(value))) {
+                Some((_, Some(variable))) if !variable.is_global => meaning(state, file, &variable.name, depth),
                 Some((value, _)) => Meaning::Declaration(state.draft.origin(Place { file, offset: value.start })),
                 None => Meaning::Outside(modules[file].path.to_string(), Some(name.into())),
             }

@@ -180,6 +180,11 @@ impl Anatomy {
         &self.references[index(span.start)..index(span.end)]
     }
 
+    /// The variable that the expression at `span` is, if it is nothing more.
+    pub fn variable_at(&self, span: Span) -> Option<&Reference> {
+        self.references_in(span).first().filter(|it| it.span == span)
+    }
+
     pub fn references_to<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Reference> + Clone {
         self.references.iter().filter(move |it| it.name == name)
     }
