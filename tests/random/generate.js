@@ -1,5 +1,7 @@
 // Invents a project as plain data. Every declaration stands for a number, and at load it reads only
 // declarations before it, so the program is sound until it is scattered over modules.
+import { EFFECTS } from './effects.js';
+import { PACKAGES } from './packages.js';
 
 export const FLAVOURS = ['esm', 'commonjs', 'tsc-esm', 'tsc-cjs', 'swc-esm', 'swc-cjs'];
 
@@ -41,7 +43,7 @@ export function generate(seed) {
   const items = [];
   const count = leaves + 2 + random.below(leaves * 2);
   for (let id = 0; id < count; id++) items.push(makeItem(random, traits, id, id < leaves ? id : random.below(leaves), items, count));
-  return {
+  const project = {
     seed,
     flavour,
     isVerbatim: flavour.endsWith('-esm') && !traits.hasDecorators && random.chance(0.6),
@@ -50,7 +52,68 @@ export function generate(seed) {
     barrels,
     items,
     entryOrder: random.shuffled([...Array(leaves + barrels.length).keys()]),
+    described: [],
   };
+  const hasEffects = random.chance(0.45);
+  if (hasEffects) addEffects(random, project);
+  if (random.chance(hasEffects ? 0.6 : 0.2)) narrowEntry(random, project, hasEffects);
+  if (random.chance(0.1)) addLoader(random, project);
+  return project;
+}
+
+/** One or two families at a time, since a project that is full of effects has no safe fix to try. */
+function addEffects(random, project) {
+  const families = random.shuffled([...new Set(Object.values(EFFECTS).map(({ family }) => family))]).slice(0, 1 + random.below(2));
+  const effects = Object.keys(EFFECTS).filter((name) => families.includes(EFFECTS[name].family));
+  const density = random.pick([0.4, 0.8]);
+  for (const item of project.items) {
+    if (!['const', 'var', 'let', 'object', 'class', 'namespace'].includes(item.kind) || !random.chance(density)) continue;
+    item.effect = { name: random.pick(effects), variable: random.pick(['A', 'A', 'B']), isInHelper: random.chance(0.25) };
+    if (EFFECTS[item.effect.name].takesCallback && !item.atLoad.length) item.atLoad = item.whenCalled;
+  }
+  for (const module of project.modules) Object.assign(module, { envStyle: random.below(3), packagesFirst: random.chance(0.7) });
+  project.described = Object.keys(PACKAGES).filter(() => random.chance(0.5));
+  const victim = random.pick(project.items.filter((item) => item.effect));
+  if (victim && random.chance(0.7)) addCycle(random, project, victim.module);
+}
+
+/** Hangs `module` in a cycle that is easy to cut, so that a fix is tempted to load it later or not at all. */
+function addCycle(random, project, module) {
+  const other = random.pick(project.entryOrder.filter((id) => id !== module && id < project.modules.length).slice(0, 2));
+  const use = ({ id }) => [{ target: id, form: 0, hops: 0, isRenamed: false }];
+  const constant = append(random, project, module, { kind: 'const' });
+  const reader = append(random, project, other, { kind: 'function', whenCalled: use(constant) });
+  append(random, project, module, { kind: 'function', whenCalled: use(reader) });
+}
+
+function append(random, { items }, module, traits) {
+  const item = { ...makeItem(random, {}, items.length, module, [], items.length), later: [], ...traits };
+  items.push(item);
+  return item;
+}
+
+/** Leaves some modules to be loaded only through imports that a fix may cut, and gives one of them something to lose. */
+function narrowEntry(random, project, hasEffects) {
+  const left = project.entryOrder.splice(1 + random.below(Math.min(2, project.entryOrder.length - 1)));
+  const module = left.find((id) => id < project.modules.length);
+  if (module !== undefined && !hasEffects) append(random, project, module, { kind: 'log' });
+}
+
+function addLoader(random, project) {
+  project.loader = random.pick(['prints', 'throws']);
+  for (const module of project.modules) module.isPlugin = module.id === 0 || random.chance(0.7);
+}
+
+/** What a project has beyond plain declarations, for the tally. */
+export function kindsIn({ items, modules, barrels, entryOrder, described, loader }) {
+  const effects = items.filter((item) => item.effect).map((item) => {
+    const { label, package: name } = EFFECTS[item.effect.name];
+    if (name) return `${described.includes(name) ? 'described' : 'unknown'} package: ${label}`;
+    return `${label}, ${modules[item.module].envStyle ? 'node:process' : 'global process'}`;
+  });
+  const isNarrow = entryOrder.length < modules.length + barrels.length;
+  const kinds = [...new Set(effects), ...(isNarrow ? ['narrow entry'] : []), ...(loader ? [`folder loader that ${loader}`] : [])];
+  return kinds.length ? kinds : ['plain'];
 }
 
 function makeBarrels(random, leaves) {

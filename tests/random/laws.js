@@ -1,8 +1,8 @@
 // What must hold of unsnarl on any project, with Node as the judge.
-import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { launch } from './launcher.js';
 import { Build } from './oracle.js';
 import { render } from './render.js';
 
@@ -34,6 +34,9 @@ export async function checkLaws(binary, project) {
 }
 
 class Trial {
+  /** What was seen of each state of the sources, since two fixes often write the same. */
+  #observed = new Map();
+
   constructor(binary, project, folder) {
     Object.assign(this, { binary, project, folder }, render(project));
     this.entry = Object.keys(this.files).find((file) => file.startsWith('src/main.'));
@@ -41,21 +44,29 @@ class Trial {
 
   write() {
     fs.rmSync(this.folder, { recursive: true, force: true });
-    fs.mkdirSync(path.join(this.folder, 'src'), { recursive: true });
-    for (const [file, text] of Object.entries(this.files)) fs.writeFileSync(path.join(this.folder, file), text);
+    for (const [file, text] of Object.entries(this.files)) {
+      fs.mkdirSync(path.join(this.folder, file, '..'), { recursive: true });
+      fs.writeFileSync(path.join(this.folder, file), text);
+    }
   }
 
-  unsnarl(...args) {
-    const { status, stdout, stderr } = spawnSync(this.binary, [...args, '--entry', this.entry], { cwd: this.folder, encoding: 'utf8' });
+  async unsnarl(...args) {
+    const { status, stdout, stderr } = await launch(this.binary, [...args, '--entry', this.entry], this.folder);
     law('runs', status === 0 || status === 1, `${args.join(' ')} exits ${status}: ${stderr}`);
     return stdout;
   }
 
   async observe() {
-    const build = new Build(this.folder, this.project.flavour);
+    const sources = fs.globSync('**/*.[jt]s', { cwd: path.join(this.folder, 'src') }).map((name) => `src/${name}`).sort();
+    const state = JSON.stringify(sources.map((source) => [source, fs.readFileSync(path.join(this.folder, source), 'utf8')]));
+    if (this.#observed.has(state)) return this.#observed.get(state);
+    const { tangles } = JSON.parse(await this.unsnarl('check', '--format', 'json'));
+    const build = new Build(this.folder, this.project.flavour, this.duties.flatMap(({ needs }) => needs ?? []));
+    // Of a project that never had a tangle, no law asks about any file but the entry.
+    const wanted = tangles.length || this.#observed.size ? sources : [this.entry];
     const firsts = new Map();
-    for (const source of fs.readdirSync(path.join(this.folder, 'src')).map((name) => `src/${name}`)) firsts.set(source, await build.load(source));
-    return { build, firsts, program: firsts.get(this.entry), tangles: JSON.parse(this.unsnarl('check', '--format', 'json')).tangles };
+    for (const source of wanted) firsts.set(source, await build.load([source]));
+    return this.#observed.set(state, { build, firsts, program: firsts.get(this.entry), tangles }).get(state);
   }
 
   async run() {
@@ -65,7 +76,7 @@ class Trial {
     await this.checkVerdicts(before);
     const seen = [`flavour ${this.project.flavour}`, `verdict ${before.tangles[0]?.verdict ?? 'none'}`];
     if (!before.tangles.length) return seen;
-    const offered = JSON.parse(this.unsnarl('plan', '--format', 'json', ...STRATEGIES.flatMap((name) => ['--strategy', name]))).tangles;
+    const offered = JSON.parse(await this.unsnarl('plan', '--format', 'json', ...STRATEGIES.flatMap((name) => ['--strategy', name]))).tangles;
     const alone = offered.flatMap(({ options }) => options).filter(({ strategies }) => strategies.length === 1).map(({ strategies }) => strategies[0]);
     const rarest = STRATEGIES.filter((name) => alone.includes(name)).slice(-3);
     seen.push(...(await this.checkFix(before, [])));
@@ -77,28 +88,41 @@ class Trial {
     return seen;
   }
 
-  async checkVerdicts({ build, firsts, program, tangles }) {
+  async checkVerdicts({ build, firsts, program, tangles }, isDeferred = false) {
     const verdicts = tangles.map(({ verdict }) => verdict);
-    // A hazard on a path that may not be taken is reported, but not as certain.
-    const isExcused = this.hasOpenCondition && tangles.some(({ hazards }) => hazards.length > 0);
+    // A hazard on a path that may not be taken, or behind an `import()`, is reported, but not as certain.
+    const isExcused = (this.hasOpenCondition || isDeferred) && tangles.some(({ hazards }) => hazards.length > 0);
+    // A verdict takes it that an unknown package does not call what it is handed.
+    const seenLoad = (...sources) => build.load(sources, { skipsUnseen: true });
     const outcome = program.error ?? program.output;
     if (verdicts.includes('broken')) law('broken is broken', !program.works || !(await build.loadAndUseAll(this.entry)).works, outcome);
-    else law('a failure is found', program.works || isExcused, outcome);
+    else law('a failure is found', program.works || isExcused || (await seenLoad(this.entry)).works, outcome);
     for (const { verdict, files, failsFirst } of tangles) {
       for (const file of files) {
         const { error } = firsts.get(file);
         if (failsFirst.includes(file)) law('failsFirst fails', error, file);
-        else law('failsFirst is complete', !error || isExcused, `${file}: ${error}`);
+        else law('failsFirst is complete', !error || isExcused || !(await seenLoad(file)).error, `${file}: ${error}`);
         if (verdict === 'harmless' && verdicts.every((other) => other === 'harmless') && program.works) {
-          const later = await build.load(file, this.entry);
+          const later = await seenLoad(file, this.entry);
           law('harmless is harmless', later.works, `${file}: ${later.error ?? later.output}`);
         }
       }
     }
   }
 
+  /** What the entry's modules say binds, even where a crash used to keep it from running. */
+  async checkDuties(before, after, named) {
+    const reached = before.build.reachedFrom(this.entry);
+    for (const { file, prints, needs } of this.duties.filter((duty) => reached.has(before.build.compiled(duty.file)))) {
+      if (prints) law(named('a cured program does everything that its statements say'), after.program.output.includes(prints), `${file}: ${prints}`);
+      if (!needs) continue;
+      const { error, output } = await after.build.load([this.entry], { without: needs });
+      law(named('it still refuses to start'), error?.includes(needs) && !output.includes('started'), `${file}: ${needs}`);
+    }
+  }
+
   async checkFix(before, flags) {
-    const printed = this.unsnarl('fix', '--yes', '--allow-no-vcs', ...flags);
+    const printed = await this.unsnarl('fix', '--yes', '--allow-no-vcs', ...flags);
     const used = STRATEGIES.filter((name) => printed.split('\n').some((line) => /\((safe|risky)\)$/.test(line) && line.includes(name)));
     if (!used.length) return [];
     const after = await this.observe();
@@ -108,14 +132,18 @@ class Trial {
       law(named('it still works'), after.program.works, after.program.error ?? after.program.output);
       law(named('it prints the same'), flags.includes('--risky') || after.program.output === before.program.output, after.program.output);
     }
+    if (after.program.works && !flags.includes('--risky')) await this.checkDuties(before, after, named);
     for (const [file, was] of before.firsts) {
       const now = after.firsts.get(file);
       law(named('no file starts to throw'), was.error || !now.error, `${file}: ${now.error}`);
       const lost = was.error || !before.program.works ? [] : was.exports.filter((name) => !now.exports.includes(name));
       law(named('exports are kept'), !lost.length, `${file}: ${lost}`);
     }
-    await this.checkVerdicts(after).catch((error) => law(named(error.law ?? 'the oracle'), false, error.message));
-    law(named('a second run changes nothing'), this.unsnarl('fix', '--dry-run', ...flags) === '', 'it does');
-    return [...used.map((name) => `strategy ${name}`), ...(!before.program.works && after.program.works ? ['cured'] : [])];
+    await this.checkVerdicts(after, used.includes('dynamic-import')).catch((error) => law(named(error.law ?? 'the oracle'), false, error.message));
+    law(named('a second run changes nothing'), (await this.unsnarl('fix', '--dry-run', ...flags)) === '', 'it does');
+    const seen = used.map((name) => `strategy ${name}`);
+    if (before.program.works || !after.program.works) return seen;
+    const isRevived = this.duties.some(({ prints }) => prints && after.program.output.includes(prints) && !before.program.output.includes(prints));
+    return [...seen, 'cured', ...(isRevived ? ['cured, with an effect after the crash'] : [])];
   }
 }

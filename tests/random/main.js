@@ -3,13 +3,13 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import os from 'node:os';
 import path from 'node:path';
-import { generate } from './generate.js';
+import { generate, kindsIn } from './generate.js';
 import { Violation, checkLaws } from './laws.js';
 import { render } from './render.js';
 import { shrink } from './shrink.js';
 
 /** Node never frees an ES module, so each batch gets a process of its own. */
-const BATCH = 100;
+const BATCH = 250;
 const [binary, first, count] = [path.resolve(process.argv[2]), Number(process.argv[3]), Number(process.argv[4])];
 
 async function violationIn(project, onSuccess) {
@@ -26,9 +26,10 @@ async function runBatch() {
   const seen = [];
   for (let seed = first; seed < first + count; seed++) {
     const project = generate(seed);
+    seen.push(...kindsIn(project).map((kind) => `kind ${kind}`));
     const violation = await violationIn(project, (labels) => seen.push(...labels));
     if (!violation) continue;
-    seen.push('violation');
+    seen.push('violation', `violation of "${violation.law.replace(/ after fix.*/, '')}"`);
     console.log(`seed ${seed} (${project.flavour}) ${violation.message.split('\n')[0]}`);
     // Shrinking takes many runs, so it is done when a seed is asked for alone.
     if (count > 1) continue;

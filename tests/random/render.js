@@ -1,10 +1,17 @@
 // Writes a generated project out as source files.
+import { configuration } from './configuration.js';
+import { EFFECTS, ENV_STYLES, effectOf } from './effects.js';
+import { folderLoader } from './loader.js';
+import { packageFiles } from './packages.js';
 
 const PREFIXES = { class: 'Class', enum: 'Enum', namespace: 'Space' };
 const nameOf = (item) => `${PREFIXES[item.kind] ?? `${item.kind}Item`}${item.id}`;
 const declares = (item) => item && item.kind !== 'log' && item.kind !== 'await';
 
-/** Returns the files by path, and whether some read at load is under a condition that no analysis can decide. */
+/**
+ * Returns the files by path, whether some read at load is under a condition that no analysis can decide, and the duties:
+ * for each effect its `file`, and the text that it `prints` or the variable that it `needs`.
+ */
 export function render(project) {
   const writer = new ProjectWriter(project);
   const files = Object.fromEntries([
@@ -12,24 +19,19 @@ export function render(project) {
     ...project.barrels.map((barrel) => [writer.path(barrel.id), writer.barrel(barrel)]),
     [writer.path('main'), writer.entry()],
   ]);
+  if (project.loader) files[writer.path('loader')] = folderLoader(project.loader, writer.plugins, writer);
   for (const [path, text] of Object.entries(files)) files[path] = project.hasSemicolons ? text : text.replaceAll(/;$/gm, '');
-  return { files: { ...files, ...configuration(project) }, hasOpenCondition: writer.hasOpenCondition };
+  const packages = [...new Set(writer.effects.flatMap((effect) => effect.package ?? []))];
+  return {
+    files: { ...files, ...configuration(project, packages), ...packageFiles(packages, project.described, writer) },
+    hasOpenCondition: writer.hasOpenCondition,
+    duties: project.items.map((item) => ({ file: writer.path(item.module), ...dutyOf(item) })),
+  };
 }
 
-function configuration({ flavour, isVerbatim, items }) {
-  const isEsm = flavour.endsWith('esm');
-  const hasDecorators = items.some((item) => item.isDecorated);
-  const files = { 'package.json': { type: isEsm ? 'module' : 'commonjs' } };
-  if (flavour.includes('-')) {
-    const decorators = { experimentalDecorators: hasDecorators, emitDecoratorMetadata: hasDecorators };
-    const compilerOptions = { strict: true, target: 'es2022', module: 'nodenext', verbatimModuleSyntax: isVerbatim, ...decorators };
-    files['tsconfig.json'] = { compilerOptions, include: ['src'] };
-  }
-  if (flavour.startsWith('swc')) {
-    const transform = { verbatimModuleSyntax: isVerbatim, legacyDecorator: hasDecorators, decoratorMetadata: hasDecorators };
-    files['.swcrc'] = { jsc: { target: 'es2022', parser: { syntax: 'typescript', decorators: true }, transform }, module: { type: isEsm ? 'es6' : 'commonjs' } };
-  }
-  return Object.fromEntries(Object.entries(files).map(([path, json]) => [path, JSON.stringify(json)]));
+function dutyOf(item) {
+  const word = { log: 'log', await: 'awaited' }[item.kind];
+  return word ? { prints: `${word} ${item.id} ` } : effectOf(item)?.duty?.(item);
 }
 
 class ProjectWriter {
@@ -40,10 +42,16 @@ class ProjectWriter {
     this.isCommonJs = project.flavour === 'commonjs';
     this.isTyped = project.flavour.includes('-');
     this.items = new Map(project.items.map((item) => [item.id, item]));
+    this.isEsm = project.flavour.endsWith('esm');
+    this.plugins = project.modules.filter((module) => project.loader && module.isPlugin).map(({ id }) => id);
+    this.effects = Object.values(EFFECTS).filter((effect) => project.items.some((item) => effectOf(item) === effect));
   }
 
-  path = (id) => `src/${id === 'main' ? id : `m${id}`}.${this.isTyped ? 'ts' : 'js'}`;
-  specifier = (id) => `'./m${id}.js'`;
+  stem = (id) => (typeof id === 'string' ? id : `${this.plugins.includes(id) ? 'plugins/' : ''}m${id}`);
+  path = (id) => `src/${this.stem(id)}.${this.isTyped ? 'ts' : 'js'}`;
+  specifier = (id, importer) => `'${this.plugins.includes(importer) ? '../' : './'}${this.stem(id)}.js'`.replace('../plugins', '.');
+  /** Imports what `binding` says, which is a name or `{ a, b }`. */
+  take = (binding, source) => (this.isCommonJs ? `const ${binding} = require('${source}');` : `import ${binding} from '${source}';`);
   typed = (annotation) => (this.isTyped ? annotation : '');
   itemsOf = (module) => this.project.items.filter((item) => item.module === module);
 
@@ -85,14 +93,15 @@ class ProjectWriter {
     const [imports, exports] = [writer.imports(), writer.exports()];
     // Where imports are not hoisted, only a module that runs nothing of its own at load can end with them.
     const isHoisted = !this.isCommonJs && this.project.flavour !== 'tsc-cjs';
-    const isQuiet = this.itemsOf(module.id).every((item) => !item.atLoad.length && !item.parent.length && !item.isDecorated);
+    const isQuiet = this.itemsOf(module.id).every((item) => !item.atLoad.length && !item.parent.length && !item.isDecorated && !item.effect);
     const parts = module.importsLast && (isHoisted || isQuiet) ? [...body, exports, imports] : [imports, ...body, exports];
     return `${parts.filter(Boolean).join('\n\n')}\n`;
   }
 
-  /** Loads every module, then prints every value and calls everything that was left for later. */
+  /** Loads its modules, then prints their values and what the effects left behind, and calls everything that was left for later. */
   entry() {
-    const ids = this.project.entryOrder;
+    // The folder loader comes last and meets only loaded files, so that no verdict rests on a computed specifier.
+    const ids = [...new Set([...this.project.entryOrder, ...this.plugins])];
     const load = (id) => (this.isCommonJs ? `const m${id} = require(${this.specifier(id)});` : `import * as m${id} from ${this.specifier(id)};`);
     const calls = ids.flatMap((id) => this.exportsOf(id).map(({ item, name }) => {
       const subject = `m${id}.${name}`;
@@ -100,7 +109,14 @@ class ProjectWriter {
       return `console.log('${subject}', ${valueOf(item, subject, 0)}${later ? `, ${later}` : ''});`;
     }));
     const kept = ids.map((id) => `void m${id};`);
-    return `${[...ids.map(load), '', ...kept, ...calls].join('\n')}\n`;
+    const reports = this.effects.flatMap(({ report }) => report?.(this) ?? []);
+    const [imports, endings] = [reports.flatMap((report) => report.import ?? []), reports.map(({ statement }) => statement)];
+    if (this.project.loader) {
+      imports.push(this.take('{ loadPlugins }', './loader.js'));
+      endings.push(`${this.isEsm ? 'await ' : ''}loadPlugins();`);
+    }
+    const start = this.effects.some(({ family }) => family === 'guard') ? ["console.log('started');"] : [];
+    return `${[...ids.map(load), ...imports, '', ...start, ...kept, ...calls, ...endings].join('\n')}\n`;
   }
 }
 
@@ -124,6 +140,7 @@ class ModuleWriter {
   /** For each source, the imported names by their local names. */
   #imported = new Map();
   #values = new Set();
+  #packageImports = new Set();
 
   constructor(project, module) {
     Object.assign(this, { project, module });
@@ -177,13 +194,29 @@ class ModuleWriter {
       default: canPrefixDefault ? '' : `\nexport { ${name} as default };`,
       'default expression': `\nexport default ${name};`,
     }[kind] ?? '';
-    return `// About item ${item.id}.\n${this.declaration(item, name, prefix)}${after}`;
+    const { before = '', around } = item.effect ? this.effect(item) : {};
+    return `${before}// About item ${item.id}.\n${this.declaration(item, name, prefix, around)}${after}`;
   }
 
-  declaration(item, name, prefix) {
+  /** The statements that go `before` an item with an effect, and what goes `around` its value. */
+  effect(item) {
+    const { project } = this;
+    const effect = effectOf(item);
+    const style = ENV_STYLES[this.module.envStyle];
+    if (effect.package) this.#packageImports.add(project.take(`{ ${item.effect.name} }`, effect.package));
+    else if (style.binding) this.#packageImports.add(project.take(style.binding, 'node:process'));
+    const statement = effect.statement ? `${effect.statement(item, style.env)}\n` : '';
+    const around = (value) => effect.value?.(item, value, style.env) ?? value;
+    if (!item.effect.isInHelper || effect.takesCallback) return { before: statement, around };
+    const [helper, number] = [`helper${item.id}`, project.typed(': number')];
+    const before = `function ${helper}(value${number})${number} {\n${statement && `  ${statement}`}  return ${around('value')};\n}\n`;
+    return { before, around: (value) => `${helper}(${value})` };
+  }
+
+  declaration(item, name, prefix, around = (value) => value) {
     const { typed } = this.project;
     const number = typed(': number');
-    const [atLoad, whenCalled] = [() => this.sum(item.atLoad, item.id), () => this.sum(item.whenCalled, item.id)];
+    const [atLoad, whenCalled] = [() => around(this.sum(item.atLoad, item.id)), () => this.sum(item.whenCalled, item.id)];
     const later = () => this.sum(item.later, 0, false);
     switch (item.kind) {
       case 'log':
@@ -242,7 +275,7 @@ class ModuleWriter {
     const sources = this.module.order.filter((id) => this.#imported.has(id) || (this.module.bare.includes(id) && id !== this.module.id));
     const statements = sources.map((id) => {
       const names = [...(this.#imported.get(id) ?? [])];
-      const from = specifier(id);
+      const from = specifier(id, this.module.id);
       if (!names.length) return isCommonJs ? `require(${from});` : `import ${from};`;
       const whole = names.filter(([, name]) => name === '*').map(([local]) => (isCommonJs ? `const ${local} = require(${from});` : `import * as ${local} from ${from};`));
       const mark = (local) => (project.isVerbatim && !this.#values.has(local) && id % 2 ? 'type ' : '');
@@ -250,6 +283,7 @@ class ModuleWriter {
       const named = isCommonJs ? `const { ${list.join(', ')} } = require(${from});` : `import { ${list.join(', ')} } from ${from};`;
       return [...whole, ...(list.length ? [named.replace(/^import \{ default as (\w+) \}/, 'import $1')] : [])].join('\n');
     });
+    statements[this.module.packagesFirst ? 'unshift' : 'push'](...this.#packageImports);
     if (this.hasDecorator) statements.push(`\nfunction relation(_target: () => unknown) {\n  return (_owner: object, _key: string) => {};\n}`);
     return statements.join('\n');
   }

@@ -13,6 +13,8 @@ function* simplifications(project) {
         if (use.hops || use.isRenamed) yield changed('items', index, { [key]: item[key].with(position, { ...use, hops: 0, isRenamed: false }) });
       }
     }
+    if (item.effect) yield changed('items', index, { effect: undefined });
+    if (item.effect?.isInHelper) yield changed('items', index, { effect: { ...item.effect, isInHelper: false } });
     if (item.exportedAs !== 'name') yield changed('items', index, { exportedAs: 'name' });
   }
   for (const [index, barrel] of project.barrels.entries()) {
@@ -21,7 +23,11 @@ function* simplifications(project) {
   for (const [index, module] of project.modules.entries()) {
     if (module.bare.length || module.whole.length) yield changed('modules', index, { bare: [], whole: [] });
     if (module.importsLast) yield changed('modules', index, { importsLast: false });
+    if (module.envStyle) yield changed('modules', index, { envStyle: 0 });
+    // Module 0 stays, so that the folder exists.
+    if (module.isPlugin && index > 0) yield changed('modules', index, { isPlugin: false });
   }
+  if (project.loader) yield { ...project, loader: undefined };
   for (const index of project.entryOrder.keys()) yield { ...project, entryOrder: without(project.entryOrder, index) };
 }
 
