@@ -39,7 +39,7 @@ function jobsFor(all, name) {
   if (!facts) throw new Error('there is no such file of facts');
   if (!probe) throw new Error('it has no probe');
   const root = name.replace(/^node\//, 'node:');
-  const patterns = Object.keys(facts.load).filter((pattern) => !probe.skip?.includes(pattern));
+  const patterns = Object.keys(facts.load ?? {}).filter((pattern) => !probe.skip?.includes(pattern));
   const exact = name.endsWith('_') ? [] : patterns.filter((pattern) => !pattern.includes('*'));
   const specifiers = [...exact.map((subpath) => root + subpath.slice(1)), ...(probe.load ?? [])];
   const patternFor = (specifier) => patterns.find((pattern) => matchesSubpath(pattern, subpathOf(specifier)));
