@@ -1,7 +1,7 @@
 //! In JavaScript, an import that only JSDoc uses becomes part of the JSDoc.
 
 use crate::{
-    edit::{Change, Form, Marking, Style, Wanted, lines},
+    edit::{Change, Form, Marking, Style, Wanted, after_imports},
     graph::Module,
     project::FileId,
     syntax::{Imported, Span, anatomy::Role},
@@ -42,6 +42,6 @@ pub fn keep_for_comments(
             .imports(&names)
             .into_iter()
             .map(|statement| format!("/** @{} */\n", one_line(statement).trim_end_matches(';')));
-        change.insert_paragraph(file, lines::after_imports(module, 0), tags.collect::<String>());
+        change.insert_paragraph(file, after_imports(module, 0), tags.collect::<String>());
     }
 }

@@ -4,10 +4,11 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     edit::comments,
-    graph::{Modules, Place},
+    graph::{Dependents, Modules, Place},
     load::Snapshot,
     project::{FileId, Tsconfig, paths},
-    syntax::{Imported, Name, Request, RequestKind},
+    reasons::{Refusal, Risk, Site},
+    syntax::{Name, Request, RequestKind},
 };
 
 pub struct Context<'c> {
@@ -19,7 +20,7 @@ pub struct Context<'c> {
     pub members: &'c [FileId],
     /// The tangle has a hazard, so a rewrite cures something besides untangling it.
     pub has_hazards: bool,
-    pub pins: &'c Pins,
+    pub dependents: &'c Dependents,
     /// The user's names for new files, by the path that a strategy would choose.
     pub renames: &'c FxHashMap<String, String>,
 }
@@ -37,7 +38,7 @@ pub struct Cut {
 
 /// A hazard to cure.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Ailment {
+pub struct EarlyRead {
     /// The file that holds the early read, and its name for what it reads.
     pub reader: FileId,
     pub binding: Name,
@@ -51,43 +52,6 @@ pub struct Ailment {
     pub sound_first: Option<FileId>,
 }
 
-/// Files that something else names by path, so that moving code out of them or past them is felt.
-#[derive(Clone, Default)]
-pub struct Pins {
-    /// Each mocked file, with a file that mocks it.
-    mocked: FxHashMap<FileId, FileId>,
-    augmented: FxHashMap<FileId, FileId>,
-    /// For each file, those that hold its exports as one object, and so could write to it.
-    holders: FxHashMap<FileId, Vec<FileId>>,
-}
-
-impl Pins {
-    pub fn of(modules: &Modules) -> Self {
-        let mut pins = Self::default();
-        for (file, module) in modules.iter() {
-            for (_, request, target) in module.local_requests() {
-                let is_spied = |name: &Name| {
-                    ["spyOn(", "stub(", "spy(", "method("]
-                        .iter()
-                        .any(|spy| module.text().contains(&format!("{spy}{name},")))
-                };
-                let is_inline = request.is_require() && request.declarator.is_none();
-                if is_inline || request.bindings.iter().any(|it| it.imported == Imported::Namespace) {
-                    pins.holders.entry(target).or_default().push(file);
-                }
-                if request.kind == RequestKind::Augment {
-                    pins.augmented.insert(target, file);
-                } else if request.kind == RequestKind::Mock
-                    || request.bindings.iter().any(|it| it.imported == Imported::Namespace && is_spied(&it.local))
-                {
-                    pins.mocked.insert(target, file);
-                }
-            }
-        }
-        pins
-    }
-}
-
 impl<'c> Context<'c> {
     pub fn is_member(&self, file: FileId) -> bool {
         self.members.binary_search(&file).is_ok()
@@ -97,80 +61,73 @@ impl<'c> Context<'c> {
         self.modules.shown(file)
     }
 
-    pub fn line(&self, file: FileId, offset: u32) -> String {
-        self.modules.shown_line(Place { file, offset })
+    pub fn file(&self, file: FileId) -> Site {
+        Site::file(self.modules, file)
+    }
+
+    pub fn line(&self, file: FileId, offset: u32) -> Site {
+        Site::line(self.modules, Place { file, offset })
     }
 
     /// The requests by which `from` loads `to`, each with its index. Refuses unless all of them name what they take.
-    pub fn requests(&self, from: FileId, to: FileId) -> Result<Vec<(usize, &'c Request)>, String> {
+    pub fn requests(&self, from: FileId, to: FileId) -> Result<Vec<(usize, &'c Request)>, Refusal> {
         let outline = &self.modules[from].outline;
         let mut requests = Vec::new();
         for edge in self.snapshot.edges(from).iter().filter(|edge| edge.to == to) {
-            let at = self.modules.shown_line(edge.site);
+            let at = Site::line(self.modules, edge.site);
             let index = outline.request_at(edge.site.offset).filter(|_| edge.site.file == from);
             let (index, request) = index
                 .map(|index| (index, &outline.requests[index]))
-                .ok_or_else(|| format!("a function called at load runs the require at {at}"))?;
+                .ok_or_else(|| Refusal::RequiredThroughCall(at.clone()))?;
             match request.kind {
-                _ if edge.is_accepted => return Err(format!("a comment accepts the import at {at}")),
+                _ if edge.is_accepted => return Err(Refusal::Accepted(at)),
                 _ if comments::silences_typescript(&self.modules[from], request.statement) => {
-                    return Err(format!("a comment has TypeScript overlook the import at {at}, as it is written"));
+                    return Err(Refusal::OverlookedByTypeScript(at));
                 }
                 RequestKind::Import if request.bindings.is_empty() && !self.modules[from].is_typescript() => {
-                    return Err(format!("the import at {at} is there for its effect"));
+                    return Err(Refusal::ImportedForEffect(at));
                 }
-                RequestKind::Bare => return Err(format!("the import at {at} is there for its effect")),
-                RequestKind::Star => return Err(format!("the `export *` at {at} is part of the file's API")),
-                RequestKind::Amd => return Err(format!("{at} is AMD, which is detected but not rewritten")),
+                RequestKind::Bare => return Err(Refusal::ImportedForEffect(at)),
+                RequestKind::Star => return Err(Refusal::StarExport(at)),
+                RequestKind::Amd => return Err(Refusal::Amd(at)),
                 RequestKind::Require { .. } if request.declarator.is_none() => {
-                    return Err(format!("the require at {at} is not a plain top-level declaration"));
+                    return Err(Refusal::RequireNotDeclared(at));
                 }
                 RequestKind::Dynamic { .. } | RequestKind::Defer => {
-                    return Err(format!("the import at {at} is needed while the file loads"));
+                    return Err(Refusal::ImportNeededAtLoad(at));
                 }
                 _ => requests.push((index, request)),
             }
         }
         if requests.is_empty() {
-            Err(format!("{} no longer loads {}", self.name(from), self.name(to)))
+            Err(Refusal::EdgeGone { from: self.file(from), to: self.file(to) })
         } else {
             Ok(requests)
         }
     }
 
     /// Why it is risky for an importer to stop going through `file`.
-    pub fn bypass_risks(&self, file: FileId) -> Vec<String> {
+    pub fn bypass_risks(&self, file: FileId) -> Vec<Risk> {
         let module = &self.modules[file];
-        let name = || self.name(file);
+        let name = || self.file(file);
         let mut risks = Vec::new();
         risks.extend(
-            self.pins
-                .mocked
-                .get(&file)
-                .map(|&test| format!("{} mocks {}, which would be bypassed", self.name(test), name())),
+            self.dependents.mocked.get(&file).map(|&test| Risk::BypassesMock { by: self.file(test), file: name() }),
         );
         let manual_mock = paths::join(paths::parent(&module.path), &format!("__mocks__/{}", module.file_name()));
         risks.extend(
-            self.modules
-                .files
-                .id(&manual_mock)
-                .map(|mock| format!("{} stands in for {}, which would be bypassed", self.name(mock), name())),
+            self.modules.files.id(&manual_mock).map(|mock| Risk::BypassesStandIn { by: self.file(mock), file: name() }),
         );
-        risks.extend(
-            module.outline.is_boundary.then(|| format!("{} is a \"use client\" or \"use server\" boundary", name())),
-        );
+        risks.extend(module.outline.is_boundary.then(|| Risk::BypassesBoundary(name())));
         let package = self.modules.project.package_of(&module.path);
-        if package.is_some_and(|it| it.declares_pure(&module.path)) && self.snapshot.changes_others(file) {
-            risks.push(format!(
-                "{} has effects, and `sideEffects` in package.json lets a bundler drop it once it is bypassed",
-                name()
-            ));
+        if package.is_some_and(|it| it.declares_pure(&module.path)) && self.snapshot.has_effects(file) {
+            risks.push(Risk::MayBeDropped(name()));
         }
         let field = package.and_then(|package| package.field_naming(&module.path));
-        risks.extend(field.map(|field| format!("`{field}` in package.json names {} itself", name())));
+        risks.extend(field.map(|field| Risk::NamedInManifest { field, file: name() }));
         risks.extend(
             self.platform_twin(file)
-                .map(|twin| format!("{} replaces {} on some platform", self.modules.project.shown(&twin), name())),
+                .map(|twin| Risk::PlatformVariant { by: Site::path(self.modules, &twin), file: name() }),
         );
         risks
     }
@@ -184,26 +141,27 @@ impl<'c> Context<'c> {
 
     /// `file`, and the files that hold its exports as one object.
     pub(super) fn holders(&self, file: FileId) -> impl Iterator<Item = FileId> {
-        self.pins.holders.get(&file).into_iter().flatten().copied().chain([file])
+        self.dependents.holders(file).iter().map(|&(holder, _)| holder).chain([file])
     }
 
     /// Why it is risky to add a file at `path`, which is made from `model`.
-    pub fn new_file_risks(&self, path: &str, model: FileId) -> Vec<String> {
+    pub fn new_file_risks(&self, path: &str, model: FileId) -> Vec<Risk> {
         let project = &self.modules.project;
         let tsconfig = project.configs.around(&self.modules[model].path).tsconfig;
         let misses_it =
             |it: &&Tsconfig| it.flag("composite") && it.includes(&self.modules[model].path) && !it.includes(path);
-        let unlisted = tsconfig
-            .filter(misses_it)
-            .map(|it| format!("{} has to list {} in its `files`", project.shown(&it.path), project.shown(path)));
+        let unlisted = tsconfig.filter(misses_it).map(|it| Risk::UnlistedInTsconfig {
+            by: Site::path(self.modules, &it.path),
+            file: Site::path(self.modules, path),
+        });
         let is_among_tests = path.split('/').any(|folder| folder == "__tests__");
-        let as_test = is_among_tests.then(|| format!("Jest would take {} for a test", project.shown(path)));
+        let as_test = is_among_tests.then(|| Risk::TakenForTest(Site::path(self.modules, path)));
         unlisted.into_iter().chain(as_test).collect()
     }
 
     /// A file with a `declare module` for `file`.
     pub fn augmenter(&self, file: FileId) -> Option<FileId> {
-        self.pins.augmented.get(&file).copied()
+        self.dependents.augmented.get(&file).copied()
     }
 
     /// The path for a new file, unless the user has chosen another.

@@ -7,6 +7,7 @@ use crate::{
     edit::{Change, Imports, Marking, Style, Wanted, comments, lines, naming},
     graph::{End, Module},
     project::FileId,
+    reasons::{EagerUse, Names, Refusal},
     syntax::{
         Binding, DeclarationKind, Imported, Request, RequestKind, Span,
         anatomy::{Function, Position, Reference, Role, Shape},
@@ -31,25 +32,22 @@ pub struct Use<'c> {
 }
 
 impl<'c> Deferral<'c> {
-    pub fn of(context: &Context<'c>, &Cut { from, to, .. }: &Cut) -> Result<Self, String> {
+    pub fn of(context: &Context<'c>, &Cut { from, to, .. }: &Cut) -> Result<Self, Refusal> {
         let module = &context.modules[from];
         if module.is_component() {
-            return Err(format!("the template of {} may use the import", context.name(from)));
+            return Err(Refusal::UsedByTemplate(context.file(from)));
         }
         let requests = context.requests(from, to)?;
         check_copies_nothing_that_changes(context, to)?;
         let mut uses = Vec::new();
         for &(index, request) in &requests {
             if request.kind == RequestKind::ReExport || request.has_attributes {
-                return Err(format!(
-                    "the re-export at {} is part of the file's API",
-                    context.line(from, request.literal.start)
-                ));
+                return Err(Refusal::ReExport(context.line(from, request.literal.start)));
             }
             for (position, binding) in request.bindings.iter().enumerate() {
                 let route = context.modules.route(from, index, position);
                 if route.kind() == Some(DeclarationKind::ConstEnum) {
-                    return Err(format!("`{}` is a const enum, which has no value to load", binding.local));
+                    return Err(Refusal::ConstEnum(binding.local.clone()));
                 }
                 let is_live = request.kind == RequestKind::Import && context.modules.may_change(route.end);
                 // A later copy could see another value than the one at load did, or than a live import does.
@@ -57,25 +55,26 @@ impl<'c> Deferral<'c> {
                     context.check_never_replaced(to, key)?;
                 }
                 if module.is_typescript() && needs_its_own_name(context, route.end) {
-                    return Err(format!(
-                        "TypeScript narrows by `{}` only where it is imported directly",
-                        binding.local
-                    ));
+                    return Err(Refusal::NarrowsByName(binding.local.clone()));
                 }
                 for reference in module.anatomy().references_to(&binding.local) {
-                    let refuse = |how: &str| {
-                        Err(format!("`{}` is {how} at {}", binding.local, context.line(from, reference.span.start)))
+                    let refuse = |usage| {
+                        Err(Refusal::UsedEagerly {
+                            name: binding.local.clone(),
+                            usage,
+                            at: context.line(from, reference.span.start),
+                        })
                     };
                     match reference.role {
                         Role::Comment if module.toolchain.options.check_js => {
-                            return refuse("named in a checked JSDoc type");
+                            return refuse(EagerUse::CheckedComment);
                         }
                         Role::Type | Role::Comment => {}
-                        Role::Write => return refuse("assigned"),
-                        Role::Export => return refuse("exported"),
-                        _ if reference.function.is_none() => return refuse("needed while the file loads,"),
+                        Role::Write => return refuse(EagerUse::Assigned),
+                        Role::Export => return refuse(EagerUse::Exported),
+                        _ if reference.function.is_none() => return refuse(EagerUse::AtLoad),
                         _ if is_decorator_thunk(module, reference) => {
-                            return refuse("already deferred by a decorator's thunk");
+                            return refuse(EagerUse::DecoratorThunk);
                         }
                         _ => uses.push(Use { reference, binding, is_live }),
                     }
@@ -83,11 +82,7 @@ impl<'c> Deferral<'c> {
             }
         }
         if uses.is_empty() {
-            return Err(format!(
-                "{} uses nothing from {}; remove the import if it has no purpose",
-                context.name(from),
-                context.name(to)
-            ));
+            return Err(Refusal::UsesNothing { from: context.file(from), to: context.file(to) });
         }
         uses.sort_by_key(|it| it.reference.span.start);
         Ok(Self { file: from, module, style: Style::of(module), requests, uses })
@@ -106,11 +101,11 @@ impl<'c> Deferral<'c> {
         if topic.is_empty() { "lazy" } else { topic }
     }
 
-    pub fn names(&self) -> String {
+    pub fn names(&self) -> Names {
         let mut names: Vec<_> = self.uses.iter().map(|it| &it.binding.local).collect();
         names.sort_unstable();
         names.dedup();
-        super::listed(names)
+        Names::of(names)
     }
 
     /// Removes the imports, but for what types still need.
@@ -213,18 +208,17 @@ impl<'c> Deferral<'c> {
         it: Use<'_>,
         source: &str,
         change: &mut Change,
-    ) -> Result<(), String> {
+    ) -> Result<(), Refusal> {
         let Use { reference, binding, .. } = it;
         let value = binding.imported.name().map_or(source.into(), |name| format!("{source}.{name}"));
         let has_call = source.ends_with(')');
         let is_called = self.module.text()[reference.span.end as usize..].trim_start().starts_with(['(', '`']);
         let replacement = match reference.position {
             Position::JsxTag if has_call => {
-                return Err(format!(
-                    "`{}` is a JSX tag at {}",
-                    binding.local,
-                    context.line(self.file, reference.span.start)
-                ));
+                return Err(Refusal::JsxTag {
+                    name: binding.local.clone(),
+                    at: context.line(self.file, reference.span.start),
+                });
             }
             Position::Shorthand => format!("{}: {value}", binding.local),
             Position::Constructed | Position::Member { is_constructed: true, .. } if has_call => format!("({value})"),
@@ -240,10 +234,7 @@ impl<'c> Deferral<'c> {
             |other: &&Use<'_>| other.binding.local == binding.local && other.reference.function == reference.function;
         if has_call && self.module.is_typescript() && self.uses.iter().filter(is_beside).count() > 1 {
             let at = context.line(self.file, reference.span.start);
-            return Err(format!(
-                "TypeScript could no longer narrow `{}` at {at}; give that function a body on lines of its own",
-                binding.local
-            ));
+            return Err(Refusal::LosesNarrowing { name: binding.local.clone(), at });
         }
         change.replace(self.file, reference.span, replacement);
         Ok(())
@@ -251,7 +242,7 @@ impl<'c> Deferral<'c> {
 }
 
 /// A file that is loaded later would take its copy of a changing value later too.
-fn check_copies_nothing_that_changes(context: &Context<'_>, file: FileId) -> Result<(), String> {
+fn check_copies_nothing_that_changes(context: &Context<'_>, file: FileId) -> Result<(), Refusal> {
     let module = &context.modules[file];
     for (index, request, source) in module.local_requests() {
         for (position, binding) in request.bindings.iter().enumerate() {
@@ -265,11 +256,7 @@ fn check_copies_nothing_that_changes(context: &Context<'_>, file: FileId) -> Res
                     if at_load.next().is_some()
                         && context.modules.may_change(context.modules.route(file, index, position).end) =>
                 {
-                    return Err(format!(
-                        "{} reads `{}` as it loads, and that may have changed by then",
-                        context.name(file),
-                        binding.local
-                    ));
+                    return Err(Refusal::CopiesChangingValue { file: context.file(file), name: binding.local.clone() });
                 }
                 Some(_) => {}
                 None => at_load.try_for_each(|it| match &it.position {

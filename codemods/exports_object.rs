@@ -3,6 +3,7 @@
 use super::Context;
 use crate::{
     project::FileId,
+    reasons::Refusal,
     syntax::{
         DeclarationKind, Span,
         anatomy::{Anatomy, Position, Reference, Role, Shape},
@@ -15,7 +16,7 @@ const READERS: [&str; 6] =
 
 impl Context<'_> {
     /// Refuses if anything but its one declaration assigns the export `key` of `file`: a copy or a move would miss that.
-    pub fn check_set_once(&self, file: FileId, key: &str) -> Result<(), String> {
+    pub fn check_set_once(&self, file: FileId, key: &str) -> Result<(), Refusal> {
         let member = format!(".{key}");
         for holder in self.holders(file).filter(|&holder| self.modules[holder].text().contains(&member)) {
             let anatomy = self.modules[holder].anatomy();
@@ -28,24 +29,24 @@ impl Context<'_> {
                 anatomy.references.iter().filter(writes).filter(|it| self.names_exports(holder, it, file)).peekable();
             writes.next_if(|first| is_declared_by_write && first.function.is_none());
             if let Some(write) = writes.next() {
-                return Err(format!(
-                    "the export `{key}` of {} is assigned again at {}",
-                    self.name(file),
-                    self.line(holder, write.span.start)
-                ));
+                return Err(Refusal::ExportReassigned {
+                    key: key.into(),
+                    file: self.file(file),
+                    at: self.line(holder, write.span.start),
+                });
             }
         }
         Ok(())
     }
 
     /// As [`Self::check_set_once`], for a change that makes a reader see the export at another time or on another object.
-    pub fn check_never_replaced(&self, file: FileId, key: &str) -> Result<(), String> {
+    pub fn check_never_replaced(&self, file: FileId, key: &str) -> Result<(), Refusal> {
         self.check_set_once(file, key)?;
         self.check_data_is_not_exposed(file, key)
     }
 
     /// Code that has the whole object can replace a setting without naming it, as `Object.assign` does.
-    fn check_data_is_not_exposed(&self, file: FileId, key: &str) -> Result<(), String> {
+    fn check_data_is_not_exposed(&self, file: FileId, key: &str) -> Result<(), Refusal> {
         let module = &self.modules[file];
         if module.has_es_exports()
             || module.anatomy().commonjs_exports(key).next().is_none()
@@ -82,7 +83,7 @@ impl Context<'_> {
                 )
             }) {
                 let at = self.line(holder, span.start);
-                return Err(format!("the code at {at} may assign the export `{key}` of {}", self.name(file)));
+                return Err(Refusal::ExportExposed { at, key: key.into(), file: self.file(file) });
             }
         }
         Ok(())

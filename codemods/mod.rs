@@ -25,9 +25,14 @@ mod setup_function;
 #[path = "type-only/mod.rs"]
 mod type_only;
 
-pub use context::{Ailment, Context, Cut, Pins};
+pub use context::{Context, Cut, EarlyRead};
 
-use crate::{edit::Change, project::FileId, syntax::DEFAULT_EXPORT};
+use crate::{
+    edit::Change,
+    project::FileId,
+    reasons::{Refusal, Risk},
+    syntax::DEFAULT_EXPORT,
+};
 
 /// From the most ordinary rewrite to the least.
 pub static STRATEGIES: [Strategy; 10] = [
@@ -50,15 +55,15 @@ pub struct Strategy {
     /// Removes or defers an edge.
     pub cut: Option<fn(&Context<'_>, &Cut) -> Outcome>,
     /// Cures a hazard, and may leave the cycle.
-    pub cure: Option<fn(&Context<'_>, &Ailment) -> Outcome>,
+    pub cure: Option<fn(&Context<'_>, &EarlyRead) -> Outcome>,
     /// How unusual the result looks, in lines of diff that a maintainer would rather read.
     pub oddness: u64,
     /// It is used only when named.
     pub is_opt_in: bool,
 }
 
-/// A proposal, or a sentence that says why there is none.
-pub type Outcome = Result<Proposal, String>;
+/// A proposal, or the reason why there is none.
+pub type Outcome = Result<Proposal, Refusal>;
 
 #[derive(Clone, Default)]
 pub struct Proposal {
@@ -66,7 +71,7 @@ pub struct Proposal {
     /// What it does, as an imperative without a full stop.
     pub title: String,
     /// Why it may change behaviour in ways that the proof cannot see.
-    pub risks: Vec<String>,
+    pub risks: Vec<Risk>,
     /// For a cut, the files that are loaded in place of the one cut off.
     pub instead: Vec<FileId>,
     /// The cut-off file is still loaded, but later.

@@ -11,6 +11,8 @@
 
 mod error;
 
+mod packages;
+
 mod project;
 
 mod syntax;
@@ -18,6 +20,8 @@ mod syntax;
 mod graph;
 
 mod load;
+
+mod reasons;
 
 mod edit;
 

@@ -5,6 +5,7 @@ use crate::{
     edit::{Form, Imports, Marking, Specifiers, Style, Wanted, comments, lines, rebase},
     graph::End,
     project::{FileId, paths},
+    reasons::{Refusal, Risk},
     syntax::{DeclarationKind, Imported, RequestKind},
 };
 
@@ -41,7 +42,7 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
     if !moves_a_value || (needed.is_some() && !context.has_hazards) {
         return Err(needed
             .or(left.first())
-            .map_or(format!("{} imports no value from {}", context.name(from), context.name(to)), |it| it.2.clone()));
+            .map_or(Refusal::ImportsNoValue { from: context.file(from), to: context.file(to) }, |it| it.2.clone()));
     }
     let needed_value = needed.map(|_| to);
     proposal.instead.extend(needed_value);
@@ -98,28 +99,28 @@ pub struct Shortcut {
     pub wanted: Wanted,
     /// None for a package.
     pub target: Option<FileId>,
-    pub risks: Vec<String>,
+    pub risks: Vec<Risk>,
 }
 
 /// How `from` can get one of its imports from as near to the declaration as it may reach.
-pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usize) -> Result<Shortcut, String> {
+pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usize) -> Result<Shortcut, Refusal> {
     let modules = context.modules;
     let request = &modules[from].outline.requests[index];
     let existing = Wanted::existing(request, binding);
-    let barrel = modules[from].targets[index].file().map(|file| context.name(file)).unwrap_or_default();
+    let barrel = context.file(modules[from].targets[index].file().unwrap_or(from));
     let name = &existing.local;
     if existing.imported == Imported::Namespace || existing.form == Form::Require || request.has_attributes {
-        return Err(format!("{} takes `{name}` from {barrel} as a whole module", context.name(from)));
+        return Err(Refusal::WholeModuleImport { from: context.file(from), name: name.clone(), barrel });
     }
     let route = modules.past_copies(modules.route(from, index, binding));
     if route.hops.is_empty() {
         return Err(match route.end {
-            End::Declared { .. } => format!("{barrel} declares `{name}` itself, so there is no barrel to skip"),
-            _ => format!("the declaration of `{name}` cannot be traced beyond {barrel}"),
+            End::Declared { .. } => Refusal::NoBarrel { barrel, name: name.clone() },
+            _ => Refusal::Untraceable { name: name.clone(), barrel },
         });
     }
     if matches!(route.end, End::Declared { file, .. } if file == from) {
-        return Err(format!("{} imports its own `{name}` through {barrel}; use it directly", context.name(from)));
+        return Err(Refusal::OwnNameThroughBarrel { file: context.file(from), name: name.clone(), barrel });
     }
 
     let mut specifiers = Specifiers::new(modules, from);
@@ -154,5 +155,5 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
             return Ok(Shortcut { wanted: Wanted { specifier, imported, marking, ..existing }, target, risks });
         }
     }
-    Err(format!("`{name}` is declared in another package, whose `exports` offer it only through {barrel}"))
+    Err(Refusal::OnlyThroughBarrel { name: name.clone(), barrel })
 }

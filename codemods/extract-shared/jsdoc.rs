@@ -1,6 +1,6 @@
 //! Keeps the JSDoc types of moved JavaScript resolvable.
 
-use super::parcel::{Parcel, export_of};
+use super::moved_code::{MovedCode, export_of};
 use crate::{
     codemods::Context,
     edit::{Change, Specifiers, Style, rebase},
@@ -19,12 +19,12 @@ struct TypeImport<'t> {
 }
 
 /// The comments that give the new file at `path` the types that its JSDoc names.
-pub fn type_imports(context: &Context<'_>, parcel: &Parcel<'_>, file: FileId, path: &str) -> Vec<String> {
+pub fn type_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, path: &str) -> Vec<String> {
     let module = &context.modules[file];
     if module.is_typescript() {
         return Vec::new();
     }
-    let (style, moved) = (Style::of(module), moved_comments(module, parcel, file, true));
+    let (style, moved) = (Style::of(module), moved_comments(module, moving, file, true));
     let mut comments = Vec::new();
     for import in existing_imports(module) {
         let used: Vec<_> = import
@@ -47,9 +47,9 @@ pub fn type_imports(context: &Context<'_>, parcel: &Parcel<'_>, file: FileId, pa
 
     let home = Specifiers::for_new_file(context.modules, path, file).to(&module.path, ".").unwrap_or_default();
     let is_in_code = |name: &str| {
-        parcel.moves(file, name) || parcel.references(file).any(|it| it.name == name && it.role != Role::Comment)
+        moving.moves(file, name) || moving.references(file).any(|it| it.name == name && it.role != Role::Comment)
     };
-    let mut names: Vec<&str> = parcel
+    let mut names: Vec<&str> = moving
         .references(file)
         .filter(|it| it.role == Role::Comment && !is_in_code(&it.name))
         .map(|it| it.name.as_str())
@@ -83,13 +83,13 @@ pub fn type_imports(context: &Context<'_>, parcel: &Parcel<'_>, file: FileId, pa
 }
 
 /// Removes from the old file's `@import` comments what only the moved code named.
-pub fn drop_unused_imports(context: &Context<'_>, parcel: &Parcel<'_>, file: FileId, change: &mut Change) {
+pub fn drop_unused_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, change: &mut Change) {
     let module = &context.modules[file];
     let imports = existing_imports(module);
     if imports.is_empty() {
         return;
     }
-    let (moved, staying) = (moved_comments(module, parcel, file, true), moved_comments(module, parcel, file, false));
+    let (moved, staying) = (moved_comments(module, moving, file, true), moved_comments(module, moving, file, false));
     let style = Style::of(module);
     for import in imports.iter().filter(|import| import.is_alone) {
         let stays = |item: &&&str| mentions(&staying, local_name(item)) || !mentions(&moved, local_name(item));
@@ -107,13 +107,13 @@ pub fn drop_unused_imports(context: &Context<'_>, parcel: &Parcel<'_>, file: Fil
 }
 
 /// The JSDoc that moves, or that stays, as one text.
-fn moved_comments(module: &Module, parcel: &Parcel<'_>, file: FileId, moving: bool) -> String {
-    let spans: Vec<_> = parcel.commented_spans(file).collect();
+fn moved_comments(module: &Module, moving: &MovedCode<'_>, file: FileId, is_moving: bool) -> String {
+    let spans: Vec<_> = moving.commented_spans(file).collect();
     let comments = module
         .anatomy()
         .comments
         .iter()
-        .filter(|comment| spans.iter().any(|span| span.contains_inclusive(**comment)) == moving);
+        .filter(|comment| spans.iter().any(|span| span.contains_inclusive(**comment)) == is_moving);
     comments
         .map(|comment| comment.source_text(module.text()))
         .filter(|text| text.starts_with("/**") && !text.contains("@import"))

@@ -1,25 +1,26 @@
 //! Moves declarations, with what they need, to a new module that the old one re-exports.
 
 mod jsdoc;
+mod moved_code;
 mod name;
 mod new_module;
 mod old_module;
 mod order;
-mod parcel;
 
 use std::collections::BTreeMap;
 
-use super::{Ailment, Context, Cut, Outcome, Proposal, Strategy, direct_import, listed};
+use super::{Context, Cut, EarlyRead, Outcome, Proposal, Strategy, direct_import, listed};
 use crate::{
     edit::{Imports, Specifiers, Wanted},
     graph::{End, search},
     project::FileId,
+    reasons::Refusal,
     syntax::{
         DeclarationKind, Imported, Name, Request, RequestKind,
         anatomy::{Position, Reference, Role},
     },
 };
-use parcel::{Parcel, Reach};
+use moved_code::{MovedCode, Reach};
 
 pub const STRATEGY: Strategy = Strategy {
     name: "extract-shared",
@@ -43,7 +44,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     let (modules, to) = (context.modules, cut.to);
     let users: Vec<_> = std::iter::once(cut.from).chain(cut.also_from.iter().copied()).collect();
-    let mut parcel = Parcel::new(context, reach);
+    let mut moving = MovedCode::new(context, reach);
     let (mut taken, mut forwarded, mut keeps_old_name) = (Vec::new(), Vec::new(), false);
     for &user in &users {
         for (index, request) in value_requests(context, user, to)? {
@@ -62,15 +63,12 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
                             direct_import::shortcut(context, user, index, position)?,
                         ));
                     }
-                    Imported::Name(name) => taken.push((user, index, position, Some(parcel.take_export(to, name)?))),
+                    Imported::Name(name) => taken.push((user, index, position, Some(moving.take_export(to, name)?))),
                     Imported::Namespace => {
                         for key in keys_used(context, user, &binding.local, to)? {
                             context.check_never_replaced(to, &key)?;
-                            if parcel.take_export(to, &key)? != key {
-                                return Err(format!(
-                                    "{} reads `{key}` off the whole module, under another name than it is declared by",
-                                    context.name(user)
-                                ));
+                            if moving.take_export(to, &key)? != key {
+                                return Err(Refusal::ReadUnderOtherName { file: context.file(user), key });
                             }
                         }
                         taken.push((user, index, position, None));
@@ -82,11 +80,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     }
     let is_new = |file: Option<FileId>| file.is_some_and(|file| !context.base.has(file));
     if taken.is_empty() && !forwarded.iter().any(|it| is_new(it.3.target)) {
-        return Err(format!(
-            "{} declares none of the values that {} takes from it",
-            context.name(to),
-            context.name(cut.from)
-        ));
+        return Err(Refusal::DeclaresNothingTaken { to: context.file(to), from: context.file(cut.from) });
     }
 
     let mut work = Work { context, proposal: Proposal::default(), imports: BTreeMap::new() };
@@ -95,8 +89,8 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     // A variable named after the old module would hold the new one.
     work.proposal.is_last_resort = keeps_old_name;
     if !taken.is_empty() {
-        parcel.close()?;
-        let parts: Vec<_> = parcel.files().map(|file| (file, parcel.of_file(file))).collect();
+        moving.close()?;
+        let parts: Vec<_> = moving.files().map(|file| (file, moving.of_file(file))).collect();
         for (file, part) in &parts {
             part.check_worth_moving(*file, if reach == Reach::Deep { &[] } else { &users })?;
         }
@@ -106,7 +100,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
         let path = homes.path_of(to).unwrap_or_default();
         for (user, index, position, name) in taken {
             let local = &modules[user].outline.requests[index].bindings[position].local;
-            let has_left = |(_, part): &(String, Parcel<'_>)| {
+            let has_left = |(_, part): &(String, MovedCode<'_>)| {
                 part.references(user).any(|it| it.name == *local) && !part.is_used_outside(user, local)
             };
             if !homes.0.iter().any(has_left) {
@@ -128,28 +122,24 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
 }
 
 /// Moves small declarations that need each other into one file, in an order that works.
-fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
+fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let modules = context.modules;
-    let (reader, anatomy) = (ailment.reader, modules[ailment.reader].anatomy());
-    let mut parcel = Parcel::new(context, Reach::Merged);
-    let early = anatomy.references_to(&ailment.binding).filter(|it| it.role.is_runtime() && it.function.is_none());
-    for reference in early.filter(|_| modules[reader].outline.import_of(&ailment.binding).is_some()) {
-        parcel.take_reader(reader, anatomy.statement_at(reference.span.start))?;
+    let (reader, anatomy) = (read.reader, modules[read.reader].anatomy());
+    let mut moving = MovedCode::new(context, Reach::Merged);
+    let early = anatomy.references_to(&read.binding).filter(|it| it.role.is_runtime() && it.function.is_none());
+    for reference in early.filter(|_| modules[reader].outline.import_of(&read.binding).is_some()) {
+        moving.take_reader(reader, anatomy.statement_at(reference.span.start))?;
     }
-    parcel.close()?;
-    if parcel.files().count() < 2 {
-        return Err(format!(
-            "no declaration of {} reads `{}` directly as it loads",
-            context.name(reader),
-            ailment.binding
-        ));
+    moving.close()?;
+    if moving.files().count() < 2 {
+        return Err(Refusal::NoDeclarationReads { file: context.file(reader), name: read.binding.clone() });
     }
-    parcel.check_can_share_a_file()?;
+    moving.check_can_share_a_file()?;
 
     let mut work = Work { context, proposal: Proposal::default(), imports: BTreeMap::new() };
-    let home = parcel.files().find(|&file| file == ailment.owner).unwrap_or(reader);
-    let homes = work.relocate(vec![(home, parcel)])?;
-    let (path, parcel) = &homes.0[0];
+    let home = moving.files().find(|&file| file == read.owner).unwrap_or(reader);
+    let homes = work.relocate(vec![(home, moving)])?;
+    let (path, moving) = &homes.0[0];
     for &user in context.members {
         for (index, request, _) in modules[user]
             .local_requests()
@@ -157,8 +147,8 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
         {
             for position in 0..request.bindings.len() {
                 if let End::Declared { file, local, .. } = modules.past_copies(modules.route(user, index, position)).end
-                    && parcel.moves(file, local)
-                    && parcel.is_used_outside(user, &request.bindings[position].local)
+                    && moving.moves(file, local)
+                    && moving.is_used_outside(user, &request.bindings[position].local)
                 {
                     work.redirect(user, index, position, path, Some(local.into()))?;
                 }
@@ -169,22 +159,22 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
 }
 
 /// As [`Context::requests`], but a top-level `const a = await import('a')` is not rewritten either.
-fn value_requests<'c>(context: &Context<'c>, from: FileId, to: FileId) -> Result<Vec<(usize, &'c Request)>, String> {
+fn value_requests<'c>(context: &Context<'c>, from: FileId, to: FileId) -> Result<Vec<(usize, &'c Request)>, Refusal> {
     let requests = context.requests(from, to)?;
     let is_mixed =
         |(_, request): &(usize, &Request)| request.kind == RequestKind::Import && !context.modules[to].has_es_exports();
     if requests.iter().any(is_mixed) {
-        return Err(format!("{} is an ES module and {} is CommonJS", context.name(from), context.name(to)));
+        return Err(Refusal::MixedFormats { from: context.file(from), to: context.file(to) });
     }
     Ok(requests)
 }
 
 /// The names that `user` reads off a whole module, if that is all it does with it.
-fn keys_used(context: &Context<'_>, user: FileId, namespace: &str, to: FileId) -> Result<Vec<Name>, String> {
+fn keys_used(context: &Context<'_>, user: FileId, namespace: &str, to: FileId) -> Result<Vec<Name>, Refusal> {
     let module = &context.modules[user];
     let key = |reference: &Reference| match &reference.position {
         Position::Member { key, is_written: false, .. } => Ok(key.clone()),
-        _ => Err(format!("{} is used as a whole at {}", context.name(to), context.line(user, reference.span.start))),
+        _ => Err(Refusal::UsedAsWhole { file: context.file(to), at: context.line(user, reference.span.start) }),
     };
     let keys: Vec<_> = module
         .anatomy()
@@ -193,21 +183,21 @@ fn keys_used(context: &Context<'_>, user: FileId, namespace: &str, to: FileId) -
         .map(key)
         .collect::<Result<_, _>>()?;
     if keys.is_empty() || module.is_component() {
-        return Err(format!("{} takes {} as a whole", context.name(user), context.name(to)));
+        return Err(Refusal::TakenAsWhole { from: context.file(user), to: context.file(to) });
     }
     Ok(keys)
 }
 
 /// The new modules' paths, and what goes into each.
-struct Homes<'h>(Vec<(String, Parcel<'h>)>);
+struct Homes<'h>(Vec<(String, MovedCode<'h>)>);
 
 impl Homes<'_> {
     fn path_of(&self, file: FileId) -> Option<&str> {
-        self.0.iter().find(|(_, parcel)| parcel.files().any(|other| other == file)).map(|(path, _)| path.as_str())
+        self.0.iter().find(|(_, moving)| moving.files().any(|other| other == file)).map(|(path, _)| path.as_str())
     }
 
     fn path_of_declaration(&self, file: FileId, name: &str) -> Option<&str> {
-        self.0.iter().find(|(_, parcel)| parcel.moves(file, name)).map(|(path, _)| path.as_str())
+        self.0.iter().find(|(_, moving)| moving.moves(file, name)).map(|(path, _)| path.as_str())
     }
 }
 
@@ -223,32 +213,32 @@ impl<'w> Work<'w> {
         self.imports.entry(file).or_insert_with(|| Imports::new(self.context.modules, file))
     }
 
-    /// Moves each parcel to a new module beside the file that it is paired with.
-    fn relocate(&mut self, parcels: Vec<(FileId, Parcel<'w>)>) -> Result<Homes<'w>, String> {
+    /// Moves each moved code to a new module beside the file that it is paired with.
+    fn relocate(&mut self, parts: Vec<(FileId, MovedCode<'w>)>) -> Result<Homes<'w>, Refusal> {
         let context = self.context;
-        let named = |(neighbour, parcel)| (context.renamed(name::choose(context.modules, &parcel, neighbour)), parcel);
-        let homes = Homes(parcels.into_iter().map(named).collect());
+        let named = |(neighbour, moving)| (context.renamed(name::choose(context, &moving, neighbour)), moving);
+        let homes = Homes(parts.into_iter().map(named).collect());
         let mut titles = Vec::new();
         let mut among_new = BTreeMap::new();
-        for (path, parcel) in &homes.0 {
-            let model = parcel.files().next().ok_or("there is nothing to move")?;
-            let printed = new_module::print(context, parcel, path, &homes)?;
+        for (path, moving) in &homes.0 {
+            let model = moving.files().next().ok_or(Refusal::NothingToMove)?;
+            let printed = new_module::print(context, moving, path, &homes)?;
             among_new.insert(model, printed.loads_moved_from);
             self.proposal.instead.extend(printed.loads);
-            self.proposal.risks.extend(parcel.risks().into_iter().chain(context.new_file_risks(path, model)));
+            self.proposal.risks.extend(moving.risks().into_iter().chain(context.new_file_risks(path, model)));
             self.proposal.change.create(path.clone(), printed.text, model);
-            parcel.files().try_for_each(|file| old_module::edit(self, parcel, file, path))?;
-            let sources: Vec<_> = parcel.files().map(|file| context.name(file)).collect();
+            moving.files().try_for_each(|file| old_module::edit(self, moving, file, path))?;
+            let sources: Vec<_> = moving.files().map(|file| context.name(file)).collect();
             titles.push(format!(
                 "{} from {} to {}",
-                listed(parcel.exported_names()),
+                listed(moving.exported_names()),
                 sources.join(" and "),
                 context.modules.project.shown(path)
             ));
         }
         let models: Vec<_> = among_new.keys().copied().collect();
         if !search::cycles(&models, |model| among_new[&model].iter().copied()).is_empty() {
-            return Err("the declarations that would move need each other".into());
+            return Err(Refusal::MovedPartsTangled);
         }
         self.proposal.title = format!("move {}", titles.join(", and "));
         Ok(homes)
@@ -262,7 +252,7 @@ impl<'w> Work<'w> {
         position: usize,
         path: &str,
         name: Option<Name>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Refusal> {
         let request = &self.context.modules[user].outline.requests[index];
         let like = if self.context.modules[user].targets[index].file().is_some_and(|old| self.is_across(user, old)) {
             "."
@@ -270,10 +260,8 @@ impl<'w> Work<'w> {
             &request.specifier
         };
         let specifier = Specifiers::new(self.context.modules, user).to(path, like);
-        let specifier = specifier.ok_or_else(|| {
-            format!("{} could not import the new file, which is in another package", self.context.name(user))
-        })?;
-        let imported = name.map_or(Imported::Namespace, |name| Imported::Name(parcel::exported_name(&name).into()));
+        let specifier = specifier.ok_or_else(|| Refusal::NewFileOutOfReach(self.context.file(user)))?;
+        let imported = name.map_or(Imported::Namespace, |name| Imported::Name(moved_code::exported_name(&name).into()));
         self.imports_of(user).swap(
             index,
             position,

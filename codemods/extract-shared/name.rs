@@ -2,10 +2,10 @@
 
 use heck::{ToKebabCase, ToLowerCamelCase};
 
-use super::parcel::Parcel;
+use super::moved_code::MovedCode;
 use crate::{
+    codemods::Context,
     edit::naming,
-    graph::Modules,
     project::{FileId, paths},
     syntax::{DEFAULT_EXPORT, DeclarationKind},
 };
@@ -14,11 +14,12 @@ use crate::{
 const VERBS: [&str; 14] =
     ["get", "set", "is", "has", "to", "from", "create", "make", "add", "read", "write", "of", "with", "for"];
 
-pub fn choose(modules: &Modules, parcel: &Parcel<'_>, neighbour: FileId) -> String {
-    let source = parcel.files().find(|&file| file == neighbour).or(parcel.files().next()).unwrap_or(neighbour);
+pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) -> String {
+    let modules = context.modules;
+    let source = moving.files().find(|&file| file == neighbour).or(moving.files().next()).unwrap_or(neighbour);
     let topic = naming::topic(&modules[source].path);
-    let names: Vec<_> = parcel.main_names().into_iter().filter(|&name| name != DEFAULT_EXPORT).collect();
-    let declared = parcel.files().flat_map(|file| parcel.statements(file)).flat_map(|statement| &statement.declares);
+    let names: Vec<_> = moving.main_names().into_iter().filter(|&name| name != DEFAULT_EXPORT).collect();
+    let declared = moving.files().flat_map(|file| moving.statements(file)).flat_map(|statement| &statement.declares);
     let kinds: Vec<_> = declared
         .filter(|it| names.contains(&it.name.as_str()) && it.kind != DeclarationKind::Type)
         .map(|it| it.kind)
@@ -36,36 +37,37 @@ pub fn choose(modules: &Modules, parcel: &Parcel<'_>, neighbour: FileId) -> Stri
     };
 
     let mut ideas = Vec::new();
-    let is_exported = |file: FileId| parcel.statements(file).filter(|it| !it.export_keywords.is_empty()).count();
+    let is_exported = |file: FileId| moving.statements(file).filter(|it| !it.export_keywords.is_empty()).count();
     match names.as_slice() {
         // What was asked for is a small part of what moves.
-        _ if parcel.files().map(is_exported).sum::<usize>() > 3 * names.len() + 2 => {
+        _ if moving.files().map(is_exported).sum::<usize>() > 3 * names.len() + 2 => {
             ideas.push(format!("{topic} base"));
         }
         // One short word means little without its file's name.
         [only] if only.len() < 4 && !only.eq_ignore_ascii_case(topic) => ideas.push(format!("{topic} {only}")),
         [only] => ideas.push(if is_constant(only) { only.to_lowercase() } else { (*only).to_string() }),
-        [first, second] if parcel.files().count() > 1 => ideas.push(format!("{first} and {second}")),
-        [first, ..] if parcel.files().count() > 1 => ideas.push(format!("{first} family")),
+        [first, second] if moving.files().count() > 1 => ideas.push(format!("{first} and {second}")),
+        [first, ..] if moving.files().count() > 1 => ideas.push(format!("{first} family")),
         _ if names.iter().any(|name| name.eq_ignore_ascii_case(topic)) => ideas.push(format!("{topic} base")),
         _ => ideas.extend(shared_words(&names).map(|words| {
             // A file of that name would be taken to hold the declaration of that name.
             let name = words.to_lower_camel_case();
             let stays =
-                modules[source].anatomy().declarations_of(&name).next().is_some() && !parcel.moves(source, &name);
+                modules[source].anatomy().declarations_of(&name).next().is_some() && !moving.moves(source, &name);
             if stays || words.eq_ignore_ascii_case(topic) { format!("{words} {role}") } else { words }
         })),
     }
     ideas.push(format!("{topic} {role}"));
     ideas.extend(names.first().map(|first| format!("{topic} {first}")));
-    let has_jsx = parcel
+    let has_jsx = moving
         .files()
-        .any(|file| parcel.statements(file).any(|it| looks_like_jsx(it.span.source_text(modules[file].text()))));
+        .any(|file| moving.statements(file).any(|it| looks_like_jsx(it.span.source_text(modules[file].text()))));
     let with_jsx =
-        parcel.files().map(|file| paths::extension(&modules[file].path)).find(|extension| extension.ends_with('x'));
+        moving.files().map(|file| paths::extension(&modules[file].path)).find(|extension| extension.ends_with('x'));
     let extension = paths::extension(&modules[source].path);
-    naming::sibling(
+    naming::new_path(
         modules,
+        context.dependents,
         neighbour,
         &ideas,
         if has_jsx { with_jsx.unwrap_or(extension) } else { extension.trim_end_matches('x') },

@@ -3,14 +3,18 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Homes, jsdoc, order,
-    parcel::{Parcel, export_of, exported_name},
+    Homes, jsdoc,
+    moved_code::{MovedCode, export_of, exported_name},
+    order,
 };
 use crate::{
     codemods::Context,
     edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, marks_types, rebase},
     graph::{End, Module},
-    project::{FileId, Resolution, is_builtin, paths},
+    load::{Cell, CellAccess, external_loads},
+    packages::is_builtin,
+    project::{FileId, Resolution, paths},
+    reasons::Refusal,
     syntax::{
         DeclarationKind, Imported, Name, Request, RequestKind, Span,
         anatomy::{Role, Shape, Statement},
@@ -26,14 +30,14 @@ pub struct Printed {
     pub loads_moved_from: Vec<FileId>,
 }
 
-pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Homes<'_>) -> Result<Printed, String> {
+pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &Homes<'_>) -> Result<Printed, Refusal> {
     let modules = context.modules;
-    let ordered = order::of_statements(context, parcel)?;
-    let model = ordered.first().map(|&(file, _)| file).ok_or("there is nothing to move")?;
+    let ordered = order::of_statements(context, moving)?;
+    let model = ordered.first().map(|&(file, _)| file).ok_or(Refusal::NothingToMove)?;
     let style = Style::of(&modules[model]);
     let mut printed = Printed::default();
-    let imports = imports(context, parcel, path, homes, &mut printed)?;
-    check_names(context, parcel, path, &imports)?;
+    let imports = imports(context, moving, path, homes, &mut printed)?;
+    check_names(context, moving, path, &imports)?;
 
     let mut text = comments::preamble(&modules[model], model);
     let suppressions = ordered.iter().flat_map(|&(file, it)| comments::suppressions(&modules[file], it.span.start));
@@ -41,14 +45,14 @@ pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Hom
         text.push(format!("{comment}\n"));
     }
     let mut heading: Vec<_> =
-        parcel.files().flat_map(|file| jsdoc::type_imports(context, parcel, file, path)).collect();
-    heading.extend(parcel.files().flat_map(|file| needed_polyfills(context, parcel, file)));
+        moving.files().flat_map(|file| jsdoc::type_imports(context, moving, file, path)).collect();
+    heading.extend(moving.files().flat_map(|file| set_up_imports(context, moving, file, path)));
     heading.extend(style.imports(&imports));
     if !heading.is_empty() {
         text.push(format!("{}\n\n", heading.join("\n")));
     }
     let mut previous: Option<(FileId, Span)> = None;
-    let mut extents: BTreeMap<_, _> = parcel.files().map(|file| (file, parcel.extents(file).into_iter())).collect();
+    let mut extents: BTreeMap<_, _> = moving.files().map(|file| (file, moving.extents(file).into_iter())).collect();
     for &(file, statement) in &ordered {
         let module = &modules[file];
         let span = extents.get_mut(&file).and_then(Iterator::next).unwrap_or(statement.span);
@@ -64,12 +68,12 @@ pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Hom
         }
         let keywords = statement.export_keywords;
         let is_shared = |name: &&str| {
-            parcel.is_wanted(file, name) || parcel.is_used_outside(file, name) || export_of(module, name).is_some()
+            moving.is_wanted(file, name) || moving.is_used_outside(file, name) || export_of(module, name).is_some()
         };
         let export = match statement.shape {
             Shape::DefaultValue => "export default ",
             _ if module.has_es_exports()
-                && (Parcel::names_of(statement).iter().any(is_shared) || may_be_inferred(module, statement)) =>
+                && (MovedCode::names_of(statement).iter().any(is_shared) || may_be_inferred(module, statement)) =>
             {
                 "export "
             }
@@ -81,14 +85,17 @@ pub fn print(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, homes: &Hom
             }
             _ => "",
         };
-        text.copy(file, Span::new(span.start, keywords.start))
+        let tag =
+            if export == "export " && moving.needs_internal_tag(file, statement) { "/** @internal */\n" } else { "" };
+        text.push(tag)
+            .copy(file, Span::new(span.start, keywords.start))
             .push(export)
             .copy(file, Span::new(keywords.end, span.end));
         previous = Some((file, span));
     }
     text.push("\n");
     if !modules[model].has_es_exports() {
-        text.push(commonjs_exports(parcel, model, &style));
+        text.push(commonjs_exports(moving, model, &style));
     }
     Ok(Printed { text, ..printed })
 }
@@ -104,12 +111,12 @@ fn may_be_inferred(module: &Module, statement: &Statement) -> bool {
     options.declarations && !options.isolated_declarations && (names_a_type || is_symbol)
 }
 
-fn commonjs_exports(parcel: &Parcel<'_>, file: FileId, style: &Style) -> String {
+fn commonjs_exports(moving: &MovedCode<'_>, file: FileId, style: &Style) -> String {
     let (exports, declarations): (Vec<_>, Vec<_>) =
-        parcel.statements(file).partition(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
-    let declared = declarations.into_iter().flat_map(Parcel::names_of);
+        moving.statements(file).partition(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
+    let declared = declarations.into_iter().flat_map(MovedCode::names_of);
     let mut names: Vec<_> = declared
-        .filter(|name| parcel.is_wanted(file, name) || parcel.is_used_outside(file, name))
+        .filter(|name| moving.is_wanted(file, name) || moving.is_used_outside(file, name))
         .map(String::from)
         .collect();
     names.dedup();
@@ -126,23 +133,23 @@ fn commonjs_exports(parcel: &Parcel<'_>, file: FileId, style: &Style) -> String 
 
 fn imports(
     context: &Context<'_>,
-    parcel: &Parcel<'_>,
+    moving: &MovedCode<'_>,
     path: &str,
     homes: &Homes<'_>,
     printed: &mut Printed,
-) -> Result<Vec<Wanted>, String> {
+) -> Result<Vec<Wanted>, Refusal> {
     let modules = context.modules;
     let mut imports = Vec::new();
-    for file in parcel.files() {
+    for file in moving.files() {
         let module = &modules[file];
         let is_moving =
-            |request: &Request| parcel.statements(file).any(|it| it.span.contains_inclusive(request.literal));
+            |request: &Request| moving.statements(file).any(|it| it.span.contains_inclusive(request.literal));
         let inline = module
             .local_requests()
             .filter(|&(index, request, _)| is_moving(request) && modules.runs_at_load(file, index));
         printed.loads.extend(inline.map(|(.., target)| target));
         let mut is_value: BTreeMap<&Name, bool> = BTreeMap::new();
-        for reference in parcel.references(file).filter(|it| !it.is_global && it.role != Role::Comment) {
+        for reference in moving.references(file).filter(|it| !it.is_global && it.role != Role::Comment) {
             *is_value.entry(&reference.name).or_default() |= reference.role.is_runtime();
         }
         for (index, request) in
@@ -151,7 +158,7 @@ fn imports(
             for (position, binding) in request.bindings.iter().enumerate() {
                 let Some(is_value) = is_value.remove(&binding.local) else { continue };
                 let end = modules.past_copies(modules.route(file, index, position)).end;
-                if matches!(end, End::Declared { file: home, local, .. } if parcel.moves(home, local) && local == binding.local)
+                if matches!(end, End::Declared { file: home, local, .. } if moving.moves(home, local) && local == binding.local)
                 {
                     continue;
                 }
@@ -159,10 +166,7 @@ fn imports(
                     || request.kind == RequestKind::Defer
                     || comments::silences_typescript(module, request.statement)
                 {
-                    return Err(format!(
-                        "the moved code needs the special import at {}",
-                        context.line(file, request.literal.start)
-                    ));
+                    return Err(Refusal::NeedsSpecialImport(context.line(file, request.literal.start)));
                 }
                 let mut wanted = Wanted {
                     specifier: specifier_from(context, file, index, path)?,
@@ -176,7 +180,7 @@ fn imports(
                         homes.path_of_declaration(home, local).filter(|&other| is_value && other != path)
                 {
                     let specifier = Specifiers::for_new_file(modules, path, file).to(moved_to, &request.specifier);
-                    wanted.specifier = specifier.ok_or_else(|| format!("`{local}` is in another package"))?;
+                    wanted.specifier = specifier.ok_or_else(|| Refusal::NameInOtherPackage(local.into()))?;
                     wanted.imported = Imported::Name(exported_name(local).into());
                     printed.loads_moved_from.push(home);
                 } else {
@@ -187,12 +191,12 @@ fn imports(
         }
         for (name, exported) in is_value
             .keys()
-            .filter(|name| !parcel.moves(file, name))
+            .filter(|name| !moving.moves(file, name))
             .filter_map(|name| Some((*name, export_of(module, name)?)))
         {
             let specifier = Specifiers::for_new_file(modules, path, file)
                 .to(&module.path, ".")
-                .ok_or_else(|| format!("the moved code needs the type `{name}`, which stays in another package"))?;
+                .ok_or_else(|| Refusal::TypeInOtherPackage(name.clone()))?;
             imports.push(Wanted {
                 form: Form::Import,
                 specifier,
@@ -206,7 +210,7 @@ fn imports(
 }
 
 /// How the new file at `path` spells one of `file`'s requests.
-fn specifier_from(context: &Context<'_>, file: FileId, index: usize, path: &str) -> Result<String, String> {
+fn specifier_from(context: &Context<'_>, file: FileId, index: usize, path: &str) -> Result<String, Refusal> {
     let (modules, module) = (context.modules, &context.modules[file]);
     let specifier = &module.outline.requests[index].specifier;
     if modules.project.unit_of(path) == modules.project.unit_of(&module.path) {
@@ -220,46 +224,61 @@ fn specifier_from(context: &Context<'_>, file: FileId, index: usize, path: &str)
             .filter(|it| is_declared || paths::is_relative(it)),
         _ => is_declared.then(|| specifier.to_string()),
     };
-    respelled.ok_or_else(|| format!("the moved code needs `{specifier}`, which the other package cannot import"))
+    respelled.ok_or_else(|| Refusal::UndeclaredDependency(specifier.clone()))
 }
 
-/// Decorators need the package that the old file imported for its effect, such as `reflect-metadata`.
-fn needed_polyfills(context: &Context<'_>, parcel: &Parcel<'_>, file: FileId) -> Vec<String> {
-    let module = &context.modules[file];
-    let has_decorators =
-        parcel.statements(file).any(|it| matches!(&it.shape, Shape::Class(class) if class.has_decorators));
-    let bare = module
-        .outline
-        .requests
-        .iter()
-        .filter(|it| has_decorators && it.kind == RequestKind::Bare && !paths::is_relative(&it.specifier));
-    bare.map(|request| request.statement.source_text(module.text()).to_string()).collect()
+/// The old file's imports for effect that prepare what the moved code uses at load, as `dotenv/config` does.
+fn set_up_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, path: &str) -> Vec<String> {
+    let (snapshot, module) = (context.snapshot, &context.modules[file]);
+    let is_moving = |offset: u32| moving.statements(file).any(|it| (it.span.start..it.span.end).contains(&offset));
+    let used: Vec<_> =
+        snapshot.trace(file).accesses().filter(|&(statement, _)| is_moving(statement)).map(|it| it.1).collect();
+    let prepares = |write: &CellAccess| {
+        let is_set_up = matches!(write.cell, Cell::Env | Cell::Globals | Cell::Package(_)) && write.kind.is_write();
+        is_set_up && used.iter().any(|it| it.cell == write.cell && it.conflicts_with(write))
+    };
+    let is_needed = |&(index, request): &(usize, &Request)| match module.targets[index].file() {
+        _ if request.kind != RequestKind::Bare || used.is_empty() => false,
+        Some(target) => !context.is_member(target) && snapshot.trace(target).accesses().any(|(_, it)| prepares(it)),
+        None => {
+            let loads = external_loads(&context.modules.project.settings.packages, module, index, true);
+            loads.iter().flat_map(|it| &it.accesses).any(prepares)
+        }
+    };
+    let style = Style::of(module);
+    let import = |(_, request): (usize, &Request)| {
+        format!("import {}{}", style.quote(&rebase(&module.path, path, &request.specifier)), style.semicolon)
+    };
+    module.outline.requests.iter().enumerate().filter(is_needed).map(import).collect()
 }
 
 /// In one file, two declarations cannot share a name, and none may hide a global that another uses.
-fn check_names(context: &Context<'_>, parcel: &Parcel<'_>, path: &str, imports: &[Wanted]) -> Result<(), String> {
+fn check_names(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, imports: &[Wanted]) -> Result<(), Refusal> {
     let mut owners: BTreeMap<&str, Option<FileId>> = BTreeMap::new();
-    let declared = parcel
+    let declared = moving
         .files()
-        .flat_map(|file| parcel.statements(file).flat_map(Parcel::names_of).map(move |name| (name, Some(file))));
+        .flat_map(|file| moving.statements(file).flat_map(MovedCode::names_of).map(move |name| (name, Some(file))));
     for (name, owner) in declared.chain(imports.iter().map(|it| (it.local.as_str(), None))) {
         if owners.insert(name, owner).is_some_and(|other| other != owner || owner.is_none()) {
-            return Err(format!("two of the files have a `{name}` of their own"));
+            return Err(Refusal::NameClash(name.into()));
         }
     }
-    for file in parcel.files() {
-        if let Some(hidden) = parcel
+    for file in moving.files() {
+        if let Some(hidden) = moving
             .references(file)
             .find(|it| it.is_global && owners.get(it.name.as_str()).is_some_and(|&owner| owner != Some(file)))
         {
-            return Err(format!("`{}` would hide the global that {} uses", hidden.name, context.name(file)));
+            return Err(Refusal::HidesGlobal { name: hidden.name.clone(), file: context.file(file) });
         }
         let module = &context.modules[file];
-        let code = || parcel.statements(file).map(|it| it.span.source_text(module.text()));
-        let is_located =
-            |code: &str| ["import(", "require(", "require.", "__dirname"].iter().any(|word| code.contains(word));
+        let code = || moving.statements(file).map(|it| it.span.source_text(module.text()));
+        let is_located = |code: &str| {
+            ["import(", "require(", "require.", "__dirname", "import.meta.glob", "import.meta.dirname"]
+                .iter()
+                .any(|word| code.contains(word))
+        };
         if paths::parent(path) != paths::parent(&module.path) && code().any(is_located) {
-            return Err(format!("the code of {} names paths relative to its folder", context.name(file)));
+            return Err(Refusal::RelativePaths(context.file(file)));
         }
     }
     Ok(())

@@ -1,23 +1,24 @@
-//! Takes the parcel out of a module, which then imports and re-exports it.
+//! Takes the moved code out of a module, which then imports and re-exports it.
 
 use super::{
     Work, jsdoc,
-    parcel::{Parcel, exported_name},
+    moved_code::{MovedCode, exported_name, is_internal},
 };
 use crate::{
     codemods::comment_types,
-    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Wanted, comments, lines, marks_types},
+    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Wanted, after_imports, lines, marks_types},
     graph::{End, Module, Modules},
     project::{FileId, paths},
+    reasons::{Refusal, Risk},
     syntax::{
         DeclarationKind, Imported, RequestKind, Span,
         anatomy::{Role, Shape, Statement},
     },
 };
 
-pub fn edit(work: &mut Work<'_>, parcel: &Parcel<'_>, file: FileId, path: &str) -> Result<(), String> {
+pub fn edit(work: &mut Work<'_>, moving: &MovedCode<'_>, file: FileId, path: &str) -> Result<(), Refusal> {
     let context = work.context;
-    let old = OldModule { parcel, file, module: &context.modules[file], extents: parcel.extents(file) };
+    let old = OldModule { moving, file, module: &context.modules[file], extents: moving.extents(file) };
     let names = old.departures();
     let specifier = match specifier_of_new_module(context.modules, file, path) {
         Some(specifier) => specifier,
@@ -32,12 +33,12 @@ pub fn edit(work: &mut Work<'_>, parcel: &Parcel<'_>, file: FileId, path: &str) 
     let stays = |span| !old.extents.iter().any(|it| it.contains_inclusive(span));
     comment_types::keep_for_comments(old.module, file, for_comments, stays, change);
     old.remove_statements(context.modules, &names, &specifier, change);
-    jsdoc::drop_unused_imports(context, parcel, file, change);
+    jsdoc::drop_unused_imports(context, moving, file, change);
     Ok(())
 }
 
 struct OldModule<'o> {
-    parcel: &'o Parcel<'o>,
+    moving: &'o MovedCode<'o>,
     file: FileId,
     module: &'o Module,
     extents: Vec<Span>,
@@ -67,7 +68,7 @@ impl Departure<'_> {
 impl<'o> OldModule<'o> {
     fn departures(&self) -> Vec<Departure<'o>> {
         let mut names: Vec<&str> = Vec::new();
-        for name in self.parcel.statements(self.file).flat_map(Parcel::names_of) {
+        for name in self.moving.statements(self.file).flat_map(MovedCode::names_of) {
             names.extend((!names.contains(&name)).then_some(name));
         }
         // A short list reads best in the order of declaration, and a long one sorted.
@@ -82,11 +83,11 @@ impl<'o> OldModule<'o> {
     fn departure(&self, name: &'o str) -> Departure<'o> {
         let (module, options) = (self.module, self.module.toolchain.options);
         let declaring: Vec<_> =
-            self.parcel.statements(self.file).filter(|it| Parcel::names_of(it).contains(&name)).collect();
+            self.moving.statements(self.file).filter(|it| MovedCode::names_of(it).contains(&name)).collect();
         let declares_type =
             |it: &&Statement| !it.declares.is_empty() && it.declares.iter().all(|it| it.kind == DeclarationKind::Type);
         let is_type = declaring.iter().all(declares_type);
-        let uses: Vec<_> = self.parcel.remaining_uses(self.file, name).map(|it| it.role).collect();
+        let uses: Vec<_> = self.moving.remaining_uses(self.file, name).map(|it| it.role).collect();
         let is_exported_in_place = declaring.iter().any(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
         let is_used_as_type = is_type || (module.is_typescript() && uses.iter().all(|&role| role == Role::Type));
         let is_marked = (is_used_as_type && marks_types(module)) || (is_type && options.isolated_modules);
@@ -101,7 +102,7 @@ impl<'o> OldModule<'o> {
     }
 
     fn is_only_in_comments(&self, name: &str) -> bool {
-        let mut uses = self.parcel.remaining_uses(self.file, name).peekable();
+        let mut uses = self.moving.remaining_uses(self.file, name).peekable();
         uses.peek().is_some() && uses.all(|it| it.role == Role::Comment)
     }
 
@@ -125,8 +126,8 @@ impl<'o> OldModule<'o> {
         for (index, request) in requests.filter(|(_, it)| it.kind != RequestKind::ReExport) {
             for (position, binding) in request.bindings.iter().enumerate() {
                 let name = &binding.local;
-                let has_left = self.parcel.references(self.file).any(|it| it.name == *name && it.role != Role::Comment);
-                if has_left && self.parcel.remaining_uses(self.file, name).all(|it| it.role == Role::Comment) {
+                let has_left = self.moving.references(self.file).any(|it| it.name == *name && it.role != Role::Comment);
+                if has_left && self.moving.remaining_uses(self.file, name).all(|it| it.role == Role::Comment) {
                     imports.remove(index, position);
                     for_comments.extend(self.is_only_in_comments(name).then(|| Wanted::existing(request, position)));
                 }
@@ -137,7 +138,7 @@ impl<'o> OldModule<'o> {
 
     fn remove_statements(&self, modules: &Modules, names: &[Departure<'_>], specifier: &str, change: &mut Change) {
         let (file, style) = (self.file, Style::of(self.module));
-        for (statement, &span) in self.parcel.statements(file).zip(&self.extents) {
+        for (statement, &span) in self.moving.statements(file).zip(&self.extents) {
             let internal = names.iter().filter(|it| it.internal_at == Some(statement.span.start));
             let hidden: Vec<_> = internal.filter_map(|it| Some(it.reexport(specifier, it.exported_as?))).collect();
             match &statement.shape {
@@ -167,17 +168,12 @@ fn specifier_of_new_module(modules: &Modules, file: FileId, path: &str) -> Optio
     specifiers.to(path, like).filter(|_| is_same_package).or_else(|| specifiers.to(path, "."))
 }
 
-/// `stripInternal` drops such a declaration from the published types, so it has to drop the re-export too.
-fn is_internal(module: &Module, statement: &Statement) -> bool {
-    comments::above(module, statement.span).contains("@internal")
-}
-
 fn has_relative_import(module: &Module) -> bool {
     module.outline.requests.iter().any(|request| paths::is_relative(&request.specifier))
 }
 
 /// The new file is in another package. Makes the entry of it that `file` already imports export `names`, and returns that specifier.
-fn open_door(work: &mut Work<'_>, file: FileId, path: &str, names: &[Departure<'_>]) -> Result<String, String> {
+fn open_door(work: &mut Work<'_>, file: FileId, path: &str, names: &[Departure<'_>]) -> Result<String, Refusal> {
     let context = work.context;
     let (modules, module) = (context.modules, &context.modules[file]);
     let is_door = |&(index, _, target): &(usize, _, FileId)| {
@@ -185,23 +181,21 @@ fn open_door(work: &mut Work<'_>, file: FileId, path: &str, names: &[Departure<'
             && modules.project.unit_of(&modules[target].path) == modules.project.unit_of(path)
             && modules[target].has_es_exports()
     };
-    let no_way = || format!("{} could not import the moved code from the other package", context.name(file));
+    let no_way = || Refusal::MovedCodeOutOfReach(context.file(file));
     let (_, request, door) =
         module.local_requests().find(is_door).filter(|_| module.has_es_exports()).ok_or_else(no_way)?;
     let specifier = Specifiers::new(modules, door).to(path, ".").ok_or_else(no_way)?;
     let end = modules[door].text().len() as u32;
     let imports = work.imports_of(door);
-    let anchor = imports.anchor_before(end).unwrap_or(Anchor::Alone(lines::after_imports(&modules[door], 0)));
+    let anchor = imports.anchor_before(end).unwrap_or(Anchor::Alone(after_imports(&modules[door], 0)));
     for departure @ &Departure { name, .. } in names {
         if exported_name(name) == "default" || modules.route_export(door, name).end != End::Unknown {
-            return Err(format!("{} already exports a `{}`", context.name(door), exported_name(name)));
+            return Err(Refusal::AlreadyExported { file: context.file(door), name: exported_name(name).into() });
         }
         imports.add(anchor, departure.reexport(&specifier, name));
     }
     if !context.has_hazards {
-        work.proposal
-            .risks
-            .push(format!("code moves to another package, and {} exports it from then on", context.name(door)));
+        work.proposal.risks.push(Risk::CrossesPackages(context.file(door)));
     }
     Ok(request.specifier.to_string())
 }

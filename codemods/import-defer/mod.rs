@@ -6,6 +6,7 @@ use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
     edit::lines,
     project::{Compiler, FileId, Format},
+    reasons::Refusal,
     syntax::{Imported, RequestKind},
 };
 
@@ -23,14 +24,10 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     check_toolchain(context, cut)?;
     let deferral = Deferral::of(context, cut)?;
     let &[(_, request)] = deferral.requests.as_slice() else {
-        return Err(format!(
-            "{} imports {} more than once; merge the imports first",
-            context.name(from),
-            context.name(to)
-        ));
+        return Err(Refusal::ImportedTwice { from: context.file(from), to: context.file(to) });
     };
     if request.kind != RequestKind::Import {
-        return Err(format!("{} does not use an import statement", context.line(from, request.literal.start)));
+        return Err(Refusal::NoImportStatement(context.line(from, request.literal.start)));
     }
 
     let mut proposal = Proposal { defers: true, is_last_resort: true, ..Proposal::default() };
@@ -59,7 +56,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     Ok(Proposal { title: format!("defer the import of {} in {}", context.name(to), context.name(from)), ..proposal })
 }
 
-fn check_toolchain(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Result<(), String> {
+fn check_toolchain(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Result<(), Refusal> {
     let module = &context.modules[from];
     let toolchain = module.toolchain;
     let tsconfig = context.modules.project.configs.around(&module.path).tsconfig;
@@ -69,11 +66,11 @@ fn check_toolchain(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Result
         && !matches!(toolchain.compiler, Compiler::Babel | Compiler::Esbuild | Compiler::Vitest)
         && (type_checks || !module.is_typescript());
     if !passes_through {
-        return Err(format!("{} rejects or ignores `import defer` with these settings", toolchain.name()));
+        return Err(Refusal::DeferUnsupported(toolchain.name()));
     }
     let is_async = |&file: &FileId| context.modules[file].outline.has_top_level_await;
     match context.snapshot.loaded_by([to]).into_iter().find(is_async) {
-        Some(file) => Err(format!("{} has a top-level await, so it would load at once anyway", context.name(file))),
+        Some(file) => Err(Refusal::LoadsAtOnce(context.file(file))),
         None => Ok(()),
     }
 }

@@ -7,6 +7,7 @@ use crate::{
     edit::{Anchor, Form, Imports, Marking, Specifiers, Style, Text, Wanted, comments, lines, naming},
     graph::End,
     project::{FileId, paths},
+    reasons::Refusal,
     syntax::{
         DeclarationKind, Imported, Span,
         anatomy::{Class, Position, Reference, Shape},
@@ -42,29 +43,28 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
                 tests.push((test, operand));
             }
             Position::InstanceOf { .. } => {
-                return Err(format!("{} tests for several classes of {}", context.name(from), context.name(to)));
+                return Err(Refusal::SeveralClasses { from: context.file(from), to: context.file(to) });
             }
             _ => {
-                return Err(format!(
-                    "`{}` is used for more than `instanceof` at {}",
-                    it.binding.local,
-                    context.line(from, it.reference.span.start)
-                ));
+                return Err(Refusal::MoreThanInstanceOf {
+                    name: it.binding.local.clone(),
+                    at: context.line(from, it.reference.span.start),
+                });
             }
         }
     }
     let brand = brand_for(context, &deferral, to)?;
-    let path = context.renamed(naming::sibling(
+    let path = context.renamed(naming::new_path(
         modules,
+        context.dependents,
         to,
         &[format!("{} brand", brand.class)],
         paths::extension(&modules[to].path),
     ));
     let like = &deferral.requests[0].1.specifier;
-    let wanted = |file: FileId, name: &str| -> Result<Wanted, String> {
-        let specifier = Specifiers::new(modules, file)
-            .to(&path, like)
-            .ok_or(format!("{} is in another package", context.name(to)))?;
+    let wanted = |file: FileId, name: &str| -> Result<Wanted, Refusal> {
+        let specifier =
+            Specifiers::new(modules, file).to(&path, like).ok_or(Refusal::FileInOtherPackage(context.file(to)))?;
         Ok(Wanted {
             form: Form::Import,
             specifier,
@@ -110,7 +110,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 }
 
 /// Narrowing by a guard compares the two classes member by member, so it cannot help to infer a member's type.
-fn check_return_type(context: &Context<'_>, file: FileId, test: &Reference, operand: Span) -> Result<(), String> {
+fn check_return_type(context: &Context<'_>, file: FileId, test: &Reference, operand: Span) -> Result<(), Refusal> {
     let (module, anatomy) = (&context.modules[file], context.modules[file].anatomy());
     let in_class = matches!(anatomy.statements[anatomy.statement_at(test.span.start)].shape, Shape::Class(_));
     let around: Vec<_> = anatomy.enclosing(test.function).map(|function| &anatomy.functions[function]).collect();
@@ -118,15 +118,14 @@ fn check_return_type(context: &Context<'_>, file: FileId, test: &Reference, oper
     let is_narrowed = rest.contains(operand.source_text(module.text()));
     if module.is_typescript() && in_class && is_narrowed && around.iter().all(|it| !it.has_return_type) {
         let at = context.line(file, test.span.start);
-        return Err(format!("TypeScript could no longer infer the type of the member at {at}; write it out first"));
+        return Err(Refusal::LosesInference(at));
     }
     Ok(())
 }
 
-fn brand_for<'c>(context: &Context<'c>, deferral: &Deferral<'c>, to: FileId) -> Result<Brand<'c>, String> {
+fn brand_for<'c>(context: &Context<'c>, deferral: &Deferral<'c>, to: FileId) -> Result<Brand<'c>, Refusal> {
     let (module, binding) = (&context.modules[to], deferral.uses[0].binding);
-    let not_a_class =
-        || format!("`{}` is not a class that {} declares and exports by name", binding.local, context.name(to));
+    let not_a_class = || Refusal::NotAClass { name: binding.local.clone(), file: context.file(to) };
     let exported =
         binding.imported.name().filter(|_| deferral.module.outline.has_module_syntax).ok_or_else(not_a_class)?;
     let class = match context.modules.past_copies(context.modules.route_export(to, exported)).end {
@@ -139,10 +138,10 @@ fn brand_for<'c>(context: &Context<'c>, deferral: &Deferral<'c>, to: FileId) -> 
         statements.find_map(|it| if let Shape::Class(shape) = &it.shape { Some((it.span, shape)) } else { None });
     let (statement, shape) = found.ok_or_else(not_a_class)?;
     if shape.has_static_code || shape.has_decorators {
-        return Err(format!("`{class}` has static code or decorators, which run before it could be branded"));
+        return Err(Refusal::RunsBeforeBrand(class.into()));
     }
     if context.members.iter().any(|&file| context.modules[file].text().contains("hasInstance")) {
-        return Err("a class in the cycle defines `Symbol.hasInstance`".into());
+        return Err(Refusal::CustomInstanceOf);
     }
     let guard = deferral.module.anatomy().fresh_name(&format!("is{}", class.to_upper_camel_case()));
     Ok(Brand {

@@ -2,10 +2,11 @@
 
 use heck::{ToLowerCamelCase, ToUpperCamelCase};
 
-use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
+use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral, listed};
 use crate::{
-    edit::lines,
+    edit::after_imports,
     project::{Compiler, FileId, Format, Package},
+    reasons::Refusal,
     syntax::{Request, RequestKind},
 };
 
@@ -27,7 +28,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
             && request.bindings.iter().any(|it| it.imported.name().is_none_or(|name| name == "default"))
     };
     if !context.modules[to].has_es_exports() && deferral.requests.iter().any(takes_interop) {
-        return Err(format!("the compiler wraps the default import of {}, and a require would not", context.name(to)));
+        return Err(Refusal::WrappedDefault(context.file(to)));
     }
 
     let anatomy = deferral.module.anatomy();
@@ -42,41 +43,39 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     for homeless in deferral.declare(&call, |it| it.reference.function, &mut proposal.change) {
         deferral.inline(context, to, homeless, &call, &mut proposal.change)?;
     }
-    let offset = lines::after_imports(deferral.module, anatomy.statement_at(deferral.requests[0].1.statement.start));
+    let offset = after_imports(deferral.module, anatomy.statement_at(deferral.requests[0].1.statement.start));
     proposal.change.insert_paragraph(from, offset, loader_text(context, &deferral, &loader, &cache));
     Ok(Proposal {
         title: format!(
             "require {} in {} when {} is first used",
             context.name(to),
             context.name(from),
-            deferral.names()
+            listed(deferral.names().0)
         ),
         ..proposal
     })
 }
 
-fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<(), String> {
-    let (module, name) = (&context.modules[from], context.name(from));
+fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<(), Refusal> {
+    let (module, file) = (&context.modules[from], context.file(from));
     let around = context.modules.project.configs.around(&module.path);
     if module.toolchain.format != Format::CommonJs {
-        return Err(format!("{name} is an ES module, which has no `require`"));
+        return Err(Refusal::NoRequire(file));
     }
     if module.toolchain.is_guessed {
-        return Err(format!(
-            "no tsconfig.json says that {name} is compiled to CommonJS; pass --toolchain tsc-cjs if it is"
-        ));
+        return Err(Refusal::FormatGuessed(file));
     }
     if context.modules[to].outline.has_top_level_await {
-        return Err(format!("{} has a top-level await, so it cannot be required", context.name(to)));
+        return Err(Refusal::AwaitsAtTopLevel(context.file(to)));
     }
     if module.toolchain.compiler == Compiler::None {
         return Ok(());
     }
     if around.depends_on("vitest") {
-        return Err(format!("vitest loads {name} as an ES module, where a require would miss or load a second copy"));
+        return Err(Refusal::LoadedByVitest(file));
     }
     if around.package.is_some_and(Package::ships_esm) || around.has_esm_build() {
-        return Err(format!("{name} is also built as an ES module, which has no `require`"));
+        return Err(Refusal::AlsoBuiltAsModule(file));
     }
     Ok(())
 }

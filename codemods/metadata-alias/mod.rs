@@ -1,10 +1,11 @@
 //! Wraps annotations in an identity type, so that decorator metadata stops reading the class.
 
-use super::{Ailment, Context, Outcome, Proposal, Strategy, listed};
+use super::{Context, EarlyRead, Outcome, Proposal, Strategy, listed};
 use crate::{
-    edit::{Anchor, Change, Form, Imports, Marking, Style, Wanted, lines},
+    edit::{Anchor, Change, Form, Imports, Marking, Style, Wanted, after_imports},
     graph::End,
     project::FileId,
+    reasons::Refusal,
     syntax::{
         DeclarationKind, Imported, Span,
         anatomy::{Reference, Role},
@@ -24,22 +25,15 @@ pub const STRATEGY: Strategy = Strategy {
 const OWN_ALIASES: [(&str, &str); 2] = [("typeorm", "Relation"), ("@mikro-orm/core", "Rel")];
 const LOCAL_ALIAS: &str = "Circular";
 
-fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
-    let at_fault: Vec<_> = annotations(context, ailment.reader).filter(|(it, ..)| it.name == ailment.binding).collect();
+fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
+    let at_fault: Vec<_> = annotations(context, read.reader).filter(|(it, ..)| it.name == read.binding).collect();
     if at_fault.is_empty() {
-        return Err(format!(
-            "`{}` is not read by decorator metadata in {}",
-            ailment.binding,
-            context.name(ailment.reader)
-        ));
+        return Err(Refusal::NotReadByMetadata { name: read.binding.clone(), file: context.file(read.reader) });
     }
     let mut proposal = Proposal::default();
     if let Some((unnamed, ..)) = at_fault.iter().find(|(.., is_named)| !is_named) {
-        let at = context.line(ailment.reader, unnamed.span.start);
-        return Err(format!(
-            "only the metadata at {at} names `{}`; add a thunk or a token such as forwardRef first",
-            unnamed.name
-        ));
+        let at = context.line(read.reader, unnamed.span.start);
+        return Err(Refusal::OnlyMetadataNames { at, name: unnamed.name.clone() });
     }
     // Curing one side would only move the hazard to the other order of loading.
     let mut names = Vec::new();
@@ -105,7 +99,7 @@ fn provide_alias(context: &Context<'_>, file: FileId, change: &mut Change) -> St
         return LOCAL_ALIAS.into();
     }
     let alias = anatomy.fresh_name(LOCAL_ALIAS);
-    let offset = lines::after_imports(module, 0);
+    let offset = after_imports(module, 0);
     let comment = "// Keeps decorator metadata from reading a class that is still loading.";
     change.insert_paragraph(file, offset, format!("{comment}\ntype {alias}<T> = T{}\n", Style::of(module).semicolon));
     alias

@@ -1,9 +1,10 @@
 //! Makes an entry enter the cycle at a file from which it loads well.
 
-use super::{Ailment, Context, Outcome, Proposal, Strategy};
+use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Specifiers, Style, Text, comments, lines},
     project::Compiler,
+    reasons::{Refusal, Risk},
     syntax::{Request, RequestKind},
 };
 
@@ -16,28 +17,27 @@ pub const STRATEGY: Strategy = Strategy {
     is_opt_in: false,
 };
 
-fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
+fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let modules = context.modules;
-    let entry = ailment.entry.ok_or("no entry meets the hazard")?;
-    let opener = ailment.sound_first.ok_or("the cycle meets a hazard whichever of its files loads first")?;
+    let entry = read.entry.ok_or(Refusal::NoEntryMeetsIt)?;
+    let opener = read.sound_first.ok_or(Refusal::NoSoundOrder)?;
     if context.is_member(entry) {
-        return Err(format!("the entry {} is itself in the cycle", context.name(entry)));
+        return Err(Refusal::EntryInCycle(context.file(entry)));
     }
     let (module, anatomy) = (&modules[entry], modules[entry].anatomy());
     // Whatever comes before the first import that reaches the cycle stays there, polyfills included.
     let reaches_cycle = |target| context.snapshot.loaded_by([target]).binary_search(&opener).is_ok();
     let way_in = context.snapshot.edges(entry).iter().find(|edge| edge.site.file == entry && reaches_cycle(edge.to));
-    let way_in = way_in
-        .and_then(|edge| module.outline.request_at(edge.site.offset))
-        .ok_or("the entry does not import the cycle itself")?;
+    let way_in =
+        way_in.and_then(|edge| module.outline.request_at(edge.site.offset)).ok_or(Refusal::EntryImportsNoMember)?;
     let request = &module.outline.requests[way_in];
     let first = anatomy.statements[anatomy.statement_at(request.literal.start)].span;
     if !lines::starts_line(module.text(), first.start) {
-        return Err(format!("the import at {} shares its line with other code", context.line(entry, first.start)));
+        return Err(Refusal::SharedLine(context.line(entry, first.start)));
     }
 
     let mut proposal = Proposal::default();
-    let (opener_name, owner_name) = (modules[opener].file_name(), modules[ailment.owner].file_name());
+    let owner_name = modules[read.owner].file_name();
     let comment = format!("// Must load before {owner_name}, which is in an import cycle with it.")
         .replace(char::is_control, " ");
     let indent = lines::indent_at(module.text(), first.start);
@@ -57,9 +57,7 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
         proposal.change.remove_lines(modules, entry, span);
     } else {
         let specifier = Specifiers::new(modules, entry).to(&modules[opener].path, &request.specifier);
-        let specifier = specifier.ok_or_else(|| {
-            format!("{} is in another package, whose `exports` do not offer it", context.name(opener))
-        })?;
+        let specifier = specifier.ok_or_else(|| Refusal::NotExportedByPackage(context.file(opener)))?;
         let style = Style::of(module);
         let (specifier, end) = (style.quote(&specifier), style.semicolon);
         text.push(if module.outline.has_module_syntax {
@@ -80,9 +78,7 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
         .package_of(&modules[opener].path)
         .is_some_and(|package| package.declares_pure(&modules[opener].path));
     if is_droppable || module.toolchain.compiler == Compiler::Bundler {
-        proposal
-            .risks
-            .push(format!("a production bundle may drop or reorder {opener_name}, taking it to have no side effects"));
+        proposal.risks.push(Risk::BundleMayReorder(context.file(opener)));
     }
     Ok(Proposal { title: format!("load {} first in {}", context.name(opener), context.name(entry)), ..proposal })
 }

@@ -2,11 +2,12 @@
 
 use heck::ToUpperCamelCase;
 
-use super::{Ailment, Context, Outcome, Proposal, Strategy};
+use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
 use crate::{
-    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Text, Wanted, comments, lines},
+    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Text, Wanted, after_imports, comments, lines},
     graph::End,
     project::{Compiler, FileId, Format},
+    reasons::{Refusal, SetupObstacle},
     syntax::{
         DeclarationKind, Imported, Span,
         anatomy::{Role, Shape, Statement},
@@ -22,13 +23,13 @@ pub const STRATEGY: Strategy = Strategy {
     is_opt_in: false,
 };
 
-fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
+fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let modules = context.modules;
-    let binding = &ailment.binding;
-    let import = modules[ailment.reader].outline.import_of(binding);
-    let end = import.map(|(request, binding)| modules.route(ailment.reader, request, binding).end);
+    let binding = &read.binding;
+    let import = modules[read.reader].outline.import_of(binding);
+    let end = import.map(|(request, binding)| modules.route(read.reader, request, binding).end);
     let Some(End::Declared { file: owner, local, copy_of, .. }) = end else {
-        return Err(format!("`{binding}` is not a declaration imported from an ES module"));
+        return Err(Refusal::NotAnImportedDeclaration(binding.clone()));
     };
     let (module, anatomy) = (&modules[owner], modules[owner].anatomy());
     let name = copy_of.unwrap_or(local);
@@ -43,7 +44,7 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
 
     let declarations: Vec<_> = anatomy.declarations_of(name).collect();
     let &[(index, declared)] = declarations.as_slice() else {
-        return Err(format!("`{name}` is not one named declaration in {}", context.name(owner)));
+        return Err(Refusal::NotOneDeclaration { name: name.into(), file: context.file(owner) });
     };
     let statement = &anatomy.statements[index];
     check(context, owner, statement, name, declared.kind)?;
@@ -55,7 +56,7 @@ fn cure(context: &Context<'_>, ailment: &Ailment) -> Outcome {
         export_live(context, owner, name, &mut proposal.change);
     }
     for &reader in context.members.iter().filter(|&&reader| reader != owner) {
-        call_before_early_reads(context, ailment, reader, (owner, local), &init, &mut proposal.change)?;
+        call_before_early_reads(context, read, reader, (owner, local), &init, &mut proposal.change)?;
     }
     Ok(Proposal { title: format!("build `{name}` in a setup function in {}", context.name(owner)), ..proposal })
 }
@@ -88,42 +89,42 @@ fn check(
     statement: &Statement,
     name: &str,
     kind: DeclarationKind,
-) -> Result<(), String> {
+) -> Result<(), Refusal> {
     let module = &context.modules[owner];
     let (toolchain, options) = (module.toolchain, module.toolchain.options);
     let class = if let Shape::Class(class) = &statement.shape { Some(class) } else { None };
     let is_one_constant = kind == DeclarationKind::Const
         && matches!(&statement.shape, Shape::Variables(list) if list.len() == 1 && list[0].value.is_some() && list[0].span.start == statement.declares[0].span.start);
-    let reason = if class.is_none() && !is_one_constant || module.is_component() {
-        "only a class or a single `const` can be built in a setup function"
+    let obstacle = if class.is_none() && !is_one_constant || module.is_component() {
+        SetupObstacle::Shape
     } else if !toolchain.hoists_function_exports() {
-        "TypeScript before 5.5 exports a function only after the file's requires have run"
+        SetupObstacle::OldTypeScript
     } else if toolchain.compiler == Compiler::Tsx && toolchain.format == Format::Esm {
-        "tsx wraps functions in a helper that is itself not ready yet"
+        SetupObstacle::TsxHelper
     } else if module.is_typescript() && module.anatomy().declarator_of(name).is_some_and(|it| it.may_be_unit) {
-        "only a `const` keeps the type of its one value; give it a type first"
+        SetupObstacle::UnitType
     } else if options.isolated_declarations {
-        "`isolatedDeclarations` rejects the inferred type that it needs"
+        SetupObstacle::IsolatedDeclarations
     } else if class.is_some_and(|it| it.has_decorators) {
-        "decorators need compiler helpers that are themselves not ready yet"
+        SetupObstacle::Decorators
     } else if module.is_typescript()
         && class.is_some_and(|it| it.has_hidden_constructor || (it.has_hidden_members && options.declarations))
     {
-        "the class has private or protected members, which its type could not keep"
+        SetupObstacle::HiddenMembers
     } else if options.check_js && !module.is_typescript() {
-        "checked JSDoc types could no longer name it"
+        SetupObstacle::CheckedComments
     } else if comments::is_directive(comments::above(module, statement.span)) {
-        "a comment above it speaks to a checker about that very line"
+        SetupObstacle::Directive
     } else if context.augmenter(owner).is_some() {
-        "a `declare module` adds to this file's declarations"
+        SetupObstacle::Augmented
     } else if module.anatomy().references_to(name).any(|it| it.role == Role::Write) {
-        "it is assigned again"
-    } else if !context.snapshot.writers_of(owner, statement.span, &[name]).is_empty() {
-        "later statements add to it, and an early reader would miss that"
+        SetupObstacle::Reassigned
+    } else if !context.snapshot.writers_of(owner, statement.span).is_empty() {
+        SetupObstacle::AddedTo
     } else {
         return Ok(());
     };
-    Err(format!("`{name}` in {}: {reason}", context.name(owner)))
+    Err(Refusal::NoSetupFunction { name: name.into(), file: context.file(owner), obstacle })
 }
 
 struct Rewrite<'r> {
@@ -196,12 +197,12 @@ impl Rewrite<'_> {
 /// Makes `reader` call `init` before its first load-time use of the declaration, if it has one.
 fn call_before_early_reads(
     context: &Context<'_>,
-    ailment: &Ailment,
+    read: &EarlyRead,
     reader: FileId,
     declaration: (FileId, &str),
     init: &str,
     change: &mut Change,
-) -> Result<(), String> {
+) -> Result<(), Refusal> {
     let modules = context.modules;
     let (module, anatomy) = (&modules[reader], modules[reader].anatomy());
     let import_of_it = |name: &str| {
@@ -212,14 +213,14 @@ fn call_before_early_reads(
         || anatomy.references.iter().filter(|it| it.role.is_runtime() && !it.is_global && it.role != Role::Export);
     let at_load = uses().filter(|it| it.function.is_none()).find_map(|it| Some((it, import_of_it(&it.name)?)));
     // A read inside a function that runs at load is covered by a call before all other code.
-    let in_call = || uses().filter(|_| reader == ailment.reader).find_map(|it| Some((it, import_of_it(&it.name)?)));
+    let in_call = || uses().filter(|_| reader == read.reader).find_map(|it| Some((it, import_of_it(&it.name)?)));
     let Some((reference, request)) = at_load.or_else(in_call) else { return Ok(()) };
 
     let like = &module.outline.requests[request].specifier;
     let specifier = Specifiers::new(modules, reader).to(&modules[declaration.0].path, like);
     let specifier = specifier
         .filter(|_| module.outline.has_module_syntax)
-        .ok_or_else(|| format!("{} cannot import from {}", context.name(reader), context.name(declaration.0)))?;
+        .ok_or_else(|| Refusal::CannotImport { from: context.file(reader), to: context.file(declaration.0) })?;
     let local = anatomy.fresh_name(init);
     let mut imports = Imports::new(modules, reader);
     let wanted = Wanted {
@@ -233,8 +234,7 @@ fn call_before_early_reads(
     imports.finish(change);
     let first_use =
         comments::with_comments(module, anatomy.statements[anatomy.statement_at(reference.span.start)].span).start;
-    let offset =
-        if at_load.is_some() { lines::start(module.text(), first_use) } else { lines::after_imports(module, 0) };
+    let offset = if at_load.is_some() { lines::start(module.text(), first_use) } else { after_imports(module, 0) };
     change.insert_paragraph(reader, offset, format!("{local}(){}\n", Style::of(module).semicolon));
     Ok(())
 }

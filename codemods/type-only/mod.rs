@@ -3,6 +3,7 @@
 use super::{Context, Cut, Outcome, Proposal, Strategy, comment_types, listed};
 use crate::{
     edit::{Imports, Wanted},
+    reasons::Refusal,
     syntax::{DeclarationKind, Name, RequestKind},
 };
 
@@ -20,17 +21,17 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
     let requests = context.requests(from, to)?;
     for &(index, request) in &requests {
         for (position, binding) in request.bindings.iter().enumerate().filter(|(_, it)| !it.is_type) {
-            let refuse = |how: &str| Err(format!("{} {how} `{}`", context.name(from), binding.local));
+            let (file, name) = (context.file(from), binding.local.clone());
             let is_type = || context.modules.imported_kind(from, index, position) == Some(DeclarationKind::Type);
             if request.kind != RequestKind::ReExport && comment_types::is_unused_by_code(module, &binding.local) {
                 continue;
             }
             if binding.usage.as_value || !module.is_typescript() || request.is_require() {
-                return refuse("needs the value of");
+                return Err(Refusal::NeedsValue { file, name });
             } else if binding.usage.in_metadata && !is_type() {
-                return refuse("has decorator metadata that reads");
+                return Err(Refusal::ReadByMetadata { file, name });
             } else if binding.usage.exported && !is_type() {
-                return refuse("re-exports the value");
+                return Err(Refusal::ReExportsValue { file, name });
             }
         }
     }

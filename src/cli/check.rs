@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    load::Tangle,
+    load::{Detail, Tangle},
     project::FileId,
     repo,
     report::{Findings, baseline::Baseline, words},
@@ -22,7 +22,7 @@ pub fn run(args: &Check, out: &mut dyn Write) -> Result<Outcome> {
     if let Some(path) = args.scope.baseline.as_deref().filter(|_| args.update_baseline) {
         return update_baseline(&args.scope, path, out);
     }
-    let mut job = Job::open(&args.scope)?;
+    let mut job = Job::open(&args.scope, if args.format.is_picture() { Detail::Proof } else { Detail::Verdict })?;
     let mut tangles: Vec<_> =
         job.state.tangles().into_iter().filter(|tangle| job.selects(&job.state, tangle)).collect();
     let baseline =
@@ -54,7 +54,7 @@ pub fn run(args: &Check, out: &mut dyn Write) -> Result<Outcome> {
 }
 
 fn update_baseline(scope: &Scope, path: &Path, out: &mut dyn Write) -> Result<Outcome> {
-    let job = Job::open(&Scope { baseline: None, ..scope.clone() })?;
+    let job = Job::open(&Scope { baseline: None, ..scope.clone() }, Detail::Verdict)?;
     job.check_strict()?;
     // A file that is no baseline at all is not overwritten.
     let mut baseline = match Baseline::read(path) {

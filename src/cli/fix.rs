@@ -5,6 +5,7 @@ use std::{io::Write, path::Path};
 use super::{Outcome, args::Fix, job::Job, keep::Keeper, packages, session, terminal};
 use crate::{
     error::{Error, Result},
+    load::Detail,
     plan::{Planner, Solution},
     repo::{self, Patch},
     report::{
@@ -21,7 +22,7 @@ pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
             "pass --yes to apply the safe changes, or --dry-run to print the patch",
         ));
     }
-    let job = Job::open(&args.scope)?;
+    let job = Job::open(&args.scope, Detail::Proof)?;
     job.check_strict()?;
     let mut planner = job.planner(&args.choice);
     if args.dry_run {

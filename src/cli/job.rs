@@ -13,11 +13,11 @@ use crate::{
     codemods::{STRATEGIES, Strategy},
     error::{Error, Result},
     graph::Modules,
-    load::Tangle,
-    plan::{Planner, Solution, State},
+    load::{Detail, Tangle},
+    plan::{Plan, Planner, Solution, State},
     project::{Project, Selection, Verdict, paths},
     repo,
-    report::{Gaps, baseline::Baseline, words::count},
+    report::{Gaps, baseline::Baseline},
 };
 
 const WARNINGS_SHOWN: usize = 30;
@@ -36,7 +36,7 @@ pub struct Job {
 
 impl Job {
     /// Reads the project, and warns of what could not be read.
-    pub fn open(scope: &Scope) -> Result<Self> {
+    pub fn open(scope: &Scope, detail: Detail) -> Result<Self> {
         let baseline = scope.baseline.as_deref().map(Baseline::read).transpose()?;
         let progress = Progress::start("Reading the project");
         let reading = scope.reading.clone();
@@ -62,7 +62,7 @@ impl Job {
             changed: changed
                 .map(|files| files.iter().filter_map(|path| paths::from_absolute(&project.root, path)).collect()),
             is_strict: scope.strict,
-            state: ManuallyDrop::new(State::new(Modules::read(project))),
+            state: ManuallyDrop::new(State::new(Modules::read(project), detail)),
         };
         job.gaps = Gaps::of(job.state.modules(), |path| job.is_in_selected_package(path));
         drop(progress);
@@ -117,11 +117,15 @@ impl Job {
         is_allowed: impl Fn(&State, &Tangle) -> bool,
     ) -> Vec<Solution> {
         let progress = Progress::start("Planning");
-        let say = |state: &State, tangle: &Tangle| {
-            let files = count(tangle.files.len(), "file");
-            progress.say(&format!("Planning for {files} around {}", state.modules().shown(tangle.files[0])));
-        };
-        planner.fix_all(start, |state, tangle| self.counts(state, tangle) && is_allowed(state, tangle), say)
+        let is_wanted = |state: &State, tangle: &Tangle| self.counts(state, tangle) && is_allowed(state, tangle);
+        let Plan { solutions, cut_short } = planner.fix_all(start, is_wanted, &progress.of_planning());
+        drop(progress);
+        for file in cut_short {
+            terminal::note(&format!(
+                "The search around {file} reached its bound, and the best proven result was kept. Another run goes on from there."
+            ));
+        }
+        solutions
     }
 
     /// With `--strict`, an error if anything was left out.

@@ -21,6 +21,7 @@ use clap::{CommandFactory, Parser};
 use crate::{
     codemods::{STRATEGIES, Strategy},
     error::{Error, Result},
+    load::Detail,
     project::paths,
     repo,
     report::{
@@ -91,7 +92,8 @@ fn run(cli: Cli) -> Result<Outcome> {
 
 fn why(args: &args::Why, out: &mut dyn Write) -> Result<Outcome> {
     let paths = std::iter::once(&args.file).chain(&args.other).cloned().collect();
-    let job = Job::open(&args::Scope { paths, reading: args.reading.clone(), ..args::Scope::default() })?;
+    let job =
+        Job::open(&args::Scope { paths, reading: args.reading.clone(), ..args::Scope::default() }, Detail::Verdict)?;
     let project = &job.state.modules().project;
     let (from, to) = (project.file_named(&args.file)?, project.file_named(args.other.as_ref().unwrap_or(&args.file))?);
     Ok(Outcome::found_if(report::why::write(&job.state.snapshot, from, to, out)?))

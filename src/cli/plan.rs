@@ -10,17 +10,16 @@ use super::{
 };
 use crate::{
     error::Result,
-    load::Tangle,
+    load::{Detail, Tangle},
     report::{self, text::wrap, words},
 };
 
 pub fn run(args: &Plan, out: &mut dyn Write) -> Result<Outcome> {
-    let job = Job::open(&args.scope)?;
+    let job = Job::open(&args.scope, Detail::Proof)?;
     let (planner, state) = (job.planner(&args.choice), &*job.state);
     let progress = Progress::start("Planning");
     let menu = |tangle: Tangle| {
-        progress.say(&format!("Planning for {}", state.modules().shown(tangle.files[0])));
-        let menu = planner.menu(state, &tangle);
+        let menu = planner.menu(state, &tangle, &progress.of_planning());
         (tangle, menu)
     };
     let menus: Vec<_> = job.counted(state).into_iter().map(menu).collect();
@@ -33,7 +32,7 @@ pub fn run(args: &Plan, out: &mut dyn Write) -> Result<Outcome> {
     } else {
         menus.iter().try_for_each(|(tangle, menu)| report::plan::write_menu(state, tangle, menu, out))?;
         let ranking = "Options rank by safety, then hazards cured, then files freed, then the smaller and more ordinary diff. \
-            Safe means that every entry, script and test keeps the same effects in the same order.";
+            Safe means that no program loses an effect that it can see, and that statements which share state keep their order.";
         if menus.iter().any(|(_, menu)| !menu.options.is_empty()) {
             writeln!(out, "{}\nNext: `unsnarl fix{}`.", wrap(ranking, 0, 0), words::printable(&args.scope.repeated()))?;
         }

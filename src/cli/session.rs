@@ -103,7 +103,7 @@ impl Session<'_> {
         text::write_gist(&state.snapshot, tangle, self.out)?;
         self.out.flush()?;
         let progress = Progress::start("Trying each strategy");
-        let mut menu = self.planner.menu(state, tangle);
+        let mut menu = self.planner.menu(state, tangle, &progress.of_planning());
         drop(progress);
         if menu.options.is_empty() {
             writeln!(self.out, "\n  No strategy applies. These need each other:")?;
@@ -246,7 +246,7 @@ impl Session<'_> {
                         *option = solution;
                         return Ok(());
                     }
-                    Err(reason) => reason,
+                    Err(reason) => reason.to_string(),
                 },
             };
             terminal::warn(&format!("cannot name it {name}: {problem}"));

@@ -9,9 +9,11 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::{
     error::Error,
+    plan::State,
+    project::FileId,
     report::{
         text::{BAD, WARNING},
-        words::printable,
+        words::{count, printable},
     },
 };
 
@@ -71,7 +73,17 @@ impl Progress {
         progress
     }
 
-    pub fn say(&self, message: &str) {
+    /// Shows which tangle the planner is on, and how far it has got.
+    pub fn of_planning(&self) -> impl Fn(&State, &[FileId], u64) + Sync {
+        |state, members, percent| {
+            if self.0.is_some() {
+                let (files, first) = (count(members.len(), "file"), state.modules().shown(members[0]));
+                self.say(&format!("Planning for {files} around {first}: {percent}% of the search's bound"));
+            }
+        }
+    }
+
+    fn say(&self, message: &str) {
         self.0.iter().for_each(|bar| bar.set_message(printable(message)));
     }
 }

@@ -308,3 +308,19 @@ impl<'m> Imports<'m> {
 fn starts_exports(request: &Request, after_it: &[Wanted]) -> bool {
     after_it[0].form == Form::ReExport && Form::of(request) != Form::ReExport
 }
+
+/// Where a paragraph can go after the run of imports that starts with the statement at `first`.
+pub fn after_imports(module: &Module, first: usize) -> u32 {
+    let (text, statements) = (module.text(), module.anatomy().statements.get(first..).unwrap_or_default());
+    let is_import = |statement: &&Statement| {
+        let mut requests = module.outline.requests.iter();
+        matches!(statement.shape, Shape::Link)
+            || requests.any(|it| it.declarator.is_some() && it.statement.start == statement.span.start)
+    };
+    let Some(last) = statements.iter().take_while(is_import).last() else {
+        return statements.first().map_or(text.len() as u32, |first| comments::with_comments(module, first.span).start);
+    };
+    let end = comments::with_trailing_comment(module, last.span).end;
+    let next_line = lines::next_start(text, end);
+    if text[end as usize..next_line as usize].trim().is_empty() { next_line } else { end }
+}

@@ -1,13 +1,6 @@
 //! Lines, and the room between them.
 
-use super::comments::{with_comments, with_trailing_comment};
-use crate::{
-    graph::Module,
-    syntax::{
-        Span,
-        anatomy::{Shape, Statement},
-    },
-};
+use crate::syntax::Span;
 
 pub fn start(text: &str, offset: u32) -> u32 {
     text[..offset as usize].rfind('\n').map_or(0, |at| at as u32 + 1)
@@ -80,22 +73,6 @@ pub fn skip_comments(mut code: &str) -> &str {
         };
         code = code[2..].split_once(closer).map_or("", |(_, rest)| rest);
     }
-}
-
-/// Where a paragraph can go after the run of imports that starts with the statement at `first`.
-pub fn after_imports(module: &Module, first: usize) -> u32 {
-    let (text, statements) = (module.text(), module.anatomy().statements.get(first..).unwrap_or_default());
-    let is_import = |statement: &&Statement| {
-        let mut requests = module.outline.requests.iter();
-        matches!(statement.shape, Shape::Link)
-            || requests.any(|it| it.declarator.is_some() && it.statement.start == statement.span.start)
-    };
-    let Some(last) = statements.iter().take_while(is_import).last() else {
-        return statements.first().map_or(text.len() as u32, |first| with_comments(module, first.span).start);
-    };
-    let end = with_trailing_comment(module, last.span).end;
-    let next_line = next_start(text, end);
-    if text[end as usize..next_line as usize].trim().is_empty() { next_line } else { end }
 }
 
 /// The spans to delete so that the items at `removed` leave a comma-separated list that keeps at least one.

@@ -14,7 +14,7 @@ mod wanted;
 pub use {
     change::{Change, Text},
     draft::{Draft, Origin},
-    imports::{Anchor, Imports},
+    imports::{Anchor, Imports, after_imports},
     specifier::{Specifiers, rebase},
     style::{Style, marks_types},
     wanted::{Form, Marking, Wanted},

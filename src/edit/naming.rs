@@ -3,8 +3,8 @@
 use heck::{ToKebabCase, ToLowerCamelCase, ToSnakeCase, ToUpperCamelCase};
 
 use crate::{
-    graph::Modules,
-    project::{FileId, paths},
+    graph::{Dependents, Modules},
+    project::{FileId, Tsconfig, paths},
 };
 
 /// This many files show how a folder names them.
@@ -27,9 +27,41 @@ pub fn topic(path: &str) -> &str {
     folders.find(|folder| stem == "index" && !matches!(*folder, "" | "src" | "lib")).unwrap_or(stem)
 }
 
-/// A free path beside `neighbour`, from the first of `ideas` that is not taken. An idea may be in any case.
-pub fn sibling(modules: &Modules, neighbour: FileId, ideas: &[String], extension: &str) -> String {
-    let folder = paths::parent(&modules[neighbour].path);
+/// A free path beside `neighbour`, or if something would load a file there unasked, in the nearest folder above.
+///
+/// The name is the first of `ideas` that is not taken. An idea may be in any case.
+pub fn new_path(
+    modules: &Modules,
+    dependents: &Dependents,
+    neighbour: FileId,
+    ideas: &[String],
+    extension: &str,
+) -> String {
+    let (project, model) = (&modules.project, &*modules[neighbour].path);
+    let path_in = |folder| free_path(modules, folder, neighbour, ideas, extension);
+    let beside = path_in(paths::parent(model));
+    if dependents.listing(&beside).is_none() {
+        return beside;
+    }
+    let around = project.configs.around(model);
+    let is_built_alike = |path: &String| {
+        let is_compiled = |it: &Tsconfig| {
+            it.includes(path) == it.includes(model)
+                && it.root_dir.as_ref().is_none_or(|root| paths::inside(root, path).is_some())
+        };
+        project.unit_of(path) == project.unit_of(model)
+            && around
+                .tsconfig
+                .is_none_or(|it| paths::inside(paths::parent(&it.path), path).is_some() && is_compiled(it))
+            && around
+                .package
+                .is_none_or(|it| it.publishes(path) == it.publishes(model) && paths::inside(&it.folder, path).is_some())
+    };
+    let mut above = paths::ancestors(paths::parent(model)).skip(1).map(path_in).take_while(is_built_alike);
+    above.find(|path| dependents.listing(path).is_none()).unwrap_or(beside)
+}
+
+fn free_path(modules: &Modules, folder: &str, neighbour: FileId, ideas: &[String], extension: &str) -> String {
     let inside =
         || modules.files.under(folder).map(|path| &path[if folder.is_empty() { 0 } else { folder.len() + 1 }..]);
     // A name is also taken by a folder, or by a file that differs only in case or extension.

@@ -2,7 +2,7 @@
 
 use crate::{
     graph::{Module, Modules},
-    project::{FileId, Files, Importer, Resolution, is_source, paths},
+    project::{FileId, Files, Importer, Package, Resolution, is_source, paths},
 };
 
 /// Spells specifiers for one importer, which may be a file that is yet to be created.
@@ -41,7 +41,8 @@ impl<'m> Specifiers<'m> {
         }
 
         let folder = paths::parent(&self.from);
-        let relative = spellings.iter().map(|spelling| match paths::relative(folder, spelling) {
+        let in_full = if self.needs_extensions() { &spellings[spellings.len() - 1..] } else { &spellings[..] };
+        let relative = in_full.iter().map(|spelling| match paths::relative(folder, spelling) {
             up if up.starts_with("..") => up.trim_end_matches('/').into(),
             same if same.is_empty() => ".".into(),
             down => format!("./{down}"),
@@ -85,6 +86,18 @@ impl<'m> Specifiers<'m> {
                 .is_none_or(|door| paths::inside(paths::parent(self.files.path(door)), &self.from).is_some())
         };
         aliased.into_iter().find(leads_there).or(relative.filter(|_| like.starts_with('#') || is_insider()))
+    }
+
+    /// Whether Node itself resolves this file's relative imports, and so adds no extension or index file.
+    fn needs_extensions(&self) -> bool {
+        let (model, around) = (self.model, self.modules.project.configs.around(&self.from));
+        let is_module = paths::extension(&self.from).starts_with('m') || around.package.is_some_and(Package::is_module);
+        let is_lenient =
+            around.tsconfig.is_some_and(|it| model.is_typescript() && it.is_one_of("moduleResolution", &["bundler"]));
+        let leaves_one_out = model
+            .local_requests()
+            .any(|(_, it, _)| paths::is_relative(&it.specifier) && !it.is_type && !is_source(&it.specifier));
+        model.toolchain.is_native_esm() && is_module && !is_lenient && !leaves_one_out
     }
 
     /// `path` with its extension as this file would write it, best first.
@@ -147,10 +160,25 @@ impl<'m> Specifiers<'m> {
             let inner = paths::inside(&package.folder, path).unwrap_or(path);
             let stars = [inner, inner.strip_prefix("src/").unwrap_or(inner), paths::file_name(inner)];
             let stars: Vec<_> = stars.into_iter().flat_map(|star| [paths::without_extension(star), star]).collect();
-            known.extend(
-                subpaths
-                    .flat_map(|subpath| stars.iter().map(move |star| format!("{name}{}", subpath.replace('*', star)))),
-            );
+            let subpaths = subpaths.flat_map(|subpath| stars.iter().map(move |star| subpath.replace('*', star)));
+            // Node adds no extension to what `exports` gives, and finds only what is published.
+            let is_published = |subpath: &String| {
+                let targets = package.exported(&format!(".{subpath}"), "import");
+                targets.first().is_some_and(|target| is_source(target) && package.publishes(target))
+            };
+            // An alias takes a specifier before the package can.
+            let around = project.configs.around(&self.from);
+            let importer = Importer { path: &self.from, around: &around, files: &self.files, condition: "import" };
+            let is_left_to_it = |specifier: &String| {
+                let aliases = project.aliases.iter().chain(around.aliases()).filter(|it| !it.pattern.starts_with('*'));
+                let mut aliased = aliases.flat_map(|alias| alias.expand(specifier)).peekable();
+                if aliased.peek().is_some() {
+                    aliased.any(|path| project.probe(importer, &path).is_some())
+                } else {
+                    is_declared
+                }
+            };
+            known.extend(subpaths.filter(is_published).map(|subpath| format!("{name}{subpath}")).filter(is_left_to_it));
             known.push(name.into());
         }
         known

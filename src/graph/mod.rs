@@ -1,6 +1,7 @@
 //! Modules and the edges between them. Knows summaries, but no AST.
 
 pub mod cuts;
+mod dependents;
 mod erasure;
 mod link;
 mod modules;
@@ -8,6 +9,7 @@ pub mod search;
 mod shared_vec;
 
 pub use {
+    dependents::Dependents,
     link::{End, Hop, Route, stars},
     modules::{Module, Modules, Place},
     shared_vec::SharedVec,

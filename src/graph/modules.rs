@@ -53,6 +53,7 @@ pub struct Modules {
     list: Arc<SharedVec<Arc<Module>>>,
     /// The last names of the specifiers that lead to no source file.
     loose_names: Arc<OnceLock<FxHashSet<String>>>,
+    reads_decorator_metadata: Arc<OnceLock<bool>>,
 }
 
 impl Modules {
@@ -67,7 +68,13 @@ impl Modules {
         let mut parsed: Vec<(FileId, _)> = queue.into_iter().par_bridge().map(parse).collect();
         parsed.sort_unstable_by_key(|(file, _)| *file);
         let list = Arc::new(parsed.into_iter().map(|(_, module)| module).collect::<Vec<_>>().into());
-        Self { project: Arc::new(project), files, list, loose_names: Arc::default() }
+        Self {
+            project: Arc::new(project),
+            files,
+            list,
+            loose_names: Arc::default(),
+            reads_decorator_metadata: Arc::default(),
+        }
     }
 
     /// These modules with some sources replaced. `files` has an id for each new one.
@@ -95,6 +102,11 @@ impl Modules {
                 .collect()
         });
         loose_names.contains(&stem.to_lowercase())
+    }
+
+    /// Whether any file names a key under which compilers record types.
+    pub fn reads_decorator_metadata(&self) -> bool {
+        *self.reads_decorator_metadata.get_or_init(|| self.list.iter().any(|module| module.text().contains("design:")))
     }
 
     pub fn len(&self) -> usize {
@@ -229,6 +241,13 @@ impl Module {
     pub fn local_requests(&self) -> impl Iterator<Item = (usize, &Request, FileId)> {
         let requests = self.outline.requests.iter().zip(&self.targets).enumerate();
         requests.filter_map(|(index, (request, target))| Some((index, request, target.file()?)))
+    }
+
+    /// The files that it may ask for once it has loaded.
+    pub fn late_targets(&self) -> impl Iterator<Item = FileId> {
+        use RequestKind::{Defer, Dynamic, Require};
+        let is_late = |kind| matches!(kind, Dynamic { awaited_at_load: false } | Require { in_function: true } | Defer);
+        self.local_requests().filter(move |(_, request, _)| is_late(request.kind)).map(|(.., target)| target)
     }
 
     pub fn file_name(&self) -> &str {

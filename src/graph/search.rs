@@ -76,6 +76,25 @@ pub fn shortest_chain<Targets: Iterator<Item = FileId>>(
     None
 }
 
+/// The files that are open when a depth-first walk from `starts` first meets one that `is_wanted`, with that one.
+pub fn depth_first_chain<Targets: Iterator<Item = FileId>>(
+    count: usize,
+    starts: &[FileId],
+    is_wanted: impl Fn(FileId) -> bool,
+    targets: impl Fn(FileId) -> Targets,
+) -> Vec<FileId> {
+    let (mut seen, mut starts) = (FixedBitSet::with_capacity(count), starts.iter().copied());
+    let mut open: Vec<(FileId, Targets)> = Vec::new();
+    loop {
+        match open.last_mut().map_or_else(|| starts.next(), |(_, targets)| targets.next()) {
+            Some(file) if is_wanted(file) => return open.into_iter().map(|(file, _)| file).chain([file]).collect(),
+            Some(file) if !seen.put(file.index()) => open.push((file, targets(file))),
+            None if open.pop().is_none() => return Vec::new(),
+            _ => {}
+        }
+    }
+}
+
 /// For each file, those that lead directly to it.
 #[derive(Default)]
 pub struct Importers(FxHashMap<FileId, Vec<FileId>>);

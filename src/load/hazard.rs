@@ -1,7 +1,7 @@
 //! Hazards: as a run meets them, and as they are reported.
 
 use super::{
-    Lack, Snapshot, Usage,
+    Missing, Snapshot, Usage,
     step::{How, Step},
 };
 use crate::{
@@ -12,13 +12,14 @@ use crate::{
 
 /// One run's meeting with a hazard.
 #[derive(Clone, Copy, Debug)]
-pub struct Met {
+pub struct Encounter {
     /// The module whose loading meets it.
     pub loader: FileId,
-    pub(super) step: u32,
+    /// The index of the step in its trace.
+    pub step: u32,
     /// The module that is not ready.
     pub owner: FileId,
-    pub lack: Lack,
+    pub missing: Missing,
     pub throws: bool,
     pub is_certain: bool,
     /// The load certainly ends here.
@@ -31,7 +32,7 @@ pub struct Hazard {
     pub length: u32,
     pub binding: Name,
     pub cause: Cause,
-    pub met: Met,
+    pub met: Encounter,
     /// A file whose loading meets it: an entry, if one does.
     pub first: FileId,
     pub is_met_by_entry: bool,
@@ -49,7 +50,7 @@ pub enum Cause {
     RequireOfLoadingModule,
 }
 
-impl Met {
+impl Encounter {
     pub fn site(&self, snapshot: &Snapshot) -> Place {
         match snapshot.trace(self.loader).steps.get(self.step as usize) {
             Some(Step::Check(check)) => check.read.site,
@@ -71,7 +72,7 @@ impl Met {
 }
 
 impl Hazard {
-    pub fn new(snapshot: &Snapshot, met: Met, first: FileId, is_met_by_entry: bool) -> Self {
+    pub fn new(snapshot: &Snapshot, met: Encounter, first: FileId, is_met_by_entry: bool) -> Self {
         let site = met.site(snapshot);
         let (length, binding, cause, calls) = match snapshot.trace(met.loader).steps.get(met.step as usize) {
             Some(Step::Check(it)) => {

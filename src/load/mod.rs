@@ -1,24 +1,30 @@
-//! Simulated loading: hazards, verdicts, and the order of effects.
+//! Simulated loading: hazards, verdicts, and what statements read and write.
 //!
-//! Each module is traced once, without regard to order. A [`scene::Scene`] compiles the
+//! Each module is traced once, without regard to order. A [`load_graph::LoadGraph`] compiles the
 //! traces that matter, and is then cheap to run from any number of first modules.
 
-mod effects;
+mod cell;
+mod entries;
+mod external;
 mod hazard;
-mod outlook;
-mod roots;
+mod load_graph;
+mod programs;
+mod results;
 mod run;
-mod scene;
+mod schedule;
 mod snapshot;
 mod step;
 mod trace;
 mod traces;
 
 pub use {
-    effects::{EffectLog, effect_logs},
-    hazard::{Cause, Hazard, Met},
-    outlook::{Outlook, Question, Tangle},
-    roots::Roots,
+    cell::{AccessKind, Cell, CellAccess, Doubt},
+    entries::entries,
+    external::external_loads,
+    hazard::{Cause, Encounter, Hazard},
+    programs::{Program, ProgramKind, Programs},
+    results::{LoadQuery, LoadResults, Tangle},
+    schedule::{FileSchedule, Player, Schedule},
     snapshot::Snapshot,
-    step::{Cell, Lack, Touch, TouchKind, Usage},
+    step::{Detail, Missing, Step as TraceStep, Usage},
 };

@@ -1,4 +1,4 @@
-//! Loads a scene's modules in the order that the runtime would.
+//! Loads a graph's modules in the order that the runtime would.
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -8,20 +8,21 @@ use std::{
 use rustc_hash::FxHashSet;
 
 use super::{
-    Lack, Met,
-    scene::{NONE, Op, Scene},
+    Encounter, Missing,
+    load_graph::{LoadGraph, NONE, Op},
     step::How,
 };
 use crate::project::FileId;
 
 pub enum Event<'e> {
     /// With the modules that are loading, outermost first.
-    Hazard(Met, &'e [Activation]),
-    Touch {
+    Hazard(Encounter, &'e [Activation]),
+    /// One in a callback that unseen code may or may not run.
+    PossibleHazard(Encounter),
+    Mark {
         file: FileId,
-        step: u32,
+        mark: u32,
     },
-    Finished(FileId),
 }
 
 #[derive(Clone, Copy)]
@@ -56,7 +57,7 @@ enum Phase {
 
 /// Holds the buffers for any number of runs.
 pub struct Runner<'s> {
-    scene: &'s Scene,
+    graph: &'s LoadGraph,
     /// Never goes back, so that what an earlier run set needs no clearing.
     clock: u64,
     run: u64,
@@ -89,10 +90,10 @@ enum Job {
 type Observer<'o> = &'o mut dyn FnMut(Event<'_>) -> ControlFlow<()>;
 
 impl<'s> Runner<'s> {
-    pub fn new(scene: &'s Scene) -> Self {
-        let (set_at, states) = (vec![0; scene.cells], vec![State::default(); scene.nodes.len()]);
+    pub fn new(graph: &'s LoadGraph) -> Self {
+        let (set_at, states) = (vec![0; graph.milestones], vec![State::default(); graph.nodes.len()]);
         Self {
-            scene,
+            graph,
             clock: 0,
             run: 0,
             set_at,
@@ -118,7 +119,7 @@ impl<'s> Runner<'s> {
     }
 
     fn load_all(&mut self, firsts: &[FileId], observe: Observer<'_>) -> ControlFlow<()> {
-        for node in firsts.iter().filter_map(|&first| self.scene.node_of(first)) {
+        for node in firsts.iter().filter_map(|&first| self.graph.node_of(first)) {
             if self.phase(node).is_none() {
                 self.start(node, true);
             }
@@ -136,13 +137,17 @@ impl<'s> Runner<'s> {
         // Whoever still waits for an `import()` will wait for ever.
         for &Wait { waiter, awaited, op } in self.waits.iter().rev() {
             if let (Op::Load { how: How::AwaitedImport, is_certain, .. }, Some(Phase::Suspended { at, .. })) =
-                (self.scene.ops[op as usize], self.phase(waiter))
-                && self.scene.nodes[waiter as usize].group == self.scene.nodes[awaited as usize].group
+                (self.graph.ops[op as usize], self.phase(waiter))
+                && self.graph.nodes[waiter as usize].group == self.graph.nodes[awaited as usize].group
             {
                 observe(Event::Hazard(self.failed_load(at, op, awaited, is_certain), &[at]))?;
             }
         }
         ControlFlow::Continue(())
+    }
+
+    pub fn has_started(&self, node: u32) -> bool {
+        self.phase(node).is_some()
     }
 
     fn phase(&self, node: u32) -> Option<Phase> {
@@ -152,7 +157,7 @@ impl<'s> Runner<'s> {
 
     fn start(&mut self, node: u32, is_certain: bool) {
         self.states[node as usize] = State { run: self.run, ..State::default() };
-        self.enter(Activation { node, next_op: self.scene.nodes[node as usize].ops.start, is_certain });
+        self.enter(Activation { node, next_op: self.graph.nodes[node as usize].ops.start, is_certain });
     }
 
     fn enter(&mut self, activation: Activation) {
@@ -161,50 +166,61 @@ impl<'s> Runner<'s> {
     }
 
     fn drain(&mut self, observe: Observer<'_>) -> ControlFlow<()> {
-        let scene = self.scene;
+        let graph = self.graph;
         while let Some(top) = self.stack.last_mut() {
-            let (current, node) = (*top, &scene.nodes[top.node as usize]);
+            let (current, node) = (*top, &graph.nodes[top.node as usize]);
             if current.next_op == node.ops.end {
                 self.finish(current);
-                observe(Event::Finished(node.file))?;
                 continue;
             }
             top.next_op += 1;
             let op = current.next_op as usize;
-            if let Op::Load { node, how: How::Require, is_certain } = scene.ops[op]
-                && scene.nodes[node as usize].is_strictly_esm
+            if let Op::Load { node, how: How::Require, is_certain } = graph.ops[op]
+                && graph.nodes[node as usize].is_strictly_esm
                 && self.needs_open_cycle(node)
             {
                 observe(Event::Hazard(self.failed_load(current, current.next_op, node, is_certain), &self.stack))?;
             }
-            match scene.ops[op] {
+            match graph.ops[op] {
                 Op::Load { node, is_certain, .. } if self.phase(node).is_none() => {
                     self.start(node, current.is_certain && is_certain);
                 }
                 Op::Load { node, how, .. } => self.load_again(current, node, how, observe)?,
-                Op::Set(cell) if self.set_at[cell as usize] < self.run => {
+                Op::Set(milestone) if self.set_at[milestone as usize] < self.run => {
                     self.clock += 1;
-                    self.set_at[cell as usize] = self.clock;
+                    self.set_at[milestone as usize] = self.clock;
                 }
-                Op::Check { first_need, needs, throws_on_undefined, is_certain, is_caught, is_guarded } => {
-                    let needs = &scene.needs[first_need as usize..][..usize::from(needs)];
-                    if let Some(need) = needs.iter().find(|need| !self.is_met(need.cell, need.before)) {
-                        let throws = throws_on_undefined || need.lack == Lack::Throws;
+                Op::Check {
+                    first_need,
+                    needs,
+                    throws_on_undefined,
+                    is_certain,
+                    is_caught,
+                    is_guarded,
+                    is_speculative,
+                } => {
+                    let needs = &graph.needs[first_need as usize..][..usize::from(needs)];
+                    if let Some(need) = needs.iter().find(|need| !self.is_met(need.milestone, need.before)) {
+                        let throws = throws_on_undefined || need.missing == Missing::Throws;
                         let is_certain = is_certain && current.is_certain && (throws || !is_guarded);
                         let crashes = throws && is_certain && !is_caught;
-                        let met = Met {
+                        let met = Encounter {
                             loader: node.file,
-                            step: scene.steps[op],
+                            step: graph.steps[op],
                             owner: need.owner,
-                            lack: need.lack,
+                            missing: need.missing,
                             throws,
                             is_certain,
                             crashes,
                         };
-                        observe(Event::Hazard(met, &self.stack))?;
+                        observe(if is_speculative {
+                            Event::PossibleHazard(met)
+                        } else {
+                            Event::Hazard(met, &self.stack)
+                        })?;
                     }
                 }
-                Op::Touch => observe(Event::Touch { file: node.file, step: scene.steps[op] })?,
+                Op::Mark(mark) => observe(Event::Mark { file: node.file, mark })?,
                 Op::Await => self.suspend(false),
                 Op::Join if self.states[current.node as usize].pending > 0 => self.suspend(true),
                 Op::Set(_) | Op::Join => {}
@@ -213,17 +229,17 @@ impl<'s> Runner<'s> {
         ControlFlow::Continue(())
     }
 
-    fn is_met(&self, cell: u32, before: u32) -> bool {
-        let time = self.set_at[cell as usize];
+    fn is_met(&self, milestone: u32, before: u32) -> bool {
+        let time = self.set_at[milestone as usize];
         let deadline = if before == NONE { 0 } else { self.set_at[before as usize] };
         time >= self.run && (deadline < self.run || time < deadline)
     }
 
     /// A request for a module that has already been started.
     fn load_again(&mut self, current: Activation, target: u32, how: How, observe: Observer<'_>) -> ControlFlow<()> {
-        let nodes = &self.scene.nodes;
+        let nodes = &self.graph.nodes;
         let awaits_import = |depth: u32| {
-            let op = self.scene.ops[self.stack[depth as usize].next_op as usize - 1];
+            let op = self.graph.ops[self.stack[depth as usize].next_op as usize - 1];
             matches!(op, Op::Load { how: How::AwaitedImport, .. })
         };
         match self.phase(target) {
@@ -234,7 +250,7 @@ impl<'s> Runner<'s> {
                 // Node refuses a cycle that passes through a `require` of an ES module.
                 for (index, activation) in self.stack.iter().enumerate().skip(depth as usize) {
                     let op = activation.next_op - 1;
-                    if let Op::Load { node, how: How::Require, is_certain } = self.scene.ops[op as usize]
+                    if let Op::Load { node, how: How::Require, is_certain } = self.graph.ops[op as usize]
                         && nodes[node as usize].is_strictly_esm
                     {
                         return observe(Event::Hazard(
@@ -267,8 +283,8 @@ impl<'s> Runner<'s> {
                 Some(Phase::Running(_)) => continue,
                 phase => matches!(phase, Some(Phase::Finished)),
             };
-            for op in self.scene.nodes[node as usize].ops.clone() {
-                if let Op::Load { node, how: How::Import, .. } = self.scene.ops[op as usize] {
+            for op in self.graph.nodes[node as usize].ops.clone() {
+                if let Op::Load { node, how: How::Import, .. } = self.graph.ops[op as usize] {
                     pending.extend(seen.insert((node, has_run)).then_some((node, has_run)));
                 }
             }
@@ -276,14 +292,14 @@ impl<'s> Runner<'s> {
         false
     }
 
-    fn failed_load(&self, loader: Activation, op: u32, target: u32, is_certain: bool) -> Met {
-        let (nodes, is_certain) = (&self.scene.nodes, is_certain && loader.is_certain);
+    fn failed_load(&self, loader: Activation, op: u32, target: u32, is_certain: bool) -> Encounter {
+        let (nodes, is_certain) = (&self.graph.nodes, is_certain && loader.is_certain);
         let (loader, owner) = (nodes[loader.node as usize].file, nodes[target as usize].file);
-        Met {
+        Encounter {
             loader,
-            step: self.scene.steps[op as usize],
+            step: self.graph.steps[op as usize],
             owner,
-            lack: Lack::Throws,
+            missing: Missing::Throws,
             throws: true,
             is_certain,
             crashes: is_certain,
@@ -302,13 +318,13 @@ impl<'s> Runner<'s> {
         let state = &mut self.states[at.node as usize];
         (state.phase, state.waits_since) = (Phase::Suspended { at, is_joining }, self.clock);
         state.has_awaited |= !is_joining;
-        let group = self.scene.nodes[at.node as usize].group;
+        let group = self.graph.nodes[at.node as usize].group;
         self.suspended_groups.extend((group != NONE).then_some((group, at.node)));
         if !is_joining {
             self.ready.push_back(Job::Resume(at));
         }
         if let Some(&parent) = self.stack.last()
-            && !matches!(self.scene.ops[parent.next_op as usize - 1], Op::Load { how: How::Require, .. })
+            && !matches!(self.graph.ops[parent.next_op as usize - 1], Op::Load { how: How::Require, .. })
         {
             self.wait(Activation { next_op: parent.next_op - 1, ..parent }, at.node);
         }

@@ -5,8 +5,8 @@ use std::{collections::BTreeMap, sync::Arc};
 use rayon::prelude::*;
 
 use super::{
-    Cell, TouchKind,
-    step::{Check, Trace},
+    Cell, CellAccess,
+    step::{Check, Detail, Trace},
     traces::Traces,
 };
 use crate::{
@@ -29,11 +29,11 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    pub fn new(modules: Modules) -> Self {
+    pub fn new(modules: Modules, detail: Detail) -> Self {
         let files: Vec<_> = modules.ids().collect();
         let edges: Vec<_> = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
         let mut snapshot = Self {
-            traces: Traces::default().successor(&modules),
+            traces: Traces::new(&modules, detail),
             modules,
             edges: edges.into(),
             followed: BTreeMap::new(),
@@ -112,8 +112,11 @@ impl Snapshot {
     /// While it loads, `file` may call a function elsewhere that loads `file` itself. If that goes wrong, it is a cycle.
     fn harmful_call_backs(&self, file: FileId) -> impl Iterator<Item = (FileId, Edge)> {
         let goes_wrong = move |callee: FileId| {
-            let reads_caller =
-                |check: &Check| check.read.site.file == callee && check.needs.iter().any(|need| need.cell.file == file);
+            let reads_caller = |check: &Check| {
+                !check.is_speculative
+                    && check.read.site.file == callee
+                    && check.needs.iter().any(|need| need.milestone.file == file)
+            };
             self.modules[file].toolchain.is_native_esm() || self.trace(file).checks().any(reads_caller)
         };
         let back = self.edges(file).iter().filter(move |edge| edge.to == file && edge.site.file != file);
@@ -167,11 +170,11 @@ impl Snapshot {
         importers
     }
 
-    pub(super) fn trace(&self, file: FileId) -> &Arc<Trace> {
+    pub fn trace(&self, file: FileId) -> &Arc<Trace> {
         self.traces.get(&self.modules, file)
     }
 
-    pub(super) fn trace_all(&self, files: &[FileId]) {
+    pub fn trace_all(&self, files: &[FileId]) {
         self.traces.prepare(&self.modules, files);
     }
 
@@ -179,37 +182,31 @@ impl Snapshot {
         self.followed.contains_key(&file)
     }
 
-    /// Where the top-level statements start that change what the statements in `span` of `file` declare.
-    pub fn writers_of(&self, file: FileId, span: Span, names: &[&str]) -> Vec<u32> {
-        let starts = self.modules[file]
-            .code()
-            .body
-            .iter()
-            .map(|it| it.start)
-            .filter(|start| (span.start..span.end).contains(start));
-        let state: Vec<_> = starts
-            .map(|start| Cell::at(file, start))
-            .chain(names.iter().map(|name| Cell::binding(file, name)))
-            .collect();
-        let writes = self
-            .trace(file)
-            .touches()
-            .filter(|touch| touch.kind == TouchKind::OwnWrite && state.contains(&touch.state));
-        writes.map(|touch| touch.statement).collect()
+    /// The files whose edges include those made by the functions that they call.
+    pub fn call_followers(&self) -> impl Iterator<Item = FileId> {
+        self.followed.keys().copied()
     }
 
+    /// Traces `starts` and every file that a trace loads, and gives them all, sorted.
+    pub fn traced_from(&self, starts: impl Iterator<Item = FileId> + Clone) -> Vec<FileId> {
+        self.trace_all(&self.loaded_by(starts.clone()));
+        search::reachable(self.modules.len(), starts, |file| self.trace(file).loads().map(|load| load.target))
+    }
+
+    /// Where the top-level statements start that certainly change what the statement at `span` of `file` makes.
+    pub fn writers_of(&self, file: FileId, span: Span) -> Vec<u32> {
+        let is_made_there = |cell: &Cell| match cell {
+            Cell::Variable(home) | Cell::Object(home) => {
+                home.file == file && (span.start..span.end).contains(&home.offset)
+            }
+            _ => false,
+        };
+        let changes_it = |it: &CellAccess| it.kind.is_write() && it.doubt.is_none() && is_made_there(&it.cell);
+        self.trace(file).accesses().filter(|(_, access)| changes_it(access)).map(|(statement, _)| statement).collect()
+    }
+
+    /// Whether loading `file` is known to change something that is not its own.
     pub fn has_effects(&self, file: FileId) -> bool {
-        self.trace(file).has_effects()
-    }
-
-    /// Whether loading `file` has an effect outside its own variables.
-    pub fn changes_others(&self, file: FileId) -> bool {
-        self.trace(file).touches().any(|touch| touch.kind == TouchKind::Write && touch.state.file != file)
-    }
-
-    /// Whether it could matter when these files load: one has an effect, or reads what others may write.
-    pub fn any_touches_shared_state(&self, files: &[FileId]) -> bool {
-        self.trace_all(files);
-        files.iter().any(|&file| self.trace(file).touches().any(|touch| touch.state.file != file))
+        self.trace(file).accesses().any(|(_, it)| it.doubt.is_none() && it.kind.is_write() && it.is_felt_beyond(file))
     }
 }

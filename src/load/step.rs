@@ -4,11 +4,21 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 
+use super::cell::CellAccess;
 use crate::{
     graph::{Modules, Place},
     project::{Effect, FileId},
     syntax::Name,
 };
+
+/// What traces are made for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// Only what is certain.
+    Verdict,
+    /// Effects too, and whatever is possible.
+    Proof,
+}
 
 #[derive(Debug, Default)]
 pub struct Trace {
@@ -19,14 +29,22 @@ pub struct Trace {
 
 #[derive(Debug)]
 pub enum Step {
+    /// The top-level statement that starts here begins. Only a trace for a proof has these, and the next two.
+    Statement(u32),
+    /// Loads what this request of the file names, which is not a source file.
+    LoadExternal {
+        file: FileId,
+        request: usize,
+        is_bare: bool,
+    },
+    Access(Box<CellAccess>),
     Load(Load),
     /// Waits for the asynchronous modules loaded so far.
     Join,
     /// Lets other modules run.
     Await,
-    Set(Cell),
+    Set(Milestone),
     Check(Box<Check>),
-    Touch(Touch),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -45,15 +63,16 @@ pub enum How {
     AwaitedImport,
 }
 
-/// Something that a module initialises at one moment of its loading, or a piece of shared state.
+/// A moment in a module's loading, from which on something is initialised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Cell {
+pub struct Milestone {
     pub file: FileId,
     key: u64,
 }
 
 /// A read that goes wrong unless its needs are met.
 #[derive(Debug)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct Check {
     /// In the order that the runtime meets them.
     pub needs: Vec<Need>,
@@ -64,6 +83,8 @@ pub struct Check {
     pub is_caught: bool,
     /// The code asks whether the value is there, so it may be ready for undefined.
     pub is_guarded: bool,
+    /// It is in a callback that unseen code may or may not run, so only a proof heeds it.
+    pub is_speculative: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -79,15 +100,15 @@ pub struct Read {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Need {
-    pub cell: Cell,
-    /// The value was copied when this cell was set, so setting `cell` later is too late.
-    pub before: Option<Cell>,
-    pub lack: Lack,
+    pub milestone: Milestone,
+    /// The value was copied when this milestone was set, so setting `milestone` later is too late.
+    pub before: Option<Milestone>,
+    pub missing: Missing,
 }
 
 /// What the reader gets when a need is not met.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Lack {
+pub enum Missing {
     Throws,
     Undefined,
     /// An object that its module is about to replace.
@@ -116,41 +137,7 @@ pub enum Usage {
     },
 }
 
-/// A top-level statement reads or changes state that outlives it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Touch {
-    /// Where the statement starts.
-    pub statement: u32,
-    pub state: Cell,
-    pub kind: TouchKind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum TouchKind {
-    Observe,
-    /// A write to the module's own state.
-    OwnWrite,
-    /// An observable effect.
-    Write,
-    /// A call into a package, for its value, which may also have changed this state.
-    MayWrite,
-    /// A call that hands a package something under a name, as `orm.model('User', schema)` does. It has to go on
-    /// being made, in any order.
-    Register,
-}
-
-impl Cell {
-    const NO_FILE: FileId = FileId(u32::MAX);
-    /// Whatever packages and the runtime keep: globals, the environment, registries.
-    pub const OUTSIDE: Self = Self { file: Self::NO_FILE, key: 0 };
-    /// Effects that no module reads back, such as printing.
-    pub const OUTPUT: Self = Self { file: Self::NO_FILE, key: 1 };
-
-    /// Environment variables and the working folder.
-    pub const ENVIRONMENT: Self = Self { file: Self::NO_FILE, key: 2 };
-    /// Node's own modules.
-    pub const RUNTIME: Self = Self { file: Self::NO_FILE, key: 3 };
-
+impl Milestone {
     pub fn binding(file: FileId, name: &str) -> Self {
         Self::new(file, ("binding", name))
     }
@@ -173,23 +160,18 @@ impl Cell {
         Self::new(file, "finished")
     }
 
-    /// A global variable, or a member of a built-in.
-    pub fn global(name: &str) -> Self {
-        Self::new(Self::NO_FILE, name)
-    }
-
     fn new(file: FileId, key: impl Hash) -> Self {
         Self { file, key: FxBuildHasher.hash_one(key) }
     }
 }
 
 impl Need {
-    pub fn new(cell: Cell, lack: impl Into<Lack>) -> Self {
-        Self { cell, before: None, lack: lack.into() }
+    pub fn new(milestone: Milestone, missing: impl Into<Missing>) -> Self {
+        Self { milestone, before: None, missing: missing.into() }
     }
 }
 
-impl From<Effect> for Lack {
+impl From<Effect> for Missing {
     fn from(effect: Effect) -> Self {
         match effect {
             Effect::Throws => Self::Throws,
@@ -221,11 +203,16 @@ impl Trace {
         self.steps.iter().filter_map(|step| if let Step::Check(check) = step { Some(&**check) } else { None })
     }
 
-    pub fn touches(&self) -> impl Iterator<Item = &Touch> {
-        self.steps.iter().filter_map(|step| if let Step::Touch(touch) = step { Some(touch) } else { None })
-    }
-
-    pub fn has_effects(&self) -> bool {
-        self.touches().any(|touch| touch.kind == TouchKind::Write)
+    /// Each with the offset of its top-level statement.
+    pub fn accesses(&self) -> impl Iterator<Item = (u32, &CellAccess)> {
+        let mut statement = 0;
+        self.steps.iter().filter_map(move |step| match step {
+            Step::Access(access) => Some((statement, &**access)),
+            Step::Statement(start) => {
+                statement = *start;
+                None
+            }
+            _ => None,
+        })
     }
 }

@@ -5,7 +5,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{step::Trace, trace};
+use super::{
+    step::{Detail, Trace},
+    trace,
+};
 use crate::{graph::Modules, project::FileId};
 
 /// Of a module's traces, the first and the latest few are the ones that come up again.
@@ -15,17 +18,25 @@ const PAGE: usize = 256;
 
 type Slot = OnceLock<Arc<Trace>>;
 
-#[derive(Default)]
 pub struct Traces {
+    detail: Detail,
     pages: Vec<OnceLock<Vec<Slot>>>,
     /// The traces that any version of the project has needed, by the version of their module.
     earlier: Arc<Mutex<FxHashMap<u64, Vec<Arc<Trace>>>>>,
 }
 
 impl Traces {
+    pub fn new(modules: &Modules, detail: Detail) -> Self {
+        Self { detail, pages: Vec::new(), earlier: Arc::default() }.successor(modules)
+    }
+
     /// Room for another version of the project, which shares what still holds with this one.
     pub fn successor(&self, modules: &Modules) -> Self {
-        Self { pages: vec![OnceLock::new(); modules.len().div_ceil(PAGE)], earlier: Arc::clone(&self.earlier) }
+        Self {
+            detail: self.detail,
+            pages: vec![OnceLock::new(); modules.len().div_ceil(PAGE)],
+            earlier: Arc::clone(&self.earlier),
+        }
     }
 
     pub fn get(&self, modules: &Modules, file: FileId) -> &Arc<Trace> {
@@ -52,7 +63,7 @@ impl Traces {
     }
 
     fn made(&self, modules: &Modules, file: FileId) -> Arc<Trace> {
-        let trace = Arc::new(trace::trace(modules, file));
+        let trace = Arc::new(trace::trace(modules, file, self.detail));
         let mut earlier = self.earlier.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = earlier.entry(modules[file].version).or_default();
         if kept.len() == TRACES_KEPT {

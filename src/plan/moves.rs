@@ -3,9 +3,10 @@
 use std::hash::{Hash, Hasher};
 
 use crate::{
-    codemods::{Ailment, Context, Cut, Outcome, Proposal, Strategy},
+    codemods::{Context, Cut, EarlyRead, Outcome, Proposal, Strategy},
     graph::Modules,
     project::{FileId, Files},
+    reasons::{Refusal, Risk},
 };
 
 #[derive(Clone)]
@@ -23,7 +24,7 @@ pub struct Move {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Aim {
     Edge { from: FileId, to: FileId, goes_deep: bool },
-    Hazard(Ailment),
+    Hazard(EarlyRead),
 }
 
 /// A move that has been made.
@@ -33,7 +34,7 @@ pub struct Step {
     pub title: String,
     pub(super) origin: Move,
     pub(super) cost: u64,
-    pub(super) risks: Vec<String>,
+    pub(super) risks: Vec<Risk>,
     pub(super) defers: bool,
     pub(super) creates_a_file: bool,
 }
@@ -75,7 +76,7 @@ impl Move {
 
     pub fn propose(&self, context: &Context<'_>) -> Outcome {
         let modules = context.modules;
-        let gone = || "a file that it rewrites is no longer planned".to_string();
+        let gone = || Refusal::FileNotPlanned;
         let file = |file| self.file(file, modules).ok_or_else(gone);
         match (&self.aim, self.strategy.cut, self.strategy.cure) {
             (&Aim::Edge { goes_deep, .. }, Some(cut), _) => {
@@ -95,7 +96,7 @@ impl Move {
                 let (reader, loader, owner) = (file(it.reader)?, file(it.loader)?, file(it.owner)?);
                 cure(
                     context,
-                    &Ailment {
+                    &EarlyRead {
                         reader,
                         loader,
                         owner,
@@ -104,8 +105,8 @@ impl Move {
                     },
                 )
             }
-            (Aim::Edge { .. }, ..) => Err("it only cures hazards, and there is no certain one".into()),
-            (Aim::Hazard(_), ..) => Err("it only cuts edges".into()),
+            (Aim::Edge { .. }, ..) => Err(Refusal::OnlyCures),
+            (Aim::Hazard(_), ..) => Err(Refusal::OnlyCuts),
         }
     }
 

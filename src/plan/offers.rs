@@ -6,14 +6,15 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{
+    analysis::TangleAnalysis,
     moves::{Aim, Move},
-    study::Study,
     trial::Trial,
 };
 use crate::{
     codemods::{Context, Strategy},
-    load::{Outlook, Tangle},
+    load::{LoadResults, Tangle},
     project::FileId,
+    reasons::{Refusal, Risk},
 };
 
 /// How bold a cut is. Each kind is tried only once the kinds before it have done all they can.
@@ -37,7 +38,7 @@ pub struct Offer {
     pub cost: u64,
     /// The members that the edge's file would load instead.
     pub instead: Vec<FileId>,
-    pub risk: Option<String>,
+    pub risk: Option<Risk>,
 }
 
 pub struct EdgeOffers {
@@ -45,7 +46,7 @@ pub struct EdgeOffers {
     pub to: FileId,
     pub offers: Vec<Offer>,
     /// The first strategy's reason for offering nothing.
-    pub refusal: Option<String>,
+    pub refusal: Option<Refusal>,
     /// It is an import that names what it takes, so a refusal says something about the strategy.
     pub is_rewritable: bool,
 }
@@ -53,7 +54,7 @@ pub struct EdgeOffers {
 /// Remembers the offers for one trial, since the search comes back to it.
 #[derive(Default)]
 pub struct Offers {
-    trial: Option<Arc<Outlook>>,
+    trial: Option<Arc<LoadResults>>,
     /// By a tangle's first file, and whether deep cuts were asked for.
     known: FxHashMap<(FileId, bool), Arc<[EdgeOffers]>>,
 }
@@ -61,14 +62,14 @@ pub struct Offers {
 impl Offers {
     pub fn for_tangle(
         &mut self,
-        study: &Study<'_>,
+        analysis: &TangleAnalysis<'_>,
         trial: &Trial,
         tangle: &Tangle,
         strategies: &[&'static Strategy],
         tier: Tier,
     ) -> Arc<[EdgeOffers]> {
-        if !self.trial.as_ref().is_some_and(|known| Arc::ptr_eq(known, &trial.outlook)) {
-            *self = Self { trial: Some(Arc::clone(&trial.outlook)), known: FxHashMap::default() };
+        if !self.trial.as_ref().is_some_and(|known| Arc::ptr_eq(known, &trial.results)) {
+            *self = Self { trial: Some(Arc::clone(&trial.results)), known: FxHashMap::default() };
         }
         let goes_deep = tier > Tier::Plain;
         let gather = || {
@@ -79,7 +80,8 @@ impl Offers {
             let files = &snapshot.modules.files;
             edges.sort_unstable_by_key(|&(from, to)| (files.path(from), files.path(to)));
             edges.dedup();
-            let context = study.context(&trial.state, &tangle.files);
+            analysis.budget.spend(edges.len());
+            let context = analysis.context(&trial.state, &tangle.files);
             edges
                 .par_iter()
                 .map(|&(from, to)| for_edge(&context, strategies, from, to, goes_deep))

@@ -1,9 +1,9 @@
 //! Makes a solution's diff smaller and neater without making the result worse.
 
 use super::{
+    analysis::TangleAnalysis,
     moves::{Move, Step},
-    study::Study,
-    trial::{Leeway, Trial},
+    trial::{Tolerance, Trial},
 };
 use crate::{
     edit::sorting,
@@ -12,9 +12,9 @@ use crate::{
 };
 
 /// Drops each move without which the result is as good.
-pub fn prune(study: &Study<'_>, leeway: Leeway, mut best: Trial) -> Trial {
-    let start = study.start();
-    let suspects = not_plainly_needed(study, &best);
+pub fn prune(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Trial) -> Trial {
+    let start = analysis.start();
+    let suspects = not_plainly_needed(analysis, &best);
     let mut pending = vec![&suspects[..]];
     while let Some(dropped) = pending.pop() {
         let kept: Vec<_> =
@@ -22,7 +22,7 @@ pub fn prune(study: &Study<'_>, leeway: Leeway, mut best: Trial) -> Trial {
         if kept.len() == best.steps.len() {
             continue;
         }
-        match study.extend(&start, &kept, leeway) {
+        match analysis.extend(&start, &kept, tolerance) {
             Ok(trial) if trial.is_as_good_as(&best) => best = trial,
             _ if dropped.len() > 1 => {
                 pending.extend([&dropped[dropped.len() / 2..], &dropped[..dropped.len() / 2]]);
@@ -34,8 +34,8 @@ pub fn prune(study: &Study<'_>, leeway: Leeway, mut best: Trial) -> Trial {
 }
 
 /// Where several moves each took something out of one file, tries to have them share one new file.
-pub fn gather(study: &Study<'_>, leeway: Leeway, mut best: Trial) -> Trial {
-    let start = study.start();
+pub fn gather(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Trial) -> Trial {
+    let start = analysis.start();
     let target =
         |step: &Step| step.origin.edge(start.state.modules()).map(|(_, to)| to).filter(|_| step.creates_a_file);
     let mut targets: Vec<_> = best.steps.iter().filter_map(target).collect();
@@ -47,29 +47,29 @@ pub fn gather(study: &Study<'_>, leeway: Leeway, mut best: Trial) -> Trial {
             it
         };
         let moves: Vec<_> = best.steps.iter().map(regrouped).collect();
-        let trial = study.extend(&start, &moves, leeway).ok();
+        let trial = analysis.extend(&start, &moves, tolerance).ok();
         best = trial.filter(|it| it.is_as_good_as(&best)).unwrap_or(best);
     }
     best
 }
 
 /// Puts new imports where a project that sorts them would, unless that order of loading is worse.
-pub fn keep_imports_sorted(study: &Study<'_>, trial: Trial) -> Trial {
-    match sorting::restore(study.base().modules(), trial.state.modules()) {
-        Some(change) => study.touch_up(trial, &change),
+pub fn keep_imports_sorted(analysis: &TangleAnalysis<'_>, trial: Trial) -> Trial {
+    match sorting::restore(analysis.base().modules(), trial.state.modules()) {
+        Some(change) => analysis.touch_up(trial, &change),
         None => trial,
     }
 }
 
 /// The moves other than those cuts whose edges would tangle a freed file again.
-fn not_plainly_needed(study: &Study<'_>, trial: &Trial) -> Vec<Move> {
+fn not_plainly_needed(analysis: &TangleAnalysis<'_>, trial: &Trial) -> Vec<Move> {
     let (snapshot, modules) = (&trial.state.snapshot, trial.state.modules());
     let node = |file: FileId| trial.members.binary_search(&file).ok();
     let link = |from, to, cuts| node(from).zip(node(to)).map(|(from, to)| Link { from, to, cuts });
     let mut suspects = Vec::new();
     let (mut links, mut cut_by) = (Vec::new(), Vec::new());
     for step in trial.steps.iter().filter(|_| trial.steps.len() > 1) {
-        let edge = step.origin.edge(modules).filter(|_| study.level() == Verdict::Harmless);
+        let edge = step.origin.edge(modules).filter(|_| analysis.level() == Verdict::Harmless);
         match edge.and_then(|(from, to)| link(from, to, vec![Cut { cost: step.cost, instead: Vec::new() }])) {
             Some(link) => {
                 links.push(link);

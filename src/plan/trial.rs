@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{State, Step};
+use super::{moves::Step, state::State};
 use crate::{
-    load::{Outlook, Tangle},
+    load::{LoadResults, Tangle},
     project::FileId,
+    reasons::{Refusal, Risk},
 };
 
 /// Some moves, made and judged.
@@ -14,29 +15,30 @@ pub struct Trial {
     pub state: State,
     pub steps: Vec<Step>,
     pub score: Score,
-    pub outlook: Arc<Outlook>,
+    pub results: Arc<LoadResults>,
     /// The tangle's files and the new ones, sorted.
     pub members: Vec<FileId>,
-    pub risks: Vec<String>,
+    pub risks: Vec<Risk>,
     /// False for a stepping stone that has a new hazard.
     pub is_proven: bool,
 }
 
 /// What a trial may get away with.
 #[derive(Clone, Copy)]
-pub struct Leeway {
+pub struct Tolerance {
     pub allows_risk: bool,
     pub allows_new_hazards: bool,
 }
 
 pub struct Failure {
-    pub reason: String,
-    pub is_new_hazard: bool,
+    pub refusal: Refusal,
+    /// The indices of the moves that are likely to be at fault, if that can be told.
+    pub suspects: Vec<usize>,
 }
 
-impl From<String> for Failure {
-    fn from(reason: String) -> Self {
-        Self { reason, is_new_hazard: false }
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        Self { refusal, suspects: Vec::new() }
     }
 }
 
@@ -68,12 +70,12 @@ impl Trial {
     }
 
     pub fn is_as_good_as(&self, other: &Self) -> bool {
-        self.score <= other.score && self.risks.len() <= other.risks.len()
+        self.score <= other.score && (self.risks.is_empty() || !other.risks.is_empty())
     }
 
     /// What is left of the tangle.
     pub fn tangles(&self) -> impl Iterator<Item = &Tangle> {
-        self.outlook
+        self.results
             .tangles
             .iter()
             .filter(|tangle| tangle.files.iter().any(|file| self.members.binary_search(file).is_ok()))

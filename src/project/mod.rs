@@ -30,7 +30,7 @@ pub use {
     files::{FileId, Files},
     infer::Dialect,
     package::Package,
-    resolve::{Importer, Resolution, is_builtin},
+    resolve::{Importer, Resolution, is_asset},
     settings::{Settings, Verdict},
     source::{Encoding, Source, read_json},
     toolchain::{Compiler, CompilerOptions, Effect, Format, Formatter, NameOrder, Toolchain, ToolchainName},
@@ -206,7 +206,7 @@ impl Project {
 }
 
 /// A glob whose `*` stays within one folder.
-fn glob(pattern: &str) -> std::result::Result<globset::Glob, globset::Error> {
+pub fn glob(pattern: &str) -> std::result::Result<globset::Glob, globset::Error> {
     globset::GlobBuilder::new(pattern).literal_separator(true).build()
 }
 

@@ -43,6 +43,13 @@ impl Package {
         self.range_of(name).is_some()
     }
 
+    pub fn dependencies(&self) -> impl Iterator<Item = &str> {
+        DEPENDENCY_FIELDS
+            .iter()
+            .filter_map(|field| self.manifest[field].as_object())
+            .flat_map(|it| it.keys().map(String::as_str))
+    }
+
     fn range_of(&self, name: &str) -> Option<&str> {
         DEPENDENCY_FIELDS.iter().find_map(|field| self.manifest[field][name].as_str())
     }
@@ -126,6 +133,14 @@ impl Package {
             Value::Array(globs) => !globs.iter().filter_map(Value::as_str).any(|glob| self.glob_matches(glob, path)),
             _ => false,
         }
+    }
+
+    /// Whether `files` takes in what is at `path`.
+    pub fn publishes(&self, path: &str) -> bool {
+        let takes_in = |entry: &str| {
+            paths::inside(&paths::join(&self.folder, entry), path).is_some() || self.glob_matches(entry, path)
+        };
+        self.manifest["files"].as_array().is_none_or(|files| files.iter().filter_map(Value::as_str).any(takes_in))
     }
 
     /// The field that names this very file, and so would miss a new sibling.

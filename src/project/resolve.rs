@@ -6,6 +6,7 @@
 use oxc_resolver::{ResolveOptions, Resolver};
 
 use super::{FileId, Files, Package, Project, Surroundings, paths, walk};
+use crate::packages::is_builtin;
 
 /// Folders that builds are commonly written to, or that name one format of a build.
 const OUTPUT_FOLDERS: [&str; 12] =
@@ -35,11 +36,6 @@ pub struct Importer<'a> {
     pub files: &'a Files,
     /// `import` or `require`, for conditional exports.
     pub condition: &'a str,
-}
-
-/// Whether a specifier names one of Node's own modules.
-pub fn is_builtin(specifier: &str) -> bool {
-    specifier.starts_with("node:") || nodejs_built_in_modules::is_nodejs_builtin_module(specifier)
 }
 
 pub fn disk_resolver() -> Resolver {
@@ -284,7 +280,7 @@ fn implied_extensions(from_typescript: bool) -> &'static [&'static str] {
 }
 
 /// Assets are often generated or absent from a checkout, and never part of a cycle.
-fn is_asset(path: &str) -> bool {
+pub fn is_asset(path: &str) -> bool {
     const ASSETS: &str = "css scss sass less styl pcss json svg png jpg jpeg gif webp avif ico woff woff2 ttf otf \
         mp3 mp4 webm wav wasm node html md mdx txt yaml yml toml graphql gql glsl wgsl";
     ASSETS.split(' ').any(|asset| asset == paths::extension(path))

@@ -5,7 +5,10 @@ use std::{collections::BTreeMap, path::Path};
 use serde::{Deserialize, Serialize};
 
 use super::{Source, ToolchainName};
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    packages::Catalog,
+};
 
 pub const FILE_NAME: &str = "unsnarl.toml";
 
@@ -46,6 +49,7 @@ pub struct Settings {
     pub level: Option<Verdict>,
     #[serde(alias = "strategy")]
     pub strategies: Vec<String>,
+    pub packages: Catalog,
 }
 
 impl Settings {
@@ -54,7 +58,8 @@ impl Settings {
         if !path.exists() {
             return Ok(Self::default());
         }
-        let advice = "correct the file; its keys are entries, exclude, aliases, toolchain, level and strategies";
+        let advice =
+            "correct the file; its keys are entries, exclude, aliases, toolchain, level, strategies and packages";
         let trouble = |cause: String| Error::new(format!("{FILE_NAME}: {}", cause.trim_end()), advice);
         let source = Source::read(&path).map_err(trouble)?;
         toml::from_str(&source.text).map_err(|error| trouble(error.to_string()))

@@ -78,6 +78,7 @@ pub struct CompilerOptions {
     pub strict_null_checks: bool,
     pub declarations: bool,
     pub isolated_declarations: bool,
+    pub strip_internal: bool,
     pub check_js: bool,
     /// `let`, `const` and `class` are compiled to `var`.
     pub targets_es5: bool,

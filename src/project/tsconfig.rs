@@ -189,6 +189,7 @@ impl Tsconfig {
             strict_null_checks: null_checks.unwrap_or(self.flag("strict")),
             declarations: self.flag("declaration") || self.flag("composite"),
             isolated_declarations: self.flag("isolatedDeclarations"),
+            strip_internal: self.flag("stripInternal"),
             check_js: self.flag("checkJs"),
             targets_es5: self.is_one_of("target", &["es3", "es5"]),
             classic_jsx: !self.is_one_of("jsx", &["react-jsx", "react-jsxdev"]),

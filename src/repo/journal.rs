@@ -8,7 +8,7 @@ use std::{
 use git2::{ObjectType, Oid};
 use serde::{Deserialize, Serialize};
 
-use super::{git::Checkout, interrupt::Shield, writer};
+use super::{atomic, git::Checkout, interrupt::Shield};
 use crate::{
     error::{Error, Result},
     project::paths,
@@ -102,7 +102,7 @@ impl Location {
             if is_own_folder && !folder.join(".gitignore").exists() {
                 fs::write(folder.join(".gitignore"), "/.gitignore\n/journal.json\n")?;
             }
-            writer::replace(&self.file, &serde_json::to_vec(journal)?)
+            atomic::replace(&self.file, &serde_json::to_vec(journal)?)
         };
         store().map_err(|error| {
             Error::new(
@@ -191,11 +191,11 @@ pub fn undo(folder: &Path) -> Result<Vec<PathBuf>> {
     // New files go last, so that no import is left dangling if this is cut short.
     pending.sort_by_key(|(_, before)| before.is_none());
     for (path, before) in &pending {
-        writer::set_contents(path, *before).map_err(|error| {
+        atomic::set_contents(path, *before).map_err(|error| {
             Error::new(format!("cannot restore {}: {error}", path.display()), "mend that, and run `unsnarl undo` again")
         })?;
     }
-    journal.files.iter().for_each(|entry| _ = fs::remove_file(writer::staging_path(&location.top.join(&entry.path))));
+    journal.files.iter().for_each(|entry| _ = fs::remove_file(atomic::staging_path(&location.top.join(&entry.path))));
     location.store(None)?;
     Ok(pending.into_iter().map(|(path, _)| path).collect())
 }

@@ -1,5 +1,6 @@
 //! The only code that writes, and the only code that knows git.
 
+mod atomic;
 mod commit;
 mod git;
 mod guards;
@@ -60,7 +61,7 @@ pub fn changes(before: &Modules, after: &Modules) -> Vec<FileChange> {
 /// Writes a file that the user asked for by name, such as a baseline or a patch.
 pub fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    std::fs::create_dir_all(folder).and_then(|()| writer::replace(path, bytes)).map_err(|error| {
+    std::fs::create_dir_all(folder).and_then(|()| atomic::replace(path, bytes)).map_err(|error| {
         Error::new(format!("cannot write {}: {error}", path.display()), "check the path and its permissions")
     })
 }

@@ -6,6 +6,8 @@ mod diagrams;
 mod gaps;
 mod json;
 pub mod plan;
+mod refusals;
+pub mod risks;
 mod svg;
 pub mod text;
 pub mod why;

@@ -6,7 +6,7 @@ use anstyle::AnsiColor;
 use serde_json::{Value, json};
 
 use super::{
-    Gaps, json,
+    Gaps, json, risks,
     text::{self, BOLD, DIM, GOOD, WARNING, wrap},
     words::{self, count, printable},
 };
@@ -14,6 +14,7 @@ use crate::{
     error::Result,
     load::Tangle,
     plan::{Menu, Solution, State},
+    reasons::{Refusal, Risk},
     repo::{self, Patch},
 };
 
@@ -51,11 +52,22 @@ pub fn write_steps(solution: &Solution, indent: usize, out: &mut dyn Write) -> i
     if solution.steps.len() > STEPS_SHOWN {
         writeln!(out, "{:indent$}- and {}", "", count(solution.steps.len() - STEPS_SHOWN, "more edit"))?;
     }
-    solution
-        .risks
-        .iter()
-        .take(STEPS_SHOWN)
-        .try_for_each(|risk| writeln!(out, "{}", wrap(&format!("Risk: {risk}."), indent, indent + 2)))
+    for risk in solution.risks.iter().take(STEPS_SHOWN) {
+        writeln!(out, "{}", wrap(&format!("Risk: {risk}."), indent, indent + 2))?;
+    }
+    write_settling_lines(&solution.risks, indent, out)
+}
+
+fn write_settling_lines<'r>(
+    risks: impl IntoIterator<Item = &'r Risk>,
+    indent: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let lines = risks::settling_lines(risks);
+    if !lines.is_empty() {
+        writeln!(out, "{:indent$}If that has no effect, say so in unsnarl.toml:", "")?;
+    }
+    lines.iter().try_for_each(|line| writeln!(out, "{:indent$}  {}", "", printable(line)))
 }
 
 pub fn write_menu(state: &State, tangle: &Tangle, menu: &Menu, out: &mut dyn Write) -> Result<()> {
@@ -66,6 +78,9 @@ pub fn write_menu(state: &State, tangle: &Tangle, menu: &Menu, out: &mut dyn Wri
         writeln!(out, "\n  {BOLD}{rank}. {}{BOLD:#} ({})", option.strategies().join(" + "), safety(option))?;
         writeln!(out, "{}", wrap(&merits(option, &patch(option)?), 5, 5))?;
         write_steps(option, 5, out)?;
+    }
+    if menu.is_cut_short {
+        writeln!(out, "\n  The search reached its bound, so there may be better options.")?;
     }
     write_refusals(menu, out)?;
     let remaining = what_remains(state, tangle, menu);
@@ -88,9 +103,13 @@ pub fn write_refusals(menu: &Menu, out: &mut dyn Write) -> io::Result<()> {
     if !menu.refusals.is_empty() {
         writeln!(out, "\n  Refused:")?;
     }
-    menu.refusals.iter().try_for_each(|(strategy, reason)| {
-        writeln!(out, "{DIM}{}{DIM:#}", wrap(&format!("{}: {reason}.", strategy.name), 4, 6))
-    })
+    for (strategy, reason) in &menu.refusals {
+        writeln!(out, "{DIM}{}{DIM:#}", wrap(&format!("{}: {reason}.", strategy.name), 4, 6))?;
+        if let Refusal::Risky(risk) = reason {
+            write_settling_lines([&**risk], 6, out)?;
+        }
+    }
+    Ok(())
 }
 
 /// The declarations that hold together the worst of what the best option leaves.
@@ -108,7 +127,8 @@ pub fn write_json(state: &State, menus: &[(Tangle, Menu)], gaps: &Gaps, out: &mu
         Ok(json!({
             "strategies": option.strategies(),
             "safe": option.is_safe(),
-            "risks": option.risks,
+            "risks": option.risks.iter().map(Risk::to_string).collect::<Vec<_>>(),
+            "settings": risks::settling_lines(&option.risks),
             "gain": option.gain,
             "diff": { "files": patch.files, "additions": patch.additions, "deletions": patch.deletions },
             "steps": option.steps.iter().map(|step| json!({ "strategy": step.strategy.name, "title": step.title })).collect::<Vec<_>>(),
@@ -121,8 +141,9 @@ pub fn write_json(state: &State, menus: &[(Tangle, Menu)], gaps: &Gaps, out: &mu
         json["refused"] = menu
             .refusals
             .iter()
-            .map(|(strategy, reason)| json!({ "strategy": strategy.name, "reason": reason }))
+            .map(|(strategy, reason)| json!({ "strategy": strategy.name, "reason": reason.to_string() }))
             .collect();
+        json["reachedBound"] = menu.is_cut_short.into();
         json["remaining"] = json!(what_remains(state, tangle, menu));
         tangles.push(json);
     }

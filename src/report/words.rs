@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::{
     codemods::listed,
     graph::{Modules, Place},
-    load::{Cause, Hazard, Lack, Snapshot, Tangle, Usage},
+    load::{Cause, Hazard, Missing, Snapshot, Tangle, Usage},
     project::{FileId, Verdict},
     syntax::{Binding, RequestKind},
 };
@@ -45,14 +45,14 @@ pub fn symptom(modules: &Modules, hazard: &Hazard) -> String {
             _ => "ERR_REQUIRE_CYCLE_MODULE: cannot require() an ES module in a cycle".into(),
         };
     };
-    let value = if hazard.met.lack == Lack::StaleObject { "#<Object>" } else { "undefined" };
-    match (hazard.met.lack, usage) {
-        (Lack::Throws, _)
+    let value = if hazard.met.missing == Missing::StaleObject { "#<Object>" } else { "undefined" };
+    match (hazard.met.missing, usage) {
+        (Missing::Throws, _)
             if hazard.met.owner == hazard.site.file && modules[hazard.site.file].outline.import_of(name).is_some() =>
         {
             format!("ReferenceError: Cannot access the import of '{name}' before initialization")
         }
-        (Lack::Throws, _) => format!("ReferenceError: Cannot access '{name}' before initialization"),
+        (Missing::Throws, _) => format!("ReferenceError: Cannot access '{name}' before initialization"),
         (_, Usage::Extend) => format!("TypeError: Class extends value {value} is not a constructor or null"),
         (_, Usage::Call) => format!("TypeError: {name} is not a function"),
         (_, Usage::Construct) => format!("TypeError: {name} is not a constructor"),
@@ -61,15 +61,17 @@ pub fn symptom(modules: &Modules, hazard: &Hazard) -> String {
         (_, Usage::Assign(key)) => format!("TypeError: Cannot set properties of undefined (setting '{key}')"),
         (_, Usage::Inspect) => "TypeError: Cannot convert undefined or null to object".into(),
         (_, Usage::Inherit) => "TypeError: Object prototype may only be an Object or null: undefined".into(),
-        (Lack::StaleObject, Usage::InstanceOf) => "TypeError: Right-hand side of 'instanceof' is not callable".into(),
+        (Missing::StaleObject, Usage::InstanceOf) => {
+            "TypeError: Right-hand side of 'instanceof' is not callable".into()
+        }
         (_, Usage::InstanceOf) => "TypeError: Right-hand side of 'instanceof' is not an object".into(),
         (_, Usage::CopyNames { .. }) => {
             format!("`export *` misses names of {}, and they stay undefined", modules.shown(hazard.met.owner))
         }
-        (Lack::StaleObject, Usage::Read) => {
+        (Missing::StaleObject, Usage::Read) => {
             format!("`{name}` keeps an unfinished object that {} then replaces", modules.shown(hazard.met.owner))
         }
-        (Lack::Undefined, Usage::Read) => format!("`{name}` is silently undefined"),
+        (Missing::Undefined, Usage::Read) => format!("`{name}` is silently undefined"),
     }
 }
 

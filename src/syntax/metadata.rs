@@ -1,10 +1,10 @@
 //! The annotations that `emitDecoratorMetadata` turns into reads of a value.
 
 use oxc_ast::ast::{
-    Class, ClassElement, Decorator, Expression, FormalParameters, IdentifierReference, MethodDefinitionKind, TSType,
-    TSTypeAnnotation, TSTypeName, TSTypeReference,
+    Argument, Class, ClassElement, Decorator, Expression, FormalParameters, IdentifierReference, MethodDefinitionKind,
+    TSType, TSTypeAnnotation, TSTypeName, TSTypeReference,
 };
-use oxc_span::GetSpan;
+use oxc_span::{GetSpan, Span};
 use oxc_syntax::identifier::is_identifier_part;
 
 use crate::project::{Compiler, Toolchain};
@@ -19,32 +19,39 @@ pub struct Metadata {
 pub struct Annotation<'r, 'a> {
     pub reference: &'r TSTypeReference<'a>,
     /// The decorators of the very property, method or parameter that has the annotation.
-    pub decorators: &'r [Decorator<'a>],
-}
-
-/// How many of a member's decorators may need the metadata, since no thunk or token tells them the class.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reliance {
-    None,
-    Partial,
-    Full,
+    decorators: &'r [Decorator<'a>],
+    /// For a parameter, those of its method, or of the class if that is the constructor.
+    outer_decorators: &'r [Decorator<'a>],
 }
 
 impl Annotation<'_, '_> {
-    pub fn reliance(&self, text: &str) -> Reliance {
-        let class = leftmost(&self.reference.type_name).map(|it| it.name.as_str());
-        let is_told = |decorator: &&Decorator<'_>| {
+    /// Whether a thunk or a token tells one of its own decorators the class.
+    pub fn is_named(&self, text: &str) -> bool {
+        self.decorators.iter().any(|decorator| self.is_told(decorator, text))
+    }
+
+    /// The decorators that have only the metadata to learn the class from.
+    pub fn readers(&self, text: &str) -> impl Iterator<Item = Span> {
+        let outer = if self.is_named(text) { &[] } else { self.outer_decorators };
+        self.decorators.iter().filter(move |it| !self.is_told(it, text)).chain(outer).map(|it| it.span)
+    }
+
+    /// Whether a decorator may be given a type to use in its place, as `@Column('json')` is.
+    pub fn may_be_overridden(&self) -> bool {
+        let is_given_more = |decorator: &Decorator<'_>| {
             let Expression::CallExpression(call) = &decorator.expression else { return false };
-            let takes_token = call.callee_name() == Some("Inject") && !call.arguments.is_empty();
-            let mut words =
-                call.arguments.iter().flat_map(|it| it.span().source_text(text).split(|it| !is_identifier_part(it)));
-            takes_token || words.any(|word| Some(word) == class)
+            call.arguments.first().is_some_and(|it| !matches!(it, Argument::ObjectExpression(_)))
         };
-        match self.decorators.iter().filter(is_told).count() {
-            0 => Reliance::Full,
-            told if told < self.decorators.len() => Reliance::Partial,
-            _ => Reliance::None,
-        }
+        self.decorators.iter().any(is_given_more)
+    }
+
+    fn is_told(&self, decorator: &Decorator<'_>, text: &str) -> bool {
+        let class = leftmost(&self.reference.type_name).map(|it| it.name.as_str());
+        let Expression::CallExpression(call) = &decorator.expression else { return false };
+        let takes_token = call.callee_name() == Some("Inject") && !call.arguments.is_empty();
+        let mut words =
+            call.arguments.iter().flat_map(|it| it.span().source_text(text).split(|it| !is_identifier_part(it)));
+        takes_token || words.any(|word| Some(word) == class)
     }
 }
 
@@ -72,7 +79,7 @@ impl Metadata {
                     let own = if is_constructor { &class.decorators } else { &method.decorators };
                     if !own.is_empty() || parameters.items.iter().any(|it| !it.decorators.is_empty()) {
                         let found = if is_constructor { &mut constructor } else { &mut members };
-                        found.extend(self.parameters(parameters));
+                        found.extend(self.parameters(parameters).map(|it| Annotation { outer_decorators: own, ..it }));
                         found.extend(self.annotation(method.value.return_type.as_deref(), &method.decorators));
                     }
                 }
@@ -86,7 +93,11 @@ impl Metadata {
     fn parameters<'r, 'a>(self, parameters: &'r FormalParameters<'a>) -> impl Iterator<Item = Annotation<'r, 'a>> {
         let rest = parameters.rest.as_ref().filter(|_| self.sees_through_rest).and_then(|rest| {
             let TSType::TSArrayType(array) = &rest.type_annotation.as_ref()?.type_annotation else { return None };
-            Some(Annotation { reference: self.reference(&array.element_type)?, decorators: &rest.decorators })
+            Some(Annotation {
+                reference: self.reference(&array.element_type)?,
+                decorators: &rest.decorators,
+                outer_decorators: &[],
+            })
         });
         let items = parameters.items.iter();
         items.filter_map(move |it| self.annotation(it.type_annotation.as_deref(), &it.decorators)).chain(rest)
@@ -97,7 +108,7 @@ impl Metadata {
         annotation: Option<&'r TSTypeAnnotation<'a>>,
         decorators: &'r [Decorator<'a>],
     ) -> Option<Annotation<'r, 'a>> {
-        Some(Annotation { reference: self.reference(&annotation?.type_annotation)?, decorators })
+        Some(Annotation { reference: self.reference(&annotation?.type_annotation)?, decorators, outer_decorators: &[] })
     }
 
     fn reference<'r, 'a>(self, annotation: &'r TSType<'a>) -> Option<&'r TSTypeReference<'a>> {

@@ -7,6 +7,7 @@ pub mod anatomy;
 pub mod code;
 mod component;
 mod jsx;
+pub mod mentions;
 mod metadata;
 mod nesting;
 mod outline;
@@ -14,7 +15,7 @@ mod parse;
 
 pub use {
     component::is_component,
-    metadata::{Metadata, Reliance},
+    metadata::Metadata,
     nesting::STACK_BYTES,
     outline::{Binding, DEFAULT_EXPORT, DeclarationKind, Export, Imported, Outline, Request, RequestKind},
     oxc_span::Span,

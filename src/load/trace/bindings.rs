@@ -1,12 +1,13 @@
 //! Reading and assigning variables.
 
 use super::{
-    Frame, Tracer,
-    value::{Kind, ScopeId, Value},
+    Tracer,
+    value::{Frame, Kind, ScopeId, Source, Value},
 };
 use crate::{
     graph::Place,
-    load::step::{Cell, Lack, Need, Usage},
+    load::cell::{AccessKind, Cell},
+    load::step::{Milestone, Missing, Need, Usage},
     project::FileId,
     syntax::{
         DeclarationKind, Span,
@@ -36,121 +37,147 @@ impl<'m> Tracer<'m> {
         let value = match frame.function {
             // Had the function run before, it would have met no hazard that it does not meet on its first run.
             Some(function) if is_set_up_here => {
-                self.set_up_once.extend(function.parameters.is_empty().then_some((file, id)));
+                self.top_levels.set_up_once.extend(function.parameters.is_empty().then_some((file, id)));
                 self.first_value(file, id)
             }
             _ => self.slot_value(file, id),
         };
-        let lack = self.early_local(file, slot, kind).filter(|&lack| lack == Lack::Throws || !is_set_up_here);
-        match lack {
-            Some(lack) if !self.mode.is_silent => {
-                self.read(frame, span, &slot.name, vec![Need::new(Cell::binding(file, &slot.name), lack)], value)
-            }
+        let missing =
+            self.early_local(file, slot, kind).filter(|&missing| missing == Missing::Throws || !is_set_up_here);
+        match missing {
+            Some(missing) if !self.mode.is_silent => self.read(
+                frame,
+                span,
+                &slot.name,
+                vec![Need::new(Milestone::binding(file, &slot.name), missing)],
+                value,
+            ),
             _ => value,
         }
     }
 
     /// What a module's own code gets when it reads a variable before its declaration.
-    fn early_local(&self, file: FileId, slot: &Slot, kind: DeclarationKind) -> Option<Lack> {
+    fn early_local(&self, file: FileId, slot: &Slot, kind: DeclarationKind) -> Option<Missing> {
         let toolchain = self.modules[file].toolchain;
         match kind {
             // tsc keeps an exported variable only on `exports`.
             DeclarationKind::Const | DeclarationKind::Let if slot.is_exported && toolchain.is_tsc_commonjs() => {
-                Some(Lack::Undefined)
+                Some(Missing::Undefined)
             }
             DeclarationKind::Const | DeclarationKind::Let | DeclarationKind::Class => {
                 Some(toolchain.early_local().into())
             }
-            DeclarationKind::Var | DeclarationKind::Enum | DeclarationKind::Namespace => Some(Lack::Undefined),
+            DeclarationKind::Var | DeclarationKind::Enum | DeclarationKind::Namespace => Some(Missing::Undefined),
             _ => None,
         }
     }
 
     /// A variable's value now. Another module's is left to be worked out if it is ever needed.
     pub(super) fn slot_value(&mut self, file: FileId, id: SlotId) -> Value<'m> {
+        let changes = self.read_variable(file, id).is_some();
+        // A callback is looked at late, when a variable may no longer hold what it held at the call.
+        let is_current = file == self.file && !(changes && self.speculation.position.is_some());
+        if is_current { self.first_value(file, id) } else { Kind::Slot(file, id).into() }
+    }
+
+    /// Gives where the variable is declared, if it ever changes.
+    fn read_variable(&mut self, file: FileId, id: SlotId) -> Option<Place> {
         let slot = &self.code(file).slots[id];
-        self.observe(slot.is_reassigned.then(|| Cell::binding(file, &slot.name)));
-        if file == self.file { self.first_value(file, id) } else { Kind::Slot(file, id).into() }
+        let place = slot.is_reassigned.then_some(Place { file, offset: slot.offset })?;
+        self.access(Cell::Variable(place), None, AccessKind::Read);
+        Some(place)
     }
 
     /// A variable's value if no other module has assigned it.
     fn first_value(&mut self, file: FileId, id: SlotId) -> Value<'m> {
         let slot = &self.code(file).slots[id];
-        if let Some(function) = slot.hoisted.as_ref().filter(|_| !self.slots.contains_key(&(file, id))) {
+        if let Some(function) = slot.hoisted.as_ref().filter(|_| !self.top_levels.slots.contains_key(&(file, id))) {
             let frame = self.top_frame(file);
             let outer = std::mem::replace(&mut self.statement, Place { file, offset: function.span.start });
             let value = self.new_function(function, frame);
             self.statement = outer;
-            self.slots.insert((file, id), value);
+            self.top_levels.slots.insert((file, id), value);
         }
         self.run_silently(file, &slot.definers);
         let is_empty_var = slot.kind == SlotKind::Declared(DeclarationKind::Var) && slot.definers.is_empty();
-        self.slots.get(&(file, id)).copied().unwrap_or(if is_empty_var { Value::UNDEFINED } else { Value::UNKNOWN })
+        self.top_levels.slots.get(&(file, id)).copied().unwrap_or(if is_empty_var {
+            Value::UNDEFINED
+        } else {
+            Value::UNKNOWN
+        })
     }
 
     /// Works out a value that stands for another module's. With a `usage`, records that undefined would throw.
     pub(super) fn force(&mut self, mut value: Value<'m>, usage: Option<&Usage>) -> Value<'m> {
-        if let (Some(doubt), Some(usage)) = (value.doubt, usage) {
-            self.check(doubt, usage.clone());
+        if let (Some(unproven), Some(usage)) = (value.unproven, usage) {
+            self.check(unproven, usage.clone());
         }
         for _ in 0..MAX_ALIASES {
             let next = match value.kind {
                 Kind::Slot(file, id) => {
                     let slot = &self.code(file).slots[id];
-                    let state = slot.is_reassigned.then(|| Cell::binding(file, &slot.name));
-                    self.observe(state);
-                    if !self.set_up_once.contains(&(file, id)) {
+                    let changing = self.read_variable(file, id);
+                    if !self.top_levels.set_up_once.contains(&(file, id)) {
                         self.run_silently(file, &slot.setup_calls);
                     }
                     let first = self.first_value(file, id);
-                    if state.is_some() && !self.set_up_once.contains(&(file, id)) {
-                        first.or(Kind::Unknown(state).into())
-                    } else {
-                        first
-                    }
+                    let changing = changing.filter(|_| !self.top_levels.set_up_once.contains(&(file, id)));
+                    changing.map_or(first, |place| first.or(Kind::Unknown(Source::Variable(place)).into()))
                 }
                 Kind::Export(file, name) => self.variable(file, name),
                 Kind::InheritedPrototype(class) => {
-                    match self.objects[class].parent.map(|parent| self.force(parent, None).kind) {
+                    match self.heap.objects[class].parent.map(|parent| self.force(parent, None).kind) {
                         Some(Kind::Object(parent)) => self.prototype_of(parent),
+                        Some(Kind::Unknown(Source::Package(parent))) => {
+                            self.package_values.member(parent, Some("prototype"))
+                        }
                         _ => Value::UNKNOWN,
                     }
                 }
                 Kind::Exports(file) => self.exports_value(file),
                 _ => return value,
             };
-            if let (Some(doubt), Some(usage)) = (next.doubt, usage) {
-                self.check(doubt, usage.clone());
+            if let (Some(unproven), Some(usage)) = (next.unproven, usage) {
+                self.check(unproven, usage.clone());
             }
             // A stale object passes a property read, and the reader has to know that it was one.
-            let may_be_stale =
-                |doubt: &usize| self.doubts[*doubt].needs.iter().any(|need| need.lack == Lack::StaleObject);
-            let doubt = value.doubt.filter(may_be_stale).or(next.doubt).or(value.doubt.filter(|_| usage.is_none()));
-            value = Value { kind: next.kind, doubt, is_guess: value.is_guess || next.is_guess };
+            let may_be_stale = |unproven: &usize| {
+                self.recorder.reads[*unproven].needs.iter().any(|need| need.missing == Missing::StaleObject)
+            };
+            let unproven =
+                value.unproven.filter(may_be_stale).or(next.unproven).or(value.unproven.filter(|_| usage.is_none()));
+            value = Value { kind: next.kind, unproven, is_guess: value.is_guess || next.is_guess };
         }
         Value::UNKNOWN
     }
 
     pub(super) fn read_local(&mut self, frame: Frame<'m>, local: LocalId) -> Value<'m> {
         let Some(scope) = self.scope_of(frame, local) else { return Value::UNKNOWN };
-        self.observe(self.state_of_scope(scope));
-        self.scopes[scope].variables[&local]
+        self.access_local(scope, local, AccessKind::Read);
+        self.heap.scopes[scope].variables[&local]
+    }
+
+    /// A closure's variables are shared once the statement that made them has ended.
+    fn access_local(&mut self, scope: ScopeId, local: LocalId, kind: AccessKind) {
+        if let Some(home) = self.heap.scopes[scope].home.filter(|&home| self.is_for_proof && home != self.statement) {
+            self.access_made_at(home, Some(&compact_str::format_compact!("local {local}")), kind);
+        }
     }
 
     fn scope_of(&self, frame: Frame<'m>, local: LocalId) -> Option<ScopeId> {
-        let mut scopes = std::iter::successors(Some(frame.scope), |&scope| self.scopes[scope].parent);
-        scopes.find(|&scope| self.scopes[scope].variables.contains_key(&local))
+        let mut scopes = std::iter::successors(Some(frame.scope), |&scope| self.heap.scopes[scope].parent);
+        scopes.find(|&scope| self.heap.scopes[scope].variables.contains_key(&local))
     }
 
     pub(super) fn bind(&mut self, frame: Frame<'m>, pattern: &'m Pattern, value: Value<'m>, binding: Binding) {
         match pattern {
             Pattern::Ignore => {}
-            Pattern::Global(name) => self.write(Some(Cell::global(name))),
+            Pattern::Global(name) => self.access(Cell::Globals, Some(name), AccessKind::Register),
             Pattern::Slot(slot) => self.bind_slot(frame.file, *slot, value, binding),
             Pattern::Local(local) => {
                 let scope = self.scope_of(frame, *local).filter(|_| binding == Binding::Assign);
-                self.write(scope.and_then(|scope| self.state_of_scope(scope)));
-                let scope = &mut self.scopes[scope.unwrap_or(frame.scope)];
+                scope.inspect(|&scope| self.access_local(scope, *local, AccessKind::Write));
+                let scope = &mut self.heap.scopes[scope.unwrap_or(frame.scope)];
                 let is_weak = binding == Binding::Assign && self.mode.conditions > scope.conditions;
                 let held = scope.variables.entry(*local).or_insert(value);
                 *held = if is_weak { held.or(value) } else { value };
@@ -191,19 +218,23 @@ impl<'m> Tracer<'m> {
 
     fn bind_slot(&mut self, file: FileId, id: SlotId, value: Value<'m>, binding: Binding) {
         let slot = &self.code(file).slots[id];
-        let cell = Cell::binding(file, &slot.name);
-        self.set(cell);
+        let milestone = Milestone::binding(file, &slot.name);
+        self.set(milestone);
         // A function declaration is bound from the start.
         if slot.hoisted.is_some() && binding == Binding::Declare {
             return;
         }
         // Filling another module's variable once, on demand, gives the same result whoever does it first.
-        if binding == Binding::Assign && (file == self.file || !self.set_up_once.contains(&(file, id))) {
-            self.write(Some(cell));
+        if binding == Binding::Assign && (file == self.file || !self.top_levels.set_up_once.contains(&(file, id))) {
+            self.access(Cell::Variable(Place { file, offset: slot.offset }), None, AccessKind::Write);
         }
-        let value = if binding == Binding::Declare { self.copied_at(value, cell) } else { value };
+        // Whatever it is, other modules can now reach it by this name.
+        let is_anonymous = value.kind == Kind::UNKNOWN && binding == Binding::Declare;
+        let value =
+            if is_anonymous { Value { kind: Kind::Unknown(Source::Object(self.statement)), ..value } } else { value };
+        let value = if binding == Binding::Declare { self.copied_at(value, milestone) } else { value };
         let is_weak = self.mode.conditions > 0;
-        let held = self.slots.entry((file, id)).or_insert(Value::UNDEFINED);
+        let held = self.top_levels.slots.entry((file, id)).or_insert(Value::UNDEFINED);
         *held = if is_weak { held.or(value) } else { value };
     }
 
@@ -214,7 +245,7 @@ impl<'m> Tracer<'m> {
         }
         let value = self.force(value, None);
         let is_open =
-            value.is_guess || value.doubt.is_some() || matches!(value.kind, Kind::Unknown(_) | Kind::Global { .. });
+            value.is_guess || value.unproven.is_some() || matches!(value.kind, Kind::Unknown(_) | Kind::Global { .. });
         (!is_open).then_some(value.kind)
     }
 }

@@ -1,13 +1,14 @@
 //! Follows calls into the functions that they run.
 
 use super::{
-    Frame, Tracer,
+    Tracer,
     bindings::Binding,
-    statements::Flow,
-    value::{Callable, Kind, Value},
+    control::{Flow, Invocation},
+    heap::Callable,
+    value::{Frame, Kind, Purpose, Value},
 };
 use crate::{
-    load::step::{Cell, TouchKind, Usage},
+    load::step::Usage,
     syntax::{
         Span,
         code::{Call, Expr, Function},
@@ -15,42 +16,6 @@ use crate::{
 };
 
 const MAX_CALL_DEPTH: usize = 40;
-
-/// What an expression's value is wanted for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    Value,
-    /// Only whether it is there.
-    Test,
-    /// Nothing, so a call is made for its effect.
-    Statement,
-    /// The module waits for it.
-    Await {
-        is_statement: bool,
-    },
-}
-
-impl Purpose {
-    pub(super) fn is_statement(self) -> bool {
-        matches!(self, Self::Statement | Self::Await { is_statement: true })
-    }
-}
-
-/// A call whose callee and arguments have been evaluated.
-#[derive(Clone, Copy)]
-pub struct Invocation<'i, 'm> {
-    pub frame: Frame<'m>,
-    pub this: Value<'m>,
-    pub arguments: &'i [Value<'m>],
-    pub span: Span,
-    pub purpose: Purpose,
-}
-
-impl<'m> Invocation<'_, 'm> {
-    pub(super) fn argument(&self, index: usize) -> Value<'m> {
-        self.arguments.get(index).copied().unwrap_or(Value::UNDEFINED)
-    }
-}
 
 impl<'m> Tracer<'m> {
     pub(super) fn evaluate_call(&mut self, frame: Frame<'m>, call: &'m Call, purpose: Purpose) -> Value<'m> {
@@ -70,8 +35,8 @@ impl<'m> Tracer<'m> {
             let invocation = Invocation { frame, this, arguments: &arguments, span, purpose };
             match (tracer.force(callee, None).kind, method) {
                 (Kind::Unknown(_), Some(method)) => {
-                    tracer.force(callee, Some(&Usage::Call));
-                    tracer.call_unknown_method(method, invocation)
+                    let callee = tracer.force(callee, Some(&Usage::Call));
+                    tracer.call_unknown_method(callee, method, invocation)
                 }
                 _ => tracer.invoke(callee, invocation),
             }
@@ -92,7 +57,7 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn invoke(&mut self, callee: Value<'m>, invocation: Invocation<'_, 'm>) -> Value<'m> {
         let callee = self.force(callee, Some(&Usage::Call));
-        let callable = if let Kind::Object(object) = callee.kind { self.objects[object].callable } else { None };
+        let callable = if let Kind::Object(object) = callee.kind { self.heap.objects[object].callable } else { None };
         self.conditionally(callee.is_guess, |tracer| match (callable, callee.kind) {
             (Some(Callable::Function(function, closure)), _) => {
                 tracer.run_function(function, closure, callee, invocation)
@@ -103,7 +68,7 @@ impl<'m> Tracer<'m> {
             }
             (Some(Callable::AnyOf), _) => {
                 tracer.call_each(callee, |tracer, candidate| _ = tracer.invoke(candidate, invocation));
-                tracer.call_opaque(callee, invocation)
+                tracer.call_opaque(Value::UNKNOWN, invocation)
             }
             (_, Kind::Global { root, key }) => tracer.call_global(root, key, invocation),
             (_, kind) if kind.is_primitive() => Value::UNKNOWN,
@@ -111,35 +76,10 @@ impl<'m> Tracer<'m> {
         })
     }
 
-    /// A call into code that cannot be seen. Made for its effect, it has one.
-    pub(super) fn call_opaque(&mut self, callee: Value<'m>, invocation: Invocation<'_, 'm>) -> Value<'m> {
-        let state = self.state_of(callee);
-        if invocation.purpose.is_statement() {
-            self.write(state.map(|state| if state == Cell::RUNTIME { Cell::OUTSIDE } else { state }));
-            self.write(Some(Cell::OUTPUT));
-        } else if state == Some(Cell::OUTSIDE) {
-            self.touch(Cell::ENVIRONMENT, TouchKind::MayWrite);
-            if let [name, thing, ..] = invocation.arguments
-                && matches!(name.kind, Kind::Text(_))
-                && !thing.kind.is_primitive()
-                && invocation.this.kind != Kind::Undefined
-            {
-                self.touch(Cell::OUTSIDE, TouchKind::Register);
-            }
-        }
-        self.observe(matches!(state, Some(Cell::OUTSIDE | Cell::RUNTIME)).then_some(Cell::OUTSIDE));
-        for &argument in invocation.arguments {
-            self.conditionally(true, |tracer| tracer.step_generator(argument));
-            self.use_up(argument);
-            self.escape(argument);
-        }
-        Kind::Unknown(state).into()
-    }
-
     /// Takes one step from the budget. Code that is left unseen for want of it counts as an effect.
     pub(super) fn spend(&mut self) -> bool {
         if self.calls_left == 0 {
-            self.write(Some(Cell::OUTPUT));
+            self.write_outside();
             return false;
         }
         self.calls_left -= 1;
@@ -154,11 +94,11 @@ impl<'m> Tracer<'m> {
         invocation: Invocation<'_, 'm>,
     ) -> Value<'m> {
         // One level of recursion shows all that a function does.
-        let is_recursive = self.depth_in(closure.place(function.span)) > 1;
-        if (function.is_generator && function.is_async) || is_recursive || self.is_suspended {
+        let is_recursive = self.stack.depth_in(closure.place(function.span)) > 1;
+        if (function.is_generator && function.is_async) || is_recursive || self.stack.is_suspended {
             return Value::UNKNOWN;
         }
-        if self.calls.len() > MAX_CALL_DEPTH || !self.spend() {
+        if self.stack.calls.len() > MAX_CALL_DEPTH || !self.spend() {
             return self.call_opaque(Value::UNKNOWN, invocation);
         }
         let is_awaited = invocation.frame.is_awaited && matches!(invocation.purpose, Purpose::Await { .. });
@@ -170,11 +110,11 @@ impl<'m> Tracer<'m> {
             purpose: if invocation.purpose == Purpose::Test { Purpose::Value } else { invocation.purpose },
             ..closure
         };
-        self.calls.push((invocation.frame.place(invocation.span), closure.place(function.span)));
-        let (outer_returned, outer_async) = (self.returned.take(), self.mode.in_async);
+        self.stack.calls.push((invocation.frame.place(invocation.span), closure.place(function.span)));
+        let (outer_returned, outer_async) = (self.stack.returned.take(), self.mode.in_async);
         self.mode.in_async |= function.is_async && !is_awaited;
 
-        self.scopes[frame.scope].variables.extend(function.own_name.map(|name| (name, callee)));
+        self.heap.scopes[frame.scope].variables.extend(function.own_name.map(|name| (name, callee)));
         for (index, parameter) in function.parameters.iter().enumerate() {
             self.bind(frame, parameter, invocation.argument(index), Binding::Declare);
         }
@@ -185,16 +125,16 @@ impl<'m> Tracer<'m> {
             self.bind(frame, rest, others, Binding::Declare);
         }
         let flow = if function.is_generator {
-            self.returned = Some(self.new_generator(function, frame));
+            self.stack.returned = Some(self.new_generator(function, frame));
             Flow { stops: true, ..Flow::default() }
         } else {
             self.execute(frame, &function.body)
         };
 
-        let returned = std::mem::replace(&mut self.returned, outer_returned);
+        let returned = std::mem::replace(&mut self.stack.returned, outer_returned);
         self.mode.in_async = outer_async;
-        self.is_suspended = false;
-        self.calls.pop();
+        self.stack.is_suspended = false;
+        self.stack.calls.pop();
         match returned {
             _ if function.is_async && !is_awaited => Value::UNKNOWN,
             Some(value) if flow.stops => value,

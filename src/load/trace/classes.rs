@@ -1,17 +1,22 @@
 //! Defining classes and constructing objects.
 
 use super::{
-    Frame, Tracer,
-    calls::{Invocation, Purpose},
-    value::{Callable, Kind, ObjectId, Value},
+    Tracer,
+    control::Invocation,
+    heap::Callable,
+    value::{Frame, Kind, ObjectId, Purpose, Source, Value},
 };
 use crate::{
     graph::End,
-    load::step::{Cell, Usage},
+    load::{
+        cell::{AccessKind, Cell},
+        step::Usage,
+    },
+    packages::Target,
     project::{Compiler, Effect},
     syntax::{
-        DeclarationKind, Reliance, Span,
-        code::{Class, Expr, SlotKind},
+        DeclarationKind, Span,
+        code::{Class, Expr, MetadataRead, SlotKind},
     },
 };
 
@@ -21,7 +26,7 @@ impl<'m> Tracer<'m> {
         let frame = Frame { scope: self.new_scope(outer.scope), ..outer };
         let object = self.new_callable(Callable::Class(class, frame));
         let value = Value::from(Kind::Object(object));
-        self.scopes[frame.scope].variables.extend(class.own_name.map(|name| (name, value)));
+        self.heap.scopes[frame.scope].variables.extend(class.own_name.map(|name| (name, value)));
         if let Some(parent) = parent {
             if !self.mode.is_silent {
                 self.force(parent, Some(&Usage::Extend));
@@ -40,8 +45,8 @@ impl<'m> Tracer<'m> {
         if !self.mode.is_silent {
             let decorators: Vec<_> =
                 class.decorators.iter().map(|(it, span)| (self.evaluate(frame, it), *span)).collect();
-            for (annotation, reliance) in &class.metadata {
-                self.read_annotation(frame, annotation, *reliance);
+            for read in &class.metadata {
+                self.read_annotation(frame, read, &decorators);
             }
             for (decorator, span) in decorators {
                 self.decorate(frame, decorator, value, span);
@@ -51,14 +56,15 @@ impl<'m> Tracer<'m> {
     }
 
     pub(super) fn inherit(&mut self, child: ObjectId, parent: Value<'m>) {
-        self.objects[child].parent = Some(parent);
+        self.heap.objects[child].parent = Some(parent);
         if let Kind::Object(prototype) = self.prototype_of(child).kind {
-            self.objects[prototype].parent = Some(Kind::InheritedPrototype(child).into());
+            self.heap.objects[prototype].parent = Some(Kind::InheritedPrototype(child).into());
         }
     }
 
     /// tsc reads an annotation only if it names a class; other compilers cannot tell, and read any value.
-    fn read_annotation(&mut self, frame: Frame<'m>, annotation: &'m Expr, reliance: Reliance) {
+    fn read_annotation(&mut self, frame: Frame<'m>, read: &'m MetadataRead, decorators: &[(Value<'m>, Span)]) {
+        let annotation = &read.annotation;
         let kind = match annotation {
             Expr::Slot(slot, _) => match self.code(frame.file).slots[*slot].kind {
                 SlotKind::Declared(kind) => Some(kind),
@@ -77,20 +83,32 @@ impl<'m> Tracer<'m> {
         // Where an early read only records `undefined`, it harms just the decorators that rely on the record.
         let is_own = matches!(annotation, Expr::Slot(slot, _) if matches!(self.code(frame.file).slots[*slot].kind, SlotKind::Declared(_)));
         let can_throw = is_own || toolchain.early_export() == Effect::Throws;
-        if can_throw || reliance != Reliance::None {
+        let needs: Vec<_> = read.readers.iter().map(|&index| self.needs_metadata(decorators[index].0)).collect();
+        let is_needed = !read.is_named && !read.may_be_overridden && needs.contains(&Some(true));
+        if can_throw {
             let recorded = self.evaluate(frame, annotation);
-            self.note_guard(recorded.doubt.filter(|_| reliance != Reliance::Full));
+            self.recorder.note_guard(recorded.unproven.filter(|_| !is_needed));
+        } else if !read.is_named || needs.iter().any(|&it| it != Some(false)) {
+            self.conditionally(!is_needed, |tracer| tracer.evaluate(frame, annotation));
+        }
+    }
+
+    /// Whether a decorator relies on the types that the compiler records, if that can be told.
+    fn needs_metadata(&mut self, decorator: Value<'m>) -> Option<bool> {
+        match self.force(decorator, None).kind {
+            Kind::Unknown(Source::Package(id)) => {
+                self.package_values.fact(id).map(|it| it.fact.reads.contains(&Target::Metadata))
+            }
+            Kind::Object(_) => self.modules.reads_decorator_metadata().then_some(true),
+            _ => None,
         }
     }
 
     pub(super) fn decorate(&mut self, frame: Frame<'m>, decorator: Value<'m>, class: Value<'m>, span: Span) {
-        if let Kind::Object(_) = self.force(decorator, Some(&Usage::Call)).kind {
-            let arguments = [class, Value::UNKNOWN, Value::UNKNOWN];
-            self.call(frame, decorator, Value::UNDEFINED, &arguments, span, Purpose::Value);
-        } else {
-            // A package's decorator registers the class somewhere.
-            self.write(Some(Cell::OUTPUT));
-        }
+        // Compilers record metadata only if its polyfill has been loaded.
+        self.access(Cell::Globals, Some("Reflect"), AccessKind::ReadStandard);
+        let arguments = [class, Value::UNKNOWN, Value::UNKNOWN];
+        self.call(frame, decorator, Value::UNDEFINED, &arguments, span, Purpose::Value);
     }
 
     pub(super) fn construct(
@@ -102,23 +120,18 @@ impl<'m> Tracer<'m> {
         purpose: Purpose,
     ) -> Value<'m> {
         let callee = self.force(callee, Some(&Usage::Construct));
-        let invocation = Invocation { frame, this: Value::UNKNOWN, arguments, span, purpose };
+        let invocation = Invocation { frame, this: Value::UNDEFINED, arguments, span, purpose };
         match callee.kind {
             Kind::Object(constructor) => {
                 let instance = self.new_object();
                 let prototype = self.prototype_of(constructor);
-                self.objects[instance].parent = Some(prototype);
+                self.heap.objects[instance].parent = Some(prototype);
                 let this = Value::from(Kind::Object(instance));
                 let invocation = Invocation { this, purpose: Purpose::Value, ..invocation };
                 self.conditionally(callee.is_guess, |tracer| tracer.initialise(callee, invocation));
                 Value { is_guess: callee.is_guess, ..this }
             }
-            Kind::Global { root, key } => self.construct_global(key.unwrap_or(root), invocation),
-            // An instance of one of Node's own classes, such as an emitter, is state of its own.
-            Kind::Unknown(Some(Cell::RUNTIME)) => {
-                self.call_opaque(callee, invocation);
-                self.new_open_object()
-            }
+            Kind::Global { root, key } => self.construct_global(root, key.unwrap_or(root), invocation),
             _ => self.call_opaque(callee, invocation),
         }
     }
@@ -126,12 +139,17 @@ impl<'m> Tracer<'m> {
     /// Runs `constructor` on the new object `invocation.this`.
     fn initialise(&mut self, constructor: Value<'m>, invocation: Invocation<'_, 'm>) {
         let constructor = self.force(constructor, None);
-        let Kind::Object(object) = constructor.kind else { return self.escape(invocation.this) };
-        let callable = self.objects[object].callable;
+        let Kind::Object(object) = constructor.kind else {
+            if let Source::Package(_) = self.source_of(constructor) {
+                self.call_opaque(constructor, invocation);
+            }
+            return self.escape(invocation.this);
+        };
+        let callable = self.heap.objects[object].callable;
         match callable {
             Some(Callable::Class(class, closure)) if self.spend() => {
                 let closure = Frame { home: Some(object), ..closure };
-                let parent = self.objects[object].parent;
+                let parent = self.heap.objects[object].parent;
                 if let Some(parent) = parent.filter(|_| class.constructor.is_none()) {
                     self.initialise(parent, invocation);
                 }
@@ -154,24 +172,24 @@ impl<'m> Tracer<'m> {
     }
 
     fn initialise_fields(&mut self, object: ObjectId, invocation: Invocation<'_, 'm>) {
-        let Some(Callable::Class(class, closure)) = self.objects[object].callable else { return };
+        let Some(Callable::Class(class, closure)) = self.heap.objects[object].callable else { return };
         // A field that builds its own class would never end.
-        if self.depth_in(closure.place(class.span)) > 0 {
+        if self.stack.depth_in(closure.place(class.span)) > 0 {
             return;
         }
-        self.calls.push((invocation.frame.place(invocation.span), closure.place(class.span)));
+        self.stack.calls.push((invocation.frame.place(invocation.span), closure.place(class.span)));
         self.execute_all(
             Frame { this: invocation.this, home: Some(object), is_awaited: false, ..closure },
             class.fields.iter(),
         );
-        self.calls.pop();
+        self.stack.calls.pop();
     }
 
     pub(super) fn call_parent_constructor(&mut self, frame: Frame<'m>, arguments: &'m [Expr], span: Span) -> Value<'m> {
         let arguments = self.arguments(frame, arguments);
         let invocation = Invocation { frame, this: frame.this, arguments: &arguments, span, purpose: Purpose::Value };
         if let Some(class) = frame.home {
-            self.initialise(self.objects[class].parent.unwrap_or(Value::UNKNOWN), invocation);
+            self.initialise(self.heap.objects[class].parent.unwrap_or(Value::UNKNOWN), invocation);
             self.initialise_fields(class, invocation);
         }
         frame.this

@@ -2,24 +2,18 @@
 
 use super::{
     Tracer,
-    calls::Invocation,
-    statements::{Flow, MAX_ITEMS},
-    value::{Callable, Collection, Kind, ObjectId, Value},
+    control::{Flow, Invocation, MAX_ITEMS},
+    heap::{Callable, Collection, Listener},
+    value::{Kind, ObjectId, Value},
 };
 use crate::load::step::Usage;
 
-pub struct Listener<'m> {
-    emitter: Kind<'m>,
-    event: Kind<'m>,
-    callback: Value<'m>,
-}
-
 impl<'m> Tracer<'m> {
     pub(super) fn new_collection(&mut self, kind: Collection, source: Value<'m>) -> Value<'m> {
-        let (mut items, _) = self.items_of(source, source.doubt.is_none().then_some(&Usage::Iterate));
+        let (mut items, _) = self.items_of(source, source.unproven.is_none().then_some(&Usage::Iterate));
         items.truncate(MAX_ITEMS);
         let object = self.new_object();
-        let it = &mut self.objects[object];
+        let it = &mut self.heap.objects[object];
         (it.items, it.collection, it.is_open) = (Some(items), Some(kind), true);
         Kind::Object(object).into()
     }
@@ -31,7 +25,7 @@ impl<'m> Tracer<'m> {
         method: &str,
         call: Invocation<'_, 'm>,
     ) -> Option<Value<'m>> {
-        let (kind, this) = (self.objects[object].collection?, Value::from(Kind::Object(object)));
+        let (kind, this) = (self.heap.objects[object].collection?, Value::from(Kind::Object(object)));
         match method {
             "set" | "add" => self.add_item(object, kind, call),
             "get" => {
@@ -49,7 +43,8 @@ impl<'m> Tracer<'m> {
             }
             "forEach" => {
                 let values: Vec<_> = self.pairs(this, kind).into_iter().map(|(_, value)| value).collect();
-                self.for_each(&values, Some(self.part_of(this)), |tracer, value| {
+                let rest = self.part_of(this);
+                self.for_each(&values, Some(rest), |tracer, value| {
                     let arguments = &[value, Value::UNKNOWN, this];
                     tracer.invoke(call.argument(0), Invocation { this: Value::UNKNOWN, arguments, ..call });
                     Flow::default()
@@ -71,33 +66,34 @@ impl<'m> Tracer<'m> {
     }
 
     fn add_item(&mut self, object: ObjectId, kind: Collection, call: Invocation<'_, 'm>) -> Option<Value<'m>> {
-        let (this, is_guess) = (Kind::Object(object).into(), self.mode.conditions > self.objects[object].conditions);
+        let (this, is_guess) =
+            (Kind::Object(object).into(), self.mode.conditions > self.heap.objects[object].conditions);
         let key = self.settled(call.argument(0)).filter(|_| !is_guess);
         let replaced = key
             .and_then(|key| self.pairs(this, kind).into_iter().position(|(other, _)| self.settled(other) == Some(key)));
         let value = Value { is_guess, ..*call.arguments.last()? };
         let item = if kind == Collection::Map { self.new_array(vec![call.argument(0), value], false) } else { value };
-        let items = self.objects[object].items.as_mut()?;
+        let items = self.heap.objects[object].items.as_mut()?;
         match replaced {
             Some(index) => items[index] = item,
             None => items.extend((items.len() < MAX_ITEMS).then_some(item)),
         }
-        self.write(self.state_of(this));
+        self.write_part(this, None);
         Some(this)
     }
 
     /// What an unknown key takes out of `container`. Calling it may call any of the `candidates`.
     pub(super) fn any_of(&mut self, container: ObjectId, mut candidates: Vec<Value<'m>>) -> Value<'m> {
         candidates.retain(|it| match it.kind {
-            Kind::Object(object) => self.objects[object].callable.is_some(),
+            Kind::Object(object) => self.heap.objects[object].callable.is_some(),
             kind => matches!(kind, Kind::Slot(..) | Kind::Export(..)),
         });
         if candidates.is_empty() {
             return self.part_of(Kind::Object(container).into());
         }
         let any = self.new_callable(Callable::AnyOf);
-        self.objects[any].items = Some(candidates);
-        self.objects[any].home = self.objects[container].home;
+        self.heap.objects[any].items = Some(candidates);
+        self.heap.objects[any].home = self.heap.objects[container].home;
         Value { is_guess: true, ..Kind::Object(any).into() }
     }
 
@@ -121,26 +117,30 @@ impl<'m> Tracer<'m> {
     }
 
     /// Remembers a listener, or runs those of an event. The call still counts as any unknown one does.
-    pub(super) fn follow_events(&mut self, emitter: Kind<'m>, method: &str, call: Invocation<'_, 'm>) {
+    pub(super) fn follow_events(&mut self, emitter: Kind<'m>, method: &str, is_known: bool, call: Invocation<'_, 'm>) {
         let event = |tracer: &mut Self| tracer.settled(call.argument(0));
         match method {
             "on" | "once" | "addListener" | "prependListener" if let Some(event) = event(self) => {
                 let callback = Value { is_guess: self.mode.conditions > 0, ..call.argument(1) };
-                self.listeners.push(Listener { emitter, event, callback });
+                self.heap.listeners.push(Listener { emitter, event, callback });
             }
             // Which listener goes is not worked out.
             "off" | "removeListener" | "removeAllListeners" => {
-                self.listeners.iter_mut().filter(|it| it.emitter == emitter).for_each(|it| it.callback.is_guess = true);
+                self.heap
+                    .listeners
+                    .iter_mut()
+                    .filter(|it| it.emitter == emitter)
+                    .for_each(|it| it.callback.is_guess = true);
             }
-            "emit" if let Some(event) = event(self) => self.emit(emitter, event, call),
+            "emit" if let Some(event) = event(self) => self.emit(emitter, event, is_known, call),
             _ => {}
         }
     }
 
-    fn emit(&mut self, emitter: Kind<'m>, event: Kind<'m>, call: Invocation<'_, 'm>) {
-        let listening = self.listeners.iter().filter(|it| (it.emitter, it.event) == (emitter, event));
-        // Emitters that a package made cannot be told apart.
-        let is_open = !matches!(emitter, Kind::Object(_));
+    fn emit(&mut self, emitter: Kind<'m>, event: Kind<'m>, is_known: bool, call: Invocation<'_, 'm>) {
+        let listening = self.heap.listeners.iter().filter(|it| (it.emitter, it.event) == (emitter, event));
+        // What an unknown package means by `emit` is a guess.
+        let is_open = !is_known && !matches!(emitter, Kind::Object(_));
         for callback in listening.map(|it| it.callback).collect::<Vec<_>>() {
             self.conditionally(is_open, |it| {
                 it.invoke(callback, Invocation { arguments: call.arguments.get(1..).unwrap_or_default(), ..call })

@@ -1,14 +1,14 @@
 //! Evaluates expressions.
 
 use super::{
-    Frame, Tracer,
+    Tracer,
     bindings::Binding,
-    calls::Purpose,
+    heap::Property,
     protocols::{HAS_INSTANCE, TO_NUMBER, TO_TEXT},
-    value::{Kind, ObjectId, Property, Value},
+    value::{Frame, Kind, ObjectId, Purpose, Value},
 };
 use crate::{
-    load::step::{Cell, Usage},
+    load::step::Usage,
     project::Compiler,
     syntax::{
         DeclarationKind, Span,
@@ -31,9 +31,9 @@ impl<'m> Tracer<'m> {
             Expr::Text(value) => Kind::Text(value).into(),
             Expr::Slot(slot, span) => self.read_slot(frame, *slot, *span, purpose == Purpose::Test),
             Expr::Local(local) => self.read_local(frame, *local),
-            Expr::Global(name) => self.global(frame, name),
+            Expr::Global(name) => self.free_variable(frame, name),
             Expr::This => frame.this,
-            Expr::Super => frame.home.and_then(|home| self.objects[home].parent).unwrap_or(Value::UNKNOWN),
+            Expr::Super => frame.home.and_then(|home| self.heap.objects[home].parent).unwrap_or(Value::UNKNOWN),
             Expr::Member(member) if self.is_inlined_member(frame, member) => Value::UNKNOWN,
             Expr::Member(member) => {
                 let (object, key) = self.object_and_key(frame, member);
@@ -106,10 +106,12 @@ impl<'m> Tracer<'m> {
                 value
             }
             Expr::Require { request, is_bare } => self.require(frame, *request, *is_bare),
-            Expr::Import(request) => match self.modules[frame.file].targets[*request].file() {
-                Some(target) => Kind::Import { target, site: self.site(frame.file, *request), is_bare: true }.into(),
-                None => Value::OUTSIDE,
-            },
+            Expr::Import(request) => self.import_call(frame, *request, purpose),
+            Expr::ComputedImport(specifier) => {
+                self.evaluate(frame, specifier);
+                self.write_outside();
+                Value::UNKNOWN
+            }
             Expr::Amd { request, is_used } => {
                 self.amd_dependency(frame, *request, *is_used);
                 Value::UNKNOWN
@@ -133,17 +135,9 @@ impl<'m> Tracer<'m> {
         }
         self.evaluate_for(frame, operand, purpose);
         // The rest of the function takes its turn among other waiting code.
-        self.write(Some(Cell::OUTPUT));
-        self.is_suspended = true;
+        self.write_outside();
+        self.stack.is_suspended = true;
         Value::UNKNOWN
-    }
-
-    /// The result depends on what `value` holds at this moment.
-    pub(super) fn use_up(&mut self, value: Value<'m>) {
-        if !self.mode.is_silent {
-            let value = self.force(value, None);
-            self.observe(self.state_of(value).filter(|_| matches!(value.kind, Kind::Object(_))));
-        }
     }
 
     fn convert(&mut self, value: Value<'m>, methods: &[&str]) {
@@ -155,7 +149,7 @@ impl<'m> Tracer<'m> {
     /// Whether a condition holds, if that is certain.
     pub(super) fn test(&mut self, frame: Frame<'m>, condition: &'m Expr) -> Option<bool> {
         let value = self.evaluate_for(frame, condition, Purpose::Test);
-        self.recorded.tested.extend(value.doubt);
+        self.recorder.tested.extend(value.unproven);
         self.settled(value).map(is_truthy)
     }
 
@@ -171,7 +165,7 @@ impl<'m> Tracer<'m> {
             || frame.function.is_some()
             || self.is_own_var(frame, left);
         let first = self.evaluate_for(frame, left, if is_guard { Purpose::Test } else { Purpose::Value });
-        self.recorded.tested.extend(first.doubt);
+        self.recorder.tested.extend(first.unproven);
         let goes_on = self.settled(first).map(|kind| match operator {
             LogicalOperator::And => is_truthy(kind),
             LogicalOperator::Or => !is_truthy(kind),
@@ -191,11 +185,11 @@ impl<'m> Tracer<'m> {
                     }
                     // `x || (x = {})` is as good as its second half.
                     (LogicalOperator::Or | LogicalOperator::Coalesce, _)
-                        if matches!(right, Expr::Assign(..)) && first.kind == Kind::Unknown(None) =>
+                        if matches!(right, Expr::Assign(..)) && first.kind == Kind::UNKNOWN =>
                     {
                         second
                     }
-                    _ => Value { doubt: None, ..second.or(first) },
+                    _ => Value { unproven: None, ..second.or(first) },
                 }
             }
         }
@@ -214,7 +208,7 @@ impl<'m> Tracer<'m> {
             Purpose::Value
         };
         let (left, right) = (self.evaluate_for(frame, left, purpose), self.evaluate(frame, right));
-        self.note_guard(left.doubt.filter(|_| purpose == Purpose::Test));
+        self.recorder.note_guard(left.unproven.filter(|_| purpose == Purpose::Test));
         if operator.is_relational() {
             let is_instanceof = operator == BinaryOperator::Instanceof;
             self.force(right, Some(if is_instanceof { &Usage::InstanceOf } else { &Usage::Inspect }));
@@ -250,21 +244,21 @@ impl<'m> Tracer<'m> {
             (BinaryOperator::GreaterEqualThan, Kind::Number(a), Kind::Number(b)) => Kind::Bool(a >= b),
             (BinaryOperator::Addition, Kind::Number(a), Kind::Number(b)) => Kind::Number(a + b),
             (BinaryOperator::Subtraction, Kind::Number(a), Kind::Number(b)) => Kind::Number(a - b),
-            _ => Kind::Unknown(None),
+            _ => Kind::UNKNOWN,
         };
         kind.into()
     }
 
     fn type_of(&mut self, frame: Frame<'m>, operand: &'m Expr) -> Value<'m> {
         let value = self.evaluate_for(frame, operand, Purpose::Test);
-        self.note_guard(value.doubt);
+        self.recorder.note_guard(value.unproven);
         Kind::Text(match self.settled(value) {
             None => return Value::UNKNOWN,
             Some(Kind::Undefined) => "undefined",
             Some(Kind::Bool(_)) => "boolean",
             Some(Kind::Number(_)) => "number",
             Some(Kind::Text(_)) => "string",
-            Some(Kind::Object(object)) if self.objects[object].callable.is_some() => "function",
+            Some(Kind::Object(object)) if self.heap.objects[object].callable.is_some() => "function",
             Some(Kind::Exports(file)) if file != frame.file => return Value::UNKNOWN,
             Some(_) => "object",
         })
@@ -281,7 +275,7 @@ impl<'m> Tracer<'m> {
                 ),
                 code::Property::Setter(key, setter) => {
                     let (key, setter) = (self.key(frame, key), self.new_function(setter, frame));
-                    self.objects[object].setters.extend(key.map(|key| (key, setter)));
+                    self.heap.objects[object].setters.extend(key.map(|key| (key, setter)));
                     continue;
                 }
                 code::Property::Spread(source) => {
@@ -290,13 +284,15 @@ impl<'m> Tracer<'m> {
                     if is_open {
                         self.escape(Kind::Object(object).into());
                     }
-                    self.objects[object].properties.extend(entries.into_iter().map(|(key, value)| (key, value.into())));
+                    self.heap.objects[object]
+                        .properties
+                        .extend(entries.into_iter().map(|(key, value)| (key, value.into())));
                     continue;
                 }
             };
             match key {
-                Some(key) => drop(self.objects[object].properties.insert(key, property)),
-                None => self.objects[object].is_open = true,
+                Some(key) => drop(self.heap.objects[object].properties.insert(key, property)),
+                None => self.heap.objects[object].is_open = true,
             }
         }
     }

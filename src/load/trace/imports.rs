@@ -1,12 +1,12 @@
 //! Import statements, and what a read through them needs under each toolchain.
 
 use super::{
-    Frame, Tracer,
-    value::{Kind, Value},
+    Tracer,
+    value::{Frame, Kind, Purpose, Value},
 };
 use crate::{
     graph::{End, Hop, Module, Place, Route, stars},
-    load::step::{Cell, How, Lack, Need, Step, Usage},
+    load::step::{How, Milestone, Missing, Need, Step, Usage},
     project::{Compiler, FileId, Format, Resolution},
     syntax::{DEFAULT_EXPORT, DeclarationKind, Export, RequestKind, Span},
 };
@@ -27,10 +27,9 @@ impl<'m> Tracer<'m> {
                     self.copy_names(frame, target, request.statement);
                 }
             }
-            _ if request.kind == RequestKind::Bare => self.write(Some(Cell::OUTSIDE)),
-            _ => {}
+            _ => self.load_external(frame.file, index, request.kind == RequestKind::Bare),
         }
-        self.set(self.request_cell(frame.file, index));
+        self.set(self.request_milestone(frame.file, index));
         if copies_default(module, index) {
             self.read_import(frame, index, 0, request.bindings[0].span, false);
         }
@@ -38,14 +37,14 @@ impl<'m> Tracer<'m> {
 
     /// A compiled `export *` copies names once. Those that `barrel` has yet to copy itself are lost for good.
     pub(super) fn copy_names(&mut self, frame: Frame<'m>, barrel: FileId, span: Span) {
-        self.recorded.consulted.insert(barrel);
+        self.recorder.consulted.insert(barrel);
         let module = &self.modules[barrel];
         for (request, _) in stars(module)
             .filter(|&(request, _)| module.toolchain.links_late() && !module.outline.requests[request].is_type)
         {
-            let needs = vec![Need::new(self.request_cell(barrel, request), Lack::Undefined)];
-            if let Some(doubt) = self.doubt(frame, span, "*", needs, Value::UNKNOWN).doubt {
-                self.check(doubt, Usage::CopyNames { barrel, request });
+            let needs = vec![Need::new(self.request_milestone(barrel, request), Missing::Undefined)];
+            if let Some(unproven) = self.defer_read(frame, span, "*", needs, Value::UNKNOWN).unproven {
+                self.check(unproven, Usage::CopyNames { barrel, request });
             }
         }
     }
@@ -54,8 +53,8 @@ impl<'m> Tracer<'m> {
         Place { file, offset: self.modules[file].outline.requests[request].literal.start }
     }
 
-    fn request_cell(&self, file: FileId, request: usize) -> Cell {
-        Cell::at(file, self.site(file, request).offset)
+    fn request_milestone(&self, file: FileId, request: usize) -> Milestone {
+        Milestone::at(file, self.site(file, request).offset)
     }
 
     pub(super) fn read_import(
@@ -82,24 +81,26 @@ impl<'m> Tracer<'m> {
         if let (RequestKind::Defer, Some(target)) = (request.kind, module.targets[index].file()) {
             self.load(target, How::Require, self.site(frame.file, index));
         }
-        let imported = self.request_cell(frame.file, index);
+        let imported = self.request_milestone(frame.file, index);
         let name = &request.bindings[binding].local;
         // The compiler's own variable for the import does not exist until its `require` has returned.
-        let mut needs = Vec::from_iter(toolchain.links_late().then(|| Need::new(imported, Lack::Throws)));
+        let mut needs = Vec::from_iter(toolchain.links_late().then(|| Need::new(imported, Missing::Throws)));
         let value = match route.end {
             End::CommonJs { file, name: "default" } if !self.is_compiled(file) || toolchain.is_native_esm() => {
                 needs.push(Need {
-                    cell: Cell::exports_replaced(file),
+                    milestone: Milestone::exports_replaced(file),
                     before: Some(imported),
-                    lack: Lack::StaleObject,
+                    missing: Missing::StaleObject,
                 });
                 Kind::Exports(file).into()
             }
-            End::Outside if route.hops.is_empty() => Value::imported_from(&request.specifier),
+            End::Outside if route.hops.is_empty() => {
+                self.external(&request.specifier, request.bindings[binding].imported.name())
+            }
             _ => self.follow(frame, &route, span, &mut needs),
         };
         if is_tested && self.modules.may_change(route.end) {
-            needs.retain(|need| need.lack == Lack::Throws);
+            needs.retain(|need| need.missing == Missing::Throws);
         }
         self.read_through(route.barrel(), frame, span, name, needs, value)
     }
@@ -122,7 +123,7 @@ impl<'m> Tracer<'m> {
 
     /// `namespace.name`, on an ES module.
     pub(super) fn read_namespace(&mut self, frame: Frame<'m>, file: FileId, name: &'m str, span: Span) -> Value<'m> {
-        self.recorded.consulted.insert(file);
+        self.recorder.consulted.insert(file);
         let mut needs = Vec::new();
         let route = self.modules.route_export(file, name);
         let value = self.follow(frame, &route, span, &mut needs);
@@ -137,12 +138,12 @@ impl<'m> Tracer<'m> {
         }
         match route.end {
             End::Declared { file, local, kind, .. } => {
-                self.recorded.consulted.insert(file);
-                let before = copied.filter(|&(_, is_star)| !is_star).map(|(cell, _)| cell);
-                needs.extend(self.early_export(file, local, kind).map(|lack| Need {
-                    cell: Cell::binding(file, local),
+                self.recorder.consulted.insert(file);
+                let before = copied.filter(|&(_, is_star)| !is_star).map(|(milestone, _)| milestone);
+                needs.extend(self.early_export(file, local, kind).map(|missing| Need {
+                    milestone: Milestone::binding(file, local),
                     before,
-                    lack,
+                    missing,
                 }));
                 // It matters when a variable that changes is read, even if its value is only passed on.
                 if file == self.file || matches!(kind, DeclarationKind::Let | DeclarationKind::Var) {
@@ -153,40 +154,48 @@ impl<'m> Tracer<'m> {
             }
             End::Namespace(file) => self.exports_of(file).into(),
             End::CommonJs { file, name } => self.get(frame, Kind::Exports(file).into(), Some(name), span, false),
-            End::Outside => Value::OUTSIDE,
+            End::Outside => route.hops.last().map_or(Value::UNKNOWN, |hop| {
+                self.external(&self.modules[hop.file].outline.requests[hop.request].specifier, hop.asks_for)
+            }),
             End::Unknown => Value::UNKNOWN,
         }
     }
 
     /// Adds a re-export's need. `copied` is when the previous hop copied what it passes on, and whether it is a star.
-    fn pass(&mut self, hop: Hop<'m>, copied: Option<(Cell, bool)>, needs: &mut Vec<Need>) -> Option<(Cell, bool)> {
-        self.recorded.consulted.insert(hop.file);
+    fn pass(
+        &mut self,
+        hop: Hop<'m>,
+        copied: Option<(Milestone, bool)>,
+        needs: &mut Vec<Need>,
+    ) -> Option<(Milestone, bool)> {
+        self.recorder.consulted.insert(hop.file);
         let module = &self.modules[hop.file];
         if !module.toolchain.links_late() {
             return None;
         }
-        let (kind, cell) = (module.outline.requests[hop.request].kind, self.request_cell(hop.file, hop.request));
+        let (kind, milestone) =
+            (module.outline.requests[hop.request].kind, self.request_milestone(hop.file, hop.request));
         let is_star = kind == RequestKind::Star;
         // A star sees named exports from the start, as getters, but not those that another star has yet to copy.
-        let before = copied.filter(|&(_, by_star)| is_star || !by_star).map(|(cell, _)| cell);
-        let lack = if is_star { Lack::Undefined } else { module.toolchain.pending_reexport().into() };
-        needs.push(Need { cell, before, lack });
+        let before = copied.filter(|&(_, by_star)| is_star || !by_star).map(|(milestone, _)| milestone);
+        let missing = if is_star { Missing::Undefined } else { module.toolchain.pending_reexport().into() };
+        needs.push(Need { milestone, before, missing });
         let copies_value = hop.asks_for == Some("default") && copies_default(module, hop.request);
-        (is_star || copies_value).then_some((cell, is_star))
+        (is_star || copies_value).then_some((milestone, is_star))
     }
 
-    fn early_export(&self, file: FileId, local: &str, kind: DeclarationKind) -> Option<Lack> {
+    fn early_export(&self, file: FileId, local: &str, kind: DeclarationKind) -> Option<Missing> {
         let toolchain = self.modules[file].toolchain;
         match kind {
             DeclarationKind::Function if local == DEFAULT_EXPORT && toolchain.compiler == Compiler::Vitest => {
-                Some(Lack::Undefined)
+                Some(Missing::Undefined)
             }
-            DeclarationKind::Function => (!toolchain.hoists_function_exports()).then_some(Lack::Undefined),
+            DeclarationKind::Function => (!toolchain.hoists_function_exports()).then_some(Missing::Undefined),
             DeclarationKind::Class | DeclarationKind::Const | DeclarationKind::Let => {
                 Some(toolchain.early_export().into())
             }
             DeclarationKind::Var | DeclarationKind::Enum | DeclarationKind::ConstEnum | DeclarationKind::Namespace => {
-                Some(Lack::Undefined)
+                Some(Missing::Undefined)
             }
             DeclarationKind::Expression => Some(toolchain.early_default().into()),
             DeclarationKind::Ambient | DeclarationKind::Type => None,
@@ -198,14 +207,27 @@ impl<'m> Tracer<'m> {
     }
 
     pub(super) fn exports_of(&mut self, file: FileId) -> Kind<'m> {
-        self.recorded.consulted.insert(file);
+        self.recorder.consulted.insert(file);
         if self.modules[file].has_es_exports() { Kind::Namespace(file) } else { Kind::Exports(file) }
+    }
+
+    pub(super) fn import_call(&mut self, frame: Frame<'m>, request: usize, purpose: Purpose) -> Value<'m> {
+        let module = &self.modules[frame.file];
+        // One that the module does not wait for takes its turn among other waiting code.
+        if !matches!(purpose, Purpose::Await { .. }) {
+            self.write_outside();
+        }
+        let Some(target) = module.targets[request].file() else {
+            self.load_external(frame.file, request, purpose.is_statement());
+            return self.external(&module.outline.requests[request].specifier, None);
+        };
+        Kind::Import { target, site: self.site(frame.file, request), is_bare: true }.into()
     }
 
     /// The module waits for `value`, and so for any `import()` in it.
     pub(super) fn wait_for(&mut self, value: Value<'m>) -> Value<'m> {
         let waited = match value.kind {
-            Kind::Object(object) => self.objects[object].items.clone(),
+            Kind::Object(object) => self.heap.objects[object].items.clone(),
             _ => None,
         };
         let is_import = |value: &Value<'m>| matches!(value.kind, Kind::Import { .. });

@@ -1,14 +1,14 @@
 //! Reading and writing properties.
 
 use super::{
-    Frame, Tracer,
-    calls::Purpose,
+    Tracer,
+    control::MAX_ITEMS,
+    heap::{Callable, Object, Property},
     protocols::SYMBOLS,
-    statements::MAX_ITEMS,
-    value::{Callable, Kind, Object, ObjectId, Property, Value},
+    value::{Frame, Kind, ObjectId, Purpose, Source, Value},
 };
 use crate::{
-    load::step::{Cell, Lack, Need, Usage},
+    load::step::{Milestone, Missing, Need, Usage},
     project::FileId,
     syntax::{
         Span,
@@ -51,34 +51,42 @@ impl<'m> Tracer<'m> {
         let usage = (!is_optional).then(|| Usage::Property(key.unwrap_or("…").into()));
         let target = self.force(receiver, usage.as_ref());
         let Some(key) = key else {
-            self.observe(self.state_of(target));
+            self.read_part(target, None);
             let Kind::Object(object) = target.kind else { return self.part_of(target) };
-            let Object { items, properties, .. } = &self.objects[object];
+            let Object { items, properties, .. } = &self.heap.objects[object];
             let values = properties.values().filter(|it| !it.is_getter).map(|it| it.value);
             return self.any_of(object, items.iter().flatten().copied().chain(values).take(MAX_ITEMS).collect());
         };
         // Whatever is taken from a stale object is undefined.
-        let doubts = [receiver.doubt, target.doubt.filter(|_| target.doubt != receiver.doubt)].into_iter().flatten();
-        let stale = doubts.flat_map(|doubt| &self.doubts[doubt].needs).filter(|need| need.lack == Lack::StaleObject);
-        let mut needs: Vec<_> = stale.map(|need| Need { lack: Lack::Undefined, ..*need }).collect();
+        let reads =
+            [receiver.unproven, target.unproven.filter(|_| target.unproven != receiver.unproven)].into_iter().flatten();
+        let stale = reads
+            .flat_map(|unproven| &self.recorder.reads[unproven].needs)
+            .filter(|need| need.missing == Missing::StaleObject);
+        let mut needs: Vec<_> = stale.map(|need| Need { missing: Missing::Undefined, ..*need }).collect();
         let exporter = self.exporter(receiver);
-        needs.extend(exporter.map(|file| Need::new(Cell::export(file, key), Lack::Undefined)));
+        needs.extend(exporter.map(|file| Need::new(Milestone::export(file, key), Missing::Undefined)));
         let value = match target.kind {
             Kind::Namespace(file) => return self.read_namespace(frame, file, key, span),
             Kind::Module(file) if key == "exports" => Kind::Exports(file).into(),
-            Kind::Global { root, .. } => self.global_member(root, key),
+            Kind::Global { .. } | Kind::Unknown(Source::Package(_)) => self.member_of_outside(target, key),
             Kind::Object(object) => {
-                self.observe(self.state_of(target).filter(|_| exporter.is_none()));
+                // Whether an export is there yet is a matter of hazards.
+                if exporter.is_none() {
+                    self.read_part(target, Some(key));
+                }
                 self.own_or_inherited(frame, object, key, span, &mut needs)
             }
             Kind::Text(text) if key == "length" => Kind::Number(text.encode_utf16().count() as f64).into(),
             _ => {
-                self.observe(self.state_of(target).filter(|&state| state != Cell::OUTSIDE));
+                self.read_part(target, Some(key));
                 self.part_of(target)
             }
         };
-        let value =
-            Value { is_guess: value.is_guess || target.is_guess || (is_optional && target.doubt.is_some()), ..value };
+        let value = Value {
+            is_guess: value.is_guess || target.is_guess || (is_optional && target.unproven.is_some()),
+            ..value
+        };
         self.read(frame, span, key, needs, value)
     }
 
@@ -87,7 +95,7 @@ impl<'m> Tracer<'m> {
         for _ in 0..MAX_PARENTS {
             match value.kind {
                 Kind::Exports(file) => return Some(file),
-                Kind::Slot(file, slot) => value = *self.slots.get(&(file, slot))?,
+                Kind::Slot(file, slot) => value = *self.top_levels.slots.get(&(file, slot))?,
                 _ => break,
             }
         }
@@ -107,7 +115,7 @@ impl<'m> Tracer<'m> {
         for _ in 0..MAX_PARENTS {
             if let Some(property) = self.own_property(object, key) {
                 needs.extend(property.added);
-                let is_shared = self.objects[object].home.file != self.statement.file;
+                let is_shared = self.heap.objects[object].home.file != self.statement.file;
                 return match property.value {
                     getter if property.is_getter => self.call(frame, getter, this, &[], span, Purpose::Value),
                     // Any module may have changed it since.
@@ -115,45 +123,53 @@ impl<'m> Tracer<'m> {
                     value => value,
                 };
             }
-            is_open |= self.objects[object].is_open;
-            match self.objects[object].parent.map(|parent| self.force(parent, None).kind) {
+            is_open |= self.heap.objects[object].is_open;
+            match self.heap.objects[object].parent.map(|parent| self.force(parent, None).kind) {
                 Some(Kind::Object(parent)) => object = parent,
+                Some(Kind::Unknown(Source::Package(parent))) => return self.package_values.member(parent, Some(key)),
                 parent => {
                     is_open |= parent.is_some();
                     break;
                 }
             }
         }
-        if let Some((cells, owner)) = self.through_stars(receiver, key, &mut Vec::new()) {
-            let befores = std::iter::once(None).chain(cells.iter().copied().map(Some));
-            needs.extend(cells.iter().zip(befores).map(|(&cell, before)| Need { cell, before, lack: Lack::Undefined }));
+        if let Some((milestones, owner)) = self.through_stars(receiver, key, &mut Vec::new()) {
+            let befores = std::iter::once(None).chain(milestones.iter().copied().map(Some));
+            needs.extend(milestones.iter().zip(befores).map(|(&milestone, before)| Need {
+                milestone,
+                before,
+                missing: Missing::Undefined,
+            }));
             return self.get(frame, owner, Some(key), span, false);
         }
-        match &self.objects[receiver].items {
+        match &self.heap.objects[receiver].items {
             Some(items) if key == "length" && !is_open => Kind::Number(items.len() as f64).into(),
-            None if !is_open && !INHERITED.contains(&key) && self.state_of(this).is_none() => Value::UNDEFINED,
+            None if !is_open && !INHERITED.contains(&key) && self.source_of(this) == Source::Untracked => {
+                Value::UNDEFINED
+            }
             _ => self.part_of(this),
         }
     }
 
     fn own_property(&mut self, object: ObjectId, key: &'m str) -> Option<Property<'m>> {
-        let is_function = matches!(self.objects[object].callable, Some(Callable::Function(..) | Callable::Class(..)));
+        let is_function =
+            matches!(self.heap.objects[object].callable, Some(Callable::Function(..) | Callable::Class(..)));
         if key == "prototype" && is_function {
             self.prototype_of(object);
         }
-        self.objects[object].properties.get(key).copied()
+        self.heap.objects[object].properties.get(key).copied()
     }
 
     /// A function's `prototype`, made when it is first asked for.
     pub(super) fn prototype_of(&mut self, function: ObjectId) -> Value<'m> {
-        if let Some(known) = self.objects[function].properties.get("prototype") {
+        if let Some(known) = self.heap.objects[function].properties.get("prototype") {
             return known.value;
         }
         let prototype = self.new_object();
-        self.objects[prototype].home = self.objects[function].home;
-        self.objects[prototype].is_open = true;
-        self.objects[prototype].properties.insert("constructor", Value::from(Kind::Object(function)).into());
-        self.objects[function].properties.insert("prototype", Value::from(Kind::Object(prototype)).into());
+        self.heap.objects[prototype].home = self.heap.objects[function].home;
+        self.heap.objects[prototype].is_open = true;
+        self.heap.objects[prototype].properties.insert("constructor", Value::from(Kind::Object(function)).into());
+        self.heap.objects[function].properties.insert("prototype", Value::from(Kind::Object(prototype)).into());
         Kind::Object(prototype).into()
     }
 
@@ -191,9 +207,9 @@ impl<'m> Tracer<'m> {
     ) -> Option<Found> {
         for _ in 0..MAX_PARENTS {
             let Kind::Object(object) = self.force(value, None).kind else { break };
-            match find(&self.objects[object]) {
+            match find(&self.heap.objects[object]) {
                 Some(found) => return Some(found),
-                None => value = self.objects[object].parent?,
+                None => value = self.heap.objects[object].parent?,
             }
         }
         None
@@ -213,21 +229,23 @@ impl<'m> Tracer<'m> {
         // Compilers announce each export with `exports.x = void 0`.
         let is_placeholder = property.value.kind == Kind::Undefined;
         if let Some(key) = key.filter(|_| is_own_exports && !is_placeholder) {
-            self.set(Cell::export(self.file, key));
+            self.set(Milestone::export(self.file, key));
         }
         match (target.kind, key) {
             (Kind::Module(file), Some("exports")) => self.replace_exports(file, property.value),
-            (Kind::Global { .. }, _) => self.write(Some(key.map_or(Cell::OUTSIDE, Cell::global))),
+            (Kind::Global { .. }, _) => self.assign_global(target, key),
             (Kind::Object(object), Some(key)) => {
-                self.write(self.state_of(target).filter(|state| !is_own_exports || state.file != self.file));
-                if self.calls.is_empty() && frame.home.is_none() && !is_placeholder {
-                    let cell = Cell::at(frame.file, span.end);
-                    self.set(cell);
-                    property.value = self.copied_at(property.value, cell);
-                    let lack = if key == "prototype" { Lack::StaleObject } else { Lack::Undefined };
-                    property.added = Some(Need::new(cell, lack));
+                if !is_own_exports || self.heap.objects[object].home.file != self.file {
+                    self.write_part(target, Some(key));
                 }
-                let object = &mut self.objects[object];
+                if self.stack.calls.is_empty() && frame.home.is_none() && !is_placeholder {
+                    let milestone = Milestone::at(frame.file, span.end);
+                    self.set(milestone);
+                    property.value = self.copied_at(property.value, milestone);
+                    let missing = if key == "prototype" { Missing::StaleObject } else { Missing::Undefined };
+                    property.added = Some(Need::new(milestone, missing));
+                }
+                let object = &mut self.heap.objects[object];
                 let old = object.properties.get(key).filter(|old| old.value.kind != Kind::Undefined);
                 property.added = old.map_or(property.added, |old| old.added);
                 if self.mode.conditions > object.conditions {
@@ -236,7 +254,9 @@ impl<'m> Tracer<'m> {
                 object.properties.insert(key, property);
             }
             _ => {
-                self.write(self.state_of(target).filter(|_| !is_own_exports));
+                if !is_own_exports {
+                    self.write_part(target, key);
+                }
                 self.escape(target);
             }
         }
@@ -245,7 +265,7 @@ impl<'m> Tracer<'m> {
     /// Code that is not followed may change `value`.
     pub(super) fn escape(&mut self, value: Value<'m>) {
         if let Kind::Object(object) = value.kind {
-            let object = &mut self.objects[object];
+            let object = &mut self.heap.objects[object];
             object.is_open = true;
             for property in object.properties.values_mut().filter(|it| it.value.kind.is_primitive()) {
                 property.value = Value::UNKNOWN;
@@ -261,14 +281,14 @@ impl<'m> Tracer<'m> {
         span: Span,
     ) -> (Vec<(&'m str, Value<'m>)>, bool) {
         let target = self.force(value, None);
-        self.observe(self.state_of(target));
+        self.read_part(target, None);
         let (mut keys, is_open) = match target.kind {
             Kind::Object(object) => {
-                let object = &self.objects[object];
+                let object = &self.heap.objects[object];
                 // A prototype's `constructor` is not listed.
                 let is_own_class = |it: &Property<'m>| {
                     let Kind::Object(class) = it.value.kind else { return false };
-                    self.objects[class].properties.get("prototype").is_some_and(|it| it.value.kind == target.kind)
+                    self.heap.objects[class].properties.get("prototype").is_some_and(|it| it.value.kind == target.kind)
                 };
                 let listed = object
                     .properties
@@ -280,13 +300,13 @@ impl<'m> Tracer<'m> {
                 let mut names = Vec::new();
                 let mut seen = rustc_hash::FxHashSet::default();
                 self.modules.visit_star_exports(file, &mut seen, |name| names.push(name.as_str()));
-                self.recorded.consulted.extend(seen);
+                self.recorder.consulted.extend(seen);
                 (names, true)
             }
             kind => (Vec::new(), !kind.is_primitive()),
         };
         keys.sort_unstable();
-        let value = Value { doubt: None, ..value };
+        let value = Value { unproven: None, ..value };
         (
             keys.into_iter().map(|key| (key, self.get(frame, value, Some(key), span, true))).collect(),
             is_open || target.is_guess,

@@ -1,95 +1,98 @@
 //! Runs one module's top level on abstract values, and records its [`Trace`].
 //!
-//! Values from other modules are worked out on demand, by silently running just the statements that
-//! define them. They come with a *doubt*: what must have been initialised for the read to be sound.
-//! Whether it was is left to the simulation, so one trace serves every order of loading.
+//! Values from other modules are worked out on demand, by silently running just the statements that define
+//! them. Each comes with what must have been initialised for its read to be sound. Whether it was is left to the
+//! simulation, so one trace serves every order of loading.
+//!
+//! The [`Tracer`] is the interpreter, with a file for each part of the language. Its state is in parts:
+//!
+//! | part | holds |
+//! | --- | --- |
+//! | [`Heap`] | Objects, scopes and event listeners. |
+//! | [`TopLevels`] | Each module's variables and exports, as far as they have been worked out. |
+//! | [`PackageValues`] | The values that came out of packages. |
+//! | [`CallStack`] | The calls under way. |
+//! | [`Recorder`] | The steps so far. |
+//! | [`Speculation`] | What is left to do for a proof, once the module's own code has run. |
 
+mod accesses;
 mod bindings;
 mod builtins;
 mod calls;
 mod classes;
 mod collections;
 mod commonjs;
+mod control;
 mod expressions;
+mod globals;
+mod heap;
 mod imports;
 mod members;
+mod package_calls;
+mod package_values;
 mod protocols;
-mod record;
+mod reads;
+mod recorder;
+mod speculation;
 mod statements;
 mod value;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::step::{Cell, Step, Touch, Trace};
+use super::step::{Detail, Milestone, Step, Trace};
 use crate::{
     graph::{Modules, Place},
     project::FileId,
-    syntax::{
-        Span,
-        code::{Code, Function, SlotId, Statement},
-    },
+    syntax::code::{Code, Statement},
 };
-use value::{Doubt, Object, ObjectId, Scope, ScopeId, Value};
+use control::CallStack;
+use heap::{Heap, Scope, TopLevels};
+use package_values::PackageValues;
+use recorder::Recorder;
+use speculation::Speculation;
+use value::{Frame, Purpose, Value};
 
 /// Calls followed for one module. Real modules need a few hundred.
 const CALL_BUDGET: usize = 10_000;
 
-pub fn trace(modules: &Modules, file: FileId) -> Trace {
+pub fn trace(modules: &Modules, file: FileId, detail: Detail) -> Trace {
     let mut tracer = Tracer {
         modules,
         file,
+        is_for_proof: detail == Detail::Proof,
         statement: Place { file, offset: 0 },
         mode: Mode::default(),
-        calls: Vec::new(),
         calls_left: CALL_BUDGET,
-        forcing_depth: 0,
-        returned: None,
-        is_suspended: false,
-
-        objects: Vec::new(),
-        scopes: vec![Scope::default()],
-        doubts: Vec::new(),
-        slots: FxHashMap::default(),
-        exports: FxHashMap::default(),
-        top_scopes: FxHashMap::default(),
-        silently_run: FxHashSet::default(),
-        set_up_once: FxHashSet::default(),
-        listeners: Vec::new(),
-        recorded: Recorded::default(),
+        has_read_input: false,
+        heap: Heap::default(),
+        top_levels: TopLevels::default(),
+        package_values: PackageValues::new(&modules.project.settings.packages),
+        stack: CallStack::default(),
+        recorder: Recorder::default(),
+        speculation: Speculation::default(),
     };
     tracer.run();
-    let consulted = tracer.recorded.consulted.into_iter().map(|file| (file, modules[file].version)).collect();
-    Trace { steps: tracer.recorded.steps, consulted }
+    tracer.speculate();
+    let consulted = tracer.recorder.consulted.iter().map(|&file| (file, modules[file].version)).collect();
+    Trace { steps: tracer.recorder.into_steps(), consulted }
 }
 
 struct Tracer<'m> {
     modules: &'m Modules,
     /// The module being traced.
     file: FileId,
+    is_for_proof: bool,
     /// The top-level statement being run: the traced module's, or one that is run silently.
     statement: Place,
     mode: Mode,
-    /// The call stack: each call's site, and where the function or class that it entered starts.
-    calls: Vec<(Place, Place)>,
     calls_left: usize,
-    forcing_depth: usize,
-    /// What the current function has returned so far.
-    returned: Option<Value<'m>>,
-    /// The current async function has reached an `await`, and goes on only after loading.
-    is_suspended: bool,
+    /// Some value so far may differ from one run of the program to the next.
+    has_read_input: bool,
 
-    objects: Vec<Object<'m>>,
-    scopes: Vec<Scope<'m>>,
-    doubts: Vec<Doubt>,
-    slots: FxHashMap<(FileId, SlotId), Value<'m>>,
-    /// Each module's current `module.exports`.
-    exports: FxHashMap<FileId, Value<'m>>,
-    top_scopes: FxHashMap<FileId, ScopeId>,
-    silently_run: FxHashSet<(FileId, usize)>,
-    /// Variables that a function without parameters tests and then fills.
-    set_up_once: FxHashSet<(FileId, SlotId)>,
-    listeners: Vec<collections::Listener<'m>>,
-    recorded: Recorded,
+    heap: Heap<'m>,
+    top_levels: TopLevels<'m>,
+    package_values: PackageValues<'m>,
+    stack: CallStack<'m>,
+    recorder: Recorder,
+    speculation: Speculation<'m>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -105,38 +108,6 @@ struct Mode {
     folds_constants: bool,
 }
 
-#[derive(Default)]
-struct Recorded {
-    steps: Vec<Step>,
-    consulted: FxHashSet<FileId>,
-    cells: FxHashSet<Cell>,
-    checks: FxHashSet<u64>,
-    touches: FxHashSet<Touch>,
-    /// The doubts of the values that were used as conditions.
-    tested: Vec<usize>,
-}
-
-/// Where the running code stands.
-#[derive(Clone, Copy)]
-struct Frame<'m> {
-    file: FileId,
-    scope: ScopeId,
-    this: Value<'m>,
-    /// The class or prototype whose parent `super` means.
-    home: Option<ObjectId>,
-    function: Option<&'m Function>,
-    /// The module waits for this code, so it goes on past an `await`.
-    is_awaited: bool,
-    /// What the caller wants the returned value for.
-    purpose: calls::Purpose,
-}
-
-impl Frame<'_> {
-    fn place(&self, span: Span) -> Place {
-        Place { file: self.file, offset: span.start }
-    }
-}
-
 impl<'m> Tracer<'m> {
     fn run(&mut self) {
         let module = &self.modules[self.file];
@@ -149,38 +120,36 @@ impl<'m> Tracer<'m> {
         for (group, is_linking) in [(links, true), (rest, false)] {
             for top_level in group {
                 self.statement.offset = top_level.start;
+                if self.is_for_proof {
+                    self.step(Step::Statement(top_level.start));
+                }
                 if self.execute(frame, &top_level.statement).may_return {
                     self.mode.conditions = 1;
                 }
             }
             if is_linking {
-                self.recorded.steps.push(Step::Join);
+                self.step(Step::Join);
             }
         }
-        self.set(Cell::finished(self.file));
+        self.set(Milestone::finished(self.file));
     }
 
     fn code(&mut self, file: FileId) -> &'m Code {
-        self.recorded.consulted.insert(file);
+        self.recorder.consulted.insert(file);
         self.modules[file].code()
     }
 
     fn top_frame(&mut self, file: FileId) -> Frame<'m> {
-        let scope = *self.top_scopes.entry(file).or_insert(self.scopes.len());
-        if scope == self.scopes.len() {
-            self.scopes.push(Scope::default());
+        let scope = *self.top_levels.top_scopes.entry(file).or_insert(self.heap.scopes.len());
+        if scope == self.heap.scopes.len() {
+            self.heap.scopes.push(Scope::default());
         }
         let this = if self.modules[file].outline.has_module_syntax {
             Value::UNDEFINED
         } else {
             value::Kind::Exports(file).into()
         };
-        Frame { file, scope, this, home: None, function: None, is_awaited: true, purpose: calls::Purpose::Value }
-    }
-
-    /// How often the function or class that starts at `callee` is on the call stack.
-    fn depth_in(&self, callee: Place) -> usize {
-        self.calls.iter().filter(|&&(_, running)| running == callee).count()
+        Frame { file, scope, this, home: None, function: None, is_awaited: true, purpose: Purpose::Value }
     }
 
     /// Runs code that may or may not be reached.
@@ -194,21 +163,20 @@ impl<'m> Tracer<'m> {
     /// Runs those of another module's top-level statements that have not run yet, recording nothing.
     fn run_silently(&mut self, file: FileId, statements: &[usize]) {
         const MAX_DEPTH: usize = 48;
-        if file == self.file || self.forcing_depth > MAX_DEPTH {
+        if file == self.file || self.top_levels.forcing_depth > MAX_DEPTH {
             return;
         }
         let (code, frame) = (self.code(file), self.top_frame(file));
-        let outer =
-            (self.mode, self.statement, std::mem::take(&mut self.calls), self.returned.take(), self.is_suspended);
-        self.forcing_depth += 1;
+        let outer = (self.mode, self.statement, std::mem::take(&mut self.stack));
+        self.top_levels.forcing_depth += 1;
         for &index in statements {
-            if self.silently_run.insert((file, index)) {
-                (self.mode, self.is_suspended) = (Mode { is_silent: true, ..Mode::default() }, false);
+            if self.top_levels.silently_run.insert((file, index)) {
+                (self.mode, self.stack.is_suspended) = (Mode { is_silent: true, ..Mode::default() }, false);
                 self.statement = Place { file, offset: code.body[index].start };
                 self.execute(frame, &code.body[index].statement);
             }
         }
-        self.forcing_depth -= 1;
-        (self.mode, self.statement, self.calls, self.returned, self.is_suspended) = outer;
+        self.top_levels.forcing_depth -= 1;
+        (self.mode, self.statement, self.stack) = outer;
     }
 }

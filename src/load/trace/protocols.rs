@@ -1,9 +1,8 @@
 //! The code that the language runs without a call in sight: iterators, generators and conversions.
 
 use super::{
-    Frame, Tracer,
-    calls::Purpose,
-    value::{Kind, Value},
+    Tracer,
+    value::{Frame, Kind, Purpose, Value},
 };
 use crate::{
     load::step::Usage,
@@ -23,14 +22,15 @@ impl<'m> Tracer<'m> {
     /// The elements that a value certainly has, and one that stands for any others.
     pub(super) fn items_of(&mut self, value: Value<'m>, usage: Option<&Usage>) -> (Vec<Value<'m>>, Option<Value<'m>>) {
         let value = self.force(value, usage);
-        self.observe(self.state_of(value));
+        self.read_part(value, None);
         if usage.is_some() {
             self.run_iterator(value);
         }
         match value.kind {
-            Kind::Object(object) if !value.is_guess && self.objects[object].items.is_some() => {
-                let object = &self.objects[object];
-                (object.items.clone().unwrap_or_default(), object.is_open.then(|| self.part_of(value)))
+            Kind::Object(object) if !value.is_guess && self.heap.objects[object].items.is_some() => {
+                let object = &self.heap.objects[object];
+                let (items, is_open) = (object.items.clone().unwrap_or_default(), object.is_open);
+                (items, is_open.then(|| self.part_of(value)))
             }
             _ => (Vec::new(), Some(self.part_of(value))),
         }
@@ -51,8 +51,8 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn new_generator(&mut self, function: &'m Function, frame: Frame<'m>) -> Value<'m> {
         let object = self.new_object();
-        self.objects[object].is_open = true;
-        self.objects[object].generator = Some((function, frame));
+        self.heap.objects[object].is_open = true;
+        self.heap.objects[object].generator = Some((function, frame));
         Kind::Object(object).into()
     }
 
@@ -61,15 +61,15 @@ impl<'m> Tracer<'m> {
         let value = self.force(value, None);
         let Kind::Object(object) = value.kind else { return };
         // It is taken out meanwhile, since it may step itself.
-        let Some((function, frame)) = self.objects[object].generator.take() else { return };
-        self.write(self.state_of(value));
-        if self.depth_in(frame.place(function.span)) == 0 && self.spend() {
-            let outer = (self.mode, self.returned.take());
-            self.calls.push((self.statement, frame.place(function.span)));
+        let Some((function, frame)) = self.heap.objects[object].generator.take() else { return };
+        self.write_part(value, None);
+        if self.stack.depth_in(frame.place(function.span)) == 0 && self.spend() {
+            let outer = (self.mode, self.stack.returned.take());
+            self.stack.calls.push((self.statement, frame.place(function.span)));
             self.execute(frame, &function.body);
-            self.calls.pop();
-            (self.mode, self.returned) = outer;
+            self.stack.calls.pop();
+            (self.mode, self.stack.returned) = outer;
         }
-        self.objects[object].generator = Some((function, frame));
+        self.heap.objects[object].generator = Some((function, frame));
     }
 }

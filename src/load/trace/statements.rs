@@ -1,41 +1,15 @@
 //! Executes statements. Where a condition cannot be decided, both ways are taken, as uncertain.
 
-use super::{Frame, Tracer, bindings::Binding, calls::Purpose, value::Value};
+use super::{
+    Tracer,
+    bindings::Binding,
+    control::{Flow, MAX_ITEMS},
+    value::{Frame, Purpose, Value},
+};
 use crate::{
     load::step::Usage,
     syntax::code::{Expr, Statement},
 };
-
-/// Of a longer list, the remaining items are visited as one unknown item.
-pub const MAX_ITEMS: usize = 24;
-
-/// How a statement ends.
-#[derive(Clone, Copy, Default)]
-#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
-pub struct Flow {
-    /// The next statement is certainly not reached.
-    pub stops: bool,
-    pub may_return: bool,
-    pub may_break: bool,
-    /// A `break` or `continue` may leave more than the innermost loop.
-    pub may_reach_label: bool,
-}
-
-impl Flow {
-    /// Either `self` or `other` happens.
-    fn or(self, other: Self) -> Self {
-        Self {
-            stops: self.stops && other.stops,
-            may_return: self.may_return || other.may_return,
-            may_break: self.may_break || other.may_break,
-            may_reach_label: self.may_reach_label || other.may_reach_label,
-        }
-    }
-
-    fn after_loop(self) -> Self {
-        Self { stops: false, may_break: self.may_reach_label, ..self }
-    }
-}
 
 impl<'m> Tracer<'m> {
     pub(super) fn execute(&mut self, frame: Frame<'m>, statement: &'m Statement) -> Flow {
@@ -76,12 +50,13 @@ impl<'m> Tracer<'m> {
             }
             Statement::Return(value) => {
                 let value = self.evaluate_for(frame, value, frame.purpose);
-                self.returned = Some(self.returned.map_or(value, |earlier| earlier.or(value)));
+                self.stack.returned = Some(self.stack.returned.map_or(value, |earlier| earlier.or(value)));
                 return Flow { stops: true, may_return: true, ..Flow::default() };
             }
             // What follows a guard that throws is still certain, since the load fails otherwise.
             Statement::Throw(value) => {
                 self.evaluate(frame, value);
+                self.guard();
                 return Flow { stops: true, ..Flow::default() };
             }
             &Statement::Leave { is_labelled } => {
@@ -92,7 +67,7 @@ impl<'m> Tracer<'m> {
                 return Flow { stops: flow.stops && !flow.may_break, may_return: flow.may_return, ..Flow::default() };
             }
         }
-        Flow { stops: self.is_suspended, ..Flow::default() }
+        Flow { stops: self.stack.is_suspended, ..Flow::default() }
     }
 
     pub(super) fn execute_all(&mut self, frame: Frame<'m>, statements: impl Iterator<Item = &'m Statement>) -> Flow {

@@ -4,52 +4,100 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     edit::Origin,
-    load::{Hazard, Met, Outlook},
-    plan::{State, Step},
+    load::{Encounter, Hazard, LoadResults, Program, ProgramKind},
+    plan::{
+        blame::{Difference, Reordering},
+        moves::Step,
+        state::State,
+    },
     project::FileId,
+    reasons::{LoadOrder, Refusal, Risk, Site},
 };
+
+/// More than one lets the search drop several moves at once.
+const CAUSES_GATHERED: usize = 32;
 
 /// How the project loads before and after.
 pub struct Loading<'l> {
-    pub before: (&'l State, &'l Outlook),
-    pub after: (&'l State, &'l Outlook),
+    pub before: (&'l State, &'l LoadResults),
+    pub after: (&'l State, &'l LoadResults),
     pub entries: &'l [FileId],
 }
 
 impl Loading<'_> {
     /// No file joins a tangle, and no order of loading meets a hazard that it did not.
-    pub fn check(&self, changed: &[FileId], steps: &[Step]) -> Result<(), String> {
+    pub fn check(&self, changed: &[FileId], steps: &[Step]) -> Result<(), (Refusal, Vec<Reordering>)> {
         let ((old_state, old), (state, new)) = (self.before, self.after);
         let modules = state.modules();
         let is_new = |file: FileId| !old_state.modules().has(file);
         let was_tangled: FxHashSet<_> = old.groups.iter().flatten().collect();
         if let Some(&file) = new.groups.iter().flatten().find(|&file| !is_new(*file) && !was_tangled.contains(file)) {
-            return Err(format!("{} would join the tangle", modules.shown(file)));
+            return Err((Refusal::JoinsTangle(Site::file(modules, file)), Vec::new()));
         }
 
         let mut firsts: Vec<_> = new.met.keys().copied().collect();
         firsts.sort_unstable_by_key(|first| (self.entries.binary_search(first).is_err(), *first));
-        let any_old: Vec<Met> = if firsts.iter().any(|&first| is_new(first)) {
+        let any_old: Vec<Encounter> = if firsts.iter().any(|&first| is_new(first)) {
             old.met.values().flatten().copied().collect()
         } else {
             Vec::new()
         };
+        let (mut refusal, mut causes, mut seen) = (None, Vec::new(), FxHashSet::default());
         for first in firsts {
+            if causes.len() >= CAUSES_GATHERED {
+                break;
+            }
             let known = self.known(if is_new(first) { &any_old } else { old.met_by(first) });
             // A file that throws when loaded first, and is no entry, can do no worse by throwing elsewhere.
             let is_lost = old.crashes(first) && self.entries.binary_search(&first).is_err();
             for met in new.met_by(first) {
                 let has_only_moved = met.owner == met.loader && changed.contains(&met.loader) && is_new(met.loader);
                 if has_only_moved || (!is_lost && !self.is_known(met, &known)) {
-                    return Err(self.describe(met, &[first]));
+                    refusal.get_or_insert_with(|| self.describe(met, &[first]));
+                    causes.extend(seen.insert((met.loader, met.owner)).then(|| self.cause(met, &[first])));
                 }
             }
         }
-        self.check_deferred_loads(steps)
+        match refusal {
+            Some(refusal) => Err((refusal, causes)),
+            None => self.check_deferred_loads(steps),
+        }
+    }
+
+    /// Unseen code may call a function at once, so a change may not make its reads early.
+    pub fn possible_hazards<'p>(&self, programs: impl Iterator<Item = &'p Program>) -> Vec<Difference> {
+        let ((_, old), (state, new)) = (self.before, self.after);
+        let mut programs = programs.filter(|it| it.kind != ProgramKind::Test && new.has_possible_hazards());
+        let new_in = |Program { firsts, .. }: &Program| {
+            let mut found = new.possible_hazards(firsts);
+            if !found.is_empty() {
+                let known = self.known(&old.possible_hazards(firsts));
+                found.retain(|met| !self.is_known(met, &known));
+            }
+            let difference = |met: &Encounter| {
+                let (hazard, modules) = (Hazard::new(&state.snapshot, *met, firsts[0], false), state.modules());
+                let (program, at) = (Site::file(modules, firsts[firsts.len() - 1]), Site::line(modules, hazard.site));
+                Difference {
+                    risk: Risk::PossibleEarlyRead { program, name: hazard.binding, at },
+                    cause: self.cause(met, firsts),
+                }
+            };
+            (!found.is_empty()).then(|| found.iter().take(CAUSES_GATHERED).map(difference).collect())
+        };
+        programs.find_map(new_in).unwrap_or_default()
+    }
+
+    fn cause(&self, met: &Encounter, firsts: &[FileId]) -> Reordering {
+        let is_old = |file: &FileId| self.before.0.modules().has(*file);
+        Reordering {
+            firsts: firsts.iter().copied().filter(is_old).collect(),
+            delayed: vec![met.owner],
+            advanced: vec![met.loader],
+        }
     }
 
     /// A working entry that tests for a missing value, and would now find it, takes another path. That is a risk.
-    pub fn satisfied_guard(&self) -> Option<String> {
+    pub fn satisfied_guard(&self) -> Option<Risk> {
         let ((old_state, old), (state, new)) = (self.before, self.after);
         let working = self.entries.iter().filter(|&&entry| old.met_by(entry).iter().all(|met| !met.is_certain));
         let mut guards = working.flat_map(|&entry| old.met_by(entry).iter().map(move |met| (entry, met)));
@@ -58,14 +106,11 @@ impl Loading<'_> {
             met.is_guarded(&old_state.snapshot)
                 && new.met_by(entry).iter().all(|it| state.draft.origin(it.site(&state.snapshot)) != site)
         })?;
-        Some(format!(
-            "the test at {} would now find a value where it found none",
-            old_state.modules().shown_line(met.site(&old_state.snapshot))
-        ))
+        Some(Risk::SatisfiesGuard(Site::line(old_state.modules(), met.site(&old_state.snapshot))))
     }
 
     /// A deferred file is loaded when all else is, and that order has to work too.
-    fn check_deferred_loads(&self, steps: &[Step]) -> Result<(), String> {
+    fn check_deferred_loads(&self, steps: &[Step]) -> Result<(), (Refusal, Vec<Reordering>)> {
         const ENTRIES_TRIED: usize = 8;
         let ((_, old), (state, new)) = (self.before, self.after);
         for (from, to) in steps.iter().filter(|step| step.defers).filter_map(|step| step.origin.edge(state.modules())) {
@@ -83,7 +128,10 @@ impl Loading<'_> {
                     .skip(new.met_by(first).len())
                     .find(|met| !self.is_known(met, &known))
                 {
-                    return Err(self.describe(met, &[first, to]));
+                    return Err((
+                        self.describe(met, &[first, to]),
+                        vec![Reordering { firsts: vec![from], delayed: vec![to], advanced: Vec::new() }],
+                    ));
                 }
             }
         }
@@ -91,7 +139,7 @@ impl Loading<'_> {
     }
 
     /// For each site, whether a hazard there throws and whether it is certain.
-    fn known(&self, met: &[Met]) -> FxHashMap<Origin, (bool, bool)> {
+    fn known(&self, met: &[Encounter]) -> FxHashMap<Origin, (bool, bool)> {
         let state = self.before.0;
         let mut known: FxHashMap<_, (bool, bool)> = FxHashMap::default();
         for met in met {
@@ -101,22 +149,17 @@ impl Loading<'_> {
         known
     }
 
-    fn is_known(&self, met: &Met, known: &FxHashMap<Origin, (bool, bool)>) -> bool {
+    fn is_known(&self, met: &Encounter, known: &FxHashMap<Origin, (bool, bool)>) -> bool {
         let state = self.after.0;
         known
             .get(&state.draft.origin(met.site(&state.snapshot)))
             .is_some_and(|&(throws, is_certain)| (throws || !met.throws) && (is_certain || !met.is_certain))
     }
 
-    fn describe(&self, met: &Met, firsts: &[FileId]) -> String {
+    fn describe(&self, met: &Encounter, firsts: &[FileId]) -> Refusal {
         let (snapshot, modules) = (&self.after.0.snapshot, self.after.0.modules());
         let hazard = Hazard::new(snapshot, *met, firsts[0], false);
-        let order: Vec<_> = firsts.iter().map(|&file| modules.shown(file)).collect();
-        format!(
-            "loading {} would read `{}` too early in {}",
-            order.join(" and later "),
-            hazard.binding,
-            modules.shown(hazard.site.file)
-        )
+        let order = LoadOrder(firsts.iter().map(|&file| Site::file(modules, file)).collect());
+        Refusal::NewHazard { order, name: hazard.binding, file: Site::file(modules, hazard.site.file) }
     }
 }

@@ -1,11 +1,8 @@
-//! What must hold of every rewrite, whichever strategy made it. Each error is a reason for the user.
+//! What must hold of every rewrite, whichever strategy made it.
 
+mod dependents;
 mod loading;
 mod names;
 mod text;
 
-pub use {
-    loading::Loading,
-    names::check_names,
-    text::{check_statements, check_syntax},
-};
+pub use {dependents::dependents_risks, loading::Loading, names::check_names, text::check_statements};

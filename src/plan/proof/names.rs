@@ -6,8 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::{
     edit::Origin,
     graph::{End, Modules, Place, stars},
-    plan::State,
+    plan::state::State,
     project::{FileId, paths},
+    reasons::{Refusal, Site},
     syntax::{
         DEFAULT_EXPORT, DeclarationKind, Export, Name,
         anatomy::{Position, Reference, Role, Shape},
@@ -23,7 +24,7 @@ enum Meaning {
     Global(Name),
 }
 
-pub fn check_names(before: &State, after: &State) -> Result<(), String> {
+pub fn check_names(before: &State, after: &State) -> Result<(), Refusal> {
     let changed = after.modules().changed_since(before.modules());
     let old_files: Vec<_> = changed.iter().copied().filter(|file| before.modules().has(*file)).collect();
     let old_references = |&file: &FileId| {
@@ -34,7 +35,7 @@ pub fn check_names(before: &State, after: &State) -> Result<(), String> {
     };
     let old: FxHashMap<_, _> = old_files.par_iter().flat_map_iter(old_references).collect();
     let check_file = |&file: &FileId| {
-        let (module, name) = (&after.modules()[file], after.modules().shown(file));
+        let module = &after.modules()[file];
         let mut agreed = FxHashSet::default();
         for reference in module.anatomy().references.iter().filter(|it| it.role != Role::Comment) {
             let Some(&(old_file, old_reference)) =
@@ -54,12 +55,18 @@ pub fn check_names(before: &State, after: &State) -> Result<(), String> {
                         && (request.is_type || request.bindings[binding].is_type)
                         && !reference.span.is_empty())
                 {
-                    return Err(format!("{name} could no longer use `{}` as it does", reference.name));
+                    return Err(Refusal::UseBreaks {
+                        file: Site::file(after.modules(), file),
+                        name: reference.name.clone(),
+                    });
                 }
             }
             let key = (old_file, &reference.name, member_key(reference));
             if agreed.insert(key) && !means_the_same((before, old_file, old_reference), (after, file, reference)) {
-                return Err(format!("`{}` would mean something else in {name}", reference.name));
+                return Err(Refusal::MeaningChanges {
+                    name: reference.name.clone(),
+                    file: Site::file(after.modules(), file),
+                });
             }
         }
         if before.modules().has(file) { check_exports(before, after, file) } else { Ok(()) }
@@ -67,7 +74,7 @@ pub fn check_names(before: &State, after: &State) -> Result<(), String> {
     changed.par_iter().map(check_file).find_first(Result::is_err).unwrap_or(Ok(()))
 }
 
-fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), String> {
+fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), Refusal> {
     let mut names: Vec<_> = before.modules()[file].outline.exports.keys().collect();
     names.sort_unstable();
     for name in names {
@@ -79,7 +86,7 @@ fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), Stri
             )
         };
         if !after.modules()[file].outline.exports.contains_key(name) || describe(before) != describe(after) {
-            return Err(format!("{} would no longer export the same `{name}`", after.modules().shown(file)));
+            return Err(Refusal::ExportChanges { file: Site::file(after.modules(), file), name: name.clone() });
         }
     }
     // A barrel that gets one name from two stars loses it, or fails to link.
@@ -95,9 +102,7 @@ fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), Stri
     };
     let is_in_a_barrel = || modules.iter().any(|(_, module)| stars(module).any(|(_, target)| target == file));
     match added.filter(is_exported_elsewhere).min() {
-        Some(name) if is_in_a_barrel() => {
-            Err(format!("another file already exports `{name}`, and a barrel could get both"))
-        }
+        Some(name) if is_in_a_barrel() => Err(Refusal::AmbiguousInBarrel(name.clone())),
         _ => Ok(()),
     }
 }

@@ -14,7 +14,7 @@ use oxc_syntax::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Anatomy, Function, Position, Reference, Role};
-use crate::syntax::{Metadata, Reliance, jsx::JsxNames, metadata::leftmost};
+use crate::syntax::{Metadata, jsx::JsxNames, metadata::leftmost};
 
 pub fn record<'a>(
     program: &'a Program<'a>,
@@ -148,7 +148,7 @@ impl Recorder<'_, '_> {
     fn note_metadata(&mut self, class: &Class<'_>) {
         for annotation in self.metadata.map(|metadata| metadata.annotations(class)).unwrap_or_default() {
             if let Some(name) = leftmost(&annotation.reference.type_name) {
-                let is_named = annotation.reliance(self.text) != Reliance::Full;
+                let is_named = annotation.is_named(self.text);
                 self.annotations
                     .insert(name.span.start, Role::Metadata { annotation: annotation.reference.span, is_named });
             }

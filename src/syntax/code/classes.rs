@@ -6,7 +6,9 @@ use oxc_ast::ast::{
 };
 use oxc_span::{GetSpan, Span};
 
-use super::{Class, Expr, Function, Member, Pattern, Property, Statement, module::Lowering, statements::assignment};
+use super::{
+    Class, Expr, Function, Member, MetadataRead, Pattern, Property, Statement, module::Lowering, statements::assignment,
+};
 
 impl Lowering<'_> {
     pub fn function(&mut self, function: &ast::Function<'_>) -> Function {
@@ -68,7 +70,11 @@ impl Lowering<'_> {
         }
         self.decorators(&class.decorators, &mut lowered);
         for annotation in self.metadata.map(|metadata| metadata.annotations(class)).unwrap_or_default() {
-            lowered.metadata.push((self.type_name(&annotation.reference.type_name), annotation.reliance(self.text)));
+            let index = |span| lowered.decorators.iter().position(|&(_, other)| other == span);
+            let readers = annotation.readers(self.text).filter_map(index).collect();
+            let (is_named, may_be_overridden) = (annotation.is_named(self.text), annotation.may_be_overridden());
+            let annotation = self.type_name(&annotation.reference.type_name);
+            lowered.metadata.push(MetadataRead { annotation, is_named, may_be_overridden, readers });
         }
         self.open_classes.retain(|&open| Some(open) != symbol);
         Expr::Class(Box::new(lowered))

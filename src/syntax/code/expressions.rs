@@ -8,7 +8,7 @@ use oxc_ast::ast::{
 use oxc_ast_visit::{Visit, walk};
 use oxc_span::{GetSpan, Span};
 
-use super::{Call, Expr, Member, Pattern, Property, module::Lowering};
+use super::{Call, Expr, IMPORT_META, Member, Pattern, Property, module::Lowering};
 
 /// Deeper expressions are machine-made, and following them would cost stack.
 const MAX_DEPTH: usize = 400;
@@ -43,6 +43,7 @@ impl Lowering<'_> {
             Expression::StringLiteral(it) if it.value.len() <= MAX_TEXT => Expr::Text(it.value.as_str().into()),
             Expression::ThisExpression(_) => Expr::This,
             Expression::Super(_) => Expr::Super,
+            Expression::ImportMeta(_) => Expr::Global(IMPORT_META.into()),
             Expression::NewTarget(it) => {
                 let key = Expr::Text("constructor".into());
                 Expr::Member(Box::new(Member { object: Expr::This, key, is_optional: true, span: it.span }))
@@ -76,7 +77,7 @@ impl Lowering<'_> {
             },
             Expression::ImportExpression(it) => match self.outline.request_at(it.source.span().start) {
                 Some(request) => Expr::Import(request),
-                None => Expr::Operands(vec![self.expression(&it.source)]),
+                None => Expr::ComputedImport(Box::new(self.expression(&it.source))),
             },
             Expression::AwaitExpression(it) => Expr::Await(Box::new(self.expression(&it.argument))),
             Expression::YieldExpression(it) => {

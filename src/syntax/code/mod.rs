@@ -11,6 +11,9 @@ pub use oxc_syntax::operator::{BinaryOperator, LogicalOperator};
 
 use super::{DeclarationKind, Name};
 
+/// The global that stands for `import.meta`.
+pub const IMPORT_META: &str = "importMeta";
+
 /// An index into [`Code::slots`].
 pub type SlotId = usize;
 /// A variable that is not top-level. Unique within its file.
@@ -29,6 +32,8 @@ pub struct Code {
 pub struct Slot {
     pub name: Name,
     pub kind: SlotKind,
+    /// Where its name is declared.
+    pub offset: u32,
     pub is_reassigned: bool,
     /// Its declaration has the `export` keyword.
     pub is_exported: bool,
@@ -135,6 +140,8 @@ pub enum Expr {
         is_bare: bool,
     },
     Import(usize),
+    /// An `import()` whose specifier is not a literal.
+    ComputedImport(Box<Expr>),
     /// A dependency of an AMD module; `is_used` if the factory takes it.
     Amd {
         request: usize,
@@ -224,8 +231,18 @@ pub struct Class {
     pub statics: Vec<Statement>,
     pub decorators: Vec<(Expr, Span)>,
     /// Annotations that decorator metadata reads, if they name a value.
-    pub metadata: Vec<(Expr, super::Reliance)>,
+    pub metadata: Vec<MetadataRead>,
     pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct MetadataRead {
+    pub annotation: Expr,
+    /// A thunk or a token tells one of the member's decorators the class.
+    pub is_named: bool,
+    pub may_be_overridden: bool,
+    /// The decorators, by index, that would have to learn the class from the metadata.
+    pub readers: Vec<usize>,
 }
 
 impl Code {

@@ -67,6 +67,7 @@ impl<'s> Lowering<'s> {
             code.slots.push(Slot {
                 name: name.into(),
                 kind: SlotKind::Declared(if is_var { DeclarationKind::Var } else { DeclarationKind::Type }),
+                offset: symbol.map_or(0, |symbol| scoping.symbol_span(symbol).start),
                 is_reassigned: symbol.is_some_and(|symbol| scoping.symbol_is_mutated(symbol)),
                 is_exported: false,
                 hoisted: None,

@@ -1,26 +1,29 @@
 //! What is worked out once for the whole project, so that each tangle costs only as much as its surroundings.
 
-use super::{Solution, State};
+use super::state::State;
 use crate::{
     graph::search::{self, Importers},
-    load::Roots,
+    load::Programs,
     project::FileId,
 };
 
-pub struct Survey {
-    pub roots: Roots,
+pub struct ProjectIndex {
+    pub programs: Programs,
     /// Edges that a solution has cut stay, which only makes a later proof look at more.
-    importers: Importers,
+    pub importers: Importers,
 }
 
-impl Survey {
+impl ProjectIndex {
     pub fn of(state: &State) -> Self {
-        Self { roots: Roots::of(&state.snapshot), importers: state.snapshot.importers_among(state.modules().ids()) }
+        Self {
+            programs: Programs::of(&state.snapshot),
+            importers: state.snapshot.importers_among(state.modules().ids()),
+        }
     }
 
-    pub fn include(&mut self, solution: &Solution) {
-        for file in solution.after.modules().changed_since(solution.before.modules()) {
-            self.importers.add(file, solution.after.snapshot.targets(file));
+    pub fn include(&mut self, before: &State, after: &State) {
+        for file in after.modules().changed_since(before.modules()) {
+            self.importers.add(file, after.snapshot.targets(file));
         }
     }
 

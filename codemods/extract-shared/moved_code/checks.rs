@@ -1,28 +1,25 @@
-//! Whether a finished parcel should move, and what moving it risks.
+//! Whether a finished moved code should move, and what moving it risks.
 
-use super::Parcel;
+use super::MovedCode;
 use crate::{
-    codemods::listed,
     project::FileId,
+    reasons::{Names, Refusal, Risk},
     syntax::{
         DeclarationKind, Export, Request, RequestKind, Span,
         anatomy::{Shape, Statement},
     },
 };
 
-impl Parcel<'_> {
-    pub fn check_worth_moving(&self, file: FileId, users: &[FileId]) -> Result<(), String> {
+impl MovedCode<'_> {
+    pub fn check_worth_moving(&self, file: FileId, users: &[FileId]) -> Result<(), Refusal> {
         let (context, module) = (self.context, self.module(file));
-        let names = listed(self.main_names());
+        let names = Names::of(self.main_names());
         for reference in self.references(file).filter(|it| it.role.is_runtime()) {
             let source =
                 module.outline.import_of(&reference.name).and_then(|(request, _)| module.targets[request].file());
             if let Some(user) = source.filter(|source| users.contains(source)) {
-                let (name, user) = (&reference.name, context.name(user));
-                return Err(format!(
-                    "what would move with {names} from {} itself needs `{name}` from {user}",
-                    context.name(file)
-                ));
+                let (name, user) = (&reference.name, context.file(user));
+                return Err(Refusal::NeedsItsUser { names, file: context.file(file), name: name.clone(), user });
             }
         }
         let is_code = |it: &&Statement| {
@@ -49,12 +46,12 @@ impl Parcel<'_> {
             statements.filter(|it| is_code(it) || is_alias(it)).count()
         };
         if !has_other_work && count(&mut self.statements(file)) == count(&mut module.anatomy().statements.iter()) {
-            return Err(format!("moving {names} would take all of {} along", context.name(file)));
+            return Err(Refusal::WholeFile { names, file: context.file(file) });
         }
         Ok(())
     }
 
-    pub fn check_can_share_a_file(&self) -> Result<(), String> {
+    pub fn check_can_share_a_file(&self) -> Result<(), Refusal> {
         let modules = self.context.modules;
         let kind_of = |file: FileId| {
             let module = &modules[file];
@@ -66,12 +63,12 @@ impl Parcel<'_> {
             )
         };
         if self.files().zip(self.files().skip(1)).any(|(a, b)| kind_of(a) != kind_of(b)) {
-            return Err(format!("{} belong to different packages or are built differently", listed(self.main_names())));
+            return Err(Refusal::CannotShareFile(Names::of(self.main_names())));
         }
         Ok(())
     }
 
-    pub fn risks(&self) -> Vec<String> {
+    pub fn risks(&self) -> Vec<Risk> {
         let mut risks = Vec::new();
         for file in self.files() {
             let module = self.module(file);
@@ -81,16 +78,13 @@ impl Parcel<'_> {
                 module.anatomy().self_references.iter().filter(is_moving).map(|span| span.source_text(module.text()));
             risks.extend(
                 own.filter(|word| word.contains("meta") || word.contains("file"))
-                    .map(|word| format!("the moved code uses `{word}`, which would name the new file")),
+                    .map(|word| Risk::NamesOwnFile(word.into())),
             );
             let package = self.context.modules.project.package_of(&module.path);
             let is_listed =
                 package.is_some_and(|it| it.manifest["sideEffects"].is_array() && !it.declares_pure(&module.path));
             if is_listed && self.context.snapshot.has_effects(file) {
-                risks.push(format!(
-                    "`sideEffects` in package.json lists {}, and a bundler may treat the new file differently",
-                    self.context.name(file)
-                ));
+                risks.push(Risk::ListedInSideEffects(self.context.file(file)));
             }
         }
         risks

@@ -1,25 +1,29 @@
 //! Works out which statements have to move together.
 
 mod checks;
+mod types;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
-    codemods::{Context, listed},
+    codemods::Context,
     edit::comments,
     graph::{End, Module},
     project::FileId,
+    reasons::{Names, Refusal},
     syntax::{
         DEFAULT_EXPORT, DeclarationKind, Export, Name, Span,
         anatomy::{Reference, Role, Shape, Statement},
     },
 };
 
+pub use types::is_internal;
+
 /// Past this, a move is a redesign, and the maintainer's to make.
 const MAX_LINES: usize = 1000;
 const MAX_LINES_OF_SEVERAL_FILES: usize = 200;
 
-pub struct Parcel<'c> {
+pub struct MovedCode<'c> {
     context: &'c Context<'c>,
     /// The indices of the moving statements of each file.
     statements: BTreeMap<FileId, BTreeSet<usize>>,
@@ -45,7 +49,7 @@ pub fn exported_name(local: &str) -> &str {
     if local == DEFAULT_EXPORT { "default" } else { local }
 }
 
-impl<'c> Parcel<'c> {
+impl<'c> MovedCode<'c> {
     pub fn new(context: &'c Context<'c>, reach: Reach) -> Self {
         Self { context, statements: BTreeMap::new(), wanted: Vec::new(), pending: Vec::new(), reach }
     }
@@ -144,18 +148,15 @@ impl<'c> Parcel<'c> {
     }
 
     /// Takes the declaration that `file` exports as `exported`, and returns its own name.
-    pub fn take_export(&mut self, file: FileId, exported: &str) -> Result<Name, String> {
+    pub fn take_export(&mut self, file: FileId, exported: &str) -> Result<Name, Refusal> {
         let (context, module) = (self.context, self.module(file));
         if module.is_component() || module.outline.assigns_exports {
-            return Err(format!(
-                "code is not moved out of a component or a file with `export =`, such as {}",
-                context.name(file)
-            ));
+            return Err(Refusal::ComponentOrExportAssignment(context.file(file)));
         }
         let local: Name = match context.modules.past_copies(context.modules.route_export(file, exported)).end {
             End::Declared { file: home, local, .. } if home == file => local.into(),
             End::CommonJs { file: home, .. } if home == file => self.commonjs_export(file, exported)?,
-            _ => return Err(format!("{} does not declare `{exported}`", context.name(file))),
+            _ => return Err(Refusal::NotDeclared { file: context.file(file), name: exported.into() }),
         };
         if !self.is_wanted(file, &local) {
             self.wanted.push((file, local.clone()));
@@ -165,15 +166,15 @@ impl<'c> Parcel<'c> {
     }
 
     /// The variable that `exports.key` is set to, or the key itself if its value is written in place.
-    fn commonjs_export(&mut self, file: FileId, key: &str) -> Result<Name, String> {
+    fn commonjs_export(&mut self, file: FileId, key: &str) -> Result<Name, Refusal> {
         let anatomy = self.module(file).anatomy();
         let &[(index, value)] = anatomy.commonjs_exports(key).collect::<Vec<_>>().as_slice() else {
-            return Err(format!("`{key}` is not set by one plain top-level export in {}", self.context.name(file)));
+            return Err(Refusal::NoPlainExport { key: key.into(), file: self.context.file(file) });
         };
         self.context.check_set_once(file, key)?;
         // A constructor gets a `this` of its own.
         if !key.starts_with(char::is_uppercase) && self.context.may_use_this(file, key) {
-            return Err(format!("`{key}` may use `this` to reach the other exports of {}", self.context.name(file)));
+            return Err(Refusal::UsesThis { key: key.into(), file: self.context.file(file) });
         }
         let stands_alone = matches!(anatomy.statements[index].shape, Shape::CommonJsExport { key: Some(_), .. });
         match anatomy.variable_at(value).filter(|it| !it.is_global) {
@@ -182,22 +183,16 @@ impl<'c> Parcel<'c> {
                 self.add(file, index);
                 Ok(key.into())
             }
-            None => Err(format!(
-                "`{key}` is written inside the exports of {}; give it a declaration of its own",
-                self.context.name(file)
-            )),
+            None => Err(Refusal::WrittenInsideExports { key: key.into(), file: self.context.file(file) }),
         }
     }
 
     /// Takes a statement that reads too early.
-    pub fn take_reader(&mut self, file: FileId, index: usize) -> Result<(), String> {
+    pub fn take_reader(&mut self, file: FileId, index: usize) -> Result<(), Refusal> {
         let (module, statement) = (self.module(file), &self.module(file).anatomy().statements[index]);
         let names = Self::names_of(statement);
         if names.is_empty() || !module.has_es_exports() || module.is_component() {
-            return Err(format!(
-                "the early read at {} is not in a declaration of an ES module",
-                self.context.line(file, statement.span.start)
-            ));
+            return Err(Refusal::ReadOutsideDeclaration(self.context.line(file, statement.span.start)));
         }
         for name in names {
             self.wanted.extend((!self.is_wanted(file, name)).then(|| (file, name.into())));
@@ -212,10 +207,10 @@ impl<'c> Parcel<'c> {
         }
     }
 
-    fn take(&mut self, file: FileId, name: &str) -> Result<(), String> {
+    fn take(&mut self, file: FileId, name: &str) -> Result<(), Refusal> {
         let module = self.module(file);
         if module.outline.import_of(name).is_some() {
-            return Err(format!("{} only passes `{name}` on", self.context.name(file)));
+            return Err(Refusal::OnlyPassedOn { file: self.context.file(file), name: name.into() });
         }
         let statements = module.anatomy().statements.iter().enumerate();
         let is_declaration =
@@ -224,12 +219,12 @@ impl<'c> Parcel<'c> {
         if self.moves(file, name) {
             Ok(())
         } else {
-            Err(format!("`{name}` is declared inside a block of {}", self.context.name(file)))
+            Err(Refusal::DeclaredInBlock { name: name.into(), file: self.context.file(file) })
         }
     }
 
     /// Adds everything that the statements so far need, or that sets them up.
-    pub fn close(&mut self) -> Result<(), String> {
+    pub fn close(&mut self) -> Result<(), Refusal> {
         let mut lines = 0;
         while let Some((file, index)) = self.pending.pop() {
             let module = self.module(file);
@@ -247,30 +242,27 @@ impl<'c> Parcel<'c> {
                 self.context.check_set_once(file, export_of(module, name).map_or(name, Name::as_str))?;
             }
             self.take_writers(file, index);
+            self.take_guards(file, index);
             lines += statement.span.source_text(module.text()).lines().count();
             let limit = if self.reach == Reach::OneFile { MAX_LINES } else { MAX_LINES_OF_SEVERAL_FILES };
             if lines > limit {
-                return Err(format!("moving {} would take more than {limit} lines along", listed(self.main_names())));
+                return Err(Refusal::TooLarge { names: Names::of(self.main_names()), lines: limit });
             }
         }
-        self.files().try_for_each(|file| self.check_ambients(file))
+        self.files().try_for_each(|file| self.check_ambients(file).and_then(|()| self.check_types(file)))
     }
 
     /// What `declare` names is not in the file at run time, so nothing could import it from the new one.
-    fn check_ambients(&self, file: FileId) -> Result<(), String> {
+    fn check_ambients(&self, file: FileId) -> Result<(), Refusal> {
         let declared = self.statements(file).flat_map(|statement| &statement.declares);
         let is_needed = |name: &str| self.is_used_outside(file, name) || export_of(self.module(file), name).is_some();
         match declared.filter(|it| it.kind == DeclarationKind::Ambient).find(|it| is_needed(&it.name)) {
-            Some(shared) => Err(format!(
-                "{} only declares `{}`, which both parts would need; declare it in a .d.ts file first",
-                self.context.name(file),
-                shared.name
-            )),
+            Some(shared) => Err(Refusal::SharedAmbient { file: self.context.file(file), name: shared.name.clone() }),
             None => Ok(()),
         }
     }
 
-    fn check_movable(&self, file: FileId, statement: &Statement) -> Result<(), String> {
+    fn check_movable(&self, file: FileId, statement: &Statement) -> Result<(), Refusal> {
         let (module, at) = (self.module(file), self.context.line(file, statement.span.start));
         let own_code = if let Shape::CommonJsExport { key: Some(_), value, .. } = statement.shape {
             value
@@ -282,7 +274,7 @@ impl<'c> Parcel<'c> {
                 && matches!(it.source_text(module.text()), "exports" | "module" | "eval" | "this")
         };
         if let Some(word) = module.anatomy().self_references.iter().find(uses_exports) {
-            return Err(format!("the code at {at} uses its own file's `{}`", word.source_text(module.text())));
+            return Err(Refusal::UsesOwnFile { at, word: word.source_text(module.text()).into() });
         }
         let holds_import = module
             .outline
@@ -290,19 +282,17 @@ impl<'c> Parcel<'c> {
             .iter()
             .any(|it| it.declarator.is_some() && it.statement.start == statement.span.start);
         if holds_import || matches!(statement.shape, Shape::Link | Shape::ExportList | Shape::Ambient) {
-            return Err(format!("the statement at {at} mixes an import or export with what would move"));
+            return Err(Refusal::MixedStatement(at));
         }
         match self.context.augmenter(file) {
-            Some(augmenter) if !matches!(statement.shape, Shape::Variables(_) | Shape::Action { .. }) => Err(format!(
-                "{} augments the declarations of {}",
-                self.context.name(augmenter),
-                self.context.name(file)
-            )),
+            Some(augmenter) if !matches!(statement.shape, Shape::Variables(_) | Shape::Action { .. }) => {
+                Err(Refusal::Augmented { by: self.context.file(augmenter), file: self.context.file(file) })
+            }
             _ => Ok(()),
         }
     }
 
-    fn take_dependency(&mut self, file: FileId, reference: &Reference) -> Result<(), String> {
+    fn take_dependency(&mut self, file: FileId, reference: &Reference) -> Result<(), Refusal> {
         let (modules, module, name) = (self.context.modules, self.module(file), &reference.name);
         let Some((request, binding)) = module.outline.import_of(name) else {
             // A type that the old module exports can be imported back at no cost.
@@ -311,21 +301,24 @@ impl<'c> Parcel<'c> {
             return if stays { Ok(()) } else { self.take(file, name) };
         };
         if reference.role == Role::Write {
-            return Err(format!("`{name}` is assigned at {}", self.context.line(file, reference.span.start)));
+            return Err(Refusal::ImportAssigned {
+                name: name.clone(),
+                at: self.context.line(file, reference.span.start),
+            });
         }
         match modules.past_copies(modules.route(file, request, binding)).end {
             End::Declared { file: home, local, .. }
                 if self.reach != Reach::OneFile && reference.role.is_runtime() && self.context.is_member(home) =>
             {
                 if local != name && self.reach == Reach::Merged {
-                    return Err(format!(
-                        "{} imports `{}` under the name `{name}`",
-                        self.context.name(file),
-                        exported_name(local)
-                    ));
+                    return Err(Refusal::ImportedUnderOtherName {
+                        file: self.context.file(file),
+                        name: exported_name(local).into(),
+                        alias: name.clone(),
+                    });
                 }
                 if modules[home].is_component() {
-                    return Err(format!("code is not moved out of a component such as {}", self.context.name(home)));
+                    return Err(Refusal::Component(self.context.file(home)));
                 }
                 if (reference.function.is_none() || self.reach == Reach::Deep) && !self.is_wanted(home, local) {
                     self.wanted.insert(0, (home, local.into()));
@@ -333,6 +326,28 @@ impl<'c> Parcel<'c> {
                 self.take(home, local)
             }
             _ => Ok(()),
+        }
+    }
+
+    /// A statement never parts from the checks above it on what it uses, since TypeScript narrows by them.
+    fn take_guards(&mut self, file: FileId, index: usize) {
+        let (module, anatomy) = (self.module(file), self.module(file).anatomy());
+        let statement = &anatomy.statements[index];
+        if !module.is_typescript() || statement.declares.iter().all(|it| it.kind == DeclarationKind::Function) {
+            return;
+        }
+        let used = anatomy.references_in(statement.span);
+        for (other, guard) in anatomy.statements[..index].iter().enumerate() {
+            let code = guard.span.source_text(module.text());
+            let condition = match guard.shape {
+                Shape::Action { .. } if code.starts_with("if") => code.find("throw").or(code.find("exit(")),
+                Shape::Action { .. } if code.starts_with("assert") || code.starts_with("invariant") => Some(code.len()),
+                _ => None,
+            };
+            let tested = anatomy.references_in(Span::sized(guard.span.start, condition.unwrap_or_default() as u32));
+            if tested.iter().any(|it| used.iter().any(|other| other.name == it.name && other.role.is_runtime())) {
+                self.add(file, other);
+            }
         }
     }
 
@@ -354,7 +369,7 @@ impl<'c> Parcel<'c> {
         let seen_writing = self
             .context
             .snapshot
-            .writers_of(file, statement.span, &names)
+            .writers_of(file, statement.span)
             .into_iter()
             .map(|offset| anatomy.statement_at(offset));
         let builders =

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Hazard, Met, Snapshot,
+    Encounter, Hazard, Snapshot,
+    load_graph::{Inputs, LoadGraph, Op},
     run::{Event, Runner},
-    scene::{Scene, Script},
 };
 use crate::{
     graph::search,
@@ -31,7 +31,7 @@ pub struct Tangle {
 
 /// What to simulate. Each list is sorted.
 #[derive(Clone, Copy)]
-pub struct Question<'q> {
+pub struct LoadQuery<'q> {
     /// Closed under edges.
     pub scope: &'q [FileId],
     /// The part of the scope in which tangles are looked for.
@@ -43,52 +43,70 @@ pub struct Question<'q> {
     pub also_checked: &'q [FileId],
 }
 
-pub struct Outlook {
+pub struct LoadResults {
     /// Worst first.
     pub tangles: Vec<Tangle>,
     /// The strongly connected groups, with the accepted edges counted.
     pub groups: Vec<Vec<FileId>>,
     /// For each first file that meets any, its hazards. Only an entry's list goes on past a crash.
-    pub met: FxHashMap<FileId, Vec<Met>>,
-    scene: Scene,
+    pub met: FxHashMap<FileId, Vec<Encounter>>,
+    /// How many files were looked at.
+    pub scope_size: usize,
+    graph: LoadGraph,
 }
 
-impl Outlook {
+impl LoadResults {
     pub fn of_project(snapshot: &Snapshot, entries: &[FileId]) -> Self {
         let scope: Vec<_> = snapshot.modules.ids().collect();
-        Self::new(snapshot, Question { scope: &scope, suspects: &scope, entries, firsts: &[], also_checked: &[] })
+        Self::new(snapshot, LoadQuery { scope: &scope, suspects: &scope, entries, firsts: &[], also_checked: &[] })
     }
 
-    pub fn new(snapshot: &Snapshot, question: Question<'_>) -> Self {
-        let Question { scope, suspects, entries, firsts, also_checked } = question;
+    pub fn new(snapshot: &Snapshot, query: LoadQuery<'_>) -> Self {
+        let LoadQuery { scope, suspects, entries, firsts, also_checked } = query;
         let groups = search::cycles(suspects, |file| snapshot.targets(file));
-        let scene = Scene::new(&Script { snapshot, scope, groups: &groups, also_checked, with_touches: false });
+        let graph = LoadGraph::new(&Inputs { snapshot, scope, groups: &groups, also_checked });
         let mut firsts: Vec<_> = groups
             .iter()
             .flatten()
             .chain(entries)
             .chain(firsts)
             .copied()
-            .filter(|&it| scene.node_of(it).is_some())
+            .filter(|&it| graph.node_of(it).is_some())
             .collect();
         firsts.sort_unstable();
         firsts.dedup();
         let load_first = |runner: &mut Runner<'_>, &first: &FileId| {
-            let met = hazards_from(&scene, runner, &[first], entries.binary_search(&first).is_ok());
+            let met = hazards_from(&graph, runner, &[first], entries.binary_search(&first).is_ok());
             (!met.is_empty()).then_some((first, met))
         };
-        let met = firsts.par_iter().with_min_len(16).map_init(|| Runner::new(&scene), load_first).flatten().collect();
-        let mut outlook = Self { tangles: Vec::new(), groups, met, scene };
-        outlook.tangles = outlook.judge(snapshot, entries);
-        outlook
+        let met = firsts.par_iter().with_min_len(16).map_init(|| Runner::new(&graph), load_first).flatten().collect();
+        let mut results = Self { tangles: Vec::new(), groups, met, scope_size: scope.len(), graph };
+        results.tangles = results.judge(snapshot, entries);
+        results
     }
 
     /// The hazards met when these files are loaded one after another.
-    pub fn load_in_order(&self, files: &[FileId]) -> Vec<Met> {
-        hazards_from(&self.scene, &mut Runner::new(&self.scene), files, true)
+    pub fn load_in_order(&self, files: &[FileId]) -> Vec<Encounter> {
+        hazards_from(&self.graph, &mut Runner::new(&self.graph), files, true)
     }
 
-    pub fn met_by(&self, first: FileId) -> &[Met] {
+    /// The hazards in callbacks that may or may not run, when these files are loaded one after another.
+    pub fn possible_hazards(&self, files: &[FileId]) -> Vec<Encounter> {
+        let mut found = Vec::new();
+        Runner::new(&self.graph).run(files, |event| {
+            if let Event::PossibleHazard(met) = event {
+                found.push(met);
+            }
+            ControlFlow::Continue(())
+        });
+        found
+    }
+
+    pub fn has_possible_hazards(&self) -> bool {
+        self.graph.ops.iter().any(|op| matches!(op, Op::Check { is_speculative: true, .. }))
+    }
+
+    pub fn met_by(&self, first: FileId) -> &[Encounter] {
         self.met.get(&first).map_or(&[], Vec::as_slice)
     }
 
@@ -100,12 +118,12 @@ impl Outlook {
         let mut met_by_entries = vec![Vec::new(); self.groups.len()];
         for &entry in entries {
             for met in self.met_by(entry) {
-                if let Some(list) = met_by_entries.get_mut(group_of(&self.scene, met.loader) as usize) {
+                if let Some(list) = met_by_entries.get_mut(group_of(&self.graph, met.loader) as usize) {
                     list.push((entry, *met));
                 }
             }
         }
-        let judge_group = |(files, from_entries): (&Vec<FileId>, &Vec<(FileId, Met)>)| {
+        let judge_group = |(files, from_entries): (&Vec<FileId>, &Vec<(FileId, Encounter)>)| {
             let whole = self.tangle(snapshot, files.clone(), from_entries);
             let has_accepted_edge = files.iter().any(|&file| snapshot.edges(file).iter().any(|edge| edge.is_accepted));
             // A comment accepts a cycle, but not a crash.
@@ -120,7 +138,7 @@ impl Outlook {
         tangles
     }
 
-    fn tangle(&self, snapshot: &Snapshot, files: Vec<FileId>, from_entries: &[(FileId, Met)]) -> Tangle {
+    fn tangle(&self, snapshot: &Snapshot, files: Vec<FileId>, from_entries: &[(FileId, Encounter)]) -> Tangle {
         let is_member = |file: FileId| files.binary_search(&file).is_ok();
         let from_entries =
             from_entries.iter().filter(|(_, met)| is_member(met.loader)).map(|&(first, met)| (first, met, true));
@@ -131,9 +149,10 @@ impl Outlook {
                 .filter(|met| is_member(met.loader) || met.crashes)
                 .map(move |&met| (first, met, false))
         });
-        let weight = |met: &Met, by_entry: bool| (by_entry && met.is_certain, met.is_certain, by_entry, met.throws);
+        let weight =
+            |met: &Encounter, by_entry: bool| (by_entry && met.is_certain, met.is_certain, by_entry, met.throws);
         let mut by_step: FxHashMap<(FileId, u32), usize> = FxHashMap::default();
-        let mut sightings: Vec<(FileId, Met, bool)> = Vec::new();
+        let mut sightings: Vec<(FileId, Encounter, bool)> = Vec::new();
         for sighting @ (_, met, by_entry) in from_entries.chain(from_members) {
             let index = *by_step.entry((met.loader, met.step)).or_insert(sightings.len());
             match sightings.get_mut(index) {
@@ -150,7 +169,7 @@ impl Outlook {
         let mut hazards: Vec<_> =
             sightings.into_iter().map(|(first, met, by_entry)| Hazard::new(snapshot, met, first, by_entry)).collect();
         if !hazards.is_empty() {
-            let mut runner = Runner::new(&self.scene);
+            let mut runner = Runner::new(&self.graph);
             hazards
                 .iter_mut()
                 .take(HAZARDS_WITH_CHAINS)
@@ -173,7 +192,7 @@ impl Outlook {
         let mut loading = Vec::new();
         runner.run(&[hazard.first], |event| match event {
             Event::Hazard(met, stack) if (met.loader, met.step) == (hazard.met.loader, hazard.met.step) => {
-                loading.extend(stack.iter().map(|it| self.scene.nodes[it.node as usize].file));
+                loading.extend(stack.iter().map(|it| self.graph.nodes[it.node as usize].file));
                 ControlFlow::Break(())
             }
             _ => ControlFlow::Continue(()),
@@ -214,18 +233,18 @@ impl Tangle {
     }
 }
 
-fn group_of(scene: &Scene, file: FileId) -> u32 {
-    scene.node_of(file).map_or(super::scene::NONE, |node| scene.nodes[node as usize].group)
+fn group_of(graph: &LoadGraph, file: FileId) -> u32 {
+    graph.node_of(file).map_or(super::load_graph::NONE, |node| graph.nodes[node as usize].group)
 }
 
 /// A crash in another tangle hides nothing of the first file's own, so the run goes on past it.
-fn hazards_from(scene: &Scene, runner: &mut Runner<'_>, firsts: &[FileId], to_the_end: bool) -> Vec<Met> {
-    let group = firsts.first().map(|&first| group_of(scene, first));
+fn hazards_from(graph: &LoadGraph, runner: &mut Runner<'_>, firsts: &[FileId], to_the_end: bool) -> Vec<Encounter> {
+    let group = firsts.first().map(|&first| group_of(graph, first));
     let mut found = Vec::new();
     runner.run(firsts, |event| {
         let Event::Hazard(met, _) = event else { return ControlFlow::Continue(()) };
         found.push(met);
-        let is_own = group == Some(super::scene::NONE) || group == Some(group_of(scene, met.loader));
+        let is_own = group == Some(super::load_graph::NONE) || group == Some(group_of(graph, met.loader));
         if met.crashes && is_own && !to_the_end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
     found

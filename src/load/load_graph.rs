@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Snapshot,
-    step::{Cell, Check, How, Lack, Load, Need, Step, Usage},
+    step::{Check, How, Load, Milestone, Missing, Need, Step, Usage},
 };
 use crate::{
     graph::{
@@ -22,17 +22,18 @@ use crate::{
 
 pub const NONE: u32 = u32::MAX;
 
-#[derive(Default)]
-pub struct Scene {
+#[derive(Clone, Default)]
+pub struct LoadGraph {
     pub nodes: Vec<Node>,
     pub ops: Vec<Op>,
     pub needs: Vec<DenseNeed>,
     /// For each op, the index of its step in its module's trace, where it has one.
     pub steps: Vec<u32>,
-    pub cells: usize,
-    node_of_file: FxHashMap<FileId, u32>,
+    pub milestones: usize,
+    pub node_of_file: FxHashMap<FileId, u32>,
 }
 
+#[derive(Clone)]
 pub struct Node {
     pub file: FileId,
     pub ops: Range<u32>,
@@ -58,40 +59,40 @@ pub enum Op {
         is_certain: bool,
         is_caught: bool,
         is_guarded: bool,
+        is_speculative: bool,
     },
-    Touch,
+    Mark(u32),
 }
 
 #[derive(Clone, Copy)]
 pub struct DenseNeed {
-    pub cell: u32,
+    pub milestone: u32,
     pub before: u32,
-    pub lack: Lack,
+    pub missing: Missing,
     pub owner: FileId,
 }
 
-/// What a scene is to show.
-pub struct Script<'s> {
+/// What a graph is to show.
+pub struct Inputs<'s> {
     pub snapshot: &'s Snapshot,
     /// Closed under edges, and sorted.
     pub scope: &'s [FileId],
     pub groups: &'s [Vec<FileId>],
     /// Files outside the groups whose early reads of their own variables count too.
     pub also_checked: &'s [FileId],
-    pub with_touches: bool,
 }
 
-impl Scene {
-    pub fn new(script: &Script<'_>) -> Self {
-        let snapshot = script.snapshot;
-        let members = (0..).zip(script.groups).flat_map(|(group, files)| files.iter().map(move |&file| (file, group)));
-        let mut checked: Vec<_> = script.groups.iter().flatten().chain(script.also_checked).copied().collect();
-        checked.retain(|file| script.scope.binary_search(file).is_ok());
+impl LoadGraph {
+    pub fn new(inputs: &Inputs<'_>) -> Self {
+        let snapshot = inputs.snapshot;
+        let members = (0..).zip(inputs.groups).flat_map(|(group, files)| files.iter().map(move |&file| (file, group)));
+        let mut checked: Vec<_> = inputs.groups.iter().flatten().chain(inputs.also_checked).copied().collect();
+        checked.retain(|file| inputs.scope.binary_search(file).is_ok());
         checked.sort_unstable();
         checked.dedup();
-        snapshot.trace_all(if script.with_touches { script.scope } else { &checked });
+        snapshot.trace_all(&checked);
         let mut builder = Builder {
-            script,
+            inputs,
             groups_with_barrels: members
                 .clone()
                 .filter(|&(file, _)| snapshot.modules[file].is_barrel())
@@ -99,11 +100,11 @@ impl Scene {
                 .collect(),
             groups: members.collect(),
             checked,
-            cells: FxHashMap::default(),
+            milestones: FxHashMap::default(),
             importers: OnceCell::new(),
-            scene: Self::default(),
+            graph: Self::default(),
         };
-        builder.number_cells();
+        builder.number_milestones();
         builder.build()
     }
 
@@ -113,15 +114,15 @@ impl Scene {
 }
 
 struct Builder<'b> {
-    script: &'b Script<'b>,
+    inputs: &'b Inputs<'b>,
     groups: FxHashMap<FileId, u32>,
     /// The groups in which a file passes on the names of another.
     groups_with_barrels: FxHashSet<u32>,
     checked: Vec<FileId>,
-    /// The cells that some check needs and some module sets.
-    cells: FxHashMap<Cell, u32>,
+    /// The milestones that some check needs and some module sets.
+    milestones: FxHashMap<Milestone, u32>,
     importers: OnceCell<Importers>,
-    scene: Scene,
+    graph: LoadGraph,
 }
 
 impl Builder<'_> {
@@ -130,7 +131,7 @@ impl Builder<'_> {
     }
 
     fn checks(&self, file: FileId) -> impl Iterator<Item = &Check> {
-        self.script.snapshot.trace(file).checks()
+        self.inputs.snapshot.trace(file).checks()
     }
 
     /// A module outside the reader's cycle has finished by the time of the read, with two exceptions.
@@ -138,86 +139,89 @@ impl Builder<'_> {
         let group = |file: FileId| self.group_of(file);
         let shares_cycle = |file| group(file) != NONE && group(file) == group(loader);
         let reader = check.read.site.file;
-        let was_copied_early = need.before.is_some() && group(need.cell.file) != NONE;
+        let was_copied_early = need.before.is_some() && group(need.milestone.file) != NONE;
         // Native imports lead straight to a declaration, past a module that has yet to load it.
         let is_unfinished_link =
-            |file: FileId| shares_cycle(file) && !self.script.snapshot.modules[file].toolchain.links_late();
+            |file: FileId| shares_cycle(file) && !self.inputs.snapshot.modules[file].toolchain.links_late();
         let may_be_reached_early = is_unfinished_link(reader)
             || (self.groups_with_barrels.contains(&group(loader)) && is_unfinished_link(loader));
         let passes_unfinished =
             (reader != loader && may_be_reached_early) || check.read.barrel.is_some_and(is_unfinished_link);
-        need.cell.file == loader || shares_cycle(need.cell.file) || was_copied_early || passes_unfinished
+        need.milestone.file == loader || shares_cycle(need.milestone.file) || was_copied_early || passes_unfinished
     }
 
-    fn number_cells(&mut self) {
+    fn number_milestones(&mut self) {
         let mut wanted = FxHashSet::default();
         for &loader in &self.checked {
             for check in self.checks(loader) {
                 let needs = check.needs.iter().filter(|need| self.can_fail(loader, check, need));
-                wanted.extend(needs.flat_map(|need| [Some(need.cell), need.before]).flatten());
+                wanted.extend(needs.flat_map(|need| [Some(need.milestone), need.before]).flatten());
             }
         }
-        let mut owners: Vec<_> =
-            wanted.iter().map(|cell| cell.file).filter(|file| self.script.scope.binary_search(file).is_ok()).collect();
+        let mut owners: Vec<_> = wanted
+            .iter()
+            .map(|milestone| milestone.file)
+            .filter(|file| self.inputs.scope.binary_search(file).is_ok())
+            .collect();
         owners.sort_unstable();
         owners.dedup();
-        self.script.snapshot.trace_all(&owners);
+        self.inputs.snapshot.trace_all(&owners);
         for owner in owners {
-            for step in &self.script.snapshot.trace(owner).steps {
-                if let Step::Set(cell) = step
-                    && cell.file == owner
-                    && wanted.contains(cell)
+            for step in &self.inputs.snapshot.trace(owner).steps {
+                if let Step::Set(milestone) = step
+                    && milestone.file == owner
+                    && wanted.contains(milestone)
                 {
-                    self.cells.insert(*cell, self.cells.len() as u32);
+                    self.milestones.insert(*milestone, self.milestones.len() as u32);
                 }
             }
         }
     }
 
     /// The files where something can go wrong or be waited for, and those that load them.
-    fn cast(&self, traced: &mut FxHashSet<FileId>) -> Vec<FileId> {
-        let Script { snapshot, scope, .. } = *self.script;
-        let mut leads: Vec<_> = self.cells.keys().map(|cell| cell.file).collect();
+    fn relevant_files(&self, traced: &mut FxHashSet<FileId>) -> Vec<FileId> {
+        let Inputs { snapshot, scope, .. } = *self.inputs;
+        let mut leads: Vec<_> = self.milestones.keys().map(|milestone| milestone.file).collect();
         let is_risky = |load: &Load| {
             load.how == How::AwaitedImport || (load.how == How::Require && self.is_strictly_esm(load.target))
         };
-        let needs_a_cell = |check: &Check| check.needs.iter().any(|need| self.cells.contains_key(&need.cell));
+        let needs_a_milestone =
+            |check: &Check| check.needs.iter().any(|need| self.milestones.contains_key(&need.milestone));
         leads.extend(
-            self.checked
-                .iter()
-                .filter(|&&file| self.checks(file).any(needs_a_cell) || snapshot.trace(file).loads().any(is_risky)),
+            self.checked.iter().filter(|&&file| {
+                self.checks(file).any(needs_a_milestone) || snapshot.trace(file).loads().any(is_risky)
+            }),
         );
         if !leads.is_empty() {
             leads.extend(scope.iter().filter(|&&file| snapshot.modules[file].outline.has_top_level_await));
         }
         traced.extend(leads.iter().chain(&self.checked));
-        traced.extend(scope.iter().filter(|&&it| self.script.with_touches || snapshot.follows_calls(it)));
-        match (self.script.with_touches, leads.is_empty()) {
-            (true, _) => scope.to_vec(),
-            (false, true) => Vec::new(),
-            (false, false) => search::reachable(snapshot.modules.len(), leads, |file| self.importers().of(file)),
+        traced.extend(scope.iter().filter(|&&it| snapshot.follows_calls(it)));
+        if leads.is_empty() {
+            return Vec::new();
         }
+        search::reachable(snapshot.modules.len(), leads, |file| self.importers().of(file))
     }
 
     fn importers(&self) -> &Importers {
-        self.importers.get_or_init(|| self.script.snapshot.importers_among(self.script.scope.iter().copied()))
+        self.importers.get_or_init(|| self.inputs.snapshot.importers_among(self.inputs.scope.iter().copied()))
     }
 
     fn is_strictly_esm(&self, file: FileId) -> bool {
-        let modules = &self.script.snapshot.modules;
+        let modules = &self.inputs.snapshot.modules;
         let module = &modules[file];
         let in_module_package = || modules.project.package_of(&module.path).is_some_and(Package::is_module);
         module.toolchain.is_native_esm() && (paths::extension(&module.path).starts_with('m') || in_module_package())
     }
 
-    fn build(mut self) -> Scene {
-        let snapshot = self.script.snapshot;
+    fn build(mut self) -> LoadGraph {
+        let snapshot = self.inputs.snapshot;
         let mut traced = FxHashSet::default();
-        let cast = self.cast(&mut traced);
-        self.scene.cells = self.cells.len();
-        self.scene.node_of_file = cast.iter().copied().zip(0..).collect();
-        for file in cast {
-            let start = self.scene.ops.len() as u32;
+        let files = self.relevant_files(&mut traced);
+        self.graph.milestones = self.milestones.len();
+        self.graph.node_of_file = files.iter().copied().zip(0..).collect();
+        for file in files {
+            let start = self.graph.ops.len() as u32;
             if traced.contains(&file) {
                 self.compile_trace(file);
             } else {
@@ -230,41 +234,47 @@ impl Builder<'_> {
             }
             let group = self.group_of(file);
             let is_strictly_esm = group != NONE && self.is_strictly_esm(file);
-            self.scene.nodes.push(Node { file, ops: start..self.scene.ops.len() as u32, group, is_strictly_esm });
+            self.graph.nodes.push(Node { file, ops: start..self.graph.ops.len() as u32, group, is_strictly_esm });
         }
-        self.scene
+        self.graph
     }
 
     fn compile_trace(&mut self, file: FileId) {
         let is_checked = self.checked.binary_search(&file).is_ok();
-        for (index, step) in (0..).zip(&self.script.snapshot.trace(file).steps) {
+        for (index, step) in (0..).zip(&self.inputs.snapshot.trace(file).steps) {
             match step {
                 Step::Load(load) => self.push_load(load, index),
                 Step::Join => self.push(Op::Join, index),
                 Step::Await => self.push(Op::Await, index),
-                Step::Set(cell) if let Some(&cell) = self.cells.get(cell) => self.push(Op::Set(cell), index),
+                Step::Set(milestone) if let Some(&milestone) = self.milestones.get(milestone) => {
+                    self.push(Op::Set(milestone), index)
+                }
                 Step::Check(check) if is_checked => self.push_check(file, check, index),
-                Step::Touch(_) if self.script.with_touches => self.push(Op::Touch, index),
                 _ => {}
             }
         }
     }
 
     fn push(&mut self, op: Op, step: u32) {
-        self.scene.ops.push(op);
-        self.scene.steps.push(step);
+        self.graph.ops.push(op);
+        self.graph.steps.push(step);
     }
 
     fn push_load(&mut self, load: &Load, step: u32) {
-        if let Some(node) = self.scene.node_of(load.target) {
+        if let Some(node) = self.graph.node_of(load.target) {
             self.push(Op::Load { node, how: load.how, is_certain: load.is_certain }, step);
         }
     }
 
     fn push_check(&mut self, loader: FileId, check: &Check, step: u32) {
         let dense = |need: &Need| {
-            let before = need.before.and_then(|before| self.cells.get(&before).copied()).unwrap_or(NONE);
-            Some(DenseNeed { cell: *self.cells.get(&need.cell)?, before, lack: need.lack, owner: need.cell.file })
+            let before = need.before.and_then(|before| self.milestones.get(&before).copied()).unwrap_or(NONE);
+            Some(DenseNeed {
+                milestone: *self.milestones.get(&need.milestone)?,
+                before,
+                missing: need.missing,
+                owner: need.milestone.file,
+            })
         };
         let needs: Vec<_> =
             check.needs.iter().filter(|need| self.can_fail(loader, check, need)).filter_map(dense).collect();
@@ -275,20 +285,21 @@ impl Builder<'_> {
         };
         let Some(is_felt) = is_felt else { return };
         let op = Op::Check {
-            first_need: self.scene.needs.len() as u32,
+            first_need: self.graph.needs.len() as u32,
             needs: needs.len() as u16,
             throws_on_undefined: check.usage.throws_on_undefined(),
             is_certain: check.is_certain && is_felt,
             is_caught: check.is_caught,
             is_guarded: check.is_guarded,
+            is_speculative: check.is_speculative,
         };
-        self.scene.needs.extend(needs);
+        self.graph.needs.extend(needs);
         self.push(op, step);
     }
 
     /// Whether anything uses the values that the star at `site` would lose of `barrel`'s `request`; none if it has no values.
     fn misses_names(&self, site: Place, barrel: FileId, request: usize) -> Option<bool> {
-        let modules = &self.script.snapshot.modules;
+        let modules = &self.inputs.snapshot.modules;
         let source = modules[barrel].targets[request].file()?;
         let mut lost = FxHashSet::default();
         modules.visit_star_exports(source, &mut FxHashSet::from_iter([barrel, site.file]), |name| {

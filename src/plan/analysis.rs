@@ -3,56 +3,72 @@
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Gain, Planner, Solution, State, Step,
-    moves::Move,
-    order::Order,
+    blame::Reordering,
+    budget::Budget,
+    effects::{self, Baseline},
+    index::ProjectIndex,
+    moves::{Move, Step},
     proof,
-    survey::Survey,
-    tidy,
-    trial::{Failure, Leeway, Score, Trial},
+    state::State,
+    trial::{Failure, Score, Tolerance, Trial},
 };
 use crate::{
     codemods::Context,
     edit::Change,
-    graph::search,
-    load::{Outlook, Question, Roots},
+    graph::{Dependents, search},
+    load::{LoadQuery, LoadResults},
     project::{FileId, Verdict, paths},
+    reasons::{Refusal, Risk, Site},
 };
 
-pub struct Study<'s> {
-    planner: &'s Planner,
+/// Of the ways in which programs differ, more would only repeat these.
+const RISKS_NAMED: usize = 3;
+
+/// What holds for every tangle of one run.
+#[derive(Clone)]
+pub struct Rules {
+    pub level: Verdict,
+    pub dependents: Arc<Dependents>,
+    /// The user's names for new files, by the path that a strategy would choose.
+    pub renames: FxHashMap<String, String>,
+}
+
+pub struct TangleAnalysis<'s> {
+    rules: &'s Rules,
     base: &'s State,
     members: &'s [FileId],
-    roots: &'s Roots,
+    index: &'s ProjectIndex,
+    pub budget: &'s Budget<'s>,
     /// The members and every file that loads one.
     above: Vec<FileId>,
     entries: Vec<FileId>,
-    outlook: Arc<Outlook>,
+    results: Arc<LoadResults>,
     /// Something unreadable that the proof would have had to see.
-    blind_spot: Option<String>,
+    blind_spot: Option<Risk>,
     /// Worked out only once a trial gets that far.
-    order: OnceLock<Order>,
+    baseline: OnceLock<Baseline>,
 }
 
-impl<'s> Study<'s> {
-    pub fn new(planner: &'s Planner, base: &'s State, members: &'s [FileId], survey: &'s Survey) -> Self {
-        let (roots, above) = (&survey.roots, survey.above(base, members));
-        let entries: Vec<_> = above.iter().copied().filter(|&file| roots.is_entry(file)).collect();
-        let outlook = Arc::new(look(base, members, &above, &entries, &[]));
-        Self {
-            planner,
-            base,
-            members,
-            roots,
-            above,
-            entries,
-            outlook,
-            blind_spot: blind_spot(base, members),
-            order: OnceLock::new(),
-        }
+impl<'s> TangleAnalysis<'s> {
+    pub fn new(
+        rules: &'s Rules,
+        base: &'s State,
+        members: &'s [FileId],
+        index: &'s ProjectIndex,
+        budget: &'s Budget<'s>,
+    ) -> Self {
+        let above = index.above(base, members);
+        let entries: Vec<_> = above.iter().copied().filter(|&file| index.programs.is_entry(file)).collect();
+        let results = Arc::new(look(base, members, &above, &entries, &[]));
+        let blind_spot = blind_spot(base, members);
+        Self { rules, base, members, index, budget, above, entries, results, blind_spot, baseline: OnceLock::new() }
+    }
+
+    pub fn members(&self) -> &[FileId] {
+        self.members
     }
 
     pub fn base(&self) -> &State {
@@ -60,7 +76,7 @@ impl<'s> Study<'s> {
     }
 
     pub fn level(&self) -> Verdict {
-        self.planner.level
+        self.rules.level
     }
 
     pub fn entries(&self) -> &[FileId] {
@@ -68,7 +84,7 @@ impl<'s> Study<'s> {
     }
 
     pub fn is_broken(&self) -> bool {
-        self.entries.iter().any(|&entry| self.outlook.met_by(entry).iter().any(|met| met.is_certain))
+        self.entries.iter().any(|&entry| self.results.met_by(entry).iter().any(|met| met.is_certain))
     }
 
     /// On a tangle this small, trying again costs little.
@@ -77,27 +93,27 @@ impl<'s> Study<'s> {
     }
 
     pub fn start(&self) -> Trial {
-        self.scored(self.base.clone(), Vec::new(), Arc::clone(&self.outlook), self.members.to_vec(), Vec::new())
+        self.scored(self.base.clone(), Vec::new(), Arc::clone(&self.results), self.members.to_vec(), Vec::new())
     }
 
     fn scored(
         &self,
         state: State,
         steps: Vec<Step>,
-        outlook: Arc<Outlook>,
+        results: Arc<LoadResults>,
         members: Vec<FileId>,
-        risks: Vec<String>,
+        risks: Vec<Risk>,
     ) -> Trial {
-        let mut trial = Trial { state, steps, score: Score::default(), outlook, members, risks, is_proven: true };
-        let (snapshot, outlook) = (&trial.state.snapshot, &trial.outlook);
+        let mut trial = Trial { state, steps, score: Score::default(), results, members, risks, is_proven: true };
+        let (snapshot, results) = (&trial.state.snapshot, &trial.results);
         let certain =
-            |first: FileId| outlook.met_by(first).iter().filter(|met| met.is_certain && !met.is_private(snapshot));
+            |first: FileId| results.met_by(first).iter().filter(|met| met.is_certain && !met.is_private(snapshot));
         let count = |is_wrong: &dyn Fn(FileId) -> bool| {
             trial.members.iter().filter(|&&file| self.level() < Verdict::Broken && is_wrong(file)).count()
         };
         trial.score = Score {
             broken: self.entries.iter().map(|&entry| certain(entry).count()).sum(),
-            failing: count(&|file| outlook.crashes(file)),
+            failing: count(&|file| results.crashes(file)),
             unsound: count(&|file| certain(file).next().is_some()),
             tangled: trial
                 .tangles()
@@ -109,80 +125,94 @@ impl<'s> Study<'s> {
     }
 
     pub fn context<'c>(&'c self, state: &'c State, members: &'c [FileId]) -> Context<'c> {
-        let has_hazards = self.members.iter().any(|&file| !self.outlook.met_by(file).is_empty());
+        let has_hazards = self.members.iter().any(|&file| !self.results.met_by(file).is_empty());
         Context {
             snapshot: &state.snapshot,
             modules: state.modules(),
             base: self.base.modules(),
             members,
             has_hazards,
-            pins: &self.planner.pins,
-            renames: &self.planner.renames,
+            dependents: &self.rules.dependents,
+            renames: &self.rules.renames,
         }
     }
 
     /// Makes `moves` after those of `trial`, and proves the result. The error says why that cannot be done.
-    pub fn extend(&self, trial: &Trial, moves: &[Move], leeway: Leeway) -> Result<Trial, Failure> {
+    pub fn extend(&self, trial: &Trial, moves: &[Move], tolerance: Tolerance) -> Result<Trial, Failure> {
         let (mut state, mut steps, mut members) = (trial.state.clone(), trial.steps.clone(), trial.members.clone());
         let mut pending = moves.to_vec();
         while !pending.is_empty() {
             state = self.make_some(&state, &members, &mut pending, &mut steps)?;
             members.extend(state.modules().ids().skip(self.base.modules().len() + members.len() - self.members.len()));
         }
-        self.prove(trial, state, steps, members, leeway)
+        self.prove(trial, moves, state, steps, members, tolerance)
     }
 
     /// Makes a change to `trial` that is no move, and keeps it if the result is proven and as good.
     pub fn touch_up(&self, trial: Trial, change: &Change) -> Trial {
-        let leeway = Leeway { allows_risk: !trial.risks.is_empty(), allows_new_hazards: false };
+        let tolerance = Tolerance { allows_risk: !trial.risks.is_empty(), allows_new_hazards: false };
         let state = trial.state.with(&[change]).ok();
-        let next =
-            state.and_then(|state| self.prove(&trial, state, trial.steps.clone(), trial.members.clone(), leeway).ok());
+        let next = state.and_then(|state| {
+            self.prove(&trial, &[], state, trial.steps.clone(), trial.members.clone(), tolerance).ok()
+        });
         next.filter(|next| next.is_as_good_as(&trial)).unwrap_or(trial)
     }
 
-    /// Proves `state`, which follows from the proven `trial`.
+    /// Proves `state`, to which `moves` lead from the proven `trial`.
     fn prove(
         &self,
         trial: &Trial,
+        moves: &[Move],
         state: State,
         steps: Vec<Step>,
         members: Vec<FileId>,
-        leeway: Leeway,
+        tolerance: Tolerance,
     ) -> Result<Trial, Failure> {
+        let blame = |refusal: Refusal, causes: &mut dyn Iterator<Item = &Reordering>| {
+            let mut suspects: Vec<_> = causes.flat_map(|it| it.suspects(&trial.state, &state, moves)).collect();
+            suspects.sort_unstable();
+            suspects.dedup();
+            Failure { refusal, suspects }
+        };
+        let mut changed = state.modules().changed_since(self.base.modules());
         let mut risks: Vec<_> = steps.iter().flat_map(|step| step.risks.iter().cloned()).collect();
         risks.extend(self.blind_spot.clone());
-        if let Some(risk) = risks.first().filter(|_| !leeway.allows_risk) {
-            return Err(format!("it is risky: {risk}").into());
+        risks.extend(proof::dependents_risks(&self.rules.dependents, self.base.modules(), state.modules(), &changed));
+        if let Some(risk) = risks.first().filter(|_| !tolerance.allows_risk) {
+            return Err(Refusal::from(risk.clone()).into());
         }
         proof::check_statements(&trial.state, &state)?;
         proof::check_names(&trial.state, &state)?;
-        let mut changed = state.modules().changed_since(self.base.modules());
+
         changed.retain(|file| members.binary_search(file).is_ok());
-        let outlook = look(&state, &members, &self.above, &self.entries, &changed);
-        let loading =
-            proof::Loading { before: (self.base, &self.outlook), after: (&state, &outlook), entries: &self.entries };
-        match loading.check(&changed, &steps) {
-            Ok(()) => {}
-            Err(reason) if !leeway.allows_new_hazards => return Err(Failure { reason, is_new_hazard: true }),
-            Err(_) => {
-                return Ok(Trial { is_proven: false, ..self.scored(state, steps, Arc::new(outlook), members, risks) });
+        let results = look(&state, &members, &self.above, &self.entries, &changed);
+        self.budget.spend(results.scope_size);
+        let (before, after) = ((self.base, &*self.results), (&state, &results));
+        let loading = proof::Loading { before, after, entries: &self.entries };
+        if let Err((refusal, causes)) = loading.check(&changed, &steps) {
+            if !tolerance.allows_new_hazards {
+                return Err(blame(refusal, &mut causes.iter()));
             }
+            return Ok(Trial { is_proven: false, ..self.scored(state, steps, Arc::new(results), members, risks) });
         }
 
-        let order = self.order.get_or_init(|| Order::of(self.base, &self.outlook, &self.above, self.roots));
-        let defers = steps.iter().any(|step| step.defers);
-        if let Some(risk) =
-            loading.satisfied_guard().or_else(|| order.difference(self.base, &state, &outlook, &members, defers))
-        {
-            if !leeway.allows_risk {
-                return Err(format!("it is risky: {risk}").into());
+        let baseline = self.baseline.get_or_init(|| {
+            let (snapshot, ProjectIndex { programs, importers }) = (&self.base.snapshot, self.index);
+            let programs = programs.among(snapshot, &self.rules.dependents, importers, &self.above);
+            Baseline::new(snapshot, &self.results, self.members, programs)
+        });
+        let mut differences = effects::differences(baseline, before, after, steps.iter().any(|step| step.defers));
+        differences.extend(loading.possible_hazards(baseline.programs()));
+        let found = loading.satisfied_guard().into_iter().chain(differences.iter().map(|it| it.risk.clone()));
+        for risk in found.take(RISKS_NAMED) {
+            if !tolerance.allows_risk {
+                return Err(blame(risk.into(), &mut differences.iter().map(|it| &it.cause)));
             }
             risks.push(risk);
         }
-        let mut seen = FxHashSet::default();
-        risks.retain(|risk| seen.insert(risk.clone()));
-        Ok(self.scored(state, steps, Arc::new(outlook), members, risks))
+        let risks = risks.iter().enumerate().filter(|&(index, risk)| !risks[..index].contains(risk));
+        let risks = risks.map(|(_, risk)| risk.clone()).collect();
+        Ok(self.scored(state, steps, Arc::new(results), members, risks))
     }
 
     /// Makes those of the first `pending` moves that touch different files. The rest have to be proposed afresh.
@@ -192,7 +222,7 @@ impl<'s> Study<'s> {
         members: &[FileId],
         pending: &mut Vec<Move>,
         steps: &mut Vec<Step>,
-    ) -> Result<State, String> {
+    ) -> Result<State, Refusal> {
         let mut tangled = search::cycles(members, |file| state.snapshot.targets(file)).concat();
         tangled.sort_unstable();
         let (modules, context) = (state.modules(), self.context(state, &tangled));
@@ -231,53 +261,30 @@ impl<'s> Study<'s> {
         made.iter().rev().for_each(|&(index, _)| drop(pending.remove(index)));
         state.with(&changes)
     }
-
-    pub fn solution(&self, trial: Trial) -> Solution {
-        let (start, trial) = (self.start(), tidy::keep_imports_sorted(self, trial));
-        let hazards = |trial: &Trial| trial.tangles().map(|tangle| tangle.hazards.len()).sum::<usize>();
-        let files = |trial: &Trial| trial.tangles().map(|tangle| tangle.files.len()).sum::<usize>();
-        let gain = Gain {
-            hazards_cured: hazards(&start).saturating_sub(hazards(&trial)),
-            hazards_left: hazards(&trial),
-            cures_entry: start.score.broken > 0 && trial.score.broken == 0,
-            files_freed: files(&start).saturating_sub(files(&trial)),
-            files_left: files(&trial),
-        };
-        let (cost, score) = (trial.cost(), trial.score);
-        let (worst_hazard, left) =
-            (start.tangles().find_map(|it| it.hazards.first().cloned()), trial.tangles().cloned().collect());
-        let Trial { state: after, steps, risks, .. } = trial;
-        Solution {
-            members: self.members.to_vec(),
-            steps,
-            before: start.state,
-            after,
-            gain,
-            worst_hazard,
-            left,
-            risks,
-            cost,
-            score,
-        }
-    }
 }
 
 /// A change to the members can alter how they and what they load are entered, but not the cycles above them.
-fn look(state: &State, members: &[FileId], above: &[FileId], entries: &[FileId], also_checked: &[FileId]) -> Outlook {
+fn look(
+    state: &State,
+    members: &[FileId],
+    above: &[FileId],
+    entries: &[FileId],
+    also_checked: &[FileId],
+) -> LoadResults {
     let snapshot = &state.snapshot;
     let suspects = snapshot.loaded_by(members.iter().copied());
     let scope = snapshot.loaded_by(above.iter().chain(members).copied());
     let firsts = [above, members].concat();
-    Outlook::new(snapshot, Question { scope: &scope, suspects: &suspects, entries, firsts: &firsts, also_checked })
+    LoadResults::new(snapshot, LoadQuery { scope: &scope, suspects: &suspects, entries, firsts: &firsts, also_checked })
 }
 
-fn blind_spot(state: &State, members: &[FileId]) -> Option<String> {
+fn blind_spot(state: &State, members: &[FileId]) -> Option<Risk> {
     let (modules, project) = (state.modules(), &state.modules().project);
     let unread =
         state.snapshot.loaded_by(members.iter().copied()).into_iter().find(|&file| modules[file].error.is_some());
     let governs =
         |config: &str| members.iter().any(|&file| paths::inside(paths::parent(config), &modules[file].path).is_some());
     let config = project.skipped.iter().find(|it| it.hides_toolchain && governs(&it.file));
-    let unread = unread.map(|file| format!("the tangle loads {}, which could not be read", modules.shown(file)));
-    unread.or(config.map(|it| format!("{} could not be read, so the toolchain is a guess", project.shown(&it.file))))
+    let unread = unread.map(|file| Risk::UnreadFile(Site::file(modules, file)));
+    unread.or(config.map(|it| Risk::UnreadConfig(Site::path(modules, &it.file))))
 }

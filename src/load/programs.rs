@@ -1,0 +1,167 @@
+//! The programs whose behaviour a change has to keep, each as the files that it loads in turn.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    Snapshot,
+    entries::{entries, is_test, unimported},
+};
+use crate::{
+    graph::{
+        Dependents,
+        search::{self, Importers},
+    },
+    project::FileId,
+};
+
+/// A lazy part that more programs ask for is also tried after nothing but the file that asks.
+const CONTEXTS_TRIED: usize = 4;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Program {
+    /// The last is the one that it is named after. The others are what is already loaded for it.
+    pub firsts: Vec<FileId>,
+    pub kind: ProgramKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ProgramKind {
+    /// An entry, or a script that nothing imports.
+    Entry,
+    /// A guessed entry with no effect of its own. If it crashes, it is more likely a file that nobody loads first.
+    Stray,
+    LazyPart,
+    /// Only known effects bind it.
+    Test,
+}
+
+pub struct Programs {
+    /// Sorted.
+    pub entries: Vec<FileId>,
+    unimported: Vec<FileId>,
+    /// For each file that is asked for late, those that ask.
+    askers: FxHashMap<FileId, Vec<FileId>>,
+}
+
+impl Programs {
+    pub fn of(snapshot: &Snapshot) -> Self {
+        let modules = &snapshot.modules;
+        let mut askers: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (file, module) in modules.iter() {
+            module.late_targets().for_each(|target| askers.entry(target).or_default().push(file));
+        }
+        Self { entries: entries(snapshot), unimported: unimported(modules), askers }
+    }
+
+    pub fn is_entry(&self, file: FileId) -> bool {
+        self.entries.binary_search(&file).is_ok()
+    }
+
+    /// The programs that start from one of `files`, or have one loaded for them.
+    pub fn among(
+        &self,
+        snapshot: &Snapshot,
+        dependents: &Dependents,
+        importers: &Importers,
+        files: &[FileId],
+    ) -> Vec<Program> {
+        let finder = Finder { programs: self, snapshot, dependents, importers };
+        snapshot.trace_all(&files.iter().copied().filter(|&file| self.is_unimported(file)).collect::<Vec<_>>());
+        let mut seen = FxHashSet::default();
+        let mut programs: Vec<_> = files.iter().flat_map(|&file| finder.ending_in(file)).collect();
+        programs.retain(|program| seen.insert(program.clone()));
+        // What an entry meets is the most telling.
+        programs.sort_by_key(|program| program.kind as u8);
+        programs
+    }
+
+    fn is_unimported(&self, file: FileId) -> bool {
+        self.unimported.binary_search(&file).is_ok()
+    }
+}
+
+struct Finder<'f> {
+    programs: &'f Programs,
+    snapshot: &'f Snapshot,
+    dependents: &'f Dependents,
+    importers: &'f Importers,
+}
+
+impl Finder<'_> {
+    fn ending_in(&self, file: FileId) -> Vec<Program> {
+        let modules = &self.snapshot.modules;
+        let mut programs = Vec::from_iter(self.started_at(file));
+        let (loader, is_listed) =
+            self.dependents.listing(&modules[file].path).map_or((None, false), |it| (it.by, true));
+        let askers = self.programs.askers.get(&file).into_iter().flatten().copied();
+        for asker in askers.chain(loader).filter(|&asker| asker != file) {
+            programs.extend(self.asking(asker, file));
+        }
+        if is_listed && loader.is_none() && programs.is_empty() {
+            programs.push(Program { firsts: vec![file], kind: ProgramKind::LazyPart });
+        }
+        programs
+    }
+
+    fn started_at(&self, file: FileId) -> Option<Program> {
+        let (project, path) = (&self.snapshot.modules.project, &self.snapshot.modules[file].path);
+        let is_unimported = self.programs.is_unimported(file);
+        let is_in_test_folder = || path.split('/').any(|it| matches!(it, "test" | "tests" | "__tests__" | "e2e"));
+        let kind = if project.chosen_entries.contains(&file) || project.declared_entries.contains(&file) {
+            ProgramKind::Entry
+        } else if self.dependents.is_set_up_file(file) {
+            ProgramKind::Test
+        } else if is_test(path) || (is_unimported && is_in_test_folder()) {
+            let firsts = self.dependents.set_up_files(path).chain([file]).collect();
+            return Some(Program { firsts, kind: ProgramKind::Test });
+        } else if is_unimported && self.dependents.listing(path).is_none() && self.snapshot.has_effects(file) {
+            ProgramKind::Entry
+        } else if self.programs.is_entry(file) {
+            ProgramKind::Stray
+        } else {
+            return None;
+        };
+        Some(Program { firsts: vec![file], kind })
+    }
+
+    /// The programs in which `asker` is the one to load `part`.
+    fn asking(&self, asker: FileId, part: FileId) -> Vec<Program> {
+        let count = self.snapshot.modules.len();
+        let loaders = search::reachable(count, [part], |file| self.importers.of(file));
+        let is_loaded_by = |file: &FileId| loaders.binary_search(file).is_ok();
+        if is_loaded_by(&asker) {
+            return Vec::new();
+        }
+        let mut contexts = self.contexts(asker, &mut FxHashSet::from_iter([part]));
+        let is_reached = !contexts.is_empty();
+        contexts.retain(|it| !it.firsts.iter().any(is_loaded_by));
+        if contexts.len() > CONTEXTS_TRIED || !is_reached {
+            contexts.sort_by_key(|it| it.kind as u8);
+            contexts.truncate(CONTEXTS_TRIED);
+            contexts
+                .push(Program { firsts: vec![asker], kind: contexts.first().map_or(ProgramKind::Entry, |it| it.kind) });
+        }
+        let with_part = |Program { firsts, kind }: Program| Program {
+            firsts: [firsts, vec![part]].concat(),
+            kind: if kind == ProgramKind::Test { kind } else { ProgramKind::LazyPart },
+        };
+        contexts.into_iter().map(with_part).collect()
+    }
+
+    /// Ways in which `file` comes to be loaded. No lazy part in `passed` is gone through again.
+    fn contexts(&self, file: FileId, passed: &mut FxHashSet<FileId>) -> Vec<Program> {
+        let loaders = search::reachable(self.snapshot.modules.len(), [file], |file| self.importers.of(file));
+        let mut contexts: Vec<_> = loaders.iter().filter_map(|&loader| self.started_at(loader)).collect();
+        for part in loaders {
+            let Some(askers) = self.programs.askers.get(&part) else { continue };
+            if contexts.len() > CONTEXTS_TRIED || !passed.insert(part) {
+                continue;
+            }
+            for &asker in askers {
+                let outer = self.contexts(asker, passed).into_iter();
+                contexts.extend(outer.map(|it| Program { firsts: [it.firsts, vec![part]].concat(), ..it }));
+            }
+        }
+        contexts
+    }
+}

@@ -1,0 +1,192 @@
+//! What unseen code may do with the values that it is handed.
+//!
+//! Only a proof needs that, and it must not colour a verdict. So it is worked out after the module's own code has
+//! run, and its steps are then put where the calls were made.
+
+use std::{collections::VecDeque, sync::Arc};
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    Mode, Tracer,
+    control::{CallStack, Invocation},
+    heap::Callable,
+    value::{Frame, Kind, Purpose, Source, Value},
+};
+use crate::{
+    graph::Place,
+    load::cell::{AccessKind, Doubt},
+    syntax::{Name, Span},
+};
+
+/// How many values are looked at for one call.
+const MAX_VALUES: usize = 512;
+/// How many calls are followed for one statement.
+const CALL_BUDGET: usize = 1_000;
+
+#[derive(Default)]
+pub struct Speculation<'m> {
+    jobs: VecDeque<Job<'m>>,
+    /// The step before which the running job's steps belong.
+    pub position: Option<usize>,
+    /// Why the accesses that are being made are only possible.
+    pub doubt: Option<Arc<Doubt>>,
+    /// The functions that have been run for the current statement.
+    called: FxHashSet<usize>,
+}
+
+struct Job<'m> {
+    reach: Reach<'m>,
+    values: Vec<Value<'m>>,
+    position: usize,
+    statement: Place,
+    doubt: Option<Arc<Doubt>>,
+}
+
+#[derive(Clone)]
+pub enum Reach<'m> {
+    /// Accesses the values and all that they hold.
+    Access(AccessKind, Option<Name>),
+    /// Changes the values themselves.
+    Change(AccessKind, Option<Name>),
+    /// Checks the values, and throws if they are wrong.
+    Guard,
+    /// May call any function that the values hold.
+    Call(Frame<'m>, Span),
+    /// May call the values themselves, with this argument.
+    CallDirectly(Frame<'m>, Span, Value<'m>),
+}
+
+impl<'m> Tracer<'m> {
+    pub(super) fn reach_later(&mut self, reach: Reach<'m>, values: &[Value<'m>]) {
+        if !self.records_accesses() {
+            return;
+        }
+        let values: Vec<_> =
+            values.iter().copied().filter(|it| !it.kind.is_primitive() && it.kind != Kind::UNKNOWN).collect();
+        if !values.is_empty() || matches!(reach, Reach::Guard) {
+            let position = self.speculation.position.unwrap_or(self.recorder.len());
+            let job = Job { reach, values, position, statement: self.statement, doubt: self.speculation.doubt.clone() };
+            // A statement's jobs stay together, since they share a budget.
+            match self.speculation.position {
+                Some(_) => self.speculation.jobs.push_front(job),
+                None => self.speculation.jobs.push_back(job),
+            }
+        }
+    }
+
+    /// The result depends on all that `value` holds at this moment.
+    pub(super) fn use_up(&mut self, value: Value<'m>) {
+        self.reach_later(Reach::Access(AccessKind::Read, None), &[value]);
+    }
+
+    pub(super) fn speculate(&mut self) {
+        let mut current = None;
+        while let Some(job) = self.speculation.jobs.pop_front() {
+            if current.replace(job.statement) != Some(job.statement) {
+                self.calls_left = CALL_BUDGET;
+                self.speculation.called.clear();
+            }
+            (self.statement, self.stack) = (job.statement, CallStack::default());
+            self.mode = Mode { conditions: 1, ..Mode::default() };
+            (self.speculation.position, self.speculation.doubt) = (Some(job.position), job.doubt);
+            self.recorder.insert_before(job.position);
+            match job.reach {
+                Reach::Access(kind, key) => self.access_deeply(job.values, kind, key.as_deref()),
+                Reach::Change(kind, key) => job.values.into_iter().for_each(|value| {
+                    let value = self.force(value, None);
+                    self.access_part(value, key.as_deref(), kind);
+                }),
+                Reach::Guard => {
+                    self.access_deeply(job.values, AccessKind::Read, None);
+                    self.has_read_input.then(|| self.guard());
+                }
+                Reach::Call(frame, span) => self.call_deeply(job.values, frame, span),
+                Reach::CallDirectly(frame, span, argument) => {
+                    job.values.into_iter().for_each(|value| _ = self.call_possibly(value, argument, frame, span));
+                }
+            }
+        }
+    }
+
+    fn access_deeply(&mut self, values: Vec<Value<'m>>, kind: AccessKind, key: Option<&str>) {
+        self.visit_deeply(values, |tracer, value| {
+            tracer.access_part(value, key, kind);
+            // What a function or a package's value holds is its own affair.
+            let is_data = matches!(value.kind, Kind::Object(it) if tracer.heap.objects[it].callable.is_none());
+            if is_data { tracer.contents(value) } else { Vec::new() }
+        });
+    }
+
+    fn call_deeply(&mut self, values: Vec<Value<'m>>, frame: Frame<'m>, span: Span) {
+        self.visit_deeply(values, |tracer, value| {
+            let mut inner = tracer.contents(value);
+            if let Kind::Object(object) = value.kind {
+                inner.extend(tracer.heap.objects[object].parent);
+                inner.extend(tracer.call_possibly(value, Value::UNKNOWN, frame, span));
+            }
+            inner
+        });
+    }
+
+    /// Gives what it returns, if it is a function that this statement has yet to call.
+    fn call_possibly(
+        &mut self,
+        value: Value<'m>,
+        argument: Value<'m>,
+        frame: Frame<'m>,
+        span: Span,
+    ) -> Option<Value<'m>> {
+        let value = self.force(value, None);
+        let call = Invocation { frame, this: Value::UNKNOWN, arguments: &[argument; 4], span, purpose: Purpose::Value };
+        let (callable, object) = match value.kind {
+            Kind::Object(object) => (self.heap.objects[object].callable?, object),
+            // A package's function that is handed on runs whatever it was handed itself.
+            Kind::Unknown(Source::Package(_)) => return self.call_held(value, frame, span),
+            _ => return None,
+        };
+        if !self.speculation.called.insert(object) {
+            return None;
+        }
+        let mut returned = None;
+        self.doubting(&Arc::new(Doubt::UnseenCode), |tracer| {
+            returned = Some(match callable {
+                Callable::Class(..) => tracer.construct(frame, value, call.arguments, span, Purpose::Value),
+                _ => tracer.invoke(value, call),
+            });
+        });
+        returned
+    }
+
+    fn call_held(&mut self, value: Value<'m>, frame: Frame<'m>, span: Span) -> Option<Value<'m>> {
+        self.reach_later(Reach::Call(frame, span), &[value]);
+        None
+    }
+
+    /// Visits each value once. `visit` gives those to go on with.
+    fn visit_deeply(&mut self, values: Vec<Value<'m>>, mut visit: impl FnMut(&mut Self, Value<'m>) -> Vec<Value<'m>>) {
+        let (mut pending, mut seen) = (VecDeque::from(values), FxHashSet::default());
+        while let Some(value) = pending.pop_front().filter(|_| seen.len() < MAX_VALUES) {
+            let value = self.force(value, None);
+            if value.identity().is_none_or(|identity| seen.insert(identity)) {
+                pending.extend(visit(self, value).into_iter().filter(|it| !it.kind.is_primitive()));
+            }
+        }
+    }
+
+    /// The values directly inside `value`. No getter is run.
+    pub(super) fn contents(&self, value: Value<'m>) -> Vec<Value<'m>> {
+        match value.kind {
+            Kind::Object(object) => {
+                let object = &self.heap.objects[object];
+                let properties =
+                    object.properties.iter().filter(|(key, _)| !matches!(**key, "prototype" | "constructor"));
+                object.items.iter().flatten().copied().chain(properties.map(|(_, it)| it.value)).collect()
+            }
+            Kind::Unknown(Source::Package(id)) => {
+                self.package_values.ancestors(id).flat_map(|id| &self.package_values[id].held).copied().collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}

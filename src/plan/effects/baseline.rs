@@ -1,0 +1,158 @@
+//! What the programs around one tangle do before any change.
+
+use std::{
+    hash::{BuildHasher, Hash, Hasher},
+    sync::OnceLock,
+};
+
+use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
+
+use super::{
+    actions::{ActionId, Actions},
+    constraints::{Constraint, Times, constraints},
+};
+use crate::{
+    load::{Cell, CellAccess, Encounter, LoadResults, Player, Program, Schedule, Snapshot, TraceStep},
+    project::FileId,
+};
+
+/// A mark with this bit stands for a request that leads into the region, by the file that it names.
+const WAY_IN: u32 = 1 << 31;
+
+pub struct Baseline {
+    pub(super) actions: Actions,
+    pub(super) constraints: Vec<Constraint>,
+    /// The actions whose time can matter. No other has a mark.
+    pub(super) timed: FixedBitSet,
+    pub(super) schedule: Schedule,
+    /// The tangle and all that it loads. A change to the tangle moves nothing else.
+    pub(super) region: FixedBitSet,
+    pub(super) runs: Vec<Run>,
+}
+
+pub(super) struct Run {
+    pub program: Program,
+    /// An earlier program enters the region through the same files, with the same accesses between them.
+    pub is_repeat: bool,
+    times: OnceLock<Times>,
+    encounters: OnceLock<Vec<Encounter>>,
+}
+
+impl Baseline {
+    pub fn new(snapshot: &Snapshot, results: &LoadResults, members: &[FileId], programs: Vec<Program>) -> Self {
+        let scope = snapshot.traced_from(programs.iter().flat_map(|it| &it.firsts).copied());
+        let mut region = FixedBitSet::with_capacity(snapshot.modules.len());
+        region.extend(snapshot.traced_from(members.iter().copied()).into_iter().map(FileId::index));
+        let hazards =
+            results.met.values().flatten().filter(|it| it.is_certain).map(|it| (it.loader, it.step)).collect();
+        let actions = Actions::of(snapshot, &scope, &hazards);
+        let constraints = constraints(&actions, |id| actions[id].files().iter().any(|it| region.contains(it.index())));
+
+        let mut timed = FixedBitSet::with_capacity(actions.list.len());
+        timed.extend(constraints.iter().flat_map(Constraint::actions).map(|id| id as usize));
+        timed.extend(actions.of_hazard.values().map(|&id| id as usize));
+        let stands_out = |it: &CellAccess| it.kind.is_write() || matches!(it.cell, Cell::Outside | Cell::Clock);
+        timed.extend(
+            actions.list.iter().enumerate().filter(|(_, it)| it.accesses.iter().any(stands_out)).map(|it| it.0),
+        );
+
+        let mut baseline =
+            Self { actions, constraints, timed, schedule: Schedule::default(), region, runs: Vec::new() };
+        scope.into_iter().for_each(|file| baseline.schedule_file(snapshot, file));
+        baseline.schedule.set_groups(&results.groups);
+        baseline.runs = baseline.tell_apart(programs);
+        baseline
+    }
+
+    fn schedule_file(&mut self, snapshot: &Snapshot, file: FileId) {
+        let mut schedule = self.schedule.start(file);
+        let mut starts = self.actions.of_file[&file].iter().peekable();
+        for (index, step) in (0..).zip(&snapshot.trace(file).steps) {
+            while let Some(&(_, action)) = starts.next_if(|it| it.0 == index) {
+                if self.timed.contains(action as usize) {
+                    schedule.mark(action);
+                }
+            }
+            if let TraceStep::Load(load) = step
+                && !self.region.contains(file.index())
+                && self.region.contains(load.target.index())
+            {
+                schedule.mark(WAY_IN | load.target.0);
+            }
+            schedule.follow(step);
+        }
+    }
+
+    fn tell_apart(&self, programs: Vec<Program>) -> Vec<Run> {
+        // What a statement outside the region does to cells that no constraint is about makes no difference.
+        let contested: FxHashSet<_> = self.constraints.iter().map(|it| &it.cell).collect();
+        let likeness = |id: usize| {
+            let action = &self.actions.list[id];
+            let accesses: Vec<_> = action.accesses.iter().filter(|it| contested.contains(&it.cell)).collect();
+            let likeness =
+                if action.is_load() { FxBuildHasher.hash_one(id) } else { FxBuildHasher.hash_one(&accesses) };
+            (action.is_load() || !accesses.is_empty()).then_some((id as u32, likeness))
+        };
+        let likenesses: FxHashMap<_, _> = self.timed.ones().filter_map(likeness).collect();
+        let signature = |player: &mut Player<'_>, program: &Program| {
+            let (mut hasher, mut seen, mut last) = (FxHasher::default(), FxHashSet::default(), None);
+            let inside = program.firsts.iter().any(|it| self.region.contains(it.index()));
+            (program.kind, inside.then_some(&program.firsts)).hash(&mut hasher);
+            player.play(&program.firsts, |file, mark| {
+                if !self.region.contains(file.index()) && seen.insert(mark) {
+                    let next = if mark & WAY_IN == 0 { likenesses.get(&mark).copied() } else { Some(mark.into()) };
+                    if next.is_some() && std::mem::replace(&mut last, next) != next {
+                        next.hash(&mut hasher);
+                    }
+                }
+            });
+            hasher.finish()
+        };
+        let signatures: Vec<_> =
+            programs.par_iter().with_min_len(8).map_init(|| self.schedule.player(), signature).collect();
+        let mut seen = FxHashSet::default();
+        let run = |(program, signature)| Run {
+            program,
+            is_repeat: !seen.insert(signature),
+            times: OnceLock::new(),
+            encounters: OnceLock::new(),
+        };
+        programs.into_iter().zip(signatures).map(run).collect()
+    }
+
+    pub fn programs(&self) -> impl Iterator<Item = &Program> {
+        self.runs.iter().filter(|run| !run.is_repeat).map(|run| &run.program)
+    }
+
+    pub(super) fn times<'r>(&self, run: &'r Run) -> &'r Times {
+        run.times.get_or_init(|| play(&mut self.schedule.player(), &run.program, self.actions.list.len()))
+    }
+
+    /// The actions that conflict with an access which some action in the region makes.
+    pub(super) fn conflicting<'b>(&'b self, access: &'b CellAccess) -> impl Iterator<Item = ActionId> + 'b {
+        let conflicts = move |other: &CellAccess| other.cell == access.cell && other.conflicts_with(access);
+        let on_cell = self.constraints.iter().filter(|it| it.cell == access.cell).flat_map(Constraint::actions);
+        on_cell.filter(move |&id| self.actions[id].accesses.iter().any(conflicts))
+    }
+}
+
+impl Run {
+    /// The hazards that it certainly meets.
+    pub fn encounters(&self, results: &LoadResults) -> &[Encounter] {
+        let certain = || results.load_in_order(&self.program.firsts).into_iter().filter(|it| it.is_certain).collect();
+        self.encounters.get_or_init(certain)
+    }
+}
+
+pub(super) fn play(player: &mut Player<'_>, program: &Program, actions: usize) -> Times {
+    let (mut times, mut now) = (vec![0; actions], 0);
+    player.play(&program.firsts, |_, mark| {
+        if let Some(time @ 0) = times.get_mut(mark as usize) {
+            now += 1;
+            *time = now;
+        }
+    });
+    times
+}

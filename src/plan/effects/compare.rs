@@ -1,0 +1,238 @@
+//! Holds each program's run against its baseline: nothing that it can see is lost, and conflicting actions keep their order.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::{
+    actions::{Action, ActionId},
+    baseline::{Baseline, Run, play},
+    constraints::Times,
+    rewritten::Rewritten,
+};
+use crate::{
+    load::{AccessKind, Cell, CellAccess, Encounter, LoadResults, Player, ProgramKind},
+    plan::{
+        blame::{Difference, Reordering},
+        state::State,
+    },
+    project::FileId,
+    reasons::{EffectChange, Risk, SharedCell, Site},
+};
+
+/// More than one lets the search drop several moves at once.
+const DIFFERENCES_PER_PROGRAM: usize = 24;
+const PROGRAMS_AT_A_TIME: usize = 16;
+
+/// How the first few programs that differ do so. `defers` if some file is now loaded later on purpose.
+pub fn differences(
+    baseline: &Baseline,
+    (base, old_results): (&State, &LoadResults),
+    (state, results): (&State, &LoadResults),
+    defers: bool,
+) -> Vec<Difference> {
+    let rewritten = Rewritten::new(baseline, base, state, results);
+    let is_outside = |file: &FileId| base.modules().has(*file) && !baseline.region.contains(file.index());
+    let repeats_hold = !rewritten.changed.iter().any(is_outside);
+    let runs: Vec<_> = baseline.runs.iter().filter(|run| !(run.is_repeat && repeats_hold)).collect();
+    let compare = |player: &mut Player<'_>, run: &&Run| {
+        let after = play(player, &run.program, baseline.actions.list.len() + rewritten.fresh.len());
+        let (before, rewritten) = (baseline.times(run), &rewritten);
+        Comparison { baseline, rewritten, old_results, run, before, after, player, defers }.differences()
+    };
+    for some in runs.chunks(PROGRAMS_AT_A_TIME) {
+        let found: Vec<_> = some.par_iter().with_min_len(4).map_init(|| rewritten.schedule.player(), compare).collect();
+        let mut seen = FxHashSet::default();
+        let found: Vec<_> = found.into_iter().flatten().filter(|it| seen.insert(it.cause.clone())).collect();
+        if !found.is_empty() {
+            return found;
+        }
+    }
+    Vec::new()
+}
+
+struct Comparison<'c> {
+    baseline: &'c Baseline,
+    rewritten: &'c Rewritten<'c>,
+    old_results: &'c LoadResults,
+    run: &'c Run,
+    before: &'c Times,
+    after: Times,
+    player: &'c Player<'c>,
+    defers: bool,
+}
+
+impl Comparison<'_> {
+    fn differences(&self) -> Vec<Difference> {
+        let timed = || self.baseline.timed.ones().map(|id| (id as ActionId, self.before[id] > 0, self.after[id] > 0));
+        let lost = timed().filter(|&(_, was, is)| was && !is).filter_map(|(id, ..)| self.lost(id));
+        let gained = timed().filter(|&(_, was, is)| is && !was).filter_map(|(id, ..)| self.gained(id));
+        let fresh = self.rewritten.fresh.iter().zip(&self.after[self.before.len()..]).filter(|(_, time)| **time > 0);
+        let fresh = fresh.filter_map(|(action, &time)| self.fresh(action, time));
+        let found: Vec<_> =
+            lost.chain(gained).chain(fresh).chain(self.swapped()).take(DIFFERENCES_PER_PROGRAM).collect();
+        let is_unused = || self.run.program.kind == ProgramKind::Stray && self.encounters().iter().any(|it| it.crashes);
+        if found.is_empty() || is_unused() { Vec::new() } else { found }
+    }
+
+    fn encounters(&self) -> &[Encounter] {
+        self.run.encounters(self.old_results)
+    }
+
+    fn action_of(&self, encounter: &Encounter) -> Option<ActionId> {
+        self.baseline.actions.of_hazard.get(&(encounter.loader, encounter.step)).copied()
+    }
+
+    /// A test does not depend on how anything looks, nor is it held to what is only possible.
+    fn binds(&self, access: &CellAccess) -> bool {
+        self.run.program.kind != ProgramKind::Test || (access.doubt.is_none() && access.cell != Cell::Styles)
+    }
+
+    /// The first access by which the program can tell whether the action runs.
+    fn visible_access(&self, id: ActionId) -> Option<&CellAccess> {
+        let file = self.rewritten.place_of(id).map(|place| place.file);
+        let is_reached = |home: FileId| {
+            let comes_with_it = || file.is_some_and(|it| self.rewritten.state.snapshot.loaded_by([home]).contains(&it));
+            Some(home) != file
+                && (self.player.has_loaded(home) || (self.rewritten.may_load_late(home) && !comes_with_it()))
+        };
+        self.baseline.actions[id].accesses.iter().filter(|it| self.binds(it)).find(|access| match access.kind {
+            AccessKind::Read | AccessKind::ReadStandard => false,
+            AccessKind::Guard => true,
+            // Only the files that import a scoped stylesheet know its class names.
+            AccessKind::Register if access.cell == Cell::Styles => false,
+            AccessKind::Write | AccessKind::Register => self.rewritten.home_of(&access.cell).is_none_or(is_reached),
+        })
+    }
+
+    fn lost(&self, id: ActionId) -> Option<Difference> {
+        let action = &self.baseline.actions[id];
+        let cause = || self.reordering(action.files(), &[]);
+        if let Some(access) = self.visible_access(id) {
+            return Some(self.difference(EffectChange::Lost(self.old_site(id)), &[access], cause()));
+        }
+        if self.is_dropped_crash(id) {
+            return Some(Difference { risk: Risk::CrashDropped(self.old_site(id)), cause: cause() });
+        }
+        // A deferred module reads what is there when it is first used, rather than what was there at load.
+        action.accesses.iter().filter(|it| self.defers && !it.kind.is_write() && self.binds(it)).find_map(|read| {
+            let is_later = |&other: &ActionId| {
+                let is_deferred_too = self.after[other as usize] == 0;
+                self.before[other as usize] > self.before[id as usize] && !is_deferred_too
+            };
+            let write = self.baseline.conflicting(read).find(is_later).map(|other| self.old_site(other));
+            let changes_by_itself = read.doubt.is_none() && matches!(read.cell, Cell::Outside | Cell::Clock);
+            (write.is_some() || changes_by_itself)
+                .then(|| self.difference(EffectChange::Postponed { read: self.old_site(id), write }, &[read], cause()))
+        })
+    }
+
+    /// A cure has to make the statement work, not stop loading it.
+    fn is_dropped_crash(&self, id: ActionId) -> bool {
+        self.run.program.kind == ProgramKind::Entry
+            && self.encounters().iter().any(|it| it.crashes && self.action_of(it) == Some(id))
+            && self.rewritten.place_of(id).is_some_and(|place| !self.rewritten.may_load_late(place.file))
+    }
+
+    fn gained(&self, id: ActionId) -> Option<Difference> {
+        let (access, place) = (self.visible_access(id)?, self.rewritten.place_of(id)?);
+        let change = EffectChange::Gained(Site::line(self.rewritten.state.modules(), place));
+        Some(self.difference(change, &[access], self.reordering(&[], &self.new_files(id))))
+    }
+
+    /// Code that a strategy wrote, or that no program loaded, may do what concerns its own file alone.
+    fn fresh(&self, action: &Action, time: u32) -> Option<Difference> {
+        let Rewritten { base, state, .. } = self.rewritten;
+        let is_overtaking = |access: &CellAccess| {
+            let cell = access.cell.clone().map(|place| state.draft.origin(place));
+            let writes_it = |other: &CellAccess| {
+                other.kind.is_write()
+                    && other.conflicts_with(access)
+                    && self.binds(other)
+                    && other.cell.clone().map(|place| base.draft.origin(place)) == cell
+            };
+            let mut later = self.baseline.timed.ones().filter(|&id| self.after[id] > time);
+            later.any(|id| self.baseline.actions.list[id].accesses.iter().any(writes_it))
+        };
+        let mut accesses = action.accesses.iter().filter(|it| self.binds(it));
+        let access = accesses.find(|it| it.is_felt_beyond(action.place.file) || is_overtaking(it))?;
+        let (program, site) = (self.program(), Site::line(state.modules(), action.place));
+        let (change, cell) = (EffectChange::Gained(site), SharedCell::of(state.modules(), &[access]));
+        Some(Difference {
+            risk: Risk::Effect { program, change: change.into(), cell },
+            cause: self.reordering(&[], action.files()),
+        })
+    }
+
+    fn swapped(&self) -> impl Iterator<Item = Difference> {
+        let is_test = self.run.program.kind == ProgramKind::Test;
+        let constraints = if self.keeps_its_order() { &[] } else { &self.baseline.constraints[..] };
+        let binding = constraints.iter().filter(move |it| !(is_test && (it.is_doubted || it.cell == Cell::Styles)));
+        binding.filter_map(|constraint| {
+            let matters = |first, second| !self.is_excused_by_hazard(&constraint.cell, first, second);
+            let (first, second) = constraint.swapped(self.before, &self.after, matters)?;
+            let on_cell = |id: ActionId| {
+                self.baseline.actions[id].accesses.iter().filter(|it| it.cell == constraint.cell && self.binds(it))
+            };
+            let pairs = on_cell(first).flat_map(|a| on_cell(second).map(move |b| [a, b]));
+            let accesses =
+                pairs.filter(|[a, b]| a.conflicts_with(b)).min_by_key(|it| it.map(|it| it.doubt.is_some()))?;
+            let change = EffectChange::Swapped { first: self.old_site(first), second: self.old_site(second) };
+            let cause = self.reordering(self.baseline.actions[first].files(), &self.new_files(second));
+            Some(self.difference(change, &accesses, cause))
+        })
+    }
+
+    fn keeps_its_order(&self) -> bool {
+        let mut in_old_order = vec![0; self.before.len() + 1];
+        self.baseline.timed.ones().for_each(|id| in_old_order[self.before[id] as usize] = self.after[id]);
+        in_old_order[1..].iter().filter(|&&time| time > 0).is_sorted()
+    }
+
+    /// A cure runs a module earlier. From the hazard on, order binds only where the sources themselves state it.
+    fn is_excused_by_hazard(&self, cell: &Cell, first: ActionId, second: ActionId) -> bool {
+        let (earlier, later) = (&self.baseline.actions[first], &self.baseline.actions[second]);
+        let came_too_early = |it: &Encounter| {
+            earlier.place.file == it.loader
+                && it.owner != it.loader
+                && cell.home().is_some_and(|home| home.file == it.owner)
+        };
+        if self.encounters().iter().any(came_too_early) {
+            return true;
+        }
+        let crash = self.encounters().iter().find(|it| it.crashes).and_then(|it| self.action_of(it));
+        if crash.is_none_or(|crash| self.before[second as usize] < self.before[crash as usize]) {
+            return false;
+        }
+        let snapshot = &self.rewritten.base.snapshot;
+        let comes_first = |&file: &FileId| {
+            let is_in_its_cycle =
+                self.old_results.groups.iter().any(|it| it.contains(&file) && it.contains(&later.place.file));
+            file == later.place.file || (snapshot.edge(later.place.file, file).is_some() && !is_in_its_cycle)
+        };
+        let only_read = !earlier.accesses.iter().any(|it| it.cell == *cell && it.kind.is_write());
+        (*cell == Cell::Outside || only_read) && !earlier.files().iter().any(comes_first)
+    }
+
+    fn new_files(&self, id: ActionId) -> Vec<FileId> {
+        let action = &self.baseline.actions[id];
+        let moved_to = self.rewritten.place_of(id).filter(|_| !action.is_load());
+        moved_to.map_or_else(|| action.importers.clone(), |place| vec![place.file])
+    }
+
+    fn old_site(&self, id: ActionId) -> Site {
+        Site::line(self.rewritten.base.modules(), self.baseline.actions[id].place)
+    }
+
+    fn program(&self) -> Site {
+        Site::file(self.rewritten.base.modules(), self.run.program.firsts[self.run.program.firsts.len() - 1])
+    }
+
+    fn reordering(&self, delayed: &[FileId], advanced: &[FileId]) -> Reordering {
+        Reordering { firsts: self.run.program.firsts.clone(), delayed: delayed.into(), advanced: advanced.into() }
+    }
+
+    fn difference(&self, change: EffectChange, accesses: &[&CellAccess], cause: Reordering) -> Difference {
+        let cell = SharedCell::of(self.rewritten.base.modules(), accesses);
+        Difference { risk: Risk::Effect { program: self.program(), change: change.into(), cell }, cause }
+    }
+}

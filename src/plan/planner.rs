@@ -1,0 +1,197 @@
+//! Takes up the tangles one by one, and ranks the ways out of each.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    analysis::{Rules, TangleAnalysis},
+    budget::{Budget, Progress},
+    index::ProjectIndex,
+    moves::Step,
+    solution::Solution,
+    solver::Solver,
+    state::State,
+};
+use crate::{
+    codemods::Strategy,
+    graph::{Dependents, Modules},
+    load::{LoadResults, Tangle},
+    project::{FileId, Verdict, paths},
+    reasons::{Refusal, Site},
+};
+
+#[derive(Clone)]
+pub struct Planner {
+    strategies: Vec<&'static Strategy>,
+    allows_risk: bool,
+    rules: Rules,
+}
+
+/// What can be done about all the tangles.
+#[derive(Default)]
+pub struct Plan {
+    /// Each builds on the one before.
+    pub solutions: Vec<Solution>,
+    /// A file of each tangle whose search reached its bound.
+    pub cut_short: Vec<Site>,
+}
+
+/// What can be done about one tangle.
+pub struct Menu {
+    /// Best first.
+    pub options: Vec<Solution>,
+    pub refusals: Vec<(&'static Strategy, Refusal)>,
+    /// The search for the first option reached its bound.
+    pub is_cut_short: bool,
+}
+
+impl Planner {
+    pub fn new(modules: &Modules, strategies: Vec<&'static Strategy>, allows_risk: bool, level: Verdict) -> Self {
+        let rules = Rules { level, dependents: Arc::new(Dependents::of(modules)), renames: FxHashMap::default() };
+        Self { strategies, allows_risk, rules }
+    }
+
+    pub fn without_risk(&self) -> Self {
+        Self { allows_risk: false, ..self.clone() }
+    }
+
+    /// Improves each tangle that `is_wanted` until nothing more helps, or its search reaches its bound.
+    pub fn fix_all(&self, start: &State, is_wanted: impl Fn(&State, &Tangle) -> bool, progress: Progress<'_>) -> Plan {
+        let (mut state, mut plan) = (start.clone(), Plan::default());
+        // What could not be improved, with the versions of the files on which that was judged.
+        let mut stuck: FxHashMap<Vec<FileId>, Vec<u64>> = FxHashMap::default();
+        // What is left of a tangle goes on with the work that has been spent on it.
+        let mut spent: FxHashMap<FileId, u64> = FxHashMap::default();
+        let mut given_up: FxHashSet<FileId> = FxHashSet::default();
+        loop {
+            let mut has_improved = false;
+            let mut index = ProjectIndex::of(&state);
+            let tangles = LoadResults::of_project(&state.snapshot, &index.programs.entries).tangles;
+            for tangle in tangles.iter().filter(|tangle| tangle.verdict >= self.rules.level) {
+                let is_still_stuck =
+                    stuck.get(&tangle.files).is_some_and(|then| *then == state.versions_below(&tangle.files));
+                if is_still_stuck || tangle.files.iter().any(|it| given_up.contains(it)) || !is_wanted(&state, tangle) {
+                    continue;
+                }
+                let so_far = tangle.files.iter().filter_map(|file| spent.get(file).copied()).max().unwrap_or_default();
+                let budget = Budget::new(&state, &tangle.files, so_far, progress);
+                let best = self.best(&TangleAnalysis::new(&self.rules, &state, &tangle.files, &index, &budget));
+                spent.extend(tangle.files.iter().map(|&file| (file, budget.spent())));
+                if budget.has_cut_short() {
+                    given_up.extend(&tangle.files);
+                    plan.cut_short.push(Site::file(state.modules(), tangle.files[0]));
+                }
+                if let Some(solution) = best {
+                    index.include(&solution.before, &solution.after);
+                    state = solution.after.clone();
+                    plan.solutions.push(solution);
+                    has_improved = true;
+                } else {
+                    stuck.insert(tangle.files.clone(), state.versions_below(&tangle.files));
+                }
+            }
+            if !has_improved {
+                return plan;
+            }
+        }
+    }
+
+    fn best(&self, analysis: &TangleAnalysis<'_>) -> Option<Solution> {
+        let deserves_every_try =
+            analysis.is_small() && analysis.start().score.has_hazards() && self.strategies.len() > 1;
+        let combined = Solver::new(analysis, &self.strategies, self.allows_risk).solve().ok();
+        let alone = self.strategies.iter().filter(|_| deserves_every_try);
+        let alone = alone.filter_map(|strategy| Solver::new(analysis, &[strategy], self.allows_risk).solve().ok());
+        let solutions = combined.into_iter().chain(alone).map(|trial| Solution::new(analysis, trial));
+        solutions.min_by_key(|solution| (solution.score, !solution.is_safe(), solution.cost))
+    }
+
+    /// Each strategy alone and all of them together, ranked. The first safe option is what `fix --yes` would start with.
+    pub fn menu(&self, state: &State, tangle: &Tangle, progress: Progress<'_>) -> Menu {
+        let (index, budget) = (ProjectIndex::of(state), Budget::new(state, &tangle.files, 0, progress));
+        let analysis = TangleAnalysis::new(&self.rules, state, &tangle.files, &index, &budget);
+        let best = self.best(&analysis);
+        let mut menu = Menu { options: Vec::new(), refusals: Vec::new(), is_cut_short: budget.has_cut_short() };
+        for &strategy in &self.strategies {
+            let solve = |allows_risk| {
+                budget.start_again();
+                Solver::new(&analysis, &[strategy], allows_risk).solve()
+            };
+            match solve(false).or_else(|_| solve(true)) {
+                Ok(trial) => menu.options.push(Solution::new(&analysis, trial)),
+                Err(reason) => menu.refusals.push((strategy, reason)),
+            }
+        }
+        menu.options.sort_by_key(|option| (!option.is_safe(), option.score, option.cost));
+        if let Some(best) = best {
+            let is_same = |option: &Solution| {
+                option.steps.iter().map(|step| &step.title).eq(best.steps.iter().map(|step| &step.title))
+            };
+            menu.options.retain(|option| !is_same(option));
+            menu.options.insert(0, best);
+        }
+        menu
+    }
+
+    /// `solution` again, with the new file at `old` created at `new` instead. The error is the reason why not.
+    pub fn rename(&mut self, solution: &Solution, old: &str, new: &str) -> Result<Solution, Refusal> {
+        let modules = solution.after.modules();
+        let stem = paths::without_extension(new).to_lowercase();
+        let is_namesake = |path: &str| {
+            path != old
+                && (paths::without_extension(path).to_lowercase() == stem
+                    || path.to_lowercase().starts_with(&format!("{stem}/")))
+        };
+        if modules.files.under(paths::parent(new)).any(is_namesake) || modules.could_capture_an_import(paths::stem(new))
+        {
+            return Err(Refusal::NameTaken);
+        }
+        let first_choice =
+            self.rules.renames.iter().find(|(_, chosen)| *chosen == old).map_or(old, |(first, _)| first).to_string();
+        let previous = self.rules.renames.insert(first_choice.clone(), new.into());
+        let index = ProjectIndex::of(&solution.before);
+        let budget = Budget::new(&solution.before, &solution.members, 0, &|_, _, _| {});
+        let analysis = TangleAnalysis::new(&self.rules, &solution.before, &solution.members, &index, &budget);
+        let renamed = analysis.extend(&analysis.start(), &solution.moves(), solution.tolerance());
+        let renamed = renamed.map(|trial| Solution::new(&analysis, trial)).map_err(|failure| failure.refusal);
+        drop(analysis);
+        if renamed.is_err() {
+            self.rules.renames.insert(first_choice.clone(), previous.unwrap_or(first_choice));
+        }
+        renamed
+    }
+
+    /// As much of `solution`, redone on `state`, as `passes` lets through; and the steps that it does not.
+    pub fn narrow<E>(
+        &self,
+        state: &State,
+        solution: &Solution,
+        mut passes: impl FnMut(&State) -> Result<bool, E>,
+    ) -> Result<(Option<Solution>, Vec<Step>), E> {
+        let index = ProjectIndex::of(state);
+        let members: Vec<_> = solution
+            .members
+            .iter()
+            .filter_map(|&file| state.modules().files.id(solution.before.modules().files.path(file)))
+            .collect();
+        let budget = Budget::new(state, &members, 0, &|_, _, _| {});
+        let analysis = TangleAnalysis::new(&self.rules, state, &members, &index, &budget);
+        let (mut kept, mut rejected) = (analysis.start(), Vec::new());
+        let mut pending = vec![&solution.steps[..]];
+        while let Some(steps) = pending.pop() {
+            let moves: Vec<_> = steps.iter().map(|step| step.origin.clone()).collect();
+            match analysis.extend(&kept, &moves, solution.tolerance()) {
+                Ok(trial) if passes(&Solution::new(&analysis, trial.clone()).after)? => kept = trial,
+                _ if steps.len() == 1 => rejected.push(steps[0].clone()),
+                _ => pending.extend([&steps[steps.len() / 2..], &steps[..steps.len() / 2]]),
+            }
+        }
+        if kept.score >= analysis.start().score {
+            // Without the rejected steps, the others achieve nothing.
+            rejected.extend(kept.steps);
+            return Ok((None, rejected));
+        }
+        Ok((Some(Solution::new(&analysis, kept)), rejected))
+    }
+}

@@ -1,0 +1,72 @@
+//! Whatever else knows the changed files is content: loaders, mocks, the module cache, and code that lists exports.
+
+use crate::{
+    graph::{Dependents, Module, Modules, Place, search},
+    project::FileId,
+    reasons::{Risk, Site},
+    syntax::{
+        Export, Name,
+        anatomy::{Position, Reference, Role},
+    },
+};
+
+pub fn dependents_risks(dependents: &Dependents, before: &Modules, after: &Modules, changed: &[FileId]) -> Vec<Risk> {
+    let mut risks = Vec::new();
+    for &file in changed {
+        let (site, by) = (|| Site::file(after, file), |other: &FileId| Site::file(after, *other));
+        if !before.has(file) {
+            let listing = dependents.listing(&after[file].path);
+            risks.extend(
+                listing.map(|it| Risk::LoadedWithItsFolder { by: Site::path(after, &it.source), file: site() }),
+            );
+            continue;
+        }
+        risks.extend(dependents.reloaded.get(&file).map(|it| Risk::ReloadedFromCache { by: by(it), file: site() }));
+        let (old, new) = (&before[file], &after[file]);
+        let added = new.outline.exports.keys().filter(|name| !old.outline.exports.contains_key(*name)).min();
+        if let Some((name, test)) = added.zip(dependents.mocked.get(&file)) {
+            risks.push(Risk::MockLacksExport { by: by(test), file: site(), name: name.clone() });
+        }
+        if added.is_some() || changes_order(old, new) {
+            let at = place_that_lists(dependents, after, file);
+            risks.extend(at.map(|at| Risk::ExportsListed { at: Site::line(after, at), file: site() }));
+        }
+    }
+    risks
+}
+
+/// A real namespace sorts its keys. An exports object has them in the order in which the compiler sets them up.
+fn changes_order(old: &Module, new: &Module) -> bool {
+    fn passed_on(module: &Module) -> Vec<&Name> {
+        let position = |export: &Export| match *export {
+            Export::Forward { request, binding, is_type: false } => Some((request, binding)),
+            _ => None,
+        };
+        let mut names: Vec<_> =
+            module.outline.exports.iter().filter_map(|(name, it)| Some((position(it)?, name))).collect();
+        names.sort_unstable();
+        names.into_iter().map(|(_, name)| name).collect()
+    }
+    new.toolchain.links_late() && passed_on(old) != passed_on(new)
+}
+
+/// Where the exports of `file` are used as a whole, there or in a barrel that passes them all on.
+fn place_that_lists(dependents: &Dependents, modules: &Modules, file: FileId) -> Option<Place> {
+    let held = search::reachable(modules.len(), [file], |file| dependents.barrels(file));
+    let mut holders = held.iter().flat_map(|&held| dependents.holders(held).iter().map(move |it| (held, it)));
+    holders.find_map(|(held, &(holder, ref name))| {
+        let module = &modules[holder];
+        let picks_a_member = |end: u32| module.text()[end as usize..].trim_start().starts_with(['.', '[']);
+        let is_whole = |it: &&Reference| {
+            it.role == Role::Value && !matches!(it.position, Position::Member { .. }) && !picks_a_member(it.span.end)
+        };
+        let span = if let Some(name) = name {
+            module.anatomy().references_to(name).find(is_whole)?.span
+        } else {
+            let inline = module.local_requests().filter(|&(_, it, target)| target == held && it.is_require());
+            let is_argument = |start: u32| module.text()[..start as usize].trim_end().ends_with(['(', ',', '.', ':']);
+            inline.map(|(_, it, _)| it.statement).find(|it| is_argument(it.start) && !picks_a_member(it.end))?
+        };
+        Some(Place { file: holder, offset: span.start })
+    })
+}

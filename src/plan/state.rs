@@ -1,0 +1,65 @@
+//! One version of the project, as the planner sees it.
+
+use std::sync::Arc;
+
+use crate::{
+    edit::{Change, Draft},
+    graph::Modules,
+    load::{Detail, LoadResults, Snapshot, Tangle, entries},
+    project::{FileId, Resolution},
+    reasons::{Refusal, Site},
+};
+
+/// The sources, with whatever has been planned so far laid over them.
+#[derive(Clone)]
+pub struct State {
+    pub(super) draft: Arc<Draft>,
+    pub snapshot: Arc<Snapshot>,
+}
+
+impl State {
+    pub fn new(modules: Modules, detail: Detail) -> Self {
+        Self { draft: Draft::new(modules.clone()).into(), snapshot: Snapshot::new(modules, detail).into() }
+    }
+
+    pub fn modules(&self) -> &Modules {
+        &self.snapshot.modules
+    }
+
+    /// These sources with `changes` laid over them, if they fit together and parse.
+    pub(super) fn with(&self, changes: &[&Change]) -> Result<Self, Refusal> {
+        let draft = self.draft.with(changes).ok_or(Refusal::EditsCollide)?;
+        check_syntax(self.modules(), &draft.modules)?;
+        Ok(Self { snapshot: self.snapshot.updated(draft.modules.clone()).into(), draft: draft.into() })
+    }
+
+    /// The versions of everything that `files` load, which is all that a plan for them can change.
+    pub(super) fn versions_below(&self, files: &[FileId]) -> Vec<u64> {
+        self.snapshot.loaded_by(files.iter().copied()).into_iter().map(|file| self.modules()[file].version).collect()
+    }
+
+    /// Every tangle of the project, worst first.
+    pub fn tangles(&self) -> Vec<Tangle> {
+        LoadResults::of_project(&self.snapshot, &entries(&self.snapshot)).tangles
+    }
+}
+
+/// Every touched file parses, and no import in it has stopped resolving.
+fn check_syntax(before: &Modules, after: &Modules) -> Result<(), Refusal> {
+    let unresolved = |modules: &Modules, file: FileId| {
+        modules[file].targets.iter().filter(|it| matches!(it, Resolution::Missing(_))).count()
+    };
+    for file in after.changed_since(before) {
+        let is_new = !before.has(file);
+        if let Some(error) = &after[file].error {
+            return Err(Refusal::Unparsable { file: Site::file(after, file), cause: error.cause.clone() });
+        }
+        if unresolved(after, file) > if is_new { 0 } else { unresolved(before, file) } {
+            return Err(Refusal::Unresolvable(Site::file(after, file)));
+        }
+        if !is_new && after[file].toolchain != before[file].toolchain {
+            return Err(Refusal::BuiltDifferently(Site::file(after, file)));
+        }
+    }
+    Ok(())
+}

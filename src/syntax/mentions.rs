@@ -1,0 +1,231 @@
+//! The places where a file names other files by path, without importing them.
+
+use oxc_ast::ast::{
+    ArrayExpressionElement, CallExpression, Expression, ImportExpression, NewExpression, ObjectProperty,
+    VariableDeclarator,
+};
+use oxc_ast_visit::{Visit, walk};
+use rustc_hash::FxHashMap;
+
+use super::{Name, parse};
+
+/// In a path, the folder of the file that names it.
+pub const OWN_FOLDER: &str = "\0";
+
+/// A file without one of these names no other.
+const CLUES: [&str; 15] = [
+    "__dirname",
+    "import.meta",
+    "readdir",
+    "glob",
+    "require.c",
+    "require(`",
+    "import(`",
+    "' + ",
+    "\" + ",
+    "setupFiles",
+    "rewire",
+    "proxyquire",
+    "esmock",
+    "mock.module",
+    "/*.",
+];
+const LISTERS: [&str; 9] =
+    ["readdir", "readdirSync", "opendir", "opendirSync", "glob", "globSync", "globby", "globbySync", "fg"];
+const STUBBERS: [&str; 4] = ["proxyquire", "esmock", "rewire", "replaceEsm"];
+/// A folder that is handed to one of these, or under such a name, is not loaded.
+const HARMLESS: &str = "join resolve relative dirname basename normalize fileURLToPath pathToFileURL URL static chdir log \
+    existsSync mkdirSync statSync rmSync readFile readFileSync writeFile writeFileSync sendFile cwd root";
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Mention {
+    /// A folder or glob whose files may be loaded. `*` stands for what could not be worked out.
+    Listed { path: String, depth: Depth },
+    /// A specifier whose module a test replaces, or reaches into.
+    Stubbed(String),
+    /// A specifier whose module is taken out of the cache, or loaded anew with a query.
+    Reloaded(String),
+    /// Something is taken out of the cache, so perhaps anything that this file requires.
+    ClearsCache,
+    /// A test runner loads it before each test.
+    SetUp(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    Flat,
+    Recursive,
+    /// It is handed to other code, which may do anything with it.
+    Unknown,
+}
+
+pub fn mentions(path: &str, text: &str) -> Vec<Mention> {
+    if !CLUES.iter().any(|clue| text.contains(clue)) {
+        return Vec::new();
+    }
+    let found = parse::with_ast(path, text, |parsed| {
+        let mut finder = Finder { uses_cache: text.contains("require.cache"), ..Finder::default() };
+        finder.visit_program(parsed.program);
+        let walks = ["isDirectory", "recursive"].iter().any(|word| text.contains(word)) && finder.loads_by_name;
+        let depth = if walks { Depth::Recursive } else { Depth::Flat };
+        let listed = finder.listed.into_iter().filter(|path| finder.loads_by_name || path.starts_with(OWN_FOLDER));
+        finder.found.extend(listed.map(|path| Mention::Listed { path, depth }));
+        finder.found.extend(finder.uses_cache.then_some(Mention::ClearsCache));
+        finder.found
+    });
+    found.unwrap_or_default()
+}
+
+#[derive(Default)]
+struct Finder {
+    found: Vec<Mention>,
+    /// What is listed, which may be for some other purpose than loading it.
+    listed: Vec<String>,
+    constants: FxHashMap<Name, String>,
+    /// It has a `require` or `import()` whose specifier is computed.
+    loads_by_name: bool,
+    uses_cache: bool,
+}
+
+impl Finder {
+    fn path(&self, expression: &Expression<'_>) -> String {
+        match expression.get_inner_expression() {
+            Expression::StringLiteral(it) => it.value.to_string(),
+            Expression::Identifier(it) if it.name == "__dirname" => OWN_FOLDER.into(),
+            Expression::Identifier(it) if it.name == "__filename" => format!("{OWN_FOLDER}/*"),
+            Expression::Identifier(it) => self.constants.get(it.name.as_str()).map_or("*".into(), String::clone),
+            Expression::TemplateLiteral(it) => {
+                let mut values = it.expressions.iter().map(|it| self.path(it));
+                it.quasis
+                    .iter()
+                    .flat_map(|quasi| [quasi.value.raw.to_string(), values.next().unwrap_or_default()])
+                    .collect()
+            }
+            Expression::BinaryExpression(it) => self.path(&it.left) + &self.path(&it.right),
+            Expression::StaticMemberExpression(it) => match (&it.object, it.property.name.as_str()) {
+                (Expression::ImportMeta(_), "dirname") => OWN_FOLDER.into(),
+                (Expression::ImportMeta(_), "url" | "filename") => format!("{OWN_FOLDER}/*"),
+                (url, "pathname" | "href") => self.path(url),
+                _ => "*".into(),
+            },
+            Expression::NewExpression(it) if it.callee.is_specific_id("URL") => {
+                match &self.arguments(&it.arguments)[..] {
+                    [path, base] => format!("{base}/../{path}"),
+                    _ => "*".into(),
+                }
+            }
+            Expression::CallExpression(it) => match (it.callee_name(), &self.arguments(&it.arguments)[..]) {
+                (Some("join" | "resolve"), parts @ [_, ..]) => parts.join("/"),
+                (Some("dirname"), [path]) => format!("{path}/.."),
+                (Some("fileURLToPath" | "pathToFileURL" | "normalize"), [path]) => path.clone(),
+                (Some("cwd"), []) => ".".into(),
+                _ => "*".into(),
+            },
+            _ => "*".into(),
+        }
+    }
+
+    fn arguments(&self, arguments: &[oxc_ast::ast::Argument<'_>]) -> Vec<String> {
+        arguments.iter().map(|it| it.as_expression().map_or("*".into(), |it| self.path(it))).collect()
+    }
+
+    /// The path that a value is, or those in the list that it is.
+    fn paths(&self, value: &Expression<'_>) -> Vec<String> {
+        match value.get_inner_expression() {
+            Expression::ArrayExpression(list) => {
+                list.elements.iter().filter_map(ArrayExpressionElement::as_expression).map(|it| self.path(it)).collect()
+            }
+            _ => vec![self.path(value)],
+        }
+    }
+
+    fn note_computed_load(&mut self, specifier: &Expression<'_>) {
+        let path = self.path(specifier);
+        self.loads_by_name |= !specifier.is_string_literal();
+        match path.split_once('?') {
+            Some((module, query)) if query.contains('*') => self.found.push(Mention::Reloaded(module.into())),
+            None if path.starts_with('.') && path.contains('*') && !specifier.is_call_expression() => {
+                self.found.push(Mention::Listed { path: format!("{OWN_FOLDER}/{path}"), depth: Depth::Flat });
+            }
+            _ => {}
+        }
+    }
+
+    /// `name` is the function or the option that gets `value`.
+    fn note_handed(&mut self, name: &str, value: &Expression<'_>) {
+        if HARMLESS.split(' ').any(|harmless| harmless == name) {
+            return;
+        }
+        let is_written_glob = |path: &str| path.contains("/*.") && !value.is_identifier_reference();
+        let loads = ["load", "require", "dir"].iter().any(|word| name.to_lowercase().contains(word));
+        let paths =
+            self.paths(value).into_iter().filter(|it| it.starts_with(OWN_FOLDER) || is_written_glob(it) || loads);
+        self.found.extend(paths.map(|path| Mention::Listed { path, depth: Depth::Unknown }));
+    }
+}
+
+impl<'a> Visit<'a> for Finder {
+    fn visit_variable_declarator(&mut self, it: &VariableDeclarator<'a>) {
+        if let (Some(name), Some(value)) = (it.id.get_identifier_name(), &it.init) {
+            self.constants.insert(name.as_str().into(), self.path(value));
+        }
+        walk::walk_variable_declarator(self, it);
+    }
+
+    fn visit_call_expression(&mut self, call: &CallExpression<'a>) {
+        let name = call.callee_name().unwrap_or_default();
+        let object = call.callee.get_member_expr().map(oxc_ast::ast::MemberExpression::object);
+        let is_of = |owner: &str| object.is_some_and(|it| it.is_specific_id(owner));
+        let is_bundled = matches!(object, Some(Expression::ImportMeta(_))) || (is_of("require") && name == "context");
+        let mut arguments = call.arguments.iter().filter_map(|it| it.as_expression());
+        match arguments.clone().next() {
+            Some(first) if is_bundled && name != "resolve" => {
+                let is_flat = matches!(arguments.nth(1), Some(Expression::BooleanLiteral(it)) if !it.value);
+                let depth = if is_flat { Depth::Flat } else { Depth::Recursive };
+                let anchored = |path: String| if path.starts_with('.') { format!("{OWN_FOLDER}/{path}") } else { path };
+                self.found
+                    .extend(self.paths(first).into_iter().map(|path| Mention::Listed { path: anchored(path), depth }));
+            }
+            Some(first) if call.callee.is_specific_id("require") => self.note_computed_load(first),
+            Some(first) if name == "resolve" && is_of("require") => {
+                self.found.extend(self.uses_cache.then(|| Mention::Reloaded(self.path(first))));
+            }
+            Some(first) if LISTERS.contains(&name) || LISTERS.iter().any(|it| is_of(it)) => {
+                self.listed.extend(self.paths(first))
+            }
+            Some(first) if STUBBERS.contains(&name) || is_of("proxyquire") || (is_of("mock") && name == "module") => {
+                self.found.push(Mention::Stubbed(self.path(first)));
+            }
+            // A loader that is given `module` lists that module's folder.
+            Some(first) if first.is_specific_id("module") && arguments.clone().count() <= 3 => {
+                let inner = arguments.nth(1).filter(|it| it.is_string_literal()).map(|it| self.path(it));
+                let path = format!("{OWN_FOLDER}/{}", inner.unwrap_or_default());
+                self.found.push(Mention::Listed { path, depth: Depth::Unknown });
+            }
+            _ => arguments.for_each(|argument| self.note_handed(name, argument)),
+        }
+        walk::walk_call_expression(self, call);
+    }
+
+    fn visit_new_expression(&mut self, it: &NewExpression<'a>) {
+        let name = it.callee.get_identifier_reference().map_or("", |it| it.name.as_str());
+        it.arguments.iter().filter_map(|it| it.as_expression()).for_each(|argument| self.note_handed(name, argument));
+        walk::walk_new_expression(self, it);
+    }
+
+    fn visit_import_expression(&mut self, it: &ImportExpression<'a>) {
+        self.note_computed_load(&it.source);
+        walk::walk_import_expression(self, it);
+    }
+
+    fn visit_object_property(&mut self, it: &ObjectProperty<'a>) {
+        match it.key.static_name() {
+            Some(name) if name.starts_with("setupFiles") => {
+                self.found.extend(self.paths(&it.value).into_iter().map(Mention::SetUp));
+            }
+            Some(name) => self.note_handed(&name, &it.value),
+            None => {}
+        }
+        walk::walk_object_property(self, it);
+    }
+}
