@@ -1,7 +1,7 @@
 //! In JavaScript, an import that only JSDoc uses becomes part of the JSDoc.
 
 use crate::{
-    edit::{Change, Form, Marking, Style, Wanted, after_imports},
+    edit::{Change, Form, Marking, Wanted, after_imports},
     graph::Module,
     project::FileId,
     syntax::{Imported, Span, anatomy::Role},
@@ -23,7 +23,7 @@ pub fn keep_for_comments(
     stays: impl Fn(Span) -> bool,
     change: &mut Change,
 ) {
-    let (style, anatomy) = (Style::of(module), module.anatomy());
+    let (style, anatomy) = (module.style(), module.anatomy());
     names.retain(|it| anatomy.references_to(&it.local).next().is_some());
     // TypeScript reads `@import` only from 5.5, so before that each use names the file.
     if module.toolchain.options.old_typescript {

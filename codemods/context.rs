@@ -8,7 +8,7 @@ use crate::{
     load::Snapshot,
     project::{FileId, Tsconfig, paths},
     reasons::{Refusal, Risk, Site},
-    syntax::{Name, Request, RequestKind},
+    syntax::{Boundary, Name, Request, RequestKind},
 };
 
 pub struct Context<'c> {
@@ -118,7 +118,6 @@ impl<'c> Context<'c> {
         risks.extend(
             self.modules.files.id(&manual_mock).map(|mock| Risk::BypassesStandIn { by: self.file(mock), file: name() }),
         );
-        risks.extend(module.outline.is_boundary.then(|| Risk::BypassesBoundary(name())));
         let package = self.modules.project.package_of(&module.path);
         if package.is_some_and(|it| it.declares_pure(&module.path)) && self.snapshot.has_effects(file) {
             risks.push(Risk::MayBeDropped(name()));
@@ -130,6 +129,19 @@ impl<'c> Context<'c> {
                 .map(|twin| Risk::PlatformVariant { by: Site::path(self.modules, &twin), file: name() }),
         );
         risks
+    }
+
+    /// Why it is risky for `importer` to reach `target` without passing `file`. The new home of moved code has its directive.
+    pub fn boundary_risk(&self, importer: Option<FileId>, file: FileId, target: Option<FileId>) -> Option<Risk> {
+        let is_client = |file: FileId| self.modules[file].outline.boundary == Some(Boundary::Client);
+        let is_crossed = match self.modules[file].outline.boundary? {
+            Boundary::Server => true,
+            Boundary::Client => {
+                !target.is_some_and(is_client)
+                    && importer.is_some_and(|it| self.dependents.may_run_on_server(self.modules, it))
+            }
+        };
+        is_crossed.then(|| Risk::BypassesBoundary(self.file(file)))
     }
 
     /// React Native and some bundler setups swap `a.js` for `a.ios.js` and the like.

@@ -18,7 +18,7 @@ use crate::{
 pub struct Deferral<'c> {
     pub file: FileId,
     pub module: &'c Module,
-    pub style: Style,
+    pub style: &'c Style,
     pub requests: Vec<(usize, &'c Request)>,
     pub uses: Vec<Use<'c>>,
 }
@@ -85,7 +85,7 @@ impl<'c> Deferral<'c> {
             return Err(Refusal::UsesNothing { from: context.file(from), to: context.file(to) });
         }
         uses.sort_by_key(|it| it.reference.span.start);
-        Ok(Self { file: from, module, style: Style::of(module), requests, uses })
+        Ok(Self { file: from, module, style: module.style(), requests, uses })
     }
 
     pub fn specifier(&self) -> String {

@@ -2,11 +2,11 @@
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
 use crate::{
-    edit::{Form, Imports, Marking, Specifiers, Style, Wanted, comments, lines, rebase},
+    edit::{Form, Imports, Marking, Specifiers, Wanted, comments, lines, rebase},
     graph::End,
     project::{FileId, paths},
     reasons::{Refusal, Risk},
-    syntax::{DeclarationKind, Imported, RequestKind},
+    syntax::{DeclarationKind, Imported, RequestKind, anatomy::Role},
 };
 
 pub const STRATEGY: Strategy = Strategy {
@@ -77,7 +77,7 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
 fn keep_bare_imports(context: &Context<'_>, from: FileId, barrel: FileId, proposal: &mut Proposal) {
     let (module, source) = (&context.modules[from], &context.modules[barrel]);
     let Some((_, replaced, _)) = module.local_requests().find(|&(.., target)| target == barrel) else { return };
-    let (style, start) = (Style::of(module), replaced.statement.start);
+    let (style, start) = (module.style(), replaced.statement.start);
     let is_same_package =
         context.modules.project.unit_of(&module.path) == context.modules.project.unit_of(&source.path);
     for (request, target) in source.outline.requests.iter().zip(&source.targets).filter(|_| is_same_package) {
@@ -109,6 +109,13 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
     let existing = Wanted::existing(request, binding);
     let barrel = context.file(modules[from].targets[index].file().unwrap_or(from));
     let name = &existing.local;
+    if let Some((source, found)) = required_elsewhere(context, from, index, &existing)? {
+        let mut specifiers = Specifiers::new(modules, from);
+        let specifier = specifiers.to(&modules[found.0].path, &request.specifier);
+        let specifier = specifier.ok_or_else(|| Refusal::OnlyThroughBarrel { name: name.clone(), barrel })?;
+        let wanted = Wanted { specifier, imported: found.1, ..existing };
+        return Ok(Shortcut { wanted, target: Some(found.0), risks: context.bypass_risks(source) });
+    }
     if existing.imported == Imported::Namespace || existing.form == Form::Require || request.has_attributes {
         return Err(Refusal::WholeModuleImport { from: context.file(from), name: name.clone(), barrel });
     }
@@ -151,9 +158,40 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
             let needs_mark = (is_type_on_the_way && modules[from].toolchain.options.verbatim)
                 || (imported == Imported::Namespace && existing.marking == Marking::Inline);
             let marking = if needs_mark { Marking::Statement } else { existing.marking };
-            let risks = route.hops[..=passed].iter().flat_map(|hop| context.bypass_risks(hop.file)).collect();
+            let bypass =
+                |file| context.bypass_risks(file).into_iter().chain(context.boundary_risk(Some(from), file, target));
+            let risks = route.hops[..=passed].iter().flat_map(|hop| bypass(hop.file)).collect();
             return Ok(Shortcut { wanted: Wanted { specifier, imported, marking, ..existing }, target, risks });
         }
     }
     Err(Refusal::OnlyThroughBarrel { name: name.clone(), barrel })
+}
+
+/// A CommonJS module, and the file and name from which it takes something that it passes on.
+type PassedOn = (FileId, (FileId, Imported));
+
+/// Where a required name comes from, if its module only requires it by name and exports it again.
+fn required_elsewhere(
+    context: &Context<'_>,
+    from: FileId,
+    index: usize,
+    existing: &Wanted,
+) -> Result<Option<PassedOn>, Refusal> {
+    let modules = context.modules;
+    let find = || {
+        let (barrel, key) = (modules[from].targets[index].file()?, existing.imported.name()?);
+        let (module, anatomy) = (&modules[barrel], modules[barrel].anatomy());
+        let &[(_, value)] = anatomy.commonjs_exports(key).collect::<Vec<_>>().as_slice() else { return None };
+        let variable = &anatomy.variable_at(value)?.name;
+        let (request, binding) = module.outline.import_of(variable)?;
+        let source = module.targets[request].file().filter(|&source| source != from)?;
+        let name = module.outline.requests[request].bindings[binding].imported.name()?;
+        anatomy.references_to(variable).all(|it| it.role != Role::Write).then_some((barrel, key, source, name))
+    };
+    let Some((barrel, key, source, name)) = (existing.form == Form::Require).then(find).flatten() else {
+        return Ok(None);
+    };
+    context.check_never_replaced(barrel, key)?;
+    context.check_never_replaced(source, name)?;
+    Ok(Some((barrel, (source, Imported::Name(name.into())))))
 }

@@ -3,7 +3,7 @@
 use super::moved_code::{MovedCode, export_of};
 use crate::{
     codemods::Context,
-    edit::{Change, Specifiers, Style, rebase},
+    edit::{Change, Specifiers, rebase},
     graph::Module,
     project::FileId,
     syntax::{Span, anatomy::Role},
@@ -24,7 +24,7 @@ pub fn type_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId,
     if module.is_typescript() {
         return Vec::new();
     }
-    let (style, moved) = (Style::of(module), moved_comments(module, moving, file, true));
+    let (style, moved) = (module.style(), moved_comments(module, moving, file, true));
     let mut comments = Vec::new();
     for import in existing_imports(module) {
         let used: Vec<_> = import
@@ -90,7 +90,7 @@ pub fn drop_unused_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: 
         return;
     }
     let (moved, staying) = (moved_comments(module, moving, file, true), moved_comments(module, moving, file, false));
-    let style = Style::of(module);
+    let style = module.style();
     for import in imports.iter().filter(|import| import.is_alone) {
         let stays = |item: &&&str| mentions(&staying, local_name(item)) || !mentions(&moved, local_name(item));
         let kept: Vec<_> = import.items.iter().filter(stays).map(|item| (*item).to_string()).collect();

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     codemods::Context,
-    edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, marks_types, rebase},
+    edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, rebase},
     graph::{End, Module},
     load::{Cell, CellAccess, external_loads},
     packages::is_builtin,
@@ -34,7 +34,7 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
     let modules = context.modules;
     let ordered = order::of_statements(context, moving)?;
     let model = ordered.first().map(|&(file, _)| file).ok_or(Refusal::NothingToMove)?;
-    let style = Style::of(&modules[model]);
+    let style = modules[model].style();
     let mut printed = Printed::default();
     let imports = imports(context, moving, path, homes, &mut printed)?;
     check_names(context, moving, path, &imports)?;
@@ -95,7 +95,7 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
     }
     text.push("\n");
     if !modules[model].has_es_exports() {
-        text.push(commonjs_exports(moving, model, &style));
+        text.push(commonjs_exports(moving, model, style));
     }
     Ok(Printed { text, ..printed })
 }
@@ -172,7 +172,7 @@ fn imports(
                     specifier: specifier_from(context, file, index, path)?,
                     ..Wanted::existing(request, position)
                 };
-                if !is_value && wanted.marking == Marking::None && marks_types(module) {
+                if !is_value && wanted.marking == Marking::None && module.style().marks_types {
                     wanted.marking = Marking::Statement;
                 }
                 if let End::Declared { file: home, local, .. } = end
@@ -245,7 +245,7 @@ fn set_up_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, p
             loads.iter().flat_map(|it| &it.accesses).any(prepares)
         }
     };
-    let style = Style::of(module);
+    let style = module.style();
     let import = |(_, request): (usize, &Request)| {
         format!("import {}{}", style.quote(&rebase(&module.path, path, &request.specifier)), style.semicolon)
     };

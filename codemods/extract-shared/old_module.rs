@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     codemods::comment_types,
-    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Wanted, after_imports, lines, marks_types},
+    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Wanted, after_imports, lines},
     graph::{End, Module, Modules},
     project::{FileId, paths},
     reasons::{Refusal, Risk},
@@ -73,7 +73,7 @@ impl<'o> OldModule<'o> {
         }
         // A short list reads best in the order of declaration, and a long one sorted.
         if names.len() > 3 {
-            let style = Style::of(self.module);
+            let style = self.module.style();
             names.sort_by_key(|name| style.rank(name));
         }
         let departures = names.into_iter().map(|name| self.departure(name));
@@ -90,7 +90,7 @@ impl<'o> OldModule<'o> {
         let uses: Vec<_> = self.moving.remaining_uses(self.file, name).map(|it| it.role).collect();
         let is_exported_in_place = declaring.iter().any(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
         let is_used_as_type = is_type || (module.is_typescript() && uses.iter().all(|&role| role == Role::Type));
-        let is_marked = (is_used_as_type && marks_types(module)) || (is_type && options.isolated_modules);
+        let is_marked = (is_used_as_type && module.style().marks_types) || (is_type && options.isolated_modules);
         let exporting = declaring.iter().find(|it| !it.export_keywords.is_empty());
         Departure {
             name,
@@ -137,7 +137,7 @@ impl<'o> OldModule<'o> {
     }
 
     fn remove_statements(&self, modules: &Modules, names: &[Departure<'_>], specifier: &str, change: &mut Change) {
-        let (file, style) = (self.file, Style::of(self.module));
+        let (file, style) = (self.file, self.module.style());
         for (statement, &span) in self.moving.statements(file).zip(&self.extents) {
             let internal = names.iter().filter(|it| it.internal_at == Some(statement.span.start));
             let hidden: Vec<_> = internal.filter_map(|it| Some(it.reexport(specifier, it.exported_as?))).collect();

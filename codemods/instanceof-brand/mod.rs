@@ -74,7 +74,8 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         })
     };
 
-    let risks = [context.bypass_risks(to), context.new_file_risks(&path, to)].concat();
+    let mut risks = [context.bypass_risks(to), context.new_file_risks(&path, to)].concat();
+    risks.extend(context.boundary_risk(Some(from), to, None));
     let mut proposal = Proposal { risks, is_last_resort: true, ..Proposal::default() };
     let change = &mut proposal.change;
     for (test, operand) in tests {
@@ -92,7 +93,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     imports.add(Anchor::Request(deferral.requests[0].0), wanted(from, &brand.guard)?);
     imports.finish(change);
 
-    let style = Style::of(&modules[to]);
+    let style = modules[to].style();
     let mut imports = Imports::new(modules, to);
     let above = lines::start(modules[to].text(), comments::with_comments(&modules[to], brand.statement).start);
     imports
@@ -104,7 +105,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         brand.class, brand.symbol, style.semicolon
     );
     change.insert_paragraph(to, lines::next_start(modules[to].text(), brand.statement.end), marking);
-    let text = brand_module(context, &brand, &style, &path, to);
+    let text = brand_module(context, &brand, style, &path, to);
     change.create(path, text, to);
     Ok(Proposal { title: format!("test for `{}` in {} by a brand", brand.class, context.name(from)), ..proposal })
 }

@@ -2,7 +2,7 @@
 
 use super::{Context, EarlyRead, Outcome, Proposal, Strategy, listed};
 use crate::{
-    edit::{Anchor, Change, Form, Imports, Marking, Style, Wanted, after_imports},
+    edit::{Anchor, Change, Form, Imports, Marking, Wanted, after_imports},
     graph::End,
     project::FileId,
     reasons::Refusal,
@@ -101,6 +101,6 @@ fn provide_alias(context: &Context<'_>, file: FileId, change: &mut Change) -> St
     let alias = anatomy.fresh_name(LOCAL_ALIAS);
     let offset = after_imports(module, 0);
     let comment = "// Keeps decorator metadata from reading a class that is still loading.";
-    change.insert_paragraph(file, offset, format!("{comment}\ntype {alias}<T> = T{}\n", Style::of(module).semicolon));
+    change.insert_paragraph(file, offset, format!("{comment}\ntype {alias}<T> = T{}\n", module.style().semicolon));
     alias
 }

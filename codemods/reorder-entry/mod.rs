@@ -2,7 +2,7 @@
 
 use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
 use crate::{
-    edit::{Specifiers, Style, Text, comments, lines},
+    edit::{Specifiers, Text, comments, lines},
     project::Compiler,
     reasons::{Refusal, Risk},
     syntax::{Request, RequestKind},
@@ -58,7 +58,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     } else {
         let specifier = Specifiers::new(modules, entry).to(&modules[opener].path, &request.specifier);
         let specifier = specifier.ok_or_else(|| Refusal::NotExportedByPackage(context.file(opener)))?;
-        let style = Style::of(module);
+        let style = module.style();
         let (specifier, end) = (style.quote(&specifier), style.semicolon);
         text.push(if module.outline.has_module_syntax {
             format!("import {specifier}{end}")

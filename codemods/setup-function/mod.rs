@@ -50,7 +50,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     check(context, owner, statement, name, declared.kind)?;
     let init = anatomy.fresh_name(&format!("init{}", name.to_upper_camel_case()));
     let text =
-        Rewrite { context, owner, statement, name, name_span: declared.span, style: Style::of(module) }.print(&init);
+        Rewrite { context, owner, statement, name, name_span: declared.span, style: module.style() }.print(&init);
     proposal.change.replace(owner, statement.span, text);
     if copy_of.is_some() {
         export_live(context, owner, name, &mut proposal.change);
@@ -73,7 +73,7 @@ fn is_hoisted(context: &Context<'_>, file: FileId, name: &str) -> bool {
 
 /// `export default name` copies the value when it runs; `export { name as default }` is there from the start.
 fn export_live(context: &Context<'_>, file: FileId, name: &str, change: &mut Change) {
-    let (module, style) = (&context.modules[file], Style::of(&context.modules[file]));
+    let (module, style) = (&context.modules[file], context.modules[file].style());
     for statement in module.anatomy().statements.iter().filter(|it| matches!(it.shape, Shape::DefaultValue)) {
         change.replace(
             file,
@@ -133,7 +133,7 @@ struct Rewrite<'r> {
     statement: &'r Statement,
     name: &'r str,
     name_span: Span,
-    style: Style,
+    style: &'r Style,
 }
 
 impl Rewrite<'_> {
@@ -235,6 +235,6 @@ fn call_before_early_reads(
     let first_use =
         comments::with_comments(module, anatomy.statements[anatomy.statement_at(reference.span.start)].span).start;
     let offset = if at_load.is_some() { lines::start(module.text(), first_use) } else { after_imports(module, 0) };
-    change.insert_paragraph(reader, offset, format!("{local}(){}\n", Style::of(module).semicolon));
+    change.insert_paragraph(reader, offset, format!("{local}(){}\n", module.style().semicolon));
     Ok(())
 }

@@ -27,7 +27,7 @@ pub enum Anchor {
 pub struct Imports<'m> {
     modules: &'m Modules,
     file: FileId,
-    style: Style,
+    style: &'m Style,
     removed: BTreeMap<usize, BTreeSet<usize>>,
     added: Vec<(Anchor, Wanted)>,
     /// The comments of the names that are being moved, by local name.
@@ -39,7 +39,7 @@ impl<'m> Imports<'m> {
         Self {
             modules,
             file,
-            style: Style::of(&modules[file]),
+            style: modules[file].style(),
             removed: BTreeMap::new(),
             added: Vec::new(),
             remarks: BTreeMap::new(),
@@ -149,7 +149,7 @@ impl<'m> Imports<'m> {
                 Anchor::Alone(offset) => change.insert_paragraph(
                     self.file,
                     offset,
-                    format!("{}\n", print(&self.style, &self.remarks, wanted, false).join("\n")),
+                    format!("{}\n", print(self.style, &self.remarks, wanted, false).join("\n")),
                 ),
             }
         }
@@ -200,7 +200,7 @@ impl<'m> Imports<'m> {
         let trailing = Span::new(statement.span.end, comments::with_trailing_comment(module, statement.span).end)
             .source_text(text);
         let directive = if comments::is_directive(trailing) && self.loses_all(indices[0]) { trailing } else { "" };
-        let added = print(&self.style, &self.remarks, beside, prefers_lines)
+        let added = print(self.style, &self.remarks, beside, prefers_lines)
             .join(&format!("{directive}\n"))
             .replace('\n', &separator);
         let declarators: Vec<_> = if let Shape::Variables(list) = &statement.shape {
@@ -234,7 +234,7 @@ impl<'m> Imports<'m> {
                 change.replace(
                     file,
                     statement.span,
-                    print(&self.style, &self.remarks, &names, prefers_lines).join("\n").replace('\n', &separator),
+                    print(self.style, &self.remarks, &names, prefers_lines).join("\n").replace('\n', &separator),
                 );
             } else {
                 let spans: Vec<_> =

@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::{Change, Text, comments, lines, style::MIN_ORDERED_PAIRS};
+use super::{Change, Text, comments, lines};
+use crate::syntax::style::MIN_ORDERED_PAIRS;
 use crate::{
     graph::{Module, Modules},
     project::{FileId, paths},

@@ -172,11 +172,7 @@ impl<'m> Specifiers<'m> {
             let is_left_to_it = |specifier: &String| {
                 let aliases = project.aliases.iter().chain(around.aliases()).filter(|it| !it.pattern.starts_with('*'));
                 let mut aliased = aliases.flat_map(|alias| alias.expand(specifier)).peekable();
-                if aliased.peek().is_some() {
-                    aliased.any(|path| project.probe(importer, &path).is_some())
-                } else {
-                    is_declared
-                }
+                aliased.peek().is_none() || aliased.any(|path| project.probe(importer, &path).is_some())
             };
             known.extend(subpaths.filter(is_published).map(|subpath| format!("{name}{subpath}")).filter(is_left_to_it));
             known.push(name.into());

@@ -4,11 +4,11 @@ use globset::GlobMatcher;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{End, Module, Modules, stars};
+use super::{End, Module, Modules, search, stars};
 use crate::{
-    project::{self, FileId, Importer, paths},
+    project::{self, FileId, Importer, is_test, paths},
     syntax::{
-        Imported, Name, Request, RequestKind,
+        Boundary, Imported, Name, Request, RequestKind,
         mentions::{Depth, Mention, OWN_FOLDER, mentions},
     },
 };
@@ -26,6 +26,8 @@ pub struct Dependents {
     listings: Vec<Listing>,
     /// Each with the folder whose tests it prepares.
     set_up_files: Vec<(String, FileId)>,
+    /// What a server loads before it meets `"use client"`, sorted.
+    server_files: Vec<FileId>,
 }
 
 /// Something loads every file that matches.
@@ -43,10 +45,13 @@ impl Dependents {
         dependents.add_requests(modules);
         let files: Vec<_> = modules.iter().collect();
         let found: Vec<_> = files.par_iter().map(|(_, module)| mentions(&module.path, module.text())).collect();
-        for (&(file, _), mentions) in files.iter().zip(found) {
-            mentions.into_iter().for_each(|mention| dependents.add_mention(modules, file, mention));
+        for (&(file, module), mentions) in files.iter().zip(&found) {
+            let mut near = module.local_requests().map(|(.., target)| target).chain([file]);
+            let has_loader = !mentions.is_empty() && near.any(|it| found[it.index()].contains(&Mention::LoadsByName));
+            mentions.iter().for_each(|mention| dependents.add_mention(modules, file, mention, has_loader));
         }
         dependents.add_manifests(modules);
+        dependents.server_files = dependents.find_server_files(modules);
         dependents
     }
 
@@ -78,7 +83,8 @@ impl Dependents {
         }
     }
 
-    fn add_mention(&mut self, modules: &Modules, file: FileId, mention: Mention) {
+    /// `has_loader` if the file, or one that it imports, loads modules by computed names.
+    fn add_mention(&mut self, modules: &Modules, file: FileId, mention: &Mention, has_loader: bool) {
         let (project, module) = (&modules.project, &modules[file]);
         let (folder, around) = (paths::parent(&module.path), project.configs.around(&module.path));
         let importer = Importer { path: &module.path, around: &around, files: &modules.files, condition: "require" };
@@ -86,37 +92,52 @@ impl Dependents {
         match mention {
             Mention::Stubbed(specifier) => {
                 // Its imports are replaced by their specifiers, so each of those has to stay too.
-                let stubbed = resolve(&specifier).into_iter();
+                let stubbed = resolve(specifier).into_iter();
                 let with_imports = stubbed.flat_map(|it| modules[it].local_requests().map(|it| it.2).chain([it]));
                 self.mocked.extend(with_imports.map(|target| (target, file)));
             }
-            Mention::Reloaded(specifier) => self.reloaded.extend(resolve(&specifier).map(|target| (target, file))),
-            Mention::ClearsCache => self.reloaded.extend(module.late_targets().map(|target| (target, file))),
+            Mention::Reloaded(specifier) => self.reloaded.extend(resolve(specifier).map(|target| (target, file))),
+            Mention::ClearsCache => self.reloaded.extend(module.local_requests().map(|(.., target)| (target, file))),
             Mention::SetUp(path) => {
                 let path = paths::join(folder, &path.replace(OWN_FOLDER, ".").replace("<rootDir>", "."));
                 self.set_up_files.extend(project.probe(importer, &path).map(|found| (folder.into(), found)));
             }
-            Mention::Listed { depth: Depth::Unknown, .. } if is_config(module.file_name()) => {}
-            Mention::Listed { path, depth } => {
-                let package = around.package.map_or("", |package| &package.folder);
-                let path = match path.strip_prefix(OWN_FOLDER) {
-                    Some(rest) => paths::join(folder, rest.trim_start_matches('/')),
-                    None if path.is_empty() || path.starts_with(['*', '!']) => return,
-                    None => paths::join(package, path.trim_start_matches('/')),
-                };
-                let is_above = paths::inside(&path, folder).is_some();
-                let glob = match depth {
-                    _ if path.contains('*') => path,
-                    _ if modules.files.under(&path).next().is_none() => return,
-                    // A folder further up is handed on as the place where other things are.
-                    Depth::Unknown if is_above && path != folder => return,
-                    Depth::Unknown if !is_above => paths::join(&escaped(&path), "**"),
-                    Depth::Recursive => paths::join(&escaped(&path), "**"),
-                    Depth::Flat | Depth::Unknown => paths::join(&escaped(&path), "*"),
-                };
-                self.add_listing(&glob, Some(file), &module.path);
+            Mention::Listed { path, depth } => self.add_folder(modules, file, path, Some(*depth)),
+            Mention::Handed { path, is_for_loader }
+                if (*is_for_loader || has_loader) && !is_config(module.file_name()) =>
+            {
+                self.add_folder(modules, file, path, None);
             }
+            Mention::Handed { .. } | Mention::LoadsByName => {}
         }
+    }
+
+    /// `depth` is none where other code does the listing.
+    fn add_folder(&mut self, modules: &Modules, file: FileId, path: &str, depth: Option<Depth>) {
+        let source = &*modules[file].path;
+        let (folder, package) = (paths::parent(source), modules.project.package_of(source).map_or("", |it| &it.folder));
+        let (start, rest) = path.strip_prefix(OWN_FOLDER).map_or((package, path), |rest| (folder, rest));
+        let is_vague = rest.trim_start_matches(['.', '/']).chars().next().is_none_or(|first| "*!".contains(first));
+        if is_vague && !path.starts_with(OWN_FOLDER) {
+            return;
+        }
+        let (path, glob) = (
+            paths::join(start, rest.trim_start_matches('/')),
+            paths::join(&globset::escape(start), rest.trim_start_matches('/')),
+        );
+        let is_above = paths::inside(&path, folder).is_some();
+        let glob = match depth {
+            // A folder and one unknown name make the path of a file, unless they are listed or loaded.
+            None if glob.ends_with("/*") || glob == "*" => return,
+            _ if glob.contains('*') => glob,
+            _ if modules.files.under(&path).next().is_none() => return,
+            // A folder further up is handed on as the place where other things are.
+            None if is_above && path != folder => return,
+            None if is_above => paths::join(&glob, "*"),
+            Some(Depth::Flat) => paths::join(&glob, "*"),
+            Some(Depth::Recursive) | None => paths::join(&glob, "**"),
+        };
+        self.add_listing(&glob, Some(file), source);
     }
 
     fn add_manifests(&mut self, modules: &Modules) {
@@ -126,7 +147,7 @@ impl Dependents {
         for package in packages {
             let manifest = paths::join(&package.folder, "package.json");
             for glob in package.dependencies().flat_map(|name| project.settings.packages.about(name).loaded_files()) {
-                self.add_listing(&paths::join(&escaped(&package.folder), glob), None, &manifest);
+                self.add_listing(&paths::join(&globset::escape(&package.folder), glob), None, &manifest);
             }
             let lists = ["setupFiles", "setupFilesAfterEnv"].map(|key| package.manifest["jest"][key].as_array());
             for path in lists.into_iter().flatten().flatten().filter_map(|it| it.as_str()) {
@@ -139,6 +160,33 @@ impl Dependents {
     fn add_listing(&mut self, glob: &str, by: Option<FileId>, source: &str) {
         let glob = project::glob(glob).map(|glob| glob.compile_matcher());
         self.listings.extend(glob.map(|glob| Listing { glob, by, source: source.into() }));
+    }
+
+    /// A server starts from the routes of a package's framework, or for want of those from anything that nothing imports.
+    fn find_server_files(&self, modules: &Modules) -> Vec<FileId> {
+        let is_client = |file: FileId| modules[file].outline.boundary == Some(Boundary::Client);
+        if !modules.ids().any(is_client) {
+            return Vec::new();
+        }
+        let unit = |file: FileId| modules.project.unit_of(&modules[file].path);
+        let routes: Vec<_> =
+            modules.ids().filter(|&file| self.listing(&modules[file].path).is_some_and(|it| it.by.is_none())).collect();
+        let with_routes: FxHashSet<_> = routes.iter().map(|&file| unit(file)).collect();
+        let others = modules
+            .unimported()
+            .into_iter()
+            .filter(|&it| !with_routes.contains(unit(it)) && !is_test(&modules[it].path));
+        let starts = routes.into_iter().chain(others).chain(modules.project.declared_entries.iter().copied());
+        let imports = |file: FileId| {
+            let loaded = modules.static_edges(file).into_iter().map(|edge| edge.to).chain(modules[file].late_targets());
+            loaded.filter(move |&target| !is_client(target))
+        };
+        search::reachable(modules.len(), starts.filter(|&file| !is_client(file)), imports)
+    }
+
+    pub fn may_run_on_server(&self, modules: &Modules, file: FileId) -> bool {
+        let is_unknown = !modules.is_on_disk(file) && modules[file].outline.boundary != Some(Boundary::Client);
+        is_unknown || self.server_files.binary_search(&file).is_ok()
     }
 
     /// What would load a file at `path` without being told of it.
@@ -170,8 +218,4 @@ fn is_spied(module: &Module, name: &str) -> bool {
 /// A tool's config names folders to build, lint or alias, which a new file belongs in.
 fn is_config(name: &str) -> bool {
     name.starts_with('.') || name.split('.').skip(1).any(|part| matches!(part, "config" | "conf" | "workspace"))
-}
-
-fn escaped(path: &str) -> String {
-    globset::escape(path)
 }

@@ -17,6 +17,7 @@ use crate::{
     project::{Dialect, FileId, Files, Format, Importer, Project, Resolution, Source, Toolchain, is_source, paths},
     syntax::{
         Export, Metadata, Name, Outline, Request, RequestKind, SyntaxError, anatomy::Anatomy, code::Code, is_component,
+        style::Style,
     },
 };
 
@@ -42,6 +43,7 @@ pub struct Module {
     pub error: Option<SyntaxError>,
     code: OnceLock<Box<Code>>,
     anatomy: OnceLock<Box<Anatomy>>,
+    style: OnceLock<Box<Style>>,
     /// For a barrel, the `export *` that provides each name.
     pub(super) star_of_name: OnceLock<FxHashMap<Name, usize>>,
 }
@@ -131,6 +133,17 @@ impl Modules {
         self.ids().zip(self.list.iter().map(Arc::as_ref))
     }
 
+    /// The files that nothing asks for at all, sorted.
+    pub fn unimported(&self) -> Vec<FileId> {
+        let mut is_imported = vec![false; self.len()];
+        for (file, module) in self.iter() {
+            for (_, request, target) in module.local_requests() {
+                is_imported[target.index()] |= request.kind != RequestKind::Mock && target != file;
+            }
+        }
+        self.ids().filter(|file| !is_imported[file.index()]).collect()
+    }
+
     /// The files that are new or different in `self`, a rewrite of `earlier`.
     pub fn changed_since(&self, earlier: &Self) -> Vec<FileId> {
         let differs =
@@ -199,6 +212,7 @@ impl Module {
             error,
             code: OnceLock::new(),
             anatomy: OnceLock::new(),
+            style: OnceLock::new(),
             star_of_name: OnceLock::new(),
         }
     }
@@ -215,6 +229,10 @@ impl Module {
     pub fn anatomy(&self) -> &Anatomy {
         self.anatomy
             .get_or_init(|| Box::new(Anatomy::of(&self.path, self.text(), &self.outline, Metadata::of(self.toolchain))))
+    }
+
+    pub fn style(&self) -> &Style {
+        self.style.get_or_init(|| Box::new(Style::of(self.text(), &self.outline, self.toolchain)))
     }
 
     pub fn is_typescript(&self) -> bool {
@@ -245,9 +263,7 @@ impl Module {
 
     /// The files that it may ask for once it has loaded.
     pub fn late_targets(&self) -> impl Iterator<Item = FileId> {
-        use RequestKind::{Defer, Dynamic, Require};
-        let is_late = |kind| matches!(kind, Dynamic { awaited_at_load: false } | Require { in_function: true } | Defer);
-        self.local_requests().filter(move |(_, request, _)| is_late(request.kind)).map(|(.., target)| target)
+        self.local_requests().filter(|(_, request, _)| request.kind.is_late()).map(|(.., target)| target)
     }
 
     pub fn file_name(&self) -> &str {

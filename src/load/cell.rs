@@ -40,7 +40,7 @@ pub struct CellAccess {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AccessKind {
     Read,
-    /// A read of what code changes only on purpose, such as `Object` or `NODE_ENV`.
+    /// A read of what code changes only on purpose, such as `Object`, `NODE_ENV` or a package's own settings.
     ReadStandard,
     /// It may stop the program.
     Guard,

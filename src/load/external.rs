@@ -47,7 +47,7 @@ pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bar
     };
 
     let (mut loads, mut accesses) = (Vec::new(), Vec::new());
-    for (targets, kind) in [(&fact.reads, AccessKind::Read), (&fact.writes, AccessKind::Write)] {
+    for (targets, kind) in [(&fact.reads, AccessKind::ReadStandard), (&fact.writes, AccessKind::Write)] {
         for target in targets {
             match target {
                 // Several packages may install one global, and only the first changes anything.
@@ -60,6 +60,8 @@ pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bar
             }
         }
     }
+    let possible = fact.may_write.iter().filter_map(|target| ambient_access(target, AccessKind::Write));
+    accesses.extend(possible.map(|access| CellAccess { doubt: Some(Arc::new(Doubt::UnseenCode)), ..access }));
     accesses.extend(fact.throws.then(|| CellAccess::new(Cell::Outside, None, AccessKind::Guard)));
     loads.extend((!accesses.is_empty()).then_some(ExternalLoad { identity, accesses }));
     loads

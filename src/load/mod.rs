@@ -3,6 +3,7 @@
 //! Each module is traced once, without regard to order. A [`load_graph::LoadGraph`] compiles the
 //! traces that matter, and is then cheap to run from any number of first modules.
 
+mod alike;
 mod cell;
 mod entries;
 mod external;
@@ -20,7 +21,7 @@ mod traces;
 pub use {
     cell::{AccessKind, Cell, CellAccess, Doubt},
     entries::entries,
-    external::external_loads,
+    external::{external_loads, is_data},
     hazard::{Cause, Encounter, Hazard},
     programs::{Program, ProgramKind, Programs},
     results::{LoadQuery, LoadResults, Tangle},

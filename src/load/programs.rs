@@ -2,16 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{
-    Snapshot,
-    entries::{entries, is_test, unimported},
-};
+use super::{Snapshot, entries::entries};
 use crate::{
     graph::{
         Dependents,
         search::{self, Importers},
     },
-    project::FileId,
+    project::{FileId, is_test},
 };
 
 /// A lazy part that more programs ask for is also tried after nothing but the file that asks.
@@ -50,7 +47,7 @@ impl Programs {
         for (file, module) in modules.iter() {
             module.late_targets().for_each(|target| askers.entry(target).or_default().push(file));
         }
-        Self { entries: entries(snapshot), unimported: unimported(modules), askers }
+        Self { entries: entries(snapshot), unimported: modules.unimported(), askers }
     }
 
     pub fn is_entry(&self, file: FileId) -> bool {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Encounter, Hazard, Snapshot,
+    alike::alike_firsts,
     load_graph::{Inputs, LoadGraph, Op},
     run::{Event, Runner},
 };
@@ -17,6 +18,8 @@ use crate::{
 
 /// Finding what is loading at a hazard takes a run of its own.
 const HAZARDS_WITH_CHAINS: usize = 8;
+/// Building the graph takes about this many steps for a file.
+const STEPS_PER_FILE: usize = 200;
 
 #[derive(Clone, Debug)]
 pub struct Tangle {
@@ -50,8 +53,8 @@ pub struct LoadResults {
     pub groups: Vec<Vec<FileId>>,
     /// For each first file that meets any, its hazards. Only an entry's list goes on past a crash.
     pub met: FxHashMap<FileId, Vec<Encounter>>,
-    /// How many files were looked at.
-    pub scope_size: usize,
+    /// About how much work it was.
+    pub steps_run: usize,
     graph: LoadGraph,
 }
 
@@ -75,12 +78,16 @@ impl LoadResults {
             .collect();
         firsts.sort_unstable();
         firsts.dedup();
-        let load_first = |runner: &mut Runner<'_>, &first: &FileId| {
-            let met = hazards_from(&graph, runner, &[first], entries.binary_search(&first).is_ok());
-            (!met.is_empty()).then_some((first, met))
+        let is_entry = |first: FileId| entries.binary_search(&first).is_ok();
+        let alike = alike_firsts(&graph, &firsts, is_entry);
+        let load_first = |runner: &mut Runner<'_>, alike: &Vec<FileId>| {
+            let met = hazards_from(&graph, runner, &alike[..1], is_entry(alike[0]));
+            alike.iter().filter(|_| !met.is_empty()).map(|&first| (first, met.clone())).collect::<Vec<_>>()
         };
-        let met = firsts.par_iter().with_min_len(16).map_init(|| Runner::new(&graph), load_first).flatten().collect();
-        let mut results = Self { tangles: Vec::new(), groups, met, scope_size: scope.len(), graph };
+        let met =
+            alike.par_iter().with_min_len(16).map_init(|| Runner::new(&graph), load_first).flatten_iter().collect();
+        let steps_run = scope.len() * STEPS_PER_FILE + alike.len() * graph.ops.len() / 2;
+        let mut results = Self { tangles: Vec::new(), groups, met, steps_run, graph };
         results.tangles = results.judge(snapshot, entries);
         results
     }

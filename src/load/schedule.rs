@@ -22,6 +22,10 @@ impl Schedule {
         FileSchedule { schedule: self, node }
     }
 
+    pub fn len(&self) -> usize {
+        self.graph.ops.len()
+    }
+
     pub fn has(&self, file: FileId) -> bool {
         self.graph.node_of(file).is_some()
     }

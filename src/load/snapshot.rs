@@ -187,6 +187,13 @@ impl Snapshot {
         self.followed.keys().copied()
     }
 
+    /// The effort of the traces that this rewrite of `earlier` has needed anew, whether or not they were at hand.
+    pub fn retraced_since(&self, earlier: &Self, groups: &[Vec<FileId>]) -> usize {
+        let others = groups.iter().flatten().copied().filter(|&file| !self.follows_calls(file));
+        let traces = self.call_followers().chain(others).map(|file| self.trace(file));
+        traces.filter(|trace| !trace.holds_for(&earlier.modules)).map(|trace| trace.effort).sum()
+    }
+
     /// Traces `starts` and every file that a trace loads, and gives them all, sorted.
     pub fn traced_from(&self, starts: impl Iterator<Item = FileId> + Clone) -> Vec<FileId> {
         self.trace_all(&self.loaded_by(starts.clone()));

@@ -25,6 +25,8 @@ pub struct Trace {
     pub steps: Vec<Step>,
     /// The modules that shaped it, with their versions.
     pub consulted: Vec<(FileId, u64)>,
+    /// How many expressions it took to make.
+    pub effort: usize,
 }
 
 #[derive(Debug)]

@@ -53,10 +53,6 @@ impl Pattern {
     pub fn ends_in_wildcard(&self) -> bool {
         matches!(self.0.last(), Some(Part::AnyName | Part::AnyRun))
     }
-
-    pub fn starts_with(&self, name: &str) -> bool {
-        matches!(self.0.first(), Some(Part::OneOf(names)) if names.iter().any(|it| it == name))
-    }
 }
 
 fn matches(parts: &[Part], callee: &[Segment<'_>]) -> bool {

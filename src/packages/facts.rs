@@ -23,6 +23,8 @@ pub struct Fact {
     pub reads: Vec<Target>,
     #[serde(deserialize_with = "one_or_more")]
     pub writes: Vec<Target>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub may_write: Vec<Target>,
     pub key: Option<ArgumentPath>,
     pub throws: bool,
     #[serde(deserialize_with = "one_or_more")]
@@ -50,16 +52,17 @@ pub enum Target {
     Metadata,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub enum Callbacks {
     At(ArgumentPath),
     InArguments,
     Held,
     Kept,
+    Listeners,
 }
 
 /// An argument, or something inside it.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
 pub struct ArgumentPath {
     pub index: usize,
@@ -132,6 +135,7 @@ impl TryFrom<String> for Callbacks {
         Ok(match text.as_str() {
             "arguments" => Self::InArguments,
             "held" => Self::Held,
+            "listeners" => Self::Listeners,
             "kept" => Self::Kept,
             _ => Self::At(text.try_into()?),
         })

@@ -74,11 +74,6 @@ impl<'c> Knowledge<'c> {
         (!fact.unknown).then(|| Match { fact, is_catch_all: pattern.ends_in_wildcard() })
     }
 
-    /// Whether some fact spells out this export.
-    pub fn names(&self, export: &str) -> bool {
-        self.layers.iter().flat_map(|it| it.calls.keys()).any(|pattern| pattern.starts_with(export))
-    }
-
     /// Globs, from the folder of a package.json that depends on it, for the files that it loads unasked.
     pub fn loaded_files(&self) -> Vec<&'c str> {
         self.layers.iter().flat_map(|it| &it.loads_files).map(String::as_str).collect()

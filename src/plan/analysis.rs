@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     blame::Reordering,
-    budget::Budget,
+    budget::{Budget, Progress, Work},
     effects::{self, Baseline},
     index::ProjectIndex,
     moves::{Move, Step},
@@ -41,7 +41,7 @@ pub struct TangleAnalysis<'s> {
     base: &'s State,
     members: &'s [FileId],
     index: &'s ProjectIndex,
-    pub budget: &'s Budget<'s>,
+    pub budget: Budget<'s>,
     /// The members and every file that loads one.
     above: Vec<FileId>,
     entries: Vec<FileId>,
@@ -58,11 +58,13 @@ impl<'s> TangleAnalysis<'s> {
         base: &'s State,
         members: &'s [FileId],
         index: &'s ProjectIndex,
-        budget: &'s Budget<'s>,
+        spent: u64,
+        progress: Progress<'s>,
     ) -> Self {
         let above = index.above(base, members);
         let entries: Vec<_> = above.iter().copied().filter(|&file| index.programs.is_entry(file)).collect();
         let results = Arc::new(look(base, members, &above, &entries, &[]));
+        let budget = Budget::new(base, members, &base.snapshot.loaded_by(above.iter().copied()), spent, progress);
         let blind_spot = blind_spot(base, members);
         Self { rules, base, members, index, budget, above, entries, results, blind_spot, baseline: OnceLock::new() }
     }
@@ -177,16 +179,22 @@ impl<'s> TangleAnalysis<'s> {
         let mut changed = state.modules().changed_since(self.base.modules());
         let mut risks: Vec<_> = steps.iter().flat_map(|step| step.risks.iter().cloned()).collect();
         risks.extend(self.blind_spot.clone());
-        risks.extend(proof::dependents_risks(&self.rules.dependents, self.base.modules(), state.modules(), &changed));
+        let felt = proof::dependents_risks(&self.rules.dependents, self.base.modules(), state.modules(), &changed);
+        risks.extend(felt.iter().map(|(_, risk)| risk.clone()));
         if let Some(risk) = risks.first().filter(|_| !tolerance.allows_risk) {
-            return Err(Refusal::from(risk.clone()).into());
+            let is_felt = |file: FileId| felt.iter().any(|it| it.0 == file);
+            let is_suspect =
+                |it: &Move| it.edge(state.modules()).is_some_and(|(from, to)| is_felt(from) || is_felt(to));
+            let suspects = (0..moves.len()).filter(|&index| is_suspect(&moves[index])).collect();
+            return Err(Failure { refusal: risk.clone().into(), suspects });
         }
         proof::check_statements(&trial.state, &state)?;
         proof::check_names(&trial.state, &state)?;
 
         changed.retain(|file| members.binary_search(file).is_ok());
         let results = look(&state, &members, &self.above, &self.entries, &changed);
-        self.budget.spend(results.scope_size);
+        self.budget.spend(Work::Load(results.steps_run));
+        self.budget.spend(Work::Trace(state.snapshot.retraced_since(&trial.state.snapshot, &results.groups)));
         let (before, after) = ((self.base, &*self.results), (&state, &results));
         let loading = proof::Loading { before, after, entries: &self.entries };
         if let Err((refusal, causes)) = loading.check(&changed, &steps) {
@@ -202,6 +210,7 @@ impl<'s> TangleAnalysis<'s> {
             Baseline::new(snapshot, &self.results, self.members, programs)
         });
         let mut differences = effects::differences(baseline, before, after, steps.iter().any(|step| step.defers));
+        self.budget.spend(Work::Load(baseline.steps_to_compare(differences.is_empty())));
         differences.extend(loading.possible_hazards(baseline.programs()));
         let found = loading.satisfied_guard().into_iter().chain(differences.iter().map(|it| it.risk.clone()));
         for risk in found.take(RISKS_NAMED) {
@@ -259,7 +268,11 @@ impl<'s> TangleAnalysis<'s> {
         }
         let changes: Vec<_> = made.iter().map(|&(_, change)| change).collect();
         made.iter().rev().for_each(|&(index, _)| drop(pending.remove(index)));
-        state.with(&changes)
+        let next = state.with(&changes)?;
+        let rewritten = next.modules().changed_since(modules);
+        self.budget.spend(Work::Propose(outcomes.len()));
+        self.budget.spend(Work::Parse(rewritten.iter().map(|&file| next.modules()[file].text().len()).sum()));
+        Ok(next)
     }
 }
 

@@ -1,44 +1,89 @@
 //! Bounds the search by counted work rather than by the clock, so that its result is the same on every machine.
+//!
+//! A unit of work is one step of a simulated load. The other costs are what each takes beside that.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::state::State;
 use crate::project::FileId;
 
-/// Work for one tangle, where a unit is one file looked at in one proof.
-const LIMIT: u64 = 1_000_000;
+/// Any tangle gets this much, and more for each byte of the files around it.
+const LEAST: u64 = 40_000_000;
+const PER_BYTE: u64 = 12;
 
 /// Is told of a tangle's files and how much of its budget is spent, in percent.
 pub type Progress<'p> = &'p (dyn Fn(&State, &[FileId], u64) + Sync);
+
+#[derive(Clone, Copy)]
+pub enum Work {
+    /// Steps of simulated loading.
+    Load(usize),
+    /// Bytes.
+    Parse(usize),
+    /// Expressions.
+    Trace(usize),
+    /// Edges that the strategies are asked about.
+    Propose(usize),
+}
+
+/// Each phase may go a little further than the one before, so that none is starved by it.
+#[derive(Clone, Copy)]
+pub enum Phase {
+    Cutting,
+    Curing,
+    Tidying,
+    /// A broken entry is worth a wait.
+    CuringEntry,
+}
 
 pub struct Budget<'b> {
     state: &'b State,
     members: &'b [FileId],
     progress: Progress<'b>,
+    limit: u64,
     spent: AtomicU64,
     has_cut_short: AtomicBool,
 }
 
 impl<'b> Budget<'b> {
-    pub fn new(state: &'b State, members: &'b [FileId], spent: u64, progress: Progress<'b>) -> Self {
-        let budget = Self { state, members, progress, spent: spent.into(), has_cut_short: false.into() };
-        budget.spend(0);
+    /// `around` are the files that a proof for `members` looks at.
+    pub fn new(state: &'b State, members: &'b [FileId], around: &[FileId], spent: u64, progress: Progress<'b>) -> Self {
+        let bytes: usize = around.iter().map(|&file| state.modules()[file].text().len()).sum();
+        let limit = LEAST + PER_BYTE * bytes as u64;
+        let budget = Self { state, members, progress, limit, spent: spent.into(), has_cut_short: false.into() };
+        budget.spend(Work::Load(0));
         budget
     }
 
-    pub fn spend(&self, work: usize) {
-        self.spent.fetch_add(work as u64, Relaxed);
-        (self.progress)(self.state, self.members, (self.spent() * 100 / LIMIT).min(100));
+    pub fn spend(&self, work: Work) {
+        let units = match work {
+            Work::Load(steps) => steps,
+            Work::Parse(bytes) => bytes * 8,
+            Work::Trace(expressions) => expressions * 20,
+            Work::Propose(edges) => edges * 10_000,
+        };
+        self.spent.fetch_add(units as u64, Relaxed);
+        (self.progress)(self.state, self.members, self.percent().min(100));
     }
 
     pub fn spent(&self) -> u64 {
         self.spent.load(Relaxed)
     }
 
+    fn percent(&self) -> u64 {
+        self.spent() * 100 / self.limit
+    }
+
     /// To be asked only when there is more to try, since a no is reported.
-    pub fn allows_more(&self) -> bool {
-        let is_spent = self.spent() >= LIMIT;
-        self.has_cut_short.fetch_or(is_spent, Relaxed);
+    pub fn allows(&self, phase: Phase) -> bool {
+        let share = match phase {
+            Phase::Cutting => 100,
+            Phase::Curing => 115,
+            Phase::Tidying => 130,
+            Phase::CuringEntry => 200,
+        };
+        let is_spent = self.percent() >= share;
+        self.has_cut_short.fetch_or(is_spent && !matches!(phase, Phase::Tidying), Relaxed);
         !is_spent
     }
 

@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::{
     analysis::TangleAnalysis,
+    budget::Work,
     moves::{Aim, Move},
     trial::Trial,
 };
 use crate::{
     codemods::{Context, Strategy},
-    load::{LoadResults, Tangle},
+    load::Tangle,
     project::FileId,
     reasons::{Refusal, Risk},
 };
@@ -51,12 +52,11 @@ pub struct EdgeOffers {
     pub is_rewritable: bool,
 }
 
-/// Remembers the offers for one trial, since the search comes back to it.
+/// Remembers each edge's offers while its two files stay as they are. They only guide the choice: a move is proposed anew.
 #[derive(Default)]
 pub struct Offers {
-    trial: Option<Arc<LoadResults>>,
-    /// By a tangle's first file, and whether deep cuts were asked for.
-    known: FxHashMap<(FileId, bool), Arc<[EdgeOffers]>>,
+    /// By the versions of the two files, and whether deep cuts were asked for.
+    known: FxHashMap<(u64, u64, bool), Arc<EdgeOffers>>,
 }
 
 impl Offers {
@@ -67,28 +67,28 @@ impl Offers {
         tangle: &Tangle,
         strategies: &[&'static Strategy],
         tier: Tier,
-    ) -> Arc<[EdgeOffers]> {
-        if !self.trial.as_ref().is_some_and(|known| Arc::ptr_eq(known, &trial.results)) {
-            *self = Self { trial: Some(Arc::clone(&trial.results)), known: FxHashMap::default() };
-        }
-        let goes_deep = tier > Tier::Plain;
-        let gather = || {
-            let snapshot = &trial.state.snapshot;
-            let mut edges: Vec<_> =
-                tangle.files.iter().flat_map(|&from| snapshot.open_targets(from).map(move |to| (from, to))).collect();
-            edges.retain(|&(from, to)| from != to && tangle.contains(to));
-            let files = &snapshot.modules.files;
-            edges.sort_unstable_by_key(|&(from, to)| (files.path(from), files.path(to)));
-            edges.dedup();
-            analysis.budget.spend(edges.len());
-            let context = analysis.context(&trial.state, &tangle.files);
-            edges
-                .par_iter()
-                .map(|&(from, to)| for_edge(&context, strategies, from, to, goes_deep))
-                .collect::<Vec<_>>()
-                .into()
+    ) -> Vec<Arc<EdgeOffers>> {
+        let (snapshot, modules, goes_deep) = (&trial.state.snapshot, trial.state.modules(), tier > Tier::Plain);
+        let mut edges: Vec<_> =
+            tangle.files.iter().flat_map(|&from| snapshot.open_targets(from).map(move |to| (from, to))).collect();
+        edges.retain(|&(from, to)| from != to && tangle.contains(to));
+        edges.sort_unstable_by_key(|&(from, to)| (modules.files.path(from), modules.files.path(to)));
+        edges.dedup();
+
+        let key = |(from, to): (FileId, FileId)| (modules[from].version, modules[to].version, goes_deep);
+        let holds = |offers: &EdgeOffers| {
+            let mut instead = offers.offers.iter().flat_map(|offer| &offer.instead);
+            !analysis.is_small() && instead.all(|&file| tangle.contains(file))
         };
-        Arc::clone(self.known.entry((tangle.files[0], goes_deep)).or_insert_with(gather))
+        let missing: Vec<_> =
+            edges.iter().filter(|&&edge| !self.known.get(&key(edge)).is_some_and(|it| holds(it))).collect();
+        analysis.budget.spend(Work::Propose(missing.len()));
+        let context = analysis.context(&trial.state, &tangle.files);
+        let offer = |&&(from, to): &&(FileId, FileId)| {
+            (key((from, to)), Arc::new(for_edge(&context, strategies, from, to, goes_deep)))
+        };
+        self.known.extend(missing.par_iter().map(offer).collect::<Vec<_>>());
+        edges.into_iter().map(|edge| Arc::clone(&self.known[&key(edge)])).collect()
     }
 }
 

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     analysis::{Rules, TangleAnalysis},
-    budget::{Budget, Progress},
+    budget::Progress,
     index::ProjectIndex,
     moves::Step,
     solution::Solution,
@@ -75,13 +75,14 @@ impl Planner {
                     continue;
                 }
                 let so_far = tangle.files.iter().filter_map(|file| spent.get(file).copied()).max().unwrap_or_default();
-                let budget = Budget::new(&state, &tangle.files, so_far, progress);
-                let best = self.best(&TangleAnalysis::new(&self.rules, &state, &tangle.files, &index, &budget));
+                let analysis = TangleAnalysis::new(&self.rules, &state, &tangle.files, &index, so_far, progress);
+                let (best, budget) = (self.best(&analysis), &analysis.budget);
                 spent.extend(tangle.files.iter().map(|&file| (file, budget.spent())));
                 if budget.has_cut_short() {
                     given_up.extend(&tangle.files);
                     plan.cut_short.push(Site::file(state.modules(), tangle.files[0]));
                 }
+                drop(analysis);
                 if let Some(solution) = best {
                     index.include(&solution.before, &solution.after);
                     state = solution.after.clone();
@@ -109,9 +110,9 @@ impl Planner {
 
     /// Each strategy alone and all of them together, ranked. The first safe option is what `fix --yes` would start with.
     pub fn menu(&self, state: &State, tangle: &Tangle, progress: Progress<'_>) -> Menu {
-        let (index, budget) = (ProjectIndex::of(state), Budget::new(state, &tangle.files, 0, progress));
-        let analysis = TangleAnalysis::new(&self.rules, state, &tangle.files, &index, &budget);
-        let best = self.best(&analysis);
+        let index = ProjectIndex::of(state);
+        let analysis = TangleAnalysis::new(&self.rules, state, &tangle.files, &index, 0, progress);
+        let (best, budget) = (self.best(&analysis), &analysis.budget);
         let mut menu = Menu { options: Vec::new(), refusals: Vec::new(), is_cut_short: budget.has_cut_short() };
         for &strategy in &self.strategies {
             let solve = |allows_risk| {
@@ -151,8 +152,7 @@ impl Planner {
             self.rules.renames.iter().find(|(_, chosen)| *chosen == old).map_or(old, |(first, _)| first).to_string();
         let previous = self.rules.renames.insert(first_choice.clone(), new.into());
         let index = ProjectIndex::of(&solution.before);
-        let budget = Budget::new(&solution.before, &solution.members, 0, &|_, _, _| {});
-        let analysis = TangleAnalysis::new(&self.rules, &solution.before, &solution.members, &index, &budget);
+        let analysis = TangleAnalysis::new(&self.rules, &solution.before, &solution.members, &index, 0, &|_, _, _| {});
         let renamed = analysis.extend(&analysis.start(), &solution.moves(), solution.tolerance());
         let renamed = renamed.map(|trial| Solution::new(&analysis, trial)).map_err(|failure| failure.refusal);
         drop(analysis);
@@ -175,8 +175,7 @@ impl Planner {
             .iter()
             .filter_map(|&file| state.modules().files.id(solution.before.modules().files.path(file)))
             .collect();
-        let budget = Budget::new(state, &members, 0, &|_, _, _| {});
-        let analysis = TangleAnalysis::new(&self.rules, state, &members, &index, &budget);
+        let analysis = TangleAnalysis::new(&self.rules, state, &members, &index, 0, &|_, _, _| {});
         let (mut kept, mut rejected) = (analysis.start(), Vec::new());
         let mut pending = vec![&solution.steps[..]];
         while let Some(steps) = pending.pop() {

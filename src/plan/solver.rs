@@ -1,9 +1,12 @@
 //! Searches for moves that improve one tangle: cheap cuts, then cures for the hazards left, then no more than is needed.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     analysis::TangleAnalysis,
+    budget::Phase,
     moves::{Aim, Move},
     offers::{EdgeOffers, Offers, Tier},
     tidy,
@@ -96,7 +99,7 @@ impl<'s> Solver<'s> {
     /// Makes cuts of this tier, and cures, for as long as there are any.
     fn advance(&mut self, trial: &mut Trial, best: &mut Trial, tier: Tier) {
         for _ in 0..MAX_ROUNDS {
-            if trial.score == Score::default() || !self.analysis.budget.allows_more() {
+            if trial.score == Score::default() {
                 break;
             }
             // Where only hazards count, a cure may make the cuts needless.
@@ -118,6 +121,9 @@ impl<'s> Solver<'s> {
 
     /// Makes a cheap set of cuts, as far as they can be proved. None if no cut would free a file.
     fn cut(&mut self, trial: &Trial, tier: Tier) -> Option<Trial> {
+        if !self.analysis.budget.allows(Phase::Cutting) {
+            return None;
+        }
         let level = self.analysis.level();
         let moves: Vec<_> = trial
             .tangles()
@@ -141,7 +147,7 @@ impl<'s> Solver<'s> {
     }
 
     fn make_what_passes(&mut self, trial: &mut Trial, moves: &[Move], failed: &mut Vec<Move>) {
-        if !self.analysis.budget.allows_more() {
+        if !self.analysis.budget.allows(Phase::Cutting) {
             return failed.extend_from_slice(moves);
         }
         let Failure { refusal, suspects } = match self.analysis.extend(trial, moves, self.tolerance) {
@@ -170,7 +176,7 @@ impl<'s> Solver<'s> {
         let cycle = if self.strategies.len() == 1 { tangle.cycle(&trial.state.snapshot) } else { Vec::new() };
         let offered = self.offers.for_tangle(self.analysis, trial, tangle, &self.strategies, tier);
         let (mut links, mut moves) = (Vec::new(), Vec::new());
-        for EdgeOffers { from, to, offers, refusal, is_rewritable } in offered.iter() {
+        for EdgeOffers { from, to, offers, refusal, is_rewritable } in offered.iter().map(Arc::as_ref) {
             let weight = match (is_rewritable, cycle.contains(from) && cycle.contains(to)) {
                 (false, _) => Weight::Unrewritable,
                 (true, false) => Weight::RefusedSomewhere,
@@ -214,7 +220,8 @@ impl<'s> Solver<'s> {
             let is_curable =
                 |it: &&Hazard| it.met.is_certain && !it.loading.is_empty() && tangle.contains(it.met.loader);
             for hazard in tangle.hazards.iter().filter(is_curable) {
-                if !self.analysis.budget.allows_more() {
+                if !self.analysis.budget.allows(if trial.score.broken > 0 { Phase::CuringEntry } else { Phase::Curing })
+                {
                     return None;
                 }
                 let mut candidates = self.cures_for(trial, tangle, hazard);

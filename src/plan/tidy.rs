@@ -2,6 +2,7 @@
 
 use super::{
     analysis::TangleAnalysis,
+    budget::Phase,
     moves::{Move, Step},
     trial::{Tolerance, Trial},
 };
@@ -16,7 +17,7 @@ pub fn prune(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Tria
     let start = analysis.start();
     let suspects = not_plainly_needed(analysis, &best);
     let mut pending = vec![&suspects[..]];
-    while let Some(dropped) = pending.pop() {
+    while let Some(dropped) = pending.pop().filter(|_| analysis.budget.allows(Phase::Tidying)) {
         let kept: Vec<_> =
             best.steps.iter().map(|step| step.origin.clone()).filter(|it| !dropped.contains(it)).collect();
         if kept.len() == best.steps.len() {
@@ -40,7 +41,9 @@ pub fn gather(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Tri
         |step: &Step| step.origin.edge(start.state.modules()).map(|(_, to)| to).filter(|_| step.creates_a_file);
     let mut targets: Vec<_> = best.steps.iter().filter_map(target).collect();
     targets.sort_unstable();
-    for shared in targets.chunk_by(PartialEq::eq).filter(|same| same.len() > 1) {
+    for shared in
+        targets.chunk_by(PartialEq::eq).filter(|same| same.len() > 1 && analysis.budget.allows(Phase::Tidying))
+    {
         let regrouped = |step: &Step| {
             let mut it = step.origin.clone();
             it.is_clean |= target(step) == Some(shared[0]);

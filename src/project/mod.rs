@@ -35,7 +35,7 @@ pub use {
     source::{Encoding, Source, read_json},
     toolchain::{Compiler, CompilerOptions, Effect, Format, Formatter, NameOrder, Toolchain, ToolchainName},
     tsconfig::Tsconfig,
-    walk::is_source,
+    walk::{is_source, is_test},
     workspace::checkout_around,
 };
 

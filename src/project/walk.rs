@@ -28,6 +28,12 @@ pub fn is_source(path: &str) -> bool {
     SOURCE_EXTENSIONS.contains(&paths::extension(path)) && !is_declaration(path)
 }
 
+/// A runner loads these by name, whether or not another test imports them.
+pub fn is_test(path: &str) -> bool {
+    let suffix = paths::extension(paths::stem(path));
+    matches!(suffix, "test" | "spec" | "e2e-spec" | "cy" | "bench" | "stories" | "story")
+}
+
 pub fn is_declaration(path: &str) -> bool {
     matches!(paths::extension(path), "ts" | "mts" | "cts") && paths::extension(paths::stem(path)) == "d"
 }

@@ -35,12 +35,20 @@ const LISTERS: [&str; 9] =
 const STUBBERS: [&str; 4] = ["proxyquire", "esmock", "rewire", "replaceEsm"];
 /// A folder that is handed to one of these, or under such a name, is not loaded.
 const HARMLESS: &str = "join resolve relative dirname basename normalize fileURLToPath pathToFileURL URL static chdir log \
-    existsSync mkdirSync statSync rmSync readFile readFileSync writeFile writeFileSync sendFile cwd root";
+    existsSync mkdirSync statSync rmSync readFile readFileSync writeFile writeFileSync sendFile cwd root rootDir outDir workingDirectory";
+
+/// A function or an option with one of these in its name is likely to load the folder that it is given.
+const LOADER_WORDS: &str = "load require import register discover scan dir folder glob pattern entit migration seed model \
+    controller resolver subscriber service route plugin command middleware task job";
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Mention {
     /// A folder or glob whose files may be loaded. `*` stands for what could not be worked out.
     Listed { path: String, depth: Depth },
+    /// A folder or glob that is handed to other code. `is_for_loader` if the name that it goes under says so.
+    Handed { path: String, is_for_loader: bool },
+    /// The file has a `require` or `import()` whose specifier is computed.
+    LoadsByName,
     /// A specifier whose module a test replaces, or reaches into.
     Stubbed(String),
     /// A specifier whose module is taken out of the cache, or loaded anew with a query.
@@ -55,8 +63,6 @@ pub enum Mention {
 pub enum Depth {
     Flat,
     Recursive,
-    /// It is handed to other code, which may do anything with it.
-    Unknown,
 }
 
 pub fn mentions(path: &str, text: &str) -> Vec<Mention> {
@@ -70,7 +76,11 @@ pub fn mentions(path: &str, text: &str) -> Vec<Mention> {
         let depth = if walks { Depth::Recursive } else { Depth::Flat };
         let listed = finder.listed.into_iter().filter(|path| finder.loads_by_name || path.starts_with(OWN_FOLDER));
         finder.found.extend(listed.map(|path| Mention::Listed { path, depth }));
-        finder.found.extend(finder.uses_cache.then_some(Mention::ClearsCache));
+        let names_no_file = |(at, cache): (usize, &str)| !text[at + cache.len()..].starts_with("[require.resolve(");
+        let is_vague = text.match_indices("require.cache").any(names_no_file)
+            || finder.found.contains(&Mention::Reloaded("*".into()));
+        finder.found.extend(is_vague.then_some(Mention::ClearsCache));
+        finder.found.extend(finder.loads_by_name.then_some(Mention::LoadsByName));
         finder.found
     });
     found.unwrap_or_default()
@@ -156,11 +166,10 @@ impl Finder {
         if HARMLESS.split(' ').any(|harmless| harmless == name) {
             return;
         }
-        let is_written_glob = |path: &str| path.contains("/*.") && !value.is_identifier_reference();
-        let loads = ["load", "require", "dir"].iter().any(|word| name.to_lowercase().contains(word));
-        let paths =
-            self.paths(value).into_iter().filter(|it| it.starts_with(OWN_FOLDER) || is_written_glob(it) || loads);
-        self.found.extend(paths.map(|path| Mention::Listed { path, depth: Depth::Unknown }));
+        let name = name.to_lowercase();
+        let is_for_loader = LOADER_WORDS.split(' ').any(|word| name.contains(word));
+        let paths = self.paths(value).into_iter().filter(|it| it.starts_with(OWN_FOLDER) || is_for_loader);
+        self.found.extend(paths.map(|path| Mention::Handed { path, is_for_loader }));
     }
 }
 
@@ -200,7 +209,7 @@ impl<'a> Visit<'a> for Finder {
             Some(first) if first.is_specific_id("module") && arguments.clone().count() <= 3 => {
                 let inner = arguments.nth(1).filter(|it| it.is_string_literal()).map(|it| self.path(it));
                 let path = format!("{OWN_FOLDER}/{}", inner.unwrap_or_default());
-                self.found.push(Mention::Listed { path, depth: Depth::Unknown });
+                self.found.push(Mention::Handed { path, is_for_loader: true });
             }
             _ => arguments.for_each(|argument| self.note_handed(name, argument)),
         }

@@ -7,17 +7,19 @@ pub mod anatomy;
 pub mod code;
 mod component;
 mod jsx;
+pub mod lines;
 pub mod mentions;
 mod metadata;
 mod nesting;
 mod outline;
 mod parse;
+pub mod style;
 
 pub use {
     component::is_component,
     metadata::Metadata,
     nesting::STACK_BYTES,
-    outline::{Binding, DEFAULT_EXPORT, DeclarationKind, Export, Imported, Outline, Request, RequestKind},
+    outline::{Binding, Boundary, DEFAULT_EXPORT, DeclarationKind, Export, Imported, Outline, Request, RequestKind},
     oxc_span::Span,
     parse::SyntaxError,
 };

@@ -156,11 +156,7 @@ fn a_change_in_the_order_of_effects_is_risky() {
         format!("{ESM}{files}-- first.js\nexport const first = {first};\n-- second.js\nexport const second = {second};")
     };
     assert_risky(&with("console.log(1)", "console.log(2)"), "direct-import", "would run before");
-    assert_risky(
-        &with("(globalThis.unit = 'kg')", "unit"),
-        "direct-import",
-        "would read shared state at another moment",
-    );
+    assert_risky(&with("(globalThis.unit = 'kg')", "unit"), "direct-import", "they share the global `unit`");
     Project::new(&with("1", "2")).run("fix --yes").exits(0);
 }
 

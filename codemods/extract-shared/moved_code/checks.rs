@@ -55,12 +55,7 @@ impl MovedCode<'_> {
         let modules = self.context.modules;
         let kind_of = |file: FileId| {
             let module = &modules[file];
-            (
-                module.is_typescript(),
-                module.toolchain,
-                module.outline.is_boundary,
-                modules.project.unit_of(&module.path),
-            )
+            (module.is_typescript(), module.toolchain, module.outline.boundary, modules.project.unit_of(&module.path))
         };
         if self.files().zip(self.files().skip(1)).any(|(a, b)| kind_of(a) != kind_of(b)) {
             return Err(Refusal::CannotShareFile(Names::of(self.main_names())));
@@ -73,6 +68,7 @@ impl MovedCode<'_> {
         for file in self.files() {
             let module = self.module(file);
             risks.extend(self.context.bypass_risks(file));
+            risks.extend(self.context.boundary_risk(None, file, None));
             let is_moving = |span: &&Span| self.statements(file).any(|it| it.span.contains_inclusive(**span));
             let own =
                 module.anatomy().self_references.iter().filter(is_moving).map(|span| span.source_text(module.text()));

@@ -7,7 +7,10 @@ use super::{
     speculation::Reach,
     value::{Kind, Purpose, Source, Value},
 };
-use crate::load::cell::{AccessKind, Cell};
+use crate::{
+    load::cell::{AccessKind, Cell},
+    packages::Callbacks,
+};
 
 /// These only look at a string, number, array, date, expression or collection, and give something new.
 const INSPECTORS: &str = "charAt charCodeAt codePointAt concat endsWith exec flat getDate getDay getFullYear getHours \
@@ -71,7 +74,12 @@ impl<'m> Tracer<'m> {
             return self.call_standard_method(receiver, method, call).unwrap_or_else(|| self.call_opaque(callee, call));
         };
         let fact = self.package_values.fact(id);
-        self.follow_events(receiver.kind, method, fact.is_some(), call);
+        self.follow_events(
+            receiver.kind,
+            method,
+            fact.is_some_and(|it| it.fact.calls.contains(&Callbacks::Listeners)),
+            call,
+        );
         let is_result = self.package_values.is_result(id);
         if fact.is_some_and(|it| !it.is_catch_all) && method != "then" {
             return self.call_opaque(callee, call);

@@ -139,7 +139,7 @@ impl<'m> Tracer<'m> {
 
     fn emit(&mut self, emitter: Kind<'m>, event: Kind<'m>, is_known: bool, call: Invocation<'_, 'm>) {
         let listening = self.heap.listeners.iter().filter(|it| (it.emitter, it.event) == (emitter, event));
-        // What an unknown package means by `emit` is a guess.
+        // Without a fact, what a package means by `emit` is a guess.
         let is_open = !is_known && !matches!(emitter, Kind::Object(_));
         for callback in listening.map(|it| it.callback).collect::<Vec<_>>() {
             self.conditionally(is_open, |it| {

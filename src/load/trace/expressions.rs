@@ -22,6 +22,7 @@ impl<'m> Tracer<'m> {
     }
 
     pub(super) fn evaluate_for(&mut self, frame: Frame<'m>, expression: &'m Expr, purpose: Purpose) -> Value<'m> {
+        self.effort += 1;
         match expression {
             Expr::Opaque => Value::UNKNOWN,
             Expr::Undefined => Value::UNDEFINED,

@@ -46,8 +46,8 @@ impl<'m> Tracer<'m> {
             self.access(Cell::Globals, Some(name), AccessKind::ReadStandard);
             return Kind::Global { root: name, key: None }.into();
         }
-        let globals = self.package_values.module(GLOBALS);
-        let is_standard = self.package_values.package(globals).names(name);
+        let is_in = |runtime| javascript_globals::GLOBALS.get(runtime).is_some_and(|it| it.contains_key(name));
+        let is_standard = name == IMPORT_META || ["browser", "node"].into_iter().any(is_in);
         self.has_read_input = true;
         self.access(Cell::Globals, Some(name), if is_standard { AccessKind::ReadStandard } else { AccessKind::Read });
         self.host_global(name)

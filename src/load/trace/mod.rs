@@ -61,6 +61,7 @@ pub fn trace(modules: &Modules, file: FileId, detail: Detail) -> Trace {
         statement: Place { file, offset: 0 },
         mode: Mode::default(),
         calls_left: CALL_BUDGET,
+        effort: 0,
         has_read_input: false,
         heap: Heap::default(),
         top_levels: TopLevels::default(),
@@ -72,7 +73,7 @@ pub fn trace(modules: &Modules, file: FileId, detail: Detail) -> Trace {
     tracer.run();
     tracer.speculate();
     let consulted = tracer.recorder.consulted.iter().map(|&file| (file, modules[file].version)).collect();
-    Trace { steps: tracer.recorder.into_steps(), consulted }
+    Trace { steps: tracer.recorder.into_steps(), consulted, effort: tracer.effort }
 }
 
 struct Tracer<'m> {
@@ -84,6 +85,7 @@ struct Tracer<'m> {
     statement: Place,
     mode: Mode,
     calls_left: usize,
+    effort: usize,
     /// Some value so far may differ from one run of the program to the next.
     has_read_input: bool,
 

@@ -55,9 +55,17 @@ impl<'m> Tracer<'m> {
             self.call_doubtfully(callee, Doubt::UnseenCode, call);
             return self.part_of(callee);
         };
-        let fact = self.package_values.fact(id).map(|it| it.fact);
+        let (fact, call) =
+            (self.package_values.fact(id).map(|it| it.fact), Invocation { this: self.force(call.this, None), ..call });
         let result = self.package_values.step(id, Segment::Call);
         self.package_values[result].held = [call.arguments, &[call.this]].concat();
+        // What a call that changes its receiver is handed, a later call may run.
+        if let Source::Package(receiver) = self.source_of(call.this)
+            && self.package_values[receiver].home.is_some()
+            && fact.is_none_or(|it| it.writes.contains(&Target::Receiver))
+        {
+            self.package_values[receiver].held.extend(call.arguments);
+        }
         let Some(fact) = fact else {
             self.call_doubtfully(callee, self.package_values.doubt(id), call);
             // It may be new, and it may be part of what it came from.
@@ -65,7 +73,7 @@ impl<'m> Tracer<'m> {
             return Kind::Unknown(Source::Package(result)).into();
         };
 
-        let receiver = if call.this.kind == Kind::Undefined { callee } else { self.force(call.this, None) };
+        let receiver = if call.this.kind == Kind::Undefined { callee } else { call.this };
         self.apply_accesses(id, fact, receiver, call);
         self.run_callbacks(id, result, fact, call);
         self.package_values[result].home = match (fact.returns, self.source_of(receiver)) {
@@ -141,6 +149,11 @@ impl<'m> Tracer<'m> {
                 }
             }
         }
+        for access in fact.may_write.iter().filter_map(|target| ambient_access(target, AccessKind::Write)) {
+            self.doubting(&Arc::new(Doubt::UnseenCode), |it| {
+                it.access(access.cell, access.key.as_deref(), access.kind)
+            });
+        }
         if fact.throws {
             self.reach_later(Reach::Guard, call.arguments);
         }
@@ -171,6 +184,7 @@ impl<'m> Tracer<'m> {
                     }
                 }
                 Callbacks::Kept => self.run_kept(call),
+                Callbacks::Listeners => {}
                 Callbacks::InArguments | Callbacks::Held => self.may_call(id, callbacks, call),
             }
         }
@@ -182,7 +196,7 @@ impl<'m> Tracer<'m> {
         let reach = match callbacks {
             Callbacks::At(path) => (Reach::CallDirectly(call.frame, call.span, parameter), self.values_at(path, call)),
             Callbacks::InArguments | Callbacks::Kept => (Reach::Call(call.frame, call.span), call.arguments.to_vec()),
-            Callbacks::Held => {
+            Callbacks::Held | Callbacks::Listeners => {
                 (Reach::Call(call.frame, call.span), vec![Kind::Unknown(Source::Package(id)).into(), call.this])
             }
         };

@@ -21,8 +21,10 @@ use crate::{
 
 /// How many values are looked at for one call.
 const MAX_VALUES: usize = 512;
-/// How many calls are followed for one statement.
-const CALL_BUDGET: usize = 1_000;
+/// How many calls are followed for one statement, and for one module. Once that is spent, each still gets a few.
+const CALLS_PER_STATEMENT: usize = 200;
+const CALLS_PER_MODULE: usize = 1_000;
+const FEW_CALLS: usize = 16;
 
 #[derive(Default)]
 pub struct Speculation<'m> {
@@ -31,8 +33,9 @@ pub struct Speculation<'m> {
     pub position: Option<usize>,
     /// Why the accesses that are being made are only possible.
     pub doubt: Option<Arc<Doubt>>,
-    /// The functions that have been run for the current statement.
+    /// The functions that have been run for the current statement, and the values that were searched for some.
     called: FxHashSet<usize>,
+    searched: FxHashSet<(bool, usize)>,
 }
 
 struct Job<'m> {
@@ -81,10 +84,14 @@ impl<'m> Tracer<'m> {
     }
 
     pub(super) fn speculate(&mut self) {
-        let mut current = None;
+        let (mut current, mut calls_left) = (None, CALLS_PER_MODULE);
+        self.calls_left = 0;
         while let Some(job) = self.speculation.jobs.pop_front() {
             if current.replace(job.statement) != Some(job.statement) {
-                self.calls_left = CALL_BUDGET;
+                calls_left += self.calls_left;
+                self.calls_left = calls_left.clamp(FEW_CALLS, CALLS_PER_STATEMENT);
+                calls_left = calls_left.saturating_sub(self.calls_left);
+                self.speculation.searched.clear();
                 self.speculation.called.clear();
             }
             (self.statement, self.stack) = (job.statement, CallStack::default());
@@ -120,6 +127,9 @@ impl<'m> Tracer<'m> {
 
     fn call_deeply(&mut self, values: Vec<Value<'m>>, frame: Frame<'m>, span: Span) {
         self.visit_deeply(values, |tracer, value| {
+            if tracer.calls_left == 0 || value.identity().is_none_or(|it| !tracer.speculation.searched.insert(it)) {
+                return Vec::new();
+            }
             let mut inner = tracer.contents(value);
             if let Kind::Object(object) = value.kind {
                 inner.extend(tracer.heap.objects[object].parent);
@@ -166,10 +176,14 @@ impl<'m> Tracer<'m> {
     /// Visits each value once. `visit` gives those to go on with.
     fn visit_deeply(&mut self, values: Vec<Value<'m>>, mut visit: impl FnMut(&mut Self, Value<'m>) -> Vec<Value<'m>>) {
         let (mut pending, mut seen) = (VecDeque::from(values), FxHashSet::default());
-        while let Some(value) = pending.pop_front().filter(|_| seen.len() < MAX_VALUES) {
+        for _ in 0..MAX_VALUES {
+            let Some(value) = pending.pop_front() else { break };
+            self.effort += 1;
             let value = self.force(value, None);
             if value.identity().is_none_or(|identity| seen.insert(identity)) {
-                pending.extend(visit(self, value).into_iter().filter(|it| !it.kind.is_primitive()));
+                pending.extend(
+                    visit(self, value).into_iter().filter(|it| !it.kind.is_primitive() && it.kind != Kind::UNKNOWN),
+                );
             }
         }
     }

@@ -12,12 +12,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
 use super::{
     actions::{ActionId, Actions},
     constraints::{Constraint, Times, constraints},
+    package_users::PackageUsers,
 };
 use crate::{
+    graph::Modules,
     load::{Cell, CellAccess, Encounter, LoadResults, Player, Program, Schedule, Snapshot, TraceStep},
     project::FileId,
 };
 
+pub(super) const PROGRAMS_AT_A_TIME: usize = 16;
 /// A mark with this bit stands for a request that leads into the region, by the file that it names.
 const WAY_IN: u32 = 1 << 31;
 
@@ -30,6 +33,7 @@ pub struct Baseline {
     /// The tangle and all that it loads. A change to the tangle moves nothing else.
     pub(super) region: FixedBitSet,
     pub(super) runs: Vec<Run>,
+    package_users: OnceLock<PackageUsers>,
 }
 
 pub(super) struct Run {
@@ -58,8 +62,15 @@ impl Baseline {
             actions.list.iter().enumerate().filter(|(_, it)| it.accesses.iter().any(stands_out)).map(|it| it.0),
         );
 
-        let mut baseline =
-            Self { actions, constraints, timed, schedule: Schedule::default(), region, runs: Vec::new() };
+        let mut baseline = Self {
+            actions,
+            constraints,
+            timed,
+            schedule: Schedule::default(),
+            region,
+            runs: Vec::new(),
+            package_users: OnceLock::new(),
+        };
         scope.into_iter().for_each(|file| baseline.schedule_file(snapshot, file));
         baseline.schedule.set_groups(&results.groups);
         baseline.runs = baseline.tell_apart(programs);
@@ -124,6 +135,16 @@ impl Baseline {
 
     pub fn programs(&self) -> impl Iterator<Item = &Program> {
         self.runs.iter().filter(|run| !run.is_repeat).map(|run| &run.program)
+    }
+
+    /// About how much work it is to hold a trial against this. One that differs is found out early.
+    pub fn steps_to_compare(&self, is_same: bool) -> usize {
+        let programs = if is_same { self.programs().count() } else { self.programs().count().min(PROGRAMS_AT_A_TIME) };
+        programs * self.schedule.len()
+    }
+
+    pub(super) fn package_users(&self, modules: &Modules) -> &PackageUsers {
+        self.package_users.get_or_init(|| PackageUsers::among(modules, modules.ids()))
     }
 
     pub(super) fn times<'r>(&self, run: &'r Run) -> &'r Times {

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::{
     actions::{Action, ActionId},
-    baseline::{Baseline, Run, play},
-    constraints::Times,
+    baseline::{Baseline, PROGRAMS_AT_A_TIME, Run, play},
+    constraints::{Constraint, Times},
     rewritten::Rewritten,
 };
 use crate::{
@@ -21,7 +21,6 @@ use crate::{
 
 /// More than one lets the search drop several moves at once.
 const DIFFERENCES_PER_PROGRAM: usize = 24;
-const PROGRAMS_AT_A_TIME: usize = 16;
 
 /// How the first few programs that differ do so. `defers` if some file is now loaded later on purpose.
 pub fn differences(
@@ -90,17 +89,28 @@ impl Comparison<'_> {
     /// The first access by which the program can tell whether the action runs.
     fn visible_access(&self, id: ActionId) -> Option<&CellAccess> {
         let file = self.rewritten.place_of(id).map(|place| place.file);
-        let is_reached = |home: FileId| {
-            let comes_with_it = || file.is_some_and(|it| self.rewritten.state.snapshot.loaded_by([home]).contains(&it));
-            Some(home) != file
-                && (self.player.has_loaded(home) || (self.rewritten.may_load_late(home) && !comes_with_it()))
+        let files =
+            if self.baseline.actions[id].is_load() { self.baseline.actions[id].files() } else { file.as_slice() };
+        let is_reached = |user: FileId| {
+            let comes_with_it = || {
+                let loaded = self.rewritten.state.snapshot.loaded_by([user]);
+                files.iter().any(|file| loaded.binary_search(file).is_ok())
+            };
+            self.player.has_loaded(user) || (self.rewritten.may_load_late(user) && !comes_with_it())
         };
         self.baseline.actions[id].accesses.iter().filter(|it| self.binds(it)).find(|access| match access.kind {
             AccessKind::Read | AccessKind::ReadStandard => false,
             AccessKind::Guard => true,
             // Only the files that import a scoped stylesheet know its class names.
             AccessKind::Register if access.cell == Cell::Styles => false,
-            AccessKind::Write | AccessKind::Register => self.rewritten.home_of(&access.cell).is_none_or(is_reached),
+            AccessKind::Write | AccessKind::Register => match (&access.cell, self.rewritten.home_of(&access.cell)) {
+                (Cell::Package(name), _) => self
+                    .rewritten
+                    .users_of(name, self.run.program.kind != ProgramKind::Test)
+                    .into_iter()
+                    .any(is_reached),
+                (_, home) => home.is_none_or(|home| Some(home) != file && is_reached(home)),
+            },
         })
     }
 
@@ -135,6 +145,14 @@ impl Comparison<'_> {
 
     fn gained(&self, id: ActionId) -> Option<Difference> {
         let (access, place) = (self.visible_access(id)?, self.rewritten.place_of(id)?);
+        // What a deadlock kept from running was meant to run.
+        let was_loaded = || {
+            let loaded = self.rewritten.base.snapshot.loaded_by(self.run.program.firsts.iter().copied());
+            self.baseline.actions[id].files().iter().any(|file| loaded.contains(file))
+        };
+        if self.encounters().iter().any(|it| it.crashes) && was_loaded() {
+            return None;
+        }
         let change = EffectChange::Gained(Site::line(self.rewritten.state.modules(), place));
         Some(self.difference(change, &[access], self.reordering(&[], &self.new_files(id))))
     }
@@ -168,7 +186,7 @@ impl Comparison<'_> {
         let constraints = if self.keeps_its_order() { &[] } else { &self.baseline.constraints[..] };
         let binding = constraints.iter().filter(move |it| !(is_test && (it.is_doubted || it.cell == Cell::Styles)));
         binding.filter_map(|constraint| {
-            let matters = |first, second| !self.is_excused_by_hazard(&constraint.cell, first, second);
+            let matters = |first, second| !self.is_excused_by_hazard(constraint, first, second);
             let (first, second) = constraint.swapped(self.before, &self.after, matters)?;
             let on_cell = |id: ActionId| {
                 self.baseline.actions[id].accesses.iter().filter(|it| it.cell == constraint.cell && self.binds(it))
@@ -189,14 +207,23 @@ impl Comparison<'_> {
     }
 
     /// A cure runs a module earlier. From the hazard on, order binds only where the sources themselves state it.
-    fn is_excused_by_hazard(&self, cell: &Cell, first: ActionId, second: ActionId) -> bool {
-        let (earlier, later) = (&self.baseline.actions[first], &self.baseline.actions[second]);
-        let came_too_early = |it: &Encounter| {
+    fn is_excused_by_hazard(&self, constraint: &Constraint, first: ActionId, second: ActionId) -> bool {
+        let (earlier, later, cell) = (&self.baseline.actions[first], &self.baseline.actions[second], &constraint.cell);
+        let is_in_its_cycle = |file: FileId| {
+            self.old_results.groups.iter().any(|it| it.contains(&file) && it.contains(&later.place.file))
+        };
+        let is_set_up = matches!(cell, Cell::Env | Cell::Globals) && !constraint.is_doubted;
+        // The module that came too early has to wait for the one that it needs, and for what that loads.
+        let has_to_wait = |it: &Encounter| {
+            let is_from_there_on =
+                self.action_of(it).is_some_and(|id| self.before[id as usize] <= self.before[first as usize]);
+            let is_needed = later.place.file == it.owner || (it.crashes && !is_in_its_cycle(it.owner));
+            let is_owners = cell.home().is_some_and(|home| home.file == it.owner);
             earlier.place.file == it.loader
                 && it.owner != it.loader
-                && cell.home().is_some_and(|home| home.file == it.owner)
+                && (is_owners || (it.crashes && is_from_there_on && is_needed && !is_set_up))
         };
-        if self.encounters().iter().any(came_too_early) {
+        if self.encounters().iter().any(has_to_wait) {
             return true;
         }
         let crash = self.encounters().iter().find(|it| it.crashes).and_then(|it| self.action_of(it));
@@ -205,9 +232,7 @@ impl Comparison<'_> {
         }
         let snapshot = &self.rewritten.base.snapshot;
         let comes_first = |&file: &FileId| {
-            let is_in_its_cycle =
-                self.old_results.groups.iter().any(|it| it.contains(&file) && it.contains(&later.place.file));
-            file == later.place.file || (snapshot.edge(later.place.file, file).is_some() && !is_in_its_cycle)
+            file == later.place.file || (snapshot.edge(later.place.file, file).is_some() && !is_in_its_cycle(file))
         };
         let only_read = !earlier.accesses.iter().any(|it| it.cell == *cell && it.kind.is_write());
         (*cell == Cell::Outside || only_read) && !earlier.files().iter().any(comes_first)

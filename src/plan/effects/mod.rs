@@ -7,6 +7,7 @@ mod actions;
 mod baseline;
 mod compare;
 mod constraints;
+mod package_users;
 mod rewritten;
 
 pub use {baseline::Baseline, compare::differences};

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{
     actions::{Action, ActionId},
     baseline::Baseline,
+    package_users::PackageUsers,
 };
 use crate::{
     edit::Origin,
@@ -84,6 +85,18 @@ impl<'r> Rewritten<'r> {
         }
         let origin = self.base.draft.origin(home);
         Some(self.changed.iter().copied().find(|&file| self.state.draft.holds(file, origin)).unwrap_or(home.file))
+    }
+
+    /// The files through which a program may reach a package's state.
+    pub fn users_of(&self, package: &str, with_unknown: bool) -> Vec<FileId> {
+        let modules = self.state.modules();
+        let unchanged = self
+            .baseline
+            .package_users(self.base.modules())
+            .of(package, with_unknown)
+            .filter(|file| !self.changed.contains(file));
+        let changed = PackageUsers::among(modules, self.changed.iter().copied());
+        unchanged.chain(changed.of(package, with_unknown)).collect()
     }
 
     /// Whether an `import()` or a `require` in a function may lead to `file`.

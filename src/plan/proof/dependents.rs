@@ -10,27 +10,34 @@ use crate::{
     },
 };
 
-pub fn dependents_risks(dependents: &Dependents, before: &Modules, after: &Modules, changed: &[FileId]) -> Vec<Risk> {
+/// Each risk, with the changed file that it is about.
+pub fn dependents_risks(
+    dependents: &Dependents,
+    before: &Modules,
+    after: &Modules,
+    changed: &[FileId],
+) -> Vec<(FileId, Risk)> {
+    let of_file = |&file: &FileId| risks_of(dependents, before, after, file).into_iter().map(move |risk| (file, risk));
+    changed.iter().flat_map(of_file).collect()
+}
+
+fn risks_of(dependents: &Dependents, before: &Modules, after: &Modules, file: FileId) -> Vec<Risk> {
     let mut risks = Vec::new();
-    for &file in changed {
-        let (site, by) = (|| Site::file(after, file), |other: &FileId| Site::file(after, *other));
-        if !before.has(file) {
-            let listing = dependents.listing(&after[file].path);
-            risks.extend(
-                listing.map(|it| Risk::LoadedWithItsFolder { by: Site::path(after, &it.source), file: site() }),
-            );
-            continue;
-        }
-        risks.extend(dependents.reloaded.get(&file).map(|it| Risk::ReloadedFromCache { by: by(it), file: site() }));
-        let (old, new) = (&before[file], &after[file]);
-        let added = new.outline.exports.keys().filter(|name| !old.outline.exports.contains_key(*name)).min();
-        if let Some((name, test)) = added.zip(dependents.mocked.get(&file)) {
-            risks.push(Risk::MockLacksExport { by: by(test), file: site(), name: name.clone() });
-        }
-        if added.is_some() || changes_order(old, new) {
-            let at = place_that_lists(dependents, after, file);
-            risks.extend(at.map(|at| Risk::ExportsListed { at: Site::line(after, at), file: site() }));
-        }
+    let (site, by) = (|| Site::file(after, file), |other: &FileId| Site::file(after, *other));
+    if !before.has(file) {
+        let listing = dependents.listing(&after[file].path);
+        risks.extend(listing.map(|it| Risk::LoadedWithItsFolder { by: Site::path(after, &it.source), file: site() }));
+        return risks;
+    }
+    risks.extend(dependents.reloaded.get(&file).map(|it| Risk::ReloadedFromCache { by: by(it), file: site() }));
+    let (old, new) = (&before[file], &after[file]);
+    let added = new.outline.exports.keys().filter(|name| !old.outline.exports.contains_key(*name)).min();
+    if let Some((name, test)) = added.zip(dependents.mocked.get(&file)) {
+        risks.push(Risk::MockLacksExport { by: by(test), file: site(), name: name.clone() });
+    }
+    if added.is_some() || changes_order(old, new) {
+        let at = place_that_lists(dependents, after, file);
+        risks.extend(at.map(|at| Risk::ExportsListed { at: Site::line(after, at), file: site() }));
     }
     risks
 }

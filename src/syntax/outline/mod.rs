@@ -26,9 +26,15 @@ pub struct Outline {
     /// It has TypeScript's `export =`.
     pub assigns_exports: bool,
     pub has_top_level_await: bool,
-    /// It has the directive `"use client"` or `"use server"`.
-    pub is_boundary: bool,
+    pub boundary: Option<Boundary>,
     pub jsx: JsxNames,
+}
+
+/// The directive `"use client"` or `"use server"`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boundary {
+    Client,
+    Server,
 }
 
 #[derive(Debug)]
@@ -228,6 +234,13 @@ impl Request {
     /// It is a call of `require`, however it is used.
     pub fn is_require(&self) -> bool {
         matches!(self.kind, RequestKind::Require { .. })
+    }
+}
+
+impl RequestKind {
+    /// What it names is loaded once some code asks for it, if ever.
+    pub fn is_late(self) -> bool {
+        matches!(self, Self::Dynamic { awaited_at_load: false } | Self::Require { in_function: true } | Self::Defer)
     }
 }
 

@@ -8,7 +8,7 @@ use oxc_ast::ast::{
 use oxc_span::{GetSpan, Span};
 use rustc_hash::FxHashMap;
 
-use super::{Binding, DEFAULT_EXPORT, DeclarationKind, Export, Imported, Outline, Request, RequestKind};
+use super::{Binding, Boundary, DEFAULT_EXPORT, DeclarationKind, Export, Imported, Outline, Request, RequestKind};
 
 /// `export { local as exported }`, which can be understood only once the whole file is read.
 struct Listed<'a> {
@@ -20,8 +20,12 @@ struct Listed<'a> {
 }
 
 pub fn read(program: &Program<'_>) -> Outline {
-    let is_boundary = program.directives.iter().any(|it| matches!(it.directive.as_str(), "use client" | "use server"));
-    let mut outline = Outline { is_boundary, is_typescript: program.source_type.is_typescript(), ..Outline::default() };
+    let boundary = program.directives.iter().find_map(|it| match it.directive.as_str() {
+        "use client" => Some(Boundary::Client),
+        "use server" => Some(Boundary::Server),
+        _ => None,
+    });
+    let mut outline = Outline { boundary, is_typescript: program.source_type.is_typescript(), ..Outline::default() };
     let mut listed = Vec::new();
     for statement in &program.body {
         outline.has_module_syntax |= statement.is_module_declaration();

@@ -1,6 +1,6 @@
 //! Lines, and the room between them.
 
-use crate::syntax::Span;
+use super::Span;
 
 pub fn start(text: &str, offset: u32) -> u32 {
     text[..offset as usize].rfind('\n').map_or(0, |at| at as u32 + 1)

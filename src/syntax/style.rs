@@ -2,19 +2,14 @@
 
 use oxc_codegen::{Codegen, CodegenOptions};
 
-use super::lines;
-use crate::{
-    graph::Module,
-    project::NameOrder,
-    syntax::{Request, RequestKind},
-};
+use super::{Outline, Request, RequestKind, lines};
+use crate::project::{Formatter, NameOrder, Toolchain};
 
 /// The default of Prettier, which formats most of the code that has any formatter.
 const USUAL_WIDTH: usize = 80;
 /// Fewer neighbours than this could be in order by chance.
-pub(super) const MIN_ORDERED_PAIRS: usize = 4;
+pub const MIN_ORDERED_PAIRS: usize = 4;
 
-#[derive(Clone)]
 pub struct Style {
     /// `";"` or `""`.
     pub semicolon: &'static str,
@@ -24,18 +19,19 @@ pub struct Style {
     pub variable: &'static str,
     /// What stands between a function's name and its parameters.
     pub before_parameters: &'static str,
+    /// An import that only types use is written as `import type`.
+    pub marks_types: bool,
     single_quotes: bool,
     inside_braces: &'static str,
-    pub(super) trailing_comma: &'static str,
+    pub trailing_comma: &'static str,
     width: usize,
     /// How the file sorts the names in its imports, if it does.
-    pub(super) name_order: Option<NameOrder>,
+    pub name_order: Option<NameOrder>,
 }
 
 impl Style {
-    pub fn of(module: &Module) -> Self {
-        let text = module.text();
-        let requests = || module.outline.requests.iter();
+    pub fn of(text: &str, outline: &Outline, toolchain: Toolchain) -> Self {
+        let requests = || outline.requests.iter();
         let is_statement = |it: &&Request| {
             it.declarator.is_some()
                 || !matches!(it.kind, RequestKind::Require { .. } | RequestKind::Dynamic { .. } | RequestKind::Mock)
@@ -46,7 +42,7 @@ impl Style {
             None => text.lines().any(|line| line.trim_end().ends_with(';')),
         };
         let lists = || statements().filter_map(|it| it.split_once('{')?.1.rsplit_once('}')).map(|(list, _)| list);
-        let formatter = module.toolchain.formatter;
+        let formatter = toolchain.formatter;
         let one_line_list = lists().find(|list| !list.is_empty() && !list.contains('\n'));
         let is_tight =
             one_line_list.map_or(formatter.is_some_and(|it| !it.spaces_inside_braces), |list| !list.starts_with(' '));
@@ -58,7 +54,7 @@ impl Style {
             Some(list) => list.trim_end().ends_with(','),
             None => text.match_indices(',').any(closes_after_comma) || !text.contains(",\n"),
         };
-        let is_es5 = !module.outline.has_module_syntax && text.contains("var ") && text.matches("const ").count() < 2;
+        let is_es5 = !outline.has_module_syntax && text.contains("var ") && text.matches("const ").count() < 2;
         let spaced_function =
             |(at, _): (usize, &str)| text[at + 9..].trim_start_matches(char::is_alphanumeric).starts_with(" (");
         let named_functions =
@@ -75,7 +71,8 @@ impl Style {
                 != Some(b'"'),
             inside_braces: if is_tight { "" } else { " " },
             trailing_comma: if has_trailing_commas { "," } else { "" },
-            name_order: name_order(module),
+            name_order: name_order(outline, formatter),
+            marks_types: toolchain.options.verbatim || text.contains("import type"),
             width: formatter.map_or_else(|| widest_list(text), |it| it.line_width.into()),
         }
     }
@@ -124,11 +121,6 @@ impl Style {
     }
 }
 
-/// Whether an import that only types use is written as `import type`.
-pub fn marks_types(module: &Module) -> bool {
-    module.toolchain.options.verbatim || module.text().contains("import type")
-}
-
 fn rank(order: NameOrder, name: &str) -> String {
     match order {
         NameOrder::IgnoringCase => name.to_lowercase(),
@@ -136,12 +128,12 @@ fn rank(order: NameOrder, name: &str) -> String {
     }
 }
 
-fn name_order(module: &Module) -> Option<NameOrder> {
-    let pairs = module.outline.requests.iter().flat_map(|request| request.bindings.windows(2));
+fn name_order(outline: &Outline, formatter: Option<Formatter>) -> Option<NameOrder> {
+    let pairs = outline.requests.iter().flat_map(|request| request.bindings.windows(2));
     let pairs = pairs.filter(|pair| pair[0].imported.name() != Some("default"));
     let holds =
         |&order: &NameOrder| pairs.clone().all(|pair| rank(order, &pair[0].local) <= rank(order, &pair[1].local));
-    let configured = module.toolchain.formatter.and_then(|it| it.name_order);
+    let configured = formatter.and_then(|it| it.name_order);
     let seen = [NameOrder::IgnoringCase, NameOrder::CapitalsFirst]
         .into_iter()
         .filter(|_| pairs.clone().count() >= MIN_ORDERED_PAIRS);
