@@ -18,7 +18,10 @@ impl Context<'_> {
     /// Refuses if anything but its one declaration assigns the export `key` of `file`: a copy or a move would miss that.
     pub fn check_set_once(&self, file: FileId, key: &str) -> Result<(), Refusal> {
         let member = format!(".{key}");
-        for holder in self.holders(file).filter(|&holder| self.modules[holder].text().contains(&member)) {
+        let may_assign = |&holder: &FileId| {
+            !(holder == file && self.modules[file].has_es_exports()) && self.modules[holder].text().contains(&member)
+        };
+        for holder in self.holders(file).filter(may_assign) {
             let anatomy = self.modules[holder].anatomy();
             let is_in_literal = |(index, _): (usize, _)| {
                 matches!(anatomy.statements[index].shape, Shape::CommonJsExport { key: None, .. })

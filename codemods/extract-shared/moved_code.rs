@@ -134,13 +134,14 @@ impl<'c> MovedCode<'c> {
     /// The references to `name` in the code that stays in `file`.
     pub fn remaining_uses<'s>(&'s self, file: FileId, name: &'s str) -> impl Iterator<Item = &'s Reference> {
         let module = self.module(file);
-        let moving: Vec<_> = self.commented_spans(file).collect();
-        let counts = move |it: &&Reference| it.role != Role::Comment || module.toolchain.options.check_js;
-        module
-            .anatomy()
-            .references_to(name)
-            .filter(counts)
-            .filter(move |it| !moving.iter().any(|span| span.contains_inclusive(it.span)))
+        let (anatomy, moving) = (module.anatomy(), self.statements.get(&file));
+        anatomy.references_to(name).filter(move |it| match it.role {
+            Role::Comment => {
+                module.toolchain.options.check_js
+                    && !self.commented_spans(file).any(|span| span.contains_inclusive(it.span))
+            }
+            _ => !moving.is_some_and(|moving| moving.contains(&anatomy.statement_at(it.span.start))),
+        })
     }
 
     pub fn is_used_outside(&self, file: FileId, name: &str) -> bool {
@@ -387,11 +388,10 @@ impl<'c> MovedCode<'c> {
         let builders: Vec<_> = builders
             .filter(|&other| late_import.is_none_or(|offset| anatomy.statements[other].span.end < offset))
             .collect();
-        let assignments =
-            anatomy.references.iter().filter(|it| it.role == Role::Write && names.contains(&it.name.as_str()));
+        let assignments = names.iter().flat_map(|name| anatomy.references_to(name)).filter(|it| it.role == Role::Write);
         // CommonJS has no live bindings, so there the readers of a variable that changes come too.
         let changing: Vec<_> = assignments.clone().filter(|_| !module.has_es_exports()).map(|it| &it.name).collect();
-        let readers = anatomy.references.iter().filter(|it| changing.contains(&&it.name) && it.function.is_some());
+        let readers = changing.iter().flat_map(|name| anatomy.references_to(name)).filter(|it| it.function.is_some());
         for other in
             builders.into_iter().chain(assignments.chain(readers).map(|it| anatomy.statement_at(it.span.start)))
         {

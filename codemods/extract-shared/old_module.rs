@@ -1,5 +1,7 @@
 //! Takes the moved code out of a module, which then imports and re-exports it.
 
+use rustc_hash::FxHashSet;
+
 use super::{
     Work, jsdoc,
     moved_code::{MovedCode, exported_name, is_internal},
@@ -122,12 +124,15 @@ impl<'o> OldModule<'o> {
     /// Removes the imports that only the moved code used, and returns those that JSDoc still needs.
     fn drop_unused_imports(&self, imports: &mut Imports<'_>) -> Vec<Wanted> {
         let mut for_comments = Vec::new();
+        let moved: FxHashSet<_> =
+            self.moving.references(self.file).filter(|it| it.role != Role::Comment).map(|it| &it.name).collect();
         let requests = self.module.outline.requests.iter().enumerate();
         for (index, request) in requests.filter(|(_, it)| it.kind != RequestKind::ReExport) {
             for (position, binding) in request.bindings.iter().enumerate() {
                 let name = &binding.local;
-                let has_left = self.moving.references(self.file).any(|it| it.name == *name && it.role != Role::Comment);
-                if has_left && self.moving.remaining_uses(self.file, name).all(|it| it.role == Role::Comment) {
+                if moved.contains(name)
+                    && self.moving.remaining_uses(self.file, name).all(|it| it.role == Role::Comment)
+                {
                     imports.remove(index, position);
                     for_comments.extend(self.is_only_in_comments(name).then(|| Wanted::existing(request, position)));
                 }

@@ -42,6 +42,8 @@ pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bar
         let doubt = Doubt::Load { package: package.name.into(), subpath: package.subpath.into() };
         let doubt = (!is_bare).then(|| Arc::new(doubt));
         let cells = [Cell::Outside, Cell::Env, Cell::Globals].into_iter().chain(is_bare.then(state));
+        let hosts = catalog.hosts_of(&package).into_iter().filter(|_| is_bare);
+        let cells = cells.chain(hosts.map(|host| Cell::Package(host.into())));
         let write = |cell| CellAccess { cell, key: None, kind: AccessKind::Write, doubt: doubt.clone() };
         return vec![ExternalLoad { identity, accesses: cells.map(write).collect() }];
     };

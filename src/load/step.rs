@@ -23,6 +23,8 @@ pub enum Detail {
 #[derive(Debug, Default)]
 pub struct Trace {
     pub steps: Vec<Step>,
+    /// Those in callbacks that unseen code may or may not run.
+    pub possible_loads: Vec<Load>,
     /// The modules that shaped it, with their versions.
     pub consulted: Vec<(FileId, u64)>,
     /// How many expressions it took to make.
@@ -94,7 +96,7 @@ pub struct Read {
     pub site: Place,
     pub length: u32,
     pub binding: Name,
-    /// The barrel that the name is imported from, if it is not declared there.
+    /// A file on the way to the declaration that may have yet to load it.
     pub barrel: Option<FileId>,
     /// The calls that lead from the module's top level to the read, outermost first.
     pub calls: Vec<Place>,

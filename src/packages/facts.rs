@@ -27,6 +27,7 @@ pub struct Fact {
     pub may_write: Vec<Target>,
     pub key: Option<ArgumentPath>,
     pub throws: bool,
+    pub lazy: bool,
     #[serde(deserialize_with = "one_or_more")]
     pub calls: Vec<Callbacks>,
     pub over: Option<ArgumentPath>,

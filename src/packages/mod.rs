@@ -64,6 +64,15 @@ impl Catalog {
         let load = layers.iter().find_map(|it| it.load(subpath)).filter(|fact| !fact.unknown);
         Knowledge { name, subpath, state, load, layers }
     }
+
+    /// The packages with hidden state that an unknown one is named after, and so may be a plugin for.
+    pub fn hosts_of<'c>(&'c self, package: &Knowledge<'c>) -> Vec<&'c str> {
+        let words = package.name.split(['@', '/', '-', '.']).filter(|word| package.load.is_none() && !is_builtin(word));
+        let has_state = |it: &Knowledge<'_>| {
+            it.layers.iter().flat_map(|it| it.calls.values()).any(|fact| fact.writes.contains(&Target::Package))
+        };
+        words.map(|word| self.about(word)).filter(has_state).map(|host| host.state).collect()
+    }
 }
 
 impl<'c> Knowledge<'c> {

@@ -8,8 +8,8 @@ use super::state::State;
 use crate::project::FileId;
 
 /// Any tangle gets this much, and more for each byte of the files around it.
-const LEAST: u64 = 40_000_000;
-const PER_BYTE: u64 = 12;
+const LEAST: u64 = 30_000_000;
+const PER_BYTE: u64 = 11;
 
 /// Is told of a tangle's files and how much of its budget is spent, in percent.
 pub type Progress<'p> = &'p (dyn Fn(&State, &[FileId], u64) + Sync);
@@ -59,7 +59,7 @@ impl<'b> Budget<'b> {
         let units = match work {
             Work::Load(steps) => steps,
             Work::Parse(bytes) => bytes * 8,
-            Work::Trace(expressions) => expressions * 20,
+            Work::Trace(expressions) => expressions * 30,
             Work::Propose(edges) => edges * 10_000,
         };
         self.spent.fetch_add(units as u64, Relaxed);

@@ -28,6 +28,7 @@ pub enum Risk {
     SatisfiesGuard(Site),
     CrashDropped(Site),
     PossibleEarlyRead { program: Site, name: Name, at: Site },
+    PossibleEarlyLoad { by: Site, file: Site },
     LoadedWithItsFolder { by: Site, file: Site },
     ReloadedFromCache { by: Site, file: Site },
     MockLacksExport { by: Site, file: Site, name: Name },

@@ -43,6 +43,9 @@ impl Display for Risk {
                 f,
                 "when {program} is loaded, `{name}` at {at} would be too early if the function around it is called at once"
             ),
+            Self::PossibleEarlyLoad { by, file } => {
+                write!(f, "{by} hands on a function that would load {file}, and that may be called at once")
+            }
             Self::LoadedWithItsFolder { by, file } => {
                 write!(f, "{by} loads the files around {file}, and would load that too")
             }

@@ -232,12 +232,18 @@ fn metadata_that_records_undefined_harms_only_the_decorators_that_rely_on_it() {
     for (decorators, toolchain, verdict) in [
         ("@field(() => Owner)", "tsc-cjs", "harmless"),
         ("@field(() => Owner) @field()", "tsc-cjs", "fragile"),
+        ("@field(() => Owner) @index()", "tsc-cjs", "harmless"),
         ("@field()", "tsc-cjs", "broken"),
+        ("@field('json')", "tsc-cjs", "fragile"),
+        ("@index()", "tsc-cjs", "fragile"),
+        ("@unknown()", "tsc-cjs", "fragile"),
         ("@field(() => Owner)", "swc-cjs", "broken"),
     ] {
         let project = Project::without_git(&format!(
             "{}-- src/main.ts\nimport './owner';\n-- src/owner.ts\nimport './pet';\nexport class Owner {{}}\n\
-             -- src/pet.ts\nimport {{ Owner }} from './owner';\nimport {{ field }} from 'orm';\nexport class Pet {{ {decorators} owner!: Owner }}",
+             -- src/pet.ts\nimport {{ Owner }} from './owner';\nimport {{ field, index, unknown }} from 'orm';\n\
+             export class Pet {{ {decorators} owner!: Owner }}\n\
+             -- unsnarl.toml\n[packages.orm]\nload.'.' = {{}}\ncalls.'field()' = {{ reads = 'metadata' }}\ncalls.'index()' = {{}}",
             typescript("commonjs", options)
         ));
         assert_eq!(project.verdict(&format!("--toolchain {toolchain}")), verdict, "{decorators} {toolchain}");

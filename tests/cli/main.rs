@@ -4,6 +4,8 @@
 mod behaviour_kept;
 mod check;
 mod continuous_integration;
+mod dependents;
+mod effects;
 mod fixtures;
 mod git;
 mod install;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Tracer,
+    speculation::Reach,
     value::{Kind, PROCESS_ENV, Source, Value},
 };
 use crate::{
@@ -53,6 +54,15 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn write_part(&mut self, value: Value<'m>, key: Option<&str>) {
         self.access_part(value, key, AccessKind::Write);
+        self.access_held(value, AccessKind::Write);
+    }
+
+    /// What a package's function returns may be, or may hold, the very data that it was given.
+    pub(super) fn access_held(&mut self, value: Value<'m>, kind: AccessKind) {
+        if self.records_accesses() && matches!(self.source_of(value), Source::Package(_)) {
+            let held = self.contents(value);
+            self.reach_later(Reach::AccessData(kind), &held);
+        }
     }
 
     /// Accesses the shared state that `value` is, or is a part of. What the running statement has made is not shared yet.
@@ -66,6 +76,12 @@ impl<'m> Tracer<'m> {
             }
             (Kind::Global { .. }, _) if kind.is_write() && key.is_some() => self.access(Cell::Globals, key, by_name),
             (_, Source::Object(home)) => self.access_made_at(home, key, kind),
+            (_, Source::Inside(object)) => {
+                self.access_made_at(self.heap.objects[object].home, None, kind);
+                if kind.is_write() && !self.speculation.is_walking {
+                    self.reach_later(Reach::Access(kind, None), &[Kind::Object(object).into()]);
+                }
+            }
             (_, Source::Variable(place)) => self.access(Cell::Variable(place), None, kind),
             (_, Source::Package(id)) => self.access_package_value(id, key, kind),
             (_, Source::Untracked) => {}
@@ -90,6 +106,17 @@ impl<'m> Tracer<'m> {
             }
             Kind::Unknown(source) => source,
             _ => Source::Untracked,
+        }
+    }
+
+    /// Any one of the values that `whole` holds.
+    pub(super) fn element_of(&mut self, whole: Value<'m>) -> Value<'m> {
+        let may_be_shared = |it: &Value<'m>| !it.kind.is_primitive() && it.kind != Kind::UNKNOWN;
+        match whole.kind {
+            Kind::Object(object) if self.contents(whole).iter().any(may_be_shared) => {
+                Kind::Unknown(Source::Inside(object)).into()
+            }
+            _ => self.part_of(whole),
         }
     }
 

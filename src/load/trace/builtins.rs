@@ -2,7 +2,7 @@
 
 use super::{
     Tracer,
-    control::{Flow, Invocation},
+    control::{Flow, Invocation, MAX_ITEMS},
     heap::Callable,
     speculation::Reach,
     value::{Kind, Purpose, Source, Value},
@@ -148,6 +148,16 @@ impl<'m> Tracer<'m> {
                     self.conditionally(true, |tracer| tracer.visit(method, call));
                 }
                 self.mutate(receiver);
+                if let Kind::Object(object) = receiver.kind {
+                    let object = &mut self.heap.objects[object];
+                    let is_tracked =
+                        method == "push" && object.items.is_some() && self.mode.conditions <= object.conditions;
+                    let forgotten =
+                        object.items.iter().flatten().filter(|_| !matches!(method, "push" | "sort" | "reverse"));
+                    object
+                        .borrowed
+                        .extend(forgotten.chain(call.arguments.iter().filter(|_| !is_tracked)).take(MAX_ITEMS));
+                }
                 if let (Kind::Object(object), "push") = (receiver.kind, method) {
                     let object = &mut self.heap.objects[object];
                     object
@@ -158,7 +168,7 @@ impl<'m> Tracer<'m> {
                 } else if let (Kind::Object(object), false) = (receiver.kind, method == "sort" || method == "reverse") {
                     self.heap.objects[object].items = None;
                 }
-                if method == "sort" || method == "reverse" { receiver } else { self.part_of(receiver) }
+                if method == "sort" || method == "reverse" { receiver } else { self.element_of(receiver) }
             }
             _ if is_inspector(method) || ACCESSORS.contains(&method) || is_generator => {
                 // Made for nothing else, such a call must be some other method of that name.
@@ -168,7 +178,14 @@ impl<'m> Tracer<'m> {
                 self.read_part(receiver, None);
                 call.arguments.iter().for_each(|&argument| self.use_up(argument));
                 self.reach_later(Reach::CallDirectly(call.frame, call.span, Value::UNKNOWN), call.arguments);
-                if is_inspector(method) { Value::UNKNOWN } else { self.part_of(receiver) }
+                let is_array = matches!(receiver.kind, Kind::Object(it) if self.heap.objects[it].items.is_some());
+                match method {
+                    "slice" | "concat" | "flat" | "toSorted" | "toReversed" | "toSpliced" if is_array => {
+                        self.new_array_from(Vec::new(), [&[receiver], call.arguments].concat())
+                    }
+                    _ if is_inspector(method) => Value::UNKNOWN,
+                    _ => self.element_of(receiver),
+                }
             }
             _ => return None,
         })
@@ -187,7 +204,8 @@ impl<'m> Tracer<'m> {
             items.remove(0);
         }
         if SEARCHERS.contains(&method) && items.len() > 1 {
-            rest = Some(self.part_of(call.this));
+            let whole = self.force(call.this, None);
+            rest = Some(self.element_of(whole));
             items.truncate(1);
         }
         let purpose = if method == "forEach" { Purpose::Statement } else { Purpose::Value };
@@ -209,7 +227,12 @@ impl<'m> Tracer<'m> {
                 self.new_array(results, is_open)
             }
             _ if reduces => Value { is_guess: true, ..total },
-            _ => rest.filter(|_| method.starts_with("find")).unwrap_or(Value::UNKNOWN),
+            "filter" => self.new_array_from(Vec::new(), vec![call.this]),
+            "find" | "findLast" => {
+                let whole = self.force(call.this, None);
+                self.element_of(whole)
+            }
+            _ => Value::UNKNOWN,
         }
     }
 }

@@ -43,7 +43,7 @@ impl<'m> Tracer<'m> {
             }
             "forEach" => {
                 let values: Vec<_> = self.pairs(this, kind).into_iter().map(|(_, value)| value).collect();
-                let rest = self.part_of(this);
+                let rest = self.element_of(this);
                 self.for_each(&values, Some(rest), |tracer, value| {
                     let arguments = &[value, Value::UNKNOWN, this];
                     tracer.invoke(call.argument(0), Invocation { this: Value::UNKNOWN, arguments, ..call });
@@ -59,7 +59,7 @@ impl<'m> Tracer<'m> {
                     _ => self.new_array(vec![key, value], false),
                 };
                 let items = pairs.into_iter().map(item).collect();
-                Some(self.new_array(items, true))
+                Some(self.new_array_from(items, vec![this]))
             }
             _ => None,
         }
@@ -89,10 +89,11 @@ impl<'m> Tracer<'m> {
             kind => matches!(kind, Kind::Slot(..) | Kind::Export(..)),
         });
         if candidates.is_empty() {
-            return self.part_of(Kind::Object(container).into());
+            return self.element_of(Kind::Object(container).into());
         }
         let any = self.new_callable(Callable::AnyOf);
         self.heap.objects[any].items = Some(candidates);
+        self.heap.objects[any].borrowed.push(Kind::Object(container).into());
         self.heap.objects[any].home = self.heap.objects[container].home;
         Value { is_guess: true, ..Kind::Object(any).into() }
     }

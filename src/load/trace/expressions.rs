@@ -57,8 +57,8 @@ impl<'m> Tracer<'m> {
                 Kind::Object(object).into()
             }
             Expr::Array(items) => {
-                let (items, is_open) = self.spread(frame, items);
-                self.new_array(items, is_open)
+                let (items, others) = self.spread(frame, items);
+                self.new_array_from(items, others)
             }
             Expr::Spread(inner) => self.evaluate(frame, inner),
             Expr::Assign(target, value) => {
@@ -298,37 +298,39 @@ impl<'m> Tracer<'m> {
         }
     }
 
-    /// The values of a list that may have spreads, up to the first spread of unknown length, and whether there is one.
-    fn spread(&mut self, frame: Frame<'m>, list: &'m [Expr]) -> (Vec<Value<'m>>, bool) {
-        let (mut values, mut is_open) = (Vec::with_capacity(list.len()), false);
+    /// The values of a list that may have spreads, up to the first spread of unknown length; and what stands for the rest.
+    fn spread(&mut self, frame: Frame<'m>, list: &'m [Expr]) -> (Vec<Value<'m>>, Vec<Value<'m>>) {
+        const MAX_SPREAD: usize = 1024;
+        let (mut values, mut others) = (Vec::with_capacity(list.len()), Vec::new());
         for item in list {
             let value = self.evaluate(frame, item);
             if let Expr::Spread(_) = item {
                 let (items, rest) = self.items_of(value, Some(&Usage::Iterate));
-                values.extend(items.into_iter().filter(|_| !is_open).take(1024));
-                is_open |= rest.is_some() || values.len() >= 1024;
-            } else if !is_open {
-                values.push(value);
+                values.extend(items.into_iter().filter(|_| others.is_empty()).take(MAX_SPREAD));
+                others.extend((!others.is_empty() || rest.is_some() || values.len() >= MAX_SPREAD).then_some(value));
+            } else {
+                if others.is_empty() { &mut values } else { &mut others }.push(value);
             }
         }
-        (values, is_open)
+        (values, others)
     }
 
     pub(super) fn arguments(&mut self, frame: Frame<'m>, list: &'m [Expr]) -> Vec<Value<'m>> {
-        let (values, is_open) = self.spread(frame, list);
-        with_unknown_tail(values, is_open)
+        let (values, others) = self.spread(frame, list);
+        let others = (!others.is_empty()).then(|| self.new_array_from(Vec::new(), others));
+        with_unknown_tail(values, others.map(|others| self.element_of(others)))
     }
 
     /// The arguments that `apply` makes of an array.
     pub(super) fn arguments_in(&mut self, array: Value<'m>) -> Vec<Value<'m>> {
         let (values, rest) = self.items_of(array, None);
-        with_unknown_tail(values, rest.is_some())
+        with_unknown_tail(values, rest)
     }
 }
 
 /// A few guesses stand for the arguments after a spread of unknown length.
-fn with_unknown_tail(mut values: Vec<Value<'_>>, is_open: bool) -> Vec<Value<'_>> {
-    values.extend([Value { is_guess: true, ..Value::UNKNOWN }; 8].into_iter().filter(|_| is_open));
+fn with_unknown_tail<'m>(mut values: Vec<Value<'m>>, other: Option<Value<'m>>) -> Vec<Value<'m>> {
+    values.extend(other.into_iter().flat_map(|other| [Value { is_guess: true, ..other }; 8]));
     values
 }
 

@@ -74,7 +74,7 @@ impl<'m> Tracer<'m> {
                     // A bundler fixes these when it builds.
                     Some(IMPORT_META) => {}
                     _ => {
-                        self.read_part(whole, Some(key));
+                        self.read_package_value(id, key);
                         return self.package_values.member(id, Some(key));
                     }
                 }
@@ -114,6 +114,7 @@ impl<'m> Tracer<'m> {
                     [_, rest @ ..] if !rest.is_empty() => {
                         self.visit("map", Invocation { this: call.argument(0), arguments: rest, ..call })
                     }
+                    _ if root == "Array" => self.new_array_from(Vec::new(), vec![call.argument(0)]),
                     _ => Value::UNKNOWN,
                 }
             }
@@ -172,7 +173,7 @@ impl<'m> Tracer<'m> {
                     _ => self.new_array(vec![Kind::Text(key).into(), value], false),
                 };
                 let items = entries.into_iter().map(item).collect();
-                return Some(self.new_array(items, is_open));
+                return Some(self.new_array_from(items, Vec::from_iter(is_open.then_some(subject))));
             }
             "assign" => {
                 self.force(subject, Some(&Usage::Inspect));

@@ -41,6 +41,8 @@ pub struct Object<'m> {
     pub callable: Option<Callable<'m>>,
     /// The elements of an array or set, a map's entries, or a bound function's arguments. If it is open, there may be more.
     pub items: Option<Vec<Value<'m>>>,
+    /// The values from which it has taken elements that are not among its items.
+    pub borrowed: Vec<Value<'m>>,
     pub collection: Option<Collection>,
     /// The modules whose names were copied in by a compiled `export *`, and when.
     pub stars: Vec<(Value<'m>, Milestone)>,
@@ -107,6 +109,7 @@ impl<'m> Tracer<'m> {
             properties: FxHashMap::default(),
             setters: Vec::new(),
             generator: None,
+            borrowed: Vec::new(),
             collection: None,
             parent: None,
             callable: None,
@@ -131,6 +134,15 @@ impl<'m> Tracer<'m> {
         self.heap.objects[object].items = Some(items);
         self.heap.objects[object].is_open |= is_open;
         Kind::Object(object).into()
+    }
+
+    /// An array with `items`, and with whatever else `sources` hold.
+    pub(super) fn new_array_from(&mut self, items: Vec<Value<'m>>, sources: Vec<Value<'m>>) -> Value<'m> {
+        let array = self.new_array(items, !sources.is_empty());
+        if let Kind::Object(object) = array.kind {
+            self.heap.objects[object].borrowed = sources;
+        }
+        array
     }
 
     pub(super) fn new_callable(&mut self, callable: Callable<'m>) -> ObjectId {

@@ -127,7 +127,9 @@ impl<'m> Tracer<'m> {
         let mut needs = Vec::new();
         let route = self.modules.route_export(file, name);
         let value = self.follow(frame, &route, span, &mut needs);
-        self.read_through(route.barrel(), frame, span, name, needs, value)
+        // A namespace that came through a barrel exists before the barrel has loaded its module.
+        let is_direct = self.modules[frame.file].local_requests().any(|(.., target)| target == file);
+        self.read_through(route.barrel().or((!is_direct).then_some(frame.file)), frame, span, name, needs, value)
     }
 
     /// The value at the end of a route, with what each step of it needs.

@@ -5,10 +5,13 @@ use super::{
     control::MAX_ITEMS,
     heap::{Callable, Object, Property},
     protocols::SYMBOLS,
+    speculation::Reach,
     value::{Frame, Kind, ObjectId, Purpose, Source, Value},
 };
 use crate::{
+    load::cell::AccessKind,
     load::step::{Milestone, Missing, Need, Usage},
+    packages::Segment,
     project::FileId,
     syntax::{
         Span,
@@ -126,7 +129,11 @@ impl<'m> Tracer<'m> {
             is_open |= self.heap.objects[object].is_open;
             match self.heap.objects[object].parent.map(|parent| self.force(parent, None).kind) {
                 Some(Kind::Object(parent)) => object = parent,
-                Some(Kind::Unknown(Source::Package(parent))) => return self.package_values.member(parent, Some(key)),
+                Some(Kind::Unknown(Source::Package(parent))) => {
+                    let member = self.package_values.step(parent, Segment::Name(key));
+                    self.package_values[member].home = Some(self.heap.objects[receiver].home);
+                    return Kind::Unknown(Source::Package(member)).into();
+                }
                 parent => {
                     is_open |= parent.is_some();
                     break;
@@ -235,6 +242,12 @@ impl<'m> Tracer<'m> {
             (Kind::Module(file), Some("exports")) => self.replace_exports(file, property.value),
             (Kind::Global { .. }, _) => self.assign_global(target, key),
             (Kind::Object(object), Some(key)) => {
+                if matches!(self.heap.objects[object].callable, Some(Callable::AnyOf)) {
+                    self.reach_later(
+                        Reach::Access(AccessKind::Write, None),
+                        &self.heap.objects[object].borrowed.clone(),
+                    );
+                }
                 if !is_own_exports || self.heap.objects[object].home.file != self.file {
                     self.write_part(target, Some(key));
                 }
@@ -254,6 +267,9 @@ impl<'m> Tracer<'m> {
                 object.properties.insert(key, property);
             }
             _ => {
+                if let Kind::Object(object) = target.kind {
+                    self.heap.objects[object].borrowed.push(property.value);
+                }
                 if !is_own_exports {
                     self.write_part(target, key);
                 }

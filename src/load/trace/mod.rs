@@ -73,7 +73,8 @@ pub fn trace(modules: &Modules, file: FileId, detail: Detail) -> Trace {
     tracer.run();
     tracer.speculate();
     let consulted = tracer.recorder.consulted.iter().map(|&file| (file, modules[file].version)).collect();
-    Trace { steps: tracer.recorder.into_steps(), consulted, effort: tracer.effort }
+    let possible_loads = std::mem::take(&mut tracer.recorder.possible_loads);
+    Trace { possible_loads, steps: tracer.recorder.into_steps(), consulted, effort: tracer.effort }
 }
 
 struct Tracer<'m> {

@@ -16,6 +16,7 @@ use crate::{
         external::{ambient_access, is_data},
     },
     packages::{ArgumentPath, Callbacks, Fact, Returns, Segment, Target},
+    syntax::Span,
 };
 
 impl<'m> Tracer<'m> {
@@ -46,6 +47,18 @@ impl<'m> Tracer<'m> {
         }
     }
 
+    pub(super) fn read_package_value(&mut self, id: PackageValueId, key: &str) {
+        let whole = Value::from(Kind::Unknown(Source::Package(id)));
+        self.read_part(whole, Some(key));
+        if self.package_values[id].home.is_some_and(|home| home != self.statement) {
+            self.access_held(whole, AccessKind::Read);
+        }
+        if self.records_accesses() && self.package_values[id].is_lazy {
+            let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));
+            self.reach_later(Reach::Call(frame, span), &[whole]);
+        }
+    }
+
     fn access_package(&mut self, id: PackageValueId, key: Option<&str>, kind: AccessKind) {
         self.access(Cell::Package(self.package_values.package(id).state.into()), key, kind);
     }
@@ -59,6 +72,7 @@ impl<'m> Tracer<'m> {
             (self.package_values.fact(id).map(|it| it.fact), Invocation { this: self.force(call.this, None), ..call });
         let result = self.package_values.step(id, Segment::Call);
         self.package_values[result].held = [call.arguments, &[call.this]].concat();
+        self.package_values[result].is_lazy = fact.is_none_or(|it| it.lazy);
         // What a call that changes its receiver is handed, a later call may run.
         if let Source::Package(receiver) = self.source_of(call.this)
             && self.package_values[receiver].home.is_some()
@@ -98,9 +112,12 @@ impl<'m> Tracer<'m> {
         }
         let write_state = |tracer: &mut Self| {
             tracer.write_outside();
-            tracer.write_part(callee, None);
+            tracer.access_part(callee, None, AccessKind::Write);
             if let Source::Package(id) = tracer.source_of(callee) {
                 tracer.access_package(id, None, AccessKind::Write);
+                for host in tracer.modules.project.settings.packages.hosts_of(tracer.package_values.package(id)) {
+                    tracer.access(Cell::Package(host.into()), None, AccessKind::Write);
+                }
             }
         };
         let doubt = Arc::new(doubt);
@@ -139,7 +156,8 @@ impl<'m> Tracer<'m> {
                 };
                 if kind.is_write() {
                     given.iter().for_each(|&value| self.escape(value));
-                    self.reach_later(Reach::Change(kind, key.clone()), given);
+                    let reach = if *target == Target::Arguments { Reach::Access } else { Reach::Change };
+                    self.reach_later(reach(kind, key.clone()), given);
                 }
                 if *target == Target::Package {
                     self.access_package(id, key.as_deref(), kind);

@@ -28,6 +28,8 @@ pub struct PackageValue<'m> {
     pub held: Vec<Value<'m>>,
     /// The functions that wait in it for a later call to run them.
     pub kept: Vec<Value<'m>>,
+    /// Reading one of its properties may run the functions that it holds.
+    pub is_lazy: bool,
 }
 
 impl<'m> PackageValues<'m> {
@@ -39,14 +41,28 @@ impl<'m> PackageValues<'m> {
         *self.by_specifier.entry(specifier).or_insert_with(|| {
             let module = self.modules.len();
             self.modules.push(self.catalog.about(specifier));
-            self.values.push(PackageValue { module, from: None, home: None, held: Vec::new(), kept: Vec::new() });
+            self.values.push(PackageValue {
+                module,
+                from: None,
+                home: None,
+                held: Vec::new(),
+                kept: Vec::new(),
+                is_lazy: false,
+            });
             self.values.len() - 1
         })
     }
 
     pub fn step(&mut self, id: PackageValueId, segment: Segment<'m>) -> PackageValueId {
         let PackageValue { module, home, .. } = self.values[id];
-        self.values.push(PackageValue { module, from: Some((id, segment)), home, held: Vec::new(), kept: Vec::new() });
+        self.values.push(PackageValue {
+            module,
+            from: Some((id, segment)),
+            home,
+            held: Vec::new(),
+            kept: Vec::new(),
+            is_lazy: false,
+        });
         self.values.len() - 1
     }
 

@@ -30,9 +30,9 @@ impl<'m> Tracer<'m> {
             Kind::Object(object) if !value.is_guess && self.heap.objects[object].items.is_some() => {
                 let object = &self.heap.objects[object];
                 let (items, is_open) = (object.items.clone().unwrap_or_default(), object.is_open);
-                (items, is_open.then(|| self.part_of(value)))
+                (items, is_open.then(|| self.element_of(value)))
             }
-            _ => (Vec::new(), Some(self.part_of(value))),
+            _ => (Vec::new(), Some(self.element_of(value))),
         }
     }
 

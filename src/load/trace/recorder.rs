@@ -8,7 +8,7 @@ use super::value::{ReadId, UnprovenRead};
 use crate::{
     load::{
         cell::CellAccess,
-        step::{Check, Milestone, Step},
+        step::{Check, Load, Milestone, Step},
     },
     project::FileId,
 };
@@ -26,6 +26,7 @@ pub struct Recorder {
     accesses: FxHashSet<u64>,
     /// How many times the accesses have been forgotten.
     stretch: usize,
+    pub possible_loads: Vec<Load>,
     pub consulted: FxHashSet<FileId>,
     pub reads: Vec<UnprovenRead>,
     /// The reads whose values were used as conditions.
@@ -47,6 +48,7 @@ impl Recorder {
     pub fn push(&mut self, step: Step) {
         match (self.position, &step) {
             // What only may run loads and initialises nothing for certain.
+            (Some(_), Step::Load(load)) => self.possible_loads.push(*load),
             (Some(position), Step::Check(_) | Step::Access(_)) => self.insertions.push((position, step)),
             (Some(_), _) => {}
             (None, Step::Set(_) | Step::Check(_) | Step::Access(_)) => self.steps.push(step),

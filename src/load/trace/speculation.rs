@@ -31,6 +31,8 @@ pub struct Speculation<'m> {
     jobs: VecDeque<Job<'m>>,
     /// The step before which the running job's steps belong.
     pub position: Option<usize>,
+    /// A job is going through all that some values hold, so none is needed for their parts.
+    pub is_walking: bool,
     /// Why the accesses that are being made are only possible.
     pub doubt: Option<Arc<Doubt>>,
     /// The functions that have been run for the current statement, and the values that were searched for some.
@@ -50,6 +52,8 @@ struct Job<'m> {
 pub enum Reach<'m> {
     /// Accesses the values and all that they hold.
     Access(AccessKind, Option<Name>),
+    /// The same, but only for plain objects and arrays.
+    AccessData(AccessKind),
     /// Changes the values themselves.
     Change(AccessKind, Option<Name>),
     /// Checks the values, and throws if they are wrong.
@@ -100,6 +104,11 @@ impl<'m> Tracer<'m> {
             self.recorder.insert_before(job.position);
             match job.reach {
                 Reach::Access(kind, key) => self.access_deeply(job.values, kind, key.as_deref()),
+                Reach::AccessData(kind) => {
+                    let mut data: Vec<_> = job.values.into_iter().map(|value| self.force(value, None)).collect();
+                    data.retain(|&value| self.is_data(value));
+                    self.access_deeply(data, kind, None);
+                }
                 Reach::Change(kind, key) => job.values.into_iter().for_each(|value| {
                     let value = self.force(value, None);
                     self.access_part(value, key.as_deref(), kind);
@@ -117,12 +126,20 @@ impl<'m> Tracer<'m> {
     }
 
     fn access_deeply(&mut self, values: Vec<Value<'m>>, kind: AccessKind, key: Option<&str>) {
+        self.speculation.is_walking = true;
         self.visit_deeply(values, |tracer, value| {
             tracer.access_part(value, key, kind);
             // What a function or a package's value holds is its own affair.
-            let is_data = matches!(value.kind, Kind::Object(it) if tracer.heap.objects[it].callable.is_none());
-            if is_data { tracer.contents(value) } else { Vec::new() }
+            if tracer.is_data(value) { tracer.contents(value) } else { Vec::new() }
         });
+        self.speculation.is_walking = false;
+    }
+
+    fn is_data(&self, value: Value<'m>) -> bool {
+        match value.kind {
+            Kind::Object(object) => self.heap.objects[object].callable.is_none(),
+            kind => matches!(kind, Kind::Unknown(Source::Object(_) | Source::Variable(_) | Source::Inside(_))),
+        }
     }
 
     fn call_deeply(&mut self, values: Vec<Value<'m>>, frame: Frame<'m>, span: Span) {
@@ -195,11 +212,19 @@ impl<'m> Tracer<'m> {
                 let object = &self.heap.objects[object];
                 let properties =
                     object.properties.iter().filter(|(key, _)| !matches!(**key, "prototype" | "constructor"));
-                object.items.iter().flatten().copied().chain(properties.map(|(_, it)| it.value)).collect()
+                object
+                    .items
+                    .iter()
+                    .flatten()
+                    .chain(&object.borrowed)
+                    .copied()
+                    .chain(properties.map(|(_, it)| it.value))
+                    .collect()
             }
             Kind::Unknown(Source::Package(id)) => {
                 self.package_values.ancestors(id).flat_map(|id| &self.package_values[id].held).copied().collect()
             }
+            Kind::Unknown(Source::Inside(object)) => vec![Kind::Object(object).into()],
             _ => Vec::new(),
         }
     }

@@ -105,7 +105,10 @@ impl<'m> Tracer<'m> {
         mut visit: impl FnMut(&mut Self, Value<'m>) -> Flow,
     ) -> Flow {
         let mut flow = Flow::default();
-        let rest = rest.or((items.len() > MAX_ITEMS).then_some(Value::UNKNOWN));
+        let rest = rest.or((items.len() > MAX_ITEMS).then(|| {
+            let others = self.new_array(items[MAX_ITEMS..].to_vec(), false);
+            self.element_of(others)
+        }));
         for (item, is_certain) in
             items.iter().take(MAX_ITEMS).map(|&item| (item, true)).chain(rest.map(|item| (item, false)))
         {

@@ -68,6 +68,8 @@ pub enum Source {
     /// What the top-level statement here made.
     Object(Place),
     Variable(Place),
+    /// Something that this object holds, at any depth.
+    Inside(ObjectId),
     Package(PackageValueId),
 }
 

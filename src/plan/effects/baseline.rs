@@ -10,13 +10,13 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
 
 use super::{
-    actions::{ActionId, Actions},
+    actions::{Action, ActionId, Actions},
     constraints::{Constraint, Times, constraints},
     package_users::PackageUsers,
 };
 use crate::{
     graph::Modules,
-    load::{Cell, CellAccess, Encounter, LoadResults, Player, Program, Schedule, Snapshot, TraceStep},
+    load::{AccessKind, CellAccess, Encounter, LoadResults, Player, Program, Schedule, Snapshot, TraceStep},
     project::FileId,
 };
 
@@ -57,10 +57,16 @@ impl Baseline {
         let mut timed = FixedBitSet::with_capacity(actions.list.len());
         timed.extend(constraints.iter().flat_map(Constraint::actions).map(|id| id as usize));
         timed.extend(actions.of_hazard.values().map(|&id| id as usize));
-        let stands_out = |it: &CellAccess| it.kind.is_write() || matches!(it.cell, Cell::Outside | Cell::Clock);
-        timed.extend(
-            actions.list.iter().enumerate().filter(|(_, it)| it.accesses.iter().any(stands_out)).map(|it| it.0),
-        );
+        // A read in the region may be put off.
+        let stands_out = |action: &Action| {
+            let may_move = action.files().iter().any(|it| region.contains(it.index()));
+            let is_read = |it: &CellAccess| it.kind == AccessKind::Read && it.key.as_deref() != Some("");
+            action
+                .accesses
+                .iter()
+                .any(|it| it.kind.is_write() || it.kind == AccessKind::Guard || (may_move && is_read(it)))
+        };
+        timed.extend(actions.list.iter().enumerate().filter(|(_, it)| stands_out(it)).map(|it| it.0));
 
         let mut baseline = Self {
             actions,

@@ -7,6 +7,7 @@ use super::{
     actions::{Action, ActionId},
     baseline::{Baseline, PROGRAMS_AT_A_TIME, Run, play},
     constraints::{Constraint, Times},
+    later_writes::may_change_later,
     rewritten::Rewritten,
 };
 use crate::{
@@ -130,8 +131,7 @@ impl Comparison<'_> {
                 self.before[other as usize] > self.before[id as usize] && !is_deferred_too
             };
             let write = self.baseline.conflicting(read).find(is_later).map(|other| self.old_site(other));
-            let changes_by_itself = read.doubt.is_none() && matches!(read.cell, Cell::Outside | Cell::Clock);
-            (write.is_some() || changes_by_itself)
+            (write.is_some() || may_change_later(self.rewritten.base.modules(), read))
                 .then(|| self.difference(EffectChange::Postponed { read: self.old_site(id), write }, &[read], cause()))
         })
     }

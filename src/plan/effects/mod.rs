@@ -7,6 +7,7 @@ mod actions;
 mod baseline;
 mod compare;
 mod constraints;
+mod later_writes;
 mod package_users;
 mod rewritten;
 

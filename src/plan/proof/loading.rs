@@ -87,6 +87,25 @@ impl Loading<'_> {
         programs.find_map(new_in).unwrap_or_default()
     }
 
+    /// A deferred file is known to load well once all else has, but not if a callback asks for it while others are loading.
+    pub fn possible_early_loads(&self, steps: &[Step]) -> Vec<Difference> {
+        let (state, modules) = (self.after.0, self.after.0.modules());
+        let deferred: Vec<_> =
+            steps.iter().filter(|step| step.defers).filter_map(|step| step.origin.edge(modules)).collect();
+        let mut found = Vec::new();
+        for loader in state.snapshot.call_followers().filter(|_| !deferred.is_empty()) {
+            let loads = state.snapshot.trace(loader).possible_loads.iter();
+            for load in loads.filter(|it| deferred.contains(&(it.site.file, it.target))) {
+                let risk =
+                    Risk::PossibleEarlyLoad { by: Site::file(modules, loader), file: Site::file(modules, load.target) };
+                let cause =
+                    Reordering { firsts: vec![load.site.file], delayed: vec![load.target], advanced: Vec::new() };
+                found.push(Difference { risk, cause });
+            }
+        }
+        found
+    }
+
     fn cause(&self, met: &Encounter, firsts: &[FileId]) -> Reordering {
         let is_old = |file: &FileId| self.before.0.modules().has(*file);
         Reordering {

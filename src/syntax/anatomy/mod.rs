@@ -5,7 +5,7 @@ mod statements;
 
 use oxc_semantic::SemanticBuilder;
 use oxc_span::Span;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{DeclarationKind, Metadata, Name, Outline, parse};
 
@@ -15,6 +15,8 @@ pub struct Anatomy {
     pub statements: Vec<Statement>,
     /// Every use of a top-level or global name, in source order.
     pub references: Vec<Reference>,
+    /// The indices of the references to each name.
+    by_name: FxHashMap<Name, Vec<u32>>,
     pub functions: Vec<Function>,
     /// The first and last byte of each statement, at any depth, that a missing semicolon could join to its neighbour.
     pub boundaries: Vec<u32>,
@@ -170,6 +172,9 @@ impl Anatomy {
                 ..Self::default()
             };
             references::record(program, &scoping, &outline.jsx, metadata, &mut anatomy);
+            for (index, reference) in (0..).zip(&anatomy.references) {
+                anatomy.by_name.entry(reference.name.clone()).or_default().push(index);
+            }
             anatomy
         });
         anatomy.unwrap_or_default()
@@ -186,7 +191,7 @@ impl Anatomy {
     }
 
     pub fn references_to<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Reference> + Clone {
-        self.references.iter().filter(move |it| it.name == name)
+        self.by_name.get(name).into_iter().flatten().map(|&index| &self.references[index as usize])
     }
 
     /// The index of the top-level statement that holds `offset`, or that follows it.
