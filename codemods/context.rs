@@ -106,6 +106,13 @@ impl<'c> Context<'c> {
         }
     }
 
+    pub fn check_has_no_variants(&self, file: FileId, request: &Request) -> Result<(), Refusal> {
+        if self.modules.has_variants(file, request) {
+            return Err(Refusal::HasVariants(self.line(file, request.literal.start)));
+        }
+        Ok(())
+    }
+
     /// Why it is risky for an importer to stop going through `file`.
     pub fn bypass_risks(&self, file: FileId) -> Vec<Risk> {
         let module = &self.modules[file];

@@ -3,7 +3,7 @@
 use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
 use crate::{
     edit::{Form, Imports, Marking, Specifiers, Wanted, comments, lines, rebase},
-    graph::End,
+    graph::{End, Hop},
     project::{FileId, paths},
     reasons::{Refusal, Risk},
     syntax::{DeclarationKind, Imported, RequestKind, anatomy::Role},
@@ -109,6 +109,7 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
     let existing = Wanted::existing(request, binding);
     let barrel = context.file(modules[from].targets[index].file().unwrap_or(from));
     let name = &existing.local;
+    context.check_has_no_variants(from, request)?;
     if let Some((source, found)) = required_elsewhere(context, from, index, &existing)? {
         let mut specifiers = Specifiers::new(modules, from);
         let specifier = specifiers.to(&modules[found.0].path, &request.specifier);
@@ -131,7 +132,10 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
     }
 
     let mut specifiers = Specifiers::new(modules, from);
-    for (passed, hop) in route.hops.iter().enumerate().rev() {
+    // Past a specifier that depends on conditions, there is no telling which file is meant.
+    let varies = |hop: &Hop<'_>| modules.has_variants(hop.file, &modules[hop.file].outline.requests[hop.request]);
+    let certain = route.hops.iter().position(varies).map_or(route.hops.len(), |last| last + 1);
+    for (passed, hop) in route.hops[..certain].iter().enumerate().rev() {
         let (via, target) =
             (&modules[hop.file].outline.requests[hop.request], modules[hop.file].targets[hop.request].file());
         let is_same_package =
@@ -146,6 +150,7 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
             (is_same_package && !paths::is_relative(&via.specifier)).then(|| via.specifier.to_string());
         let specifier = match target {
             _ if !is_plain || target == Some(from) => None,
+            Some(_) if varies(hop) => as_barrel_does,
             Some(target) => specifiers.to(&modules[target].path, &request.specifier).or(as_barrel_does),
             None => as_barrel_does.or_else(|| {
                 is_same_package.then(|| rebase(&modules[hop.file].path, &modules[from].path, &via.specifier))

@@ -161,6 +161,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
 /// As [`Context::requests`], but a top-level `const a = await import('a')` is not rewritten either.
 fn value_requests<'c>(context: &Context<'c>, from: FileId, to: FileId) -> Result<Vec<(usize, &'c Request)>, Refusal> {
     let requests = context.requests(from, to)?;
+    requests.iter().try_for_each(|(_, request)| context.check_has_no_variants(from, request))?;
     let is_mixed =
         |(_, request): &(usize, &Request)| request.kind == RequestKind::Import && !context.modules[to].has_es_exports();
     if requests.iter().any(is_mixed) {

@@ -60,6 +60,13 @@ fn is_ready(
         }
         next += 1;
     }
-    let mut to_come = queues.iter().filter(|(file, _)| file != own).flat_map(|(_, queue)| queue);
-    !to_come.any(|statement| needed.iter().any(|name| declares(statement, name)))
+    let finishes = |file: FileId, statement: &Statement, name: &str| {
+        let mut declarations = moving.statements(file).filter(|it| declares(it, name));
+        through_calls
+            && declarations.any(|it| context.snapshot.writers_of(file, it.span).contains(&statement.span.start))
+    };
+    let others = queues.iter().filter(|(file, _)| file != own);
+    let mut to_come = others.flat_map(|(file, queue)| queue.iter().map(move |statement| (*file, statement)));
+    !to_come
+        .any(|(file, statement)| needed.iter().any(|name| declares(statement, name) || finishes(file, statement, name)))
 }

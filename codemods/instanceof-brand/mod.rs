@@ -7,7 +7,7 @@ use crate::{
     edit::{Anchor, Form, Imports, Marking, Specifiers, Style, Text, Wanted, comments, lines, naming},
     graph::End,
     project::{FileId, paths},
-    reasons::Refusal,
+    reasons::{Refusal, Risk},
     syntax::{
         DeclarationKind, Imported, Span,
         anatomy::{Class, Position, Reference, Shape},
@@ -76,6 +76,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 
     let mut risks = [context.bypass_risks(to), context.new_file_risks(&path, to)].concat();
     risks.extend(context.boundary_risk(Some(from), to, None));
+    risks.extend(prototype_copier(context, brand.class).map(|file| Risk::BrandMayBeCopied(context.file(file))));
     let mut proposal = Proposal { risks, is_last_resort: true, ..Proposal::default() };
     let change = &mut proposal.change;
     for (test, operand) in tests {
@@ -108,6 +109,21 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let text = brand_module(context, &brand, style, &path, to);
     change.create(path, text, to);
     Ok(Proposal { title: format!("test for `{}` in {} by a brand", brand.class, context.name(from)), ..proposal })
+}
+
+/// A mixin that copies a prototype's symbols would take the brand along.
+fn prototype_copier(context: &Context<'_>, class: &str) -> Option<FileId> {
+    let lists_symbols = |text: &str| {
+        ["ownKeys(", "getOwnPropertySymbols(", "getOwnPropertyDescriptors("].iter().any(|it| text.contains(it))
+    };
+    let (file, _) =
+        context.modules.iter().find(|(_, it)| lists_symbols(it.text()) && it.text().contains(".prototype")).or_else(
+            || {
+                let prototype = format!("{class}.prototype)");
+                context.modules.iter().find(|(_, it)| it.text().contains(&prototype))
+            },
+        )?;
+    Some(file)
 }
 
 /// Narrowing by a guard compares the two classes member by member, so it cannot help to infer a member's type.

@@ -5,9 +5,9 @@ use std::{io::Write, path::Path};
 use rustc_hash::FxHashSet;
 
 use super::{
-    Outcome,
     args::{Check, Choice, Scope},
     job::Job,
+    outcome::Outcome,
     terminal,
 };
 use crate::{

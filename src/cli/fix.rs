@@ -2,7 +2,7 @@
 
 use std::{io::Write, path::Path};
 
-use super::{Outcome, args::Fix, job::Job, keep::Keeper, packages, session, terminal};
+use super::{args::Fix, job::Job, keep::Keeper, outcome::Outcome, packages, session, terminal};
 use crate::{
     error::{Error, Result},
     load::Detail,

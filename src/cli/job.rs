@@ -5,8 +5,8 @@ use std::mem::ManuallyDrop;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Outcome,
     args::{Choice, Scope},
+    outcome::Outcome,
     terminal::{self, Progress},
 };
 use crate::{
@@ -106,7 +106,7 @@ impl Job {
         let names = if choice.strategy.is_empty() { &modules.project.settings.strategies } else { &choice.strategy };
         let is_chosen =
             |it: &&Strategy| if names.is_empty() { !it.is_opt_in } else { names.iter().any(|name| name == it.name) };
-        Planner::new(modules, STRATEGIES.iter().filter(is_chosen).collect(), choice.risky, self.level)
+        Planner::new(&self.state, STRATEGIES.iter().filter(is_chosen).collect(), choice.risky, self.level)
     }
 
     /// The best solution for each tangle that counts and that `is_allowed`, each building on the one before.

@@ -5,6 +5,7 @@ mod check;
 mod fix;
 mod job;
 mod keep;
+mod outcome;
 mod packages;
 mod plan;
 mod session;
@@ -33,20 +34,7 @@ use crate::{
 };
 use args::{Cli, Command};
 use job::Job;
-
-/// How a command ended, if it did not fail outright.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Outcome {
-    Clean = 0,
-    Found = 1,
-    Trouble = 2,
-}
-
-impl Outcome {
-    fn found_if(is_found: bool) -> Self {
-        if is_found { Self::Found } else { Self::Clean }
-    }
-}
+use outcome::Outcome;
 
 /// Runs the command line that the process was started with.
 #[must_use]

@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use super::{
-    Outcome,
     args::{Plan, PlanFormat},
     job::Job,
+    outcome::Outcome,
     terminal::Progress,
 };
 use crate::{

@@ -9,7 +9,7 @@ use crate::{
     project::{self, FileId, Importer, is_test, paths},
     syntax::{
         Boundary, Imported, Name, Request, RequestKind,
-        mentions::{Depth, Mention, OWN_FOLDER, mentions},
+        mentions::{Depth, Mention, OWN_FOLDER, may_have_mentions, mentions},
     },
 };
 
@@ -44,11 +44,24 @@ impl Dependents {
         let mut dependents = Self::default();
         dependents.add_requests(modules);
         let files: Vec<_> = modules.iter().collect();
-        let found: Vec<_> = files.par_iter().map(|(_, module)| mentions(&module.path, module.text())).collect();
+        let scan = |module: &Module| mentions(&module.path, module.text());
+        let found: Vec<_> = files.par_iter().map(|(_, it)| may_have_mentions(it.text()).then(|| scan(it))).collect();
+        let is_loader =
+            |file: FileId| found[file.index()].as_ref().is_some_and(|it| it.contains(&Mention::LoadsByName));
         for (&(file, module), mentions) in files.iter().zip(&found) {
-            let mut near = module.local_requests().map(|(.., target)| target).chain([file]);
-            let has_loader = !mentions.is_empty() && near.any(|it| found[it.index()].contains(&Mention::LoadsByName));
-            mentions.iter().for_each(|mention| dependents.add_mention(modules, file, mention, has_loader));
+            let has_loader = is_loader(file) || module.local_requests().any(|(.., target)| is_loader(target));
+            let for_loader = (has_loader && mentions.is_none()).then(|| scan(module));
+            for mention in mentions.iter().chain(&for_loader).flatten() {
+                dependents.add_mention(modules, file, mention, has_loader);
+            }
+            let lists_unknown = mentions.as_ref().is_some_and(|it| it.contains(&Mention::ListsUnknown));
+            for (.., target) in module.local_requests().filter(|_| lists_unknown) {
+                for mention in found[target.index()].iter().flatten() {
+                    if let Mention::Constant(path) = mention {
+                        dependents.add_folder(modules, target, path, None);
+                    }
+                }
+            }
         }
         dependents.add_manifests(modules);
         dependents.server_files = dependents.find_server_files(modules);
@@ -66,7 +79,7 @@ impl Dependents {
                 match request.kind {
                     RequestKind::Augment => _ = self.augmented.insert(target, file),
                     RequestKind::Mock => _ = self.mocked.insert(target, file),
-                    RequestKind::Require { .. } if request.declarator.is_none() => {
+                    RequestKind::Require { .. } | RequestKind::Dynamic { .. } if request.declarator.is_none() => {
                         self.holders.entry(target).or_default().push((file, None));
                     }
                     _ => {}
@@ -108,7 +121,7 @@ impl Dependents {
             {
                 self.add_folder(modules, file, path, None);
             }
-            Mention::Handed { .. } | Mention::LoadsByName => {}
+            Mention::Handed { .. } | Mention::Constant(_) | Mention::ListsUnknown | Mention::LoadsByName => {}
         }
     }
 
@@ -121,10 +134,11 @@ impl Dependents {
         if is_vague && !path.starts_with(OWN_FOLDER) {
             return;
         }
-        let (path, glob) = (
-            paths::join(start, rest.trim_start_matches('/')),
-            paths::join(&globset::escape(start), rest.trim_start_matches('/')),
-        );
+        let rest = rest.trim_start_matches('/');
+        // A folder may be called `[id]`.
+        let (plain, pattern) = rest.split_at(rest.find(['*', '{']).unwrap_or(rest.len()));
+        let (path, glob) =
+            (paths::join(start, rest), paths::join(&globset::escape(start), &(globset::escape(plain) + pattern)));
         let is_above = paths::inside(&path, folder).is_some();
         let glob = match depth {
             // A folder and one unknown name make the path of a file, unless they are listed or loaded.

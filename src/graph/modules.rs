@@ -133,6 +133,16 @@ impl Modules {
         self.ids().zip(self.list.iter().map(Arc::as_ref))
     }
 
+    /// Whether one of `file`'s requests leads to other files under other conditions.
+    pub fn has_variants(&self, file: FileId, request: &Request) -> bool {
+        let path = &self[file].path;
+        !paths::is_relative(&request.specifier) && {
+            let importer =
+                Importer { path, around: &self.project.configs.around(path), files: &self.files, condition: "import" };
+            self.project.has_variants(importer, &request.specifier)
+        }
+    }
+
     /// The files that nothing asks for at all, sorted.
     pub fn unimported(&self) -> Vec<FileId> {
         let mut is_imported = vec![false; self.len()];

@@ -62,7 +62,10 @@ pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bar
             }
         }
     }
-    let possible = fact.may_write.iter().filter_map(|target| ambient_access(target, AccessKind::Write));
+    let possible = fact.may_write.iter().filter_map(|target| match target {
+        Target::Package => Some(CellAccess::new(state(), None, AccessKind::Write)),
+        _ => ambient_access(target, AccessKind::Write),
+    });
     accesses.extend(possible.map(|access| CellAccess { doubt: Some(Arc::new(Doubt::UnseenCode)), ..access }));
     accesses.extend(fact.throws.then(|| CellAccess::new(Cell::Outside, None, AccessKind::Guard)));
     loads.extend((!accesses.is_empty()).then_some(ExternalLoad { identity, accesses }));

@@ -247,7 +247,7 @@ impl Builder<'_> {
                 Step::Join => self.push(Op::Join, index),
                 Step::Await => self.push(Op::Await, index),
                 Step::Set(milestone) if let Some(&milestone) = self.milestones.get(milestone) => {
-                    self.push(Op::Set(milestone), index)
+                    self.push(Op::Set(milestone), index);
                 }
                 Step::Check(check) if is_checked => self.push_check(file, check, index),
                 _ => {}

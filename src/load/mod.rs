@@ -28,4 +28,5 @@ pub use {
     schedule::{FileSchedule, Player, Schedule},
     snapshot::Snapshot,
     step::{Detail, Missing, Step as TraceStep, Usage},
+    trace::MUTATORS,
 };

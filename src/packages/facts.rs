@@ -6,18 +6,29 @@ use serde::{Deserialize, Deserializer, de::Error};
 use super::callee::Pattern;
 
 #[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[serde(
+    default,
+    deny_unknown_fields,
+    rename_all = "kebab-case",
+    expecting = "a table with keys such as `load` and `calls`"
+)]
 pub struct PackageFacts {
     pub(super) load: IndexMap<Subpath, Fact>,
     pub(super) calls: IndexMap<Pattern, Fact>,
     pub(super) like: Option<String>,
     pub(super) global: Option<String>,
+    #[serde(deserialize_with = "one_or_more")]
     pub(super) loads_files: Vec<String>,
 }
 
 /// What a call or a load does besides building a value.
 #[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[serde(
+    default,
+    deny_unknown_fields,
+    rename_all = "kebab-case",
+    expecting = "a table such as `{}` or `{ writes = \"package\" }`"
+)]
 pub struct Fact {
     #[serde(deserialize_with = "one_or_more")]
     pub reads: Vec<Target>,
@@ -138,7 +149,9 @@ impl TryFrom<String> for Callbacks {
             "held" => Self::Held,
             "listeners" => Self::Listeners,
             "kept" => Self::Kept,
-            _ => Self::At(text.try_into()?),
+            _ => Self::At(
+                text.try_into().map_err(|cause| format!("{cause}, nor one of arguments, held, kept, listeners"))?,
+            ),
         })
     }
 }
@@ -156,11 +169,11 @@ impl TryFrom<String> for ArgumentPath {
     }
 }
 
-fn one_or_more<'de, D: Deserializer<'de>, Item: TryFrom<String, Error = String>>(
+fn one_or_more<'de, D: Deserializer<'de>, Item: TryFrom<String, Error: std::fmt::Display>>(
     input: D,
 ) -> Result<Vec<Item>, D::Error> {
     #[derive(Deserialize)]
-    #[serde(untagged, expecting = "a string or a list of strings")]
+    #[serde(untagged, expecting = "expected a string in quotes, or a list of them")]
     enum Written {
         One(String),
         More(Vec<String>),

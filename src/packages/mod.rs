@@ -65,6 +65,27 @@ impl Catalog {
         Knowledge { name, subpath, state, load, layers }
     }
 
+    /// Finds facts that would never apply. The error has the package and the cause.
+    pub fn check(&self) -> Result<(), (&str, String)> {
+        for (name, facts) in &self.0 {
+            let known = self.about(name);
+            let is_unknown = |like: &&String| *like == name || self.about(like).layers.is_empty();
+            let cause = if known.name != name {
+                format!("facts go under the package's plain name, `{}`, with any subpath in `load`", known.name)
+            } else if let Some(like) = facts.like.as_ref().filter(is_unknown) {
+                format!("it is `like` `{like}`, of which nothing is known")
+            } else if !facts.calls.is_empty() && known.layers.iter().all(|it| it.load.is_empty()) {
+                "`calls` count only beside a `load`, such as `load.\".\" = {}`".into()
+            } else if let Some(error) = facts.loads_files.iter().find_map(|glob| globset::Glob::new(glob).err()) {
+                error.to_string()
+            } else {
+                continue;
+            };
+            return Err((name, cause));
+        }
+        Ok(())
+    }
+
     /// The packages with hidden state that an unknown one is named after, and so may be a plugin for.
     pub fn hosts_of<'c>(&'c self, package: &Knowledge<'c>) -> Vec<&'c str> {
         let words = package.name.split(['@', '/', '-', '.']).filter(|word| package.load.is_none() && !is_builtin(word));

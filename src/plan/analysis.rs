@@ -31,6 +31,8 @@ const RISKS_NAMED: usize = 3;
 #[derive(Clone)]
 pub struct Rules {
     pub level: Verdict,
+    /// How many files were in cycles when the run began.
+    pub tangled: usize,
     pub dependents: Arc<Dependents>,
     /// The user's names for new files, by the path that a strategy would choose.
     pub renames: FxHashMap<String, String>,
@@ -64,7 +66,8 @@ impl<'s> TangleAnalysis<'s> {
         let above = index.above(base, members);
         let entries: Vec<_> = above.iter().copied().filter(|&file| index.programs.is_entry(file)).collect();
         let results = Arc::new(look(base, members, &above, &entries, &[]));
-        let budget = Budget::new(base, members, &base.snapshot.loaded_by(above.iter().copied()), spent, progress);
+        let budget =
+            Budget::new(base, members, &base.snapshot.loaded_by(above.iter().copied()), rules.tangled, spent, progress);
         let blind_spot = blind_spot(base, members);
         Self { rules, base, members, index, budget, above, entries, results, blind_spot, baseline: OnceLock::new() }
     }
@@ -207,7 +210,7 @@ impl<'s> TangleAnalysis<'s> {
         let baseline = self.baseline.get_or_init(|| {
             let (snapshot, ProjectIndex { programs, importers }) = (&self.base.snapshot, self.index);
             let programs = programs.among(snapshot, &self.rules.dependents, importers, &self.above);
-            Baseline::new(snapshot, &self.results, self.members, programs)
+            Baseline::new(snapshot, &self.results, Arc::clone(&self.rules.dependents), self.members, programs)
         });
         let mut differences = effects::differences(baseline, before, after, steps.iter().any(|step| step.defers));
         self.budget.spend(Work::Load(baseline.steps_to_compare(differences.is_empty())));

@@ -7,9 +7,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use super::state::State;
 use crate::project::FileId;
 
-/// Any tangle gets this much, and more for each byte of the files around it.
-const LEAST: u64 = 30_000_000;
-const PER_BYTE: u64 = 11;
+/// The project's tangles share this much by their sizes.
+const SHARED: u64 = 90_000_000;
+/// Each also gets this much, and more for each byte of the files around it.
+const LEAST: u64 = 10_000_000;
+const PER_BYTE: u64 = 5;
 
 /// Is told of a tangle's files and how much of its budget is spent, in percent.
 pub type Progress<'p> = &'p (dyn Fn(&State, &[FileId], u64) + Sync);
@@ -46,10 +48,17 @@ pub struct Budget<'b> {
 }
 
 impl<'b> Budget<'b> {
-    /// `around` are the files that a proof for `members` looks at.
-    pub fn new(state: &'b State, members: &'b [FileId], around: &[FileId], spent: u64, progress: Progress<'b>) -> Self {
+    /// `around` are the files that a proof for `members` looks at. The project has `tangled` files in all its tangles.
+    pub fn new(
+        state: &'b State,
+        members: &'b [FileId],
+        around: &[FileId],
+        tangled: usize,
+        spent: u64,
+        progress: Progress<'b>,
+    ) -> Self {
         let bytes: usize = around.iter().map(|&file| state.modules()[file].text().len()).sum();
-        let limit = LEAST + PER_BYTE * bytes as u64;
+        let limit = SHARED * members.len() as u64 / tangled.max(members.len()) as u64 + LEAST + PER_BYTE * bytes as u64;
         let budget = Self { state, members, progress, limit, spent: spent.into(), has_cut_short: false.into() };
         budget.spend(Work::Load(0));
         budget

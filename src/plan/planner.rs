@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     codemods::Strategy,
-    graph::{Dependents, Modules},
+    graph::{Dependents, search},
     load::{LoadResults, Tangle},
     project::{FileId, Verdict, paths},
     reasons::{Refusal, Site},
@@ -47,8 +47,12 @@ pub struct Menu {
 }
 
 impl Planner {
-    pub fn new(modules: &Modules, strategies: Vec<&'static Strategy>, allows_risk: bool, level: Verdict) -> Self {
-        let rules = Rules { level, dependents: Arc::new(Dependents::of(modules)), renames: FxHashMap::default() };
+    pub fn new(state: &State, strategies: Vec<&'static Strategy>, allows_risk: bool, level: Verdict) -> Self {
+        let modules = state.modules();
+        let cycles = search::cycles(&modules.ids().collect::<Vec<_>>(), |file| state.snapshot.targets(file));
+        let tangled = cycles.iter().map(Vec::len).sum();
+        let rules =
+            Rules { level, tangled, dependents: Arc::new(Dependents::of(modules)), renames: FxHashMap::default() };
         Self { strategies, allows_risk, rules }
     }
 
@@ -85,6 +89,9 @@ impl Planner {
                 drop(analysis);
                 if let Some(solution) = best {
                     index.include(&solution.before, &solution.after);
+                    // A tangle that is now entered by another way may allow what the old ways did not.
+                    let rerouted = solution.after.rerouted_since(&state);
+                    stuck.retain(|files, _| !files.iter().any(|file| rerouted.contains(file)));
                     state = solution.after.clone();
                     plan.solutions.push(solution);
                     has_improved = true;

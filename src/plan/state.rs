@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::{
     edit::{Change, Draft},
     graph::Modules,
@@ -36,6 +38,16 @@ impl State {
     /// The versions of everything that `files` load, which is all that a plan for them can change.
     pub(super) fn versions_below(&self, files: &[FileId]) -> Vec<u64> {
         self.snapshot.loaded_by(files.iter().copied()).into_iter().map(|file| self.modules()[file].version).collect()
+    }
+
+    /// The files that an old file imports now and did not in `earlier`, or the other way round.
+    pub(super) fn rerouted_since(&self, earlier: &Self) -> FxHashSet<FileId> {
+        let targets = |state: &Self, file| state.snapshot.targets(file).collect::<FxHashSet<_>>();
+        let changed = self.modules().changed_since(earlier.modules()).into_iter();
+        changed
+            .filter(|&file| earlier.modules().has(file))
+            .flat_map(|file| &targets(self, file) ^ &targets(earlier, file))
+            .collect()
     }
 
     /// Every tangle of the project, worst first.

@@ -116,15 +116,7 @@ impl Project {
     }
 
     fn resolve_package(&self, importer: Importer<'_>, specifier: &str) -> Option<Resolution> {
-        let (package, targets) = if specifier.starts_with('#') {
-            let package = importer.around.package?;
-            (package, package.imported(specifier, importer.condition))
-        } else {
-            let name_parts = if specifier.starts_with('@') { 2 } else { 1 };
-            let name_end = specifier.match_indices('/').nth(name_parts - 1).map_or(specifier.len(), |(at, _)| at);
-            let package = self.local_package(importer, &specifier[..name_end])?;
-            (package, package.exported(&format!(".{}", &specifier[name_end..]), importer.condition))
-        };
+        let (package, targets) = self.package_targets(importer, specifier)?;
         if let Some(file) = targets.iter().find_map(|target| self.source_of(importer, package, target)) {
             return Some(Resolution::Source(file));
         }
@@ -132,6 +124,33 @@ impl Project {
             Some(target) => self.resolve_unlisted(importer, target),
             None if specifier.starts_with('#') => Resolution::External,
             None => Resolution::Missing(format!("the `exports` of {} do not list it", package.label())),
+        })
+    }
+
+    /// Whether package.json sends the specifier to one source file or another, by conditions that are not known here.
+    pub fn has_variants(&self, importer: Importer<'_>, specifier: &str) -> bool {
+        let is_aliased =
+            || self.aliases.iter().chain(importer.around.aliases()).any(|it| it.expand(specifier).next().is_some());
+        let found =
+            (!paths::is_relative(specifier) && !is_aliased()).then(|| self.package_targets(importer, specifier));
+        found.flatten().is_some_and(|(package, targets)| {
+            let is_conditional = specifier.starts_with('#') || !package.manifest["exports"].is_null();
+            let code = targets.iter().filter(|it| is_conditional && !walk::is_declaration(it));
+            let mut sources = code.filter_map(|target| self.source_of(importer, package, target));
+            sources.next().is_some_and(|first| sources.any(|other| other != first))
+        })
+    }
+
+    /// The project's own package that a specifier leads into, and the files that it may name there, best first.
+    fn package_targets<'p>(&'p self, importer: Importer<'p>, specifier: &str) -> Option<(&'p Package, Vec<String>)> {
+        Some(if specifier.starts_with('#') {
+            let package = importer.around.package?;
+            (package, package.imported(specifier, importer.condition))
+        } else {
+            let name_parts = if specifier.starts_with('@') { 2 } else { 1 };
+            let name_end = specifier.match_indices('/').nth(name_parts - 1).map_or(specifier.len(), |(at, _)| at);
+            let package = self.local_package(importer, &specifier[..name_end])?;
+            (package, package.exported(&format!(".{}", &specifier[name_end..]), importer.condition))
         })
     }
 

@@ -58,10 +58,12 @@ impl Settings {
         if !path.exists() {
             return Ok(Self::default());
         }
-        let advice =
-            "correct the file; its keys are entries, exclude, aliases, toolchain, level, strategies and packages";
+        let advice = "correct the file; its keys are entries, exclude, aliases, toolchain, level, strategies and packages, \
+             which docs/packages.md explains";
         let trouble = |cause: String| Error::new(format!("{FILE_NAME}: {}", cause.trim_end()), advice);
         let source = Source::read(&path).map_err(trouble)?;
-        toml::from_str(&source.text).map_err(|error| trouble(error.to_string()))
+        let settings: Self = toml::from_str(&source.text).map_err(|error| trouble(error.to_string()))?;
+        settings.packages.check().map_err(|(name, cause)| trouble(format!("[packages.\"{name}\"]: {cause}")))?;
+        Ok(settings)
     }
 }

@@ -14,6 +14,7 @@ pub enum Refusal {
     Amd(Site),
     RequireNotDeclared(Site),
     ImportNeededAtLoad(Site),
+    HasVariants(Site),
     EdgeGone { from: Site, to: Site },
 
     // `type-only` and `direct-import`.

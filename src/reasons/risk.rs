@@ -23,6 +23,7 @@ pub enum Risk {
     PlatformVariant { by: Site, file: Site },
     UnlistedInTsconfig { by: Site, file: Site },
     TakenForTest(Site),
+    BrandMayBeCopied(Site),
 
     // What the proof finds.
     SatisfiesGuard(Site),
@@ -47,6 +48,11 @@ pub enum EffectChange {
         first: Site,
         second: Site,
     },
+    /// The read finds a value now, but before this write has finished it.
+    Unfinished {
+        read: Site,
+        write: Site,
+    },
     /// The read is put off, and so comes after this write, or after some change outside.
     Postponed {
         read: Site,
@@ -65,13 +71,13 @@ pub struct SharedCell {
 
 impl SharedCell {
     /// `accesses` are to one cell, and there is at least one.
-    pub fn of(modules: &Modules, accesses: &[&CellAccess]) -> Box<Self> {
+    pub fn of(modules: &Modules, accesses: &[&CellAccess]) -> Self {
         let mut doubts: Vec<_> = accesses.iter().filter_map(|it| it.doubt.as_deref().cloned()).collect();
         doubts.dedup();
-        Box::new(Self {
+        Self {
             cell: accesses[0].cell.clone().map(|place| Site::line(modules, place)),
             key: accesses.iter().find_map(|it| it.key.clone().filter(|key| !key.is_empty())),
             doubts,
-        })
+        }
     }
 }

@@ -10,13 +10,13 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Site {
     /// From the working folder.
-    pub path: String,
-    pub line: Option<usize>,
+    pub path: Box<str>,
+    pub line: Option<u32>,
 }
 
 impl Site {
     pub fn path(modules: &Modules, path: &str) -> Self {
-        Self { path: modules.project.shown(path), line: None }
+        Self { path: modules.project.shown(path).into(), line: None }
     }
 
     pub fn file(modules: &Modules, file: FileId) -> Self {
@@ -24,7 +24,7 @@ impl Site {
     }
 
     pub fn line(modules: &Modules, Place { file, offset }: Place) -> Self {
-        Self { line: Some(modules[file].source.line(offset)), ..Self::file(modules, file) }
+        Self { line: Some(modules[file].source.line(offset) as u32), ..Self::file(modules, file) }
     }
 }
 

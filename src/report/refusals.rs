@@ -18,6 +18,9 @@ impl Display for Refusal {
             Self::Amd(at) => write!(f, "{at} is AMD, which is detected but not rewritten"),
             Self::RequireNotDeclared(at) => write!(f, "the require at {at} is not a plain top-level declaration"),
             Self::ImportNeededAtLoad(at) => write!(f, "the import at {at} is needed while the file loads"),
+            Self::HasVariants(at) => {
+                write!(f, "package.json sends the import at {at} to other files under other conditions")
+            }
             Self::EdgeGone { from, to } => write!(f, "{from} no longer loads {to}"),
             Self::NeedsValue { file, name } => write!(f, "{file} needs the value of `{name}`"),
             Self::ReadByMetadata { file, name } => write!(f, "{file} has decorator metadata that reads `{name}`"),

@@ -35,6 +35,7 @@ impl Display for Risk {
             Self::PlatformVariant { by, file } => write!(f, "{by} replaces {file} on some platform"),
             Self::UnlistedInTsconfig { by, file } => write!(f, "{by} has to list {file} in its `files`"),
             Self::TakenForTest(file) => write!(f, "Jest would take {file} for a test"),
+            Self::BrandMayBeCopied(file) => write!(f, "{file} may copy the brand to another class's prototype"),
             Self::SatisfiesGuard(at) => write!(f, "the test at {at} would now find a value where it found none"),
             Self::CrashDropped(at) => {
                 write!(f, "the statement at {at} would no longer be loaded, which hides its crash and does not cure it")
@@ -76,6 +77,9 @@ fn effect(change: &EffectChange, shared: &SharedCell) -> String {
         }
         EffectChange::Postponed { read, write: Some(write) } => {
             format!("the code at {read} would run after that at {write}, and they {may}share {cell}")
+        }
+        EffectChange::Unfinished { read, write } => {
+            format!("the code at {read} would read {cell} before that at {write} has finished it")
         }
         EffectChange::Postponed { read, write: None } => format!("the code at {read} would read {cell} later"),
     };

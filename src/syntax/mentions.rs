@@ -1,10 +1,13 @@
 //! The places where a file names other files by path, without importing them.
 
+use std::cell::Cell;
+
 use oxc_ast::ast::{
-    ArrayExpressionElement, CallExpression, Expression, ImportExpression, NewExpression, ObjectProperty,
-    VariableDeclarator,
+    ArrayExpression, ArrayExpressionElement, CallExpression, Expression, ImportExpression, NewExpression,
+    ObjectProperty, Statement, VariableDeclarator,
 };
 use oxc_ast_visit::{Visit, walk};
+use oxc_semantic::{ScopeFlags, ScopeId};
 use rustc_hash::FxHashMap;
 
 use super::{Name, parse};
@@ -12,8 +15,11 @@ use super::{Name, parse};
 /// In a path, the folder of the file that names it.
 pub const OWN_FOLDER: &str = "\0";
 
-/// A file without one of these names no other.
-const CLUES: [&str; 15] = [
+/// Constants that are built on each other could otherwise double in length with each.
+const MAX_PATH: usize = 256;
+
+/// A file without one of these names no other, unless it does so for a loader that it imports.
+const CLUES: [&str; 17] = [
     "__dirname",
     "import.meta",
     "readdir",
@@ -29,6 +35,8 @@ const CLUES: [&str; 15] = [
     "esmock",
     "mock.module",
     "/*.",
+    "dir:",
+    "Dir",
 ];
 const LISTERS: [&str; 9] =
     ["readdir", "readdirSync", "opendir", "opendirSync", "glob", "globSync", "globby", "globbySync", "fg"];
@@ -47,6 +55,10 @@ pub enum Mention {
     Listed { path: String, depth: Depth },
     /// A folder or glob that is handed to other code. `is_for_loader` if the name that it goes under says so.
     Handed { path: String, is_for_loader: bool },
+    /// A path in a top-level constant, which a file that imports this one may list.
+    Constant(String),
+    /// The file lists a folder that could not be worked out, and loads modules by computed names.
+    ListsUnknown,
     /// The file has a `require` or `import()` whose specifier is computed.
     LoadsByName,
     /// A specifier whose module a test replaces, or reaches into.
@@ -65,13 +77,28 @@ pub enum Depth {
     Recursive,
 }
 
+pub fn may_have_mentions(text: &str) -> bool {
+    CLUES.iter().any(|clue| text.contains(clue))
+}
+
 pub fn mentions(path: &str, text: &str) -> Vec<Mention> {
-    if !CLUES.iter().any(|clue| text.contains(clue)) {
-        return Vec::new();
-    }
     let found = parse::with_ast(path, text, |parsed| {
-        let mut finder = Finder { uses_cache: text.contains("require.cache"), ..Finder::default() };
+        let mut finder = Finder {
+            uses_cache: text.contains("require.cache"),
+            scopes: vec![FxHashMap::default()],
+            ..Finder::default()
+        };
+        // A function may use a constant that is declared below it.
+        for statement in &parsed.program.body {
+            if let Statement::VariableDeclaration(it) = statement {
+                it.declarations.iter().for_each(|it| finder.declare(it));
+            }
+        }
         finder.visit_program(parsed.program);
+        if finder.loads_by_name && finder.listed.iter().any(|path| path.starts_with('*')) {
+            finder.listed.append(&mut finder.items);
+            finder.found.push(Mention::ListsUnknown);
+        }
         let walks = ["isDirectory", "recursive"].iter().any(|word| text.contains(word)) && finder.loads_by_name;
         let depth = if walks { Depth::Recursive } else { Depth::Flat };
         let listed = finder.listed.into_iter().filter(|path| finder.loads_by_name || path.starts_with(OWN_FOLDER));
@@ -91,7 +118,10 @@ struct Finder {
     found: Vec<Mention>,
     /// What is listed, which may be for some other purpose than loading it.
     listed: Vec<String>,
-    constants: FxHashMap<Name, String>,
+    /// The strings in the file's arrays, one of which a listing may take from a loop.
+    items: Vec<String>,
+    /// For the top level and each block that is open, its constants.
+    scopes: Vec<FxHashMap<Name, String>>,
     /// It has a `require` or `import()` whose specifier is computed.
     loads_by_name: bool,
     uses_cache: bool,
@@ -103,7 +133,9 @@ impl Finder {
             Expression::StringLiteral(it) => it.value.to_string(),
             Expression::Identifier(it) if it.name == "__dirname" => OWN_FOLDER.into(),
             Expression::Identifier(it) if it.name == "__filename" => format!("{OWN_FOLDER}/*"),
-            Expression::Identifier(it) => self.constants.get(it.name.as_str()).map_or("*".into(), String::clone),
+            Expression::Identifier(it) => {
+                self.scopes.iter().rev().find_map(|scope| scope.get(it.name.as_str())).map_or("*".into(), String::clone)
+            }
             Expression::TemplateLiteral(it) => {
                 let mut values = it.expressions.iter().map(|it| self.path(it));
                 it.quasis
@@ -135,6 +167,13 @@ impl Finder {
         }
     }
 
+    fn declare(&mut self, variable: &VariableDeclarator<'_>) {
+        let path = variable.init.as_ref().map(|value| self.path(value)).filter(|path| path.len() <= MAX_PATH);
+        if let (Some(name), Some(scope)) = (variable.id.get_identifier_name(), self.scopes.last_mut()) {
+            scope.insert(name.as_str().into(), path.unwrap_or("*".into()));
+        }
+    }
+
     fn arguments(&self, arguments: &[oxc_ast::ast::Argument<'_>]) -> Vec<String> {
         arguments.iter().map(|it| it.as_expression().map_or("*".into(), |it| self.path(it))).collect()
     }
@@ -157,6 +196,9 @@ impl Finder {
             None if path.starts_with('.') && path.contains('*') && !specifier.is_call_expression() => {
                 self.found.push(Mention::Listed { path: format!("{OWN_FOLDER}/{path}"), depth: Depth::Flat });
             }
+            None if path.starts_with(OWN_FOLDER) && path.contains('*') => {
+                self.found.push(Mention::Listed { path, depth: Depth::Flat });
+            }
             _ => {}
         }
     }
@@ -168,23 +210,44 @@ impl Finder {
         }
         let name = name.to_lowercase();
         let is_for_loader = LOADER_WORDS.split(' ').any(|word| name.contains(word));
-        let paths = self.paths(value).into_iter().filter(|it| it.starts_with(OWN_FOLDER) || is_for_loader);
+        let paths =
+            self.paths(value).into_iter().filter(|it| it.starts_with(OWN_FOLDER) || it.contains('/') || is_for_loader);
         self.found.extend(paths.map(|path| Mention::Handed { path, is_for_loader }));
     }
 }
 
 impl<'a> Visit<'a> for Finder {
+    fn enter_scope(&mut self, _: ScopeFlags, _: &Cell<Option<ScopeId>>) {
+        self.scopes.push(FxHashMap::default());
+    }
+
+    fn leave_scope(&mut self) {
+        self.scopes.pop();
+    }
+
     fn visit_variable_declarator(&mut self, it: &VariableDeclarator<'a>) {
-        if let (Some(name), Some(value)) = (it.id.get_identifier_name(), &it.init) {
-            self.constants.insert(name.as_str().into(), self.path(value));
-        }
+        self.declare(it);
+        // The program's own scope is the second.
+        let path = it.init.as_ref().filter(|_| self.scopes.len() <= 2).map(|value| self.path(value));
+        self.found.extend(path.filter(|path| path.starts_with(OWN_FOLDER)).map(Mention::Constant));
         walk::walk_variable_declarator(self, it);
+    }
+
+    fn visit_array_expression(&mut self, it: &ArrayExpression<'a>) {
+        let items: Vec<_> = it.elements.iter().filter_map(|it| Some(self.path(it.as_expression()?))).collect();
+        self.items.extend(items);
+        walk::walk_array_expression(self, it);
     }
 
     fn visit_call_expression(&mut self, call: &CallExpression<'a>) {
         let name = call.callee_name().unwrap_or_default();
         let object = call.callee.get_member_expr().map(oxc_ast::ast::MemberExpression::object);
-        let is_of = |owner: &str| object.is_some_and(|it| it.is_specific_id(owner));
+        let is_of = |owner: &str| {
+            object.is_some_and(|it| {
+                it.is_specific_id(owner)
+                    || it.get_member_expr().is_some_and(|it| it.static_property_name() == Some(owner))
+            })
+        };
         let is_bundled = matches!(object, Some(Expression::ImportMeta(_))) || (is_of("require") && name == "context");
         let mut arguments = call.arguments.iter().filter_map(|it| it.as_expression());
         match arguments.clone().next() {
@@ -200,7 +263,7 @@ impl<'a> Visit<'a> for Finder {
                 self.found.extend(self.uses_cache.then(|| Mention::Reloaded(self.path(first))));
             }
             Some(first) if LISTERS.contains(&name) || LISTERS.iter().any(|it| is_of(it)) => {
-                self.listed.extend(self.paths(first))
+                self.listed.extend(self.paths(first));
             }
             Some(first) if STUBBERS.contains(&name) || is_of("proxyquire") || (is_of("mock") && name == "module") => {
                 self.found.push(Mention::Stubbed(self.path(first)));

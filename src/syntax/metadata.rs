@@ -49,8 +49,9 @@ impl Annotation<'_, '_> {
         let class = leftmost(&self.reference.type_name).map(|it| it.name.as_str());
         let Expression::CallExpression(call) = &decorator.expression else { return false };
         let takes_token = call.callee_name() == Some("Inject") && !call.arguments.is_empty();
-        let mut words =
-            call.arguments.iter().flat_map(|it| it.span().source_text(text).split(|it| !is_identifier_part(it)));
+        let code = call.arguments.iter().map(|it| it.span().source_text(text));
+        // A thunk that makes an instance gives a default value, not the class.
+        let mut words = code.filter(|it| !it.contains("new ")).flat_map(|it| it.split(|it| !is_identifier_part(it)));
         takes_token || words.any(|word| Some(word) == class)
     }
 }

@@ -1,18 +1,17 @@
 //! Refuses a file that nests deeply enough to overflow the stack, before the parser meets it.
 
-use super::SyntaxError;
-
 /// Parsing recurses once for each level of nesting, so every thread that parses needs this much stack.
 pub const STACK_BYTES: usize = 512 << 20;
 const MAX_BRACKET_DEPTH: usize = 5_000;
 /// Operators nest without brackets: `!!!x`, `a + b + c`, `a => b => c`.
 const MAX_OPERATOR_CHAIN: usize = 100_000;
 
-pub fn check(bytes: &[u8]) -> Result<(), SyntaxError> {
+/// The error is an offset and a cause.
+pub fn check(bytes: &[u8]) -> Result<(), (u32, String)> {
     if is_plainly_shallow(bytes) {
         return Ok(());
     }
-    let too_deep = |at: usize, cause: String| Err(SyntaxError { offset: Some(at as u32), cause });
+    let too_deep = |at: usize, cause: String| Err((at as u32, cause));
     let (mut depth, mut chain, mut quote) = (0_usize, 0, None);
     let mut comment_end = 0;
     for (at, &byte) in bytes.iter().enumerate() {

@@ -32,7 +32,7 @@ pub fn with_ast<R>(path: &str, text: &str, summarise: impl FnOnce(&Parsed<'_>) -
     let component = component::is_component(path).then(|| Component::extract(paths::extension(path), text));
     let (script, extension) =
         component.as_ref().map_or((text, paths::extension(path)), |it| (it.script.as_str(), it.language));
-    super::nesting::check(script.as_bytes())?;
+    super::nesting::check(script.as_bytes()).map_err(|(at, cause)| SyntaxError { offset: Some(at), cause })?;
     let source_type = match extension {
         "ts" | "mts" | "cts" => SourceType::ts(),
         "tsx" => SourceType::tsx(),

@@ -20,6 +20,10 @@ fn a_new_file_goes_outside_a_folder_that_something_loads() {
     let models = cycle("src/models", "js", "export const LIMIT = 1;");
     for loader in [
         "import fs from 'node:fs';\nfor (const name of fs.readdirSync(new URL('./models', import.meta.url))) await import(name);",
+        "const dir = `${import.meta.dirname}/models`;\nfunction other() { const dir = 'x'; }\nfor (const it of readdirSync(dir)) await import(it);",
+        "for (const dir of ['src/models']) for (const it of readdirSync(dir)) await import(it);",
+        "import { DIR } from './dir.js';\nreaddirSync(DIR).map((it) => import(it));\n-- src/dir.js\nexport const DIR = `${import.meta.dirname}/models`;",
+        "import { load } from './load.js';\nload(`${import.meta.dirname}/models`);\n-- src/load.js\nexport const load = (dir) => readdirSync(dir).map((it) => import(it));",
         "export const all = import.meta.glob('./models/*.js');",
         "export const all = require.context('./models');",
         "import autoload from 'acme';\nautoload({ dir: `${import.meta.dirname}/models` });",
@@ -42,6 +46,7 @@ fn a_file_that_is_reloaded_or_stubbed_is_not_split() {
     for (user, risk) in [
         ("delete require.cache[require.resolve('./a')];", "out of the module cache"),
         ("require('./a');\nfor (const key in require.cache) delete require.cache[key];", "out of the module cache"),
+        ("test('b', (t) => t.mock.module('./b', {}));", "mocks a.js"),
         ("const proxyquire = require('proxyquire');\nproxyquire('./b', { './a': {} });", "mocks a.js"),
     ] {
         let project = Project::new(&format!("{files}-- user.js\n{user}"));
@@ -109,11 +114,7 @@ fn the_types_still_check_after_a_move() {
     let isolated = r#""declaration": true, "isolatedDeclarations": true"#;
     for (options, truck, is_moved) in [
         ("", "export const LIMIT: number | 'none' = 4;\nexport const half = LIMIT / 2;", false),
-        (
-            "",
-            "type Limit = number | 'none';\nexport const LIMIT: Limit = 4;\nexport const half = LIMIT / 2;",
-            false,
-        ),
+        ("", "type Limit = number | 'none';\nexport const LIMIT: Limit = 4;\nexport const half = LIMIT / 2;", false),
         ("", "export const LIMIT: number = 4;\nexport const half = LIMIT / 2;", true),
         ("", "const raw = ['4'].at(0);\nif (!raw) throw new Error();\nexport const LIMIT: string = raw;", true),
         (
@@ -167,4 +168,46 @@ export const slot = () => pad + day;
     let project = Project::new(listing);
     project.run("fix --yes").exits(0);
     assert_eq!(project.start().succeeds().stdout, " Mon\n");
+}
+
+#[test]
+fn a_barrel_is_not_bypassed_where_it_may_give_something_else() {
+    let user = "-- user.js\nconst { size } = require('./index');\nexports.area = () => size * size;\n-- size.js\nexports.size = 2;\n-- more.js\nexports.size = 3;\n";
+    let spreading = |spread: &str| {
+        let index = format!(
+            "-- index.js\nconst {{ size }} = require('./size');\nmodule.exports = {{ size, {spread} user: require('./user') }};"
+        );
+        Project::new(&format!("{user}{index}")).run("fix --dry-run --strategy direct-import").stdout
+    };
+    assert_ne!(spreading(""), "");
+    assert_eq!(spreading("...require('./more'),"), "");
+
+    let conditions = |target: &str| {
+        let listing = format!(
+            "-- package.json\n{{ \"type\": \"module\", \"imports\": {{ \"#all\": {target} }} }}\n-- dev.js\nexport const size = 3;\n\
+             -- index.js\nexport * from './size.js';\nexport * from './user.js';\n-- size.js\nexport const size = 2;\n\
+             -- user.js\nimport {{ size }} from '#all';\nexport const area = () => size * size;"
+        );
+        Project::new(&listing).run("fix --dry-run --strategy direct-import").stdout
+    };
+    assert_ne!(conditions(r#""./index.js""#), "");
+    assert_eq!(conditions(r#"{ "development": "./dev.js", "default": "./index.js" }"#), "");
+}
+
+#[test]
+fn a_brand_is_risky_beside_a_mixin_that_copies_symbols() {
+    let listing = "
+-- main.js
+import './base.js';
+-- base.js
+import { Sub } from './sub.js';
+export class Base { isSub() { return this instanceof Sub; } }
+-- sub.js
+import { Base } from './base.js';
+export class Sub extends Base {}
+";
+    let mixin = "-- mixin.js\nexport const keys = (source) => Reflect.ownKeys(source.prototype);";
+    let plan = |more| Project::new(&format!("{ESM}{listing}{more}")).run("plan --strategy instanceof-brand");
+    plan("").prints("(safe)");
+    plan(mixin).prints("may copy the brand");
 }

@@ -15,7 +15,7 @@ fn losing(extra: &str) -> String {
 /// Importing directly makes `second.js` run before `first.js`.
 fn swapping(first: &str, second: &str) -> String {
     format!(
-        "{ESM}-- main.js\nimport './user.js';\n-- shared.js\nexport const table = {{ a: 1 }}, list = [];\n\
+        "{ESM}-- main.js\nimport './user.js';\n-- shared.js\nexport const table = {{ a: 1 }}, list = [], word = /a/g;\n\
          -- index.js\nexport * from './first.js';\nexport * from './second.js';\nexport * from './user.js';\n\
          -- user.js\nimport {{ second, first }} from './index.js';\nexport const both = () => first + second;\n\
          -- first.js\n{first}\nexport const first = 1;\n-- second.js\n{second}\nexport const second = 2;\n"
@@ -59,6 +59,8 @@ fn nothing_that_a_program_can_see_is_lost() {
         ("import { env } from 'node:process';\nenv.MODE = 'test';", "`process.env.MODE`"),
         ("import { table } from './size.js';\ntable.extra = 1;", "the value made at size.js:2"),
         ("import { SetMetadata } from '@nestjs/common';\nexport { SetMetadata };", "the global `Reflect`"),
+        ("export const url = new URL(process.env.URL);", "acts on the outside world"),
+        ("pluginArray.push(1);", "the global `pluginArray`"),
         ("import './extra.css';", "the order of styles"),
         ("import('./size.js');", "acts on the outside world"),
         ("import { make } from 'acme';\nexport const later = () => make();", "nothing is known of loading `acme`"),
@@ -81,13 +83,28 @@ fn a_packages_state_counts_while_the_program_can_reach_it() {
 
 #[test]
 fn only_statements_that_conflict_keep_their_order() {
-    let shared = |code: &str| format!("import {{ table, list }} from './shared.js';\n{code}");
+    let shared = |code: &str| format!("import {{ table, list, word }} from './shared.js';\n{code}");
     let model = |name: &str| format!("import {{ model }} from 'mongoose';\nconst it = model('{name}', {{}});");
     let acme = |name: &str| format!("import {{ make }} from '{name}';\nconst it = make();");
     for (first, second, risk) in [
         (&*shared("list.push(1);"), &*shared("list.push(2);"), "the value made at shared.js:1"),
         (&shared("table.a = 2;"), &shared("const a = table.a;"), "the value made at shared.js:1"),
         (&shared("table.a = 2;"), &shared("const all = JSON.stringify({ table });"), "the value made at shared.js:1"),
+        (&shared("const n = Array.prototype.push.call(list, 1);"), &shared("const n = list.length;"), "shared.js:1"),
+        (&shared("const a = word.exec('aa');"), &shared("const b = word.exec('aa');"), "shared.js:1"),
+        (&shared("Object.fromEntries([['t', table]]).t.a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
+        (
+            &shared("const n = JSON.stringify({ get n() { return list.push(1); } });"),
+            &shared("const n = list.length;"),
+            "shared.js:1",
+        ),
+        (
+            &shared("const n = new Proxy({}, { get: () => list.push(1) }).n;"),
+            &shared("const n = list.length;"),
+            "shared.js:1",
+        ),
+        ("globalThis.X = 1;", "const has = 'X' in globalThis;", "the global `X`"),
+        (&model("A"), &model("A").replace("'A'", "process.argv[2]"), "the state of `mongoose`"),
         (&shared("table.b = 2;"), &shared("const a = table.a;"), ""),
         (
             &shared("import { get } from 'lodash';\nget({ table }, 'table').a = 2;"),
@@ -142,6 +159,9 @@ fn a_wrong_fact_is_an_error_that_names_it() {
     for (fact, complaint) in [
         ("calls.make = { writes = 'everything' }", "`everything` is not one of receiver"),
         ("calls.'make(x)' = {}", "`make(x)` is not a callee"),
+        ("calls.make = {}", "only beside a `load`"),
+        ("like = 'reactt'", "`reactt`, of which nothing is known"),
+        ("loads-files = 'a/[b'", "unclosed character class"),
         ("load.config = {}", "`config` is not a subpath"),
     ] {
         let listing = format!("{}-- unsnarl.toml\n[packages.acme]\n{fact}", losing(""));
@@ -196,6 +216,8 @@ fn a_read_is_not_put_off_if_a_function_may_change_what_it_reads() {
         ("process.env.A", "process.env.A = '1'", true),
         ("process.env.A", "process.env.B = '1'", false),
         ("options.level", "options.level = 2", true),
+        ("options.level", "const it = options; it.level *= 2", true),
+        ("process.env.A", "const { env } = process; env.A = '1'", true),
         ("options.level", "options.name = 2", false),
         ("Date.now()", "0", true),
     ] {
@@ -260,4 +282,45 @@ export const moss = 1;
     let project = Project::without_git(&format!("{ESM}{listing}"));
     assert_ne!(project.start().code, 0);
     assert_eq!(project.verdict(""), "broken");
+}
+
+#[test]
+fn a_function_is_not_called_before_the_imports_that_it_uses_have_loaded() {
+    let listing = |imports: &str| {
+        format!(
+            "{ESM}-- main.js\nimport './app.js';\n-- sizes.json\n{{ \"size\": 3 }}\n\
+             -- app.js\n{imports}\nexport const SIZE = sizes.size;\n\
+             -- view.js\nimport {{ SIZE }} from './app.js';\nconsole.log(SIZE);"
+        )
+    };
+    let (view, sizes) = ("import './view.js';", "import sizes from './sizes.json' with { type: 'json' };");
+    assert!(risks(&listing(&[view, sizes].join("\n")), "setup-function").contains("`sizes`"));
+    assert_eq!(risks(&listing(&[sizes, view].join("\n")), "setup-function"), "");
+}
+
+#[test]
+fn a_tangle_is_tried_again_once_one_above_it_has_changed() {
+    let listing = "
+-- main.js
+import './index.js';
+-- index.js
+export * from './sum.js';
+export * from './job.js';
+export { Task } from './task.js';
+-- sum.js
+import { ONE } from './task.js';
+export const sum = () => ONE;
+-- job.js
+import { Task } from './index.js';
+console.log('job');
+export const job = () => new Task();
+-- task.js
+import { sum } from './sum.js';
+export class Task { static made = console.log('task'); }
+export const ONE = 1;
+export const total = () => sum();
+";
+    let project = Project::new(&format!("{ESM}{listing}"));
+    project.run("fix --yes");
+    assert_eq!(project.run("fix --dry-run").stdout, "");
 }

@@ -138,7 +138,7 @@ fn a_move_that_something_else_would_notice_is_risky() {
     );
     risky(format!("{BROKEN}-- src/__mocks__/truck.js\nexport const LIMIT = 1;"), "stands in for");
     risky(BROKEN.replace("300", "import.meta.url"), "import.meta");
-    risky(BROKEN.replace("import { crate }", "'use client';\nimport { crate }"), "boundary");
+    risky(BROKEN.replace("import { crate }", "'use server';\nimport { crate }"), "boundary");
     for (side_effects, effect, risk) in [
         ("false", "globalThis.ready = 1;", "lets a bundler drop it"),
         ("[\"./src/truck.js\"]", "console.log(1);", "`sideEffects`"),

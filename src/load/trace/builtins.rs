@@ -20,7 +20,7 @@ const INSPECTORS: &str = "charAt charCodeAt codePointAt concat endsWith exec fla
     toReversed toSorted toSpliced toString toUpperCase trim trimEnd trimStart valueOf";
 /// The same, but they give a part of what they look at.
 const ACCESSORS: [&str; 4] = ["at", "get", "values", "entries"];
-const MUTATORS: [&str; 13] = [
+pub const MUTATORS: [&str; 13] = [
     "push",
     "unshift",
     "pop",

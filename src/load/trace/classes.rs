@@ -140,8 +140,9 @@ impl<'m> Tracer<'m> {
     fn initialise(&mut self, constructor: Value<'m>, invocation: Invocation<'_, 'm>) {
         let constructor = self.force(constructor, None);
         let Kind::Object(object) = constructor.kind else {
-            if let Source::Package(_) = self.source_of(constructor) {
-                self.call_opaque(constructor, invocation);
+            if let Source::Package(parent) = self.source_of(constructor) {
+                let inherited = self.package_values.inherited(parent, self.statement);
+                self.call_opaque(Kind::Unknown(Source::Package(inherited)).into(), invocation);
             }
             return self.escape(invocation.this);
         };

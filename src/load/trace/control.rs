@@ -3,6 +3,21 @@
 use super::value::{Frame, Purpose, Value};
 use crate::{graph::Place, syntax::Span};
 
+#[derive(Clone, Copy, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
+pub struct Mode {
+    /// Only a value is wanted, so nothing is recorded.
+    pub is_silent: bool,
+    /// How many undecided conditions the current code is under.
+    pub conditions: u32,
+    /// The hazards that it meets are only possible.
+    pub is_speculative: bool,
+    pub in_try: bool,
+    pub in_async: bool,
+    /// The code is an enum member's value.
+    pub folds_constants: bool,
+}
+
 /// A call whose callee and arguments have been evaluated.
 #[derive(Clone, Copy)]
 pub struct Invocation<'i, 'm> {

@@ -5,7 +5,7 @@ use super::{
     bindings::Binding,
     heap::Property,
     protocols::{HAS_INSTANCE, TO_NUMBER, TO_TEXT},
-    value::{Frame, Kind, ObjectId, Purpose, Value},
+    value::{Frame, GLOBAL_OBJECT, Kind, ObjectId, Purpose, Value},
 };
 use crate::{
     load::step::Usage,
@@ -25,6 +25,7 @@ impl<'m> Tracer<'m> {
         self.effort += 1;
         match expression {
             Expr::Opaque => Value::UNKNOWN,
+            Expr::StatefulRegExp => self.new_instance_of("RegExp"),
             Expr::Undefined => Value::UNDEFINED,
             Expr::Null => Kind::Null.into(),
             Expr::Bool(value) => Kind::Bool(*value).into(),
@@ -215,6 +216,9 @@ impl<'m> Tracer<'m> {
             self.force(right, Some(if is_instanceof { &Usage::InstanceOf } else { &Usage::Inspect }));
             self.convert(right, if is_instanceof { &[HAS_INSTANCE] } else { &[] });
             self.use_up(right);
+            if let (Kind::Text(name), Kind::Global { root: GLOBAL_OBJECT, .. }) = (left.kind, right.kind) {
+                self.global(name);
+            }
             return Value::UNKNOWN;
         }
         if !operator.is_equality() {

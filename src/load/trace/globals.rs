@@ -2,6 +2,7 @@
 
 use super::{
     Tracer,
+    builtins::MUTATORS,
     control::Invocation,
     heap::{Collection, Property},
     protocols::TO_TEXT,
@@ -24,7 +25,9 @@ const BUILT_INS: &str = "AggregateError ArrayBuffer BigInt Boolean Buffer DataVi
     decodeURI decodeURIComponent encodeURI encodeURIComponent eval isFinite isNaN parseFloat parseInt require";
 
 fn is_built_in(global: &str) -> bool {
-    BUILT_INS.split(' ').any(|name| name == global) || global.ends_with("Array")
+    let is_array =
+        |kind: &str| kind.is_empty() || kind.ends_with(|it: char| it.is_ascii_digit()) || kind == "Uint8Clamped";
+    BUILT_INS.split(' ').any(|name| name == global) || global.strip_suffix("Array").is_some_and(is_array)
 }
 
 impl<'m> Tracer<'m> {
@@ -63,6 +66,10 @@ impl<'m> Tracer<'m> {
         match whole.kind {
             Kind::Global { root: GLOBAL_OBJECT, .. } => return self.global(key),
             Kind::Global { root: PROCESS_ENV, .. } => self.read_part(whole, Some(key)),
+            // `Array.prototype.push.call` is known by its method.
+            Kind::Global { key: Some(method), .. } if matches!(key, "call" | "apply") && MUTATORS.contains(&method) => {
+                return Kind::Global { root: method, key: Some(key) }.into();
+            }
             Kind::Global { root, .. } => {
                 self.access(Cell::Globals, Some(key), AccessKind::ReadStandard);
                 return Kind::Global { root, key: Some(key) }.into();
@@ -105,6 +112,9 @@ impl<'m> Tracer<'m> {
             ("String", None) | ("JSON", Some("stringify")) => {
                 self.call_implicitly(call.argument(0), if key.is_some() { &["toJSON"] } else { &TO_TEXT });
                 self.use_up(call.argument(0));
+                if key.is_some() {
+                    self.reach_later(Reach::Getters(call.frame, call.span), &[call.argument(0)]);
+                }
                 Value::UNKNOWN
             }
             ("Promise", Some("all" | "allSettled" | "resolve")) => call.argument(0),
@@ -115,12 +125,17 @@ impl<'m> Tracer<'m> {
                         self.visit("map", Invocation { this: call.argument(0), arguments: rest, ..call })
                     }
                     _ if root == "Array" => self.new_array_from(Vec::new(), vec![call.argument(0)]),
-                    _ => Value::UNKNOWN,
+                    _ => self.new_object_from(call.argument(0)),
                 }
             }
+            ("Reflect", Some("get")) => {
+                let key = if let Some(Kind::Text(key)) = self.settled(call.argument(1)) { Some(key) } else { None };
+                self.get(call.frame, call.argument(0), key, call.span, false)
+            }
             ("Reflect", _) => {
-                // Most of what is called on it comes from a polyfill.
-                self.access(Cell::Globals, Some(root), AccessKind::Read);
+                if key.is_some_and(|it| it.ends_with("etadata") || it == "decorate") {
+                    self.access(Cell::Globals, Some(root), AccessKind::Read);
+                }
                 let whole = self.host_global(root);
                 let callee = key.map_or(whole, |key| self.member_of_outside(whole, key));
                 self.call_opaque(callee, Invocation { this: whole, ..call })
@@ -131,16 +146,24 @@ impl<'m> Tracer<'m> {
             _ => {
                 self.read_time(root, key == Some("now"));
                 call.arguments.iter().for_each(|&argument| self.use_up(argument));
-                self.reach_later(
-                    Reach::CallDirectly(call.frame, call.span, Value::UNKNOWN),
-                    call.arguments.get(1..).unwrap_or_default(),
-                );
-                // `Array.prototype.push.apply(list, …)` and its kin.
-                if call.purpose.is_statement() && matches!(key, Some("call" | "apply")) {
+                let takes_callback = root != "Object" || matches!(key, Some("groupBy" | "call" | "apply"));
+                let callbacks = call.arguments.get(1..).filter(|_| takes_callback).unwrap_or_default();
+                self.reach_later(Reach::CallDirectly(call.frame, call.span, Value::UNKNOWN), callbacks);
+                if MUTATORS.contains(&root) || (call.purpose.is_statement() && matches!(key, Some("call" | "apply"))) {
                     self.mutate(call.argument(0));
+                }
+                if (root, key) == ("JSON", Some("parse")) {
+                    self.parse_input(call.argument(0));
                 }
                 Value::UNKNOWN
             }
+        }
+    }
+
+    /// Text from outside may be malformed, and a program that parses it at load stops there.
+    fn parse_input(&mut self, text: Value<'m>) {
+        if self.records_accesses() && self.has_read_input && self.force(text, None).kind == Kind::UNKNOWN {
+            self.guard();
         }
     }
 
@@ -192,8 +215,11 @@ impl<'m> Tracer<'m> {
                 self.define_described(frame, subject, key, call.argument(2), span);
             }
             "defineProperties" => {
-                self.put(frame, subject, None, Value::UNKNOWN, span);
-                for (key, descriptor) in self.entries_of(frame, call.argument(1), span).0 {
+                let (descriptors, is_open) = self.entries_of(frame, call.argument(1), span);
+                if is_open {
+                    self.put(frame, subject, None, Value::UNKNOWN, span);
+                }
+                for (key, descriptor) in descriptors {
                     self.define_described(frame, subject, Some(key), descriptor, span);
                 }
             }
@@ -237,6 +263,11 @@ impl<'m> Tracer<'m> {
         match name {
             "Map" | "WeakMap" => return self.new_collection(Collection::Map, call.argument(0)),
             "Set" | "WeakSet" => return self.new_collection(Collection::Set, call.argument(0)),
+            "URL" if let [text] = call.arguments => self.parse_input(*text),
+            "Proxy" => {
+                let class = self.host_global("Proxy");
+                return self.call_opaque(class, Invocation { this: Value::UNDEFINED, ..call });
+            }
             _ => {}
         }
         if name == "Promise" {
@@ -247,15 +278,11 @@ impl<'m> Tracer<'m> {
             self.mode.in_async = outer;
         }
         call.arguments.iter().for_each(|&argument| self.use_up(argument));
-        match name {
-            "Proxy" => self.part_of(call.argument(0)),
-            "Function" => Value::UNKNOWN,
-            _ => self.new_instance_of(root),
-        }
+        if name == "Function" { Value::UNKNOWN } else { self.new_instance_of(root) }
     }
 
     /// `globals.toml` says what its methods do.
-    fn new_instance_of(&mut self, class: &'m str) -> Value<'m> {
+    pub(super) fn new_instance_of(&mut self, class: &'m str) -> Value<'m> {
         let (instance, class) = (self.new_object(), self.host_global(class));
         self.heap.objects[instance].parent = Some(self.member_of_outside(class, "prototype"));
         Kind::Object(instance).into()

@@ -145,6 +145,13 @@ impl<'m> Tracer<'m> {
         array
     }
 
+    /// An object with whatever `source` holds, under unknown keys.
+    pub(super) fn new_object_from(&mut self, source: Value<'m>) -> Value<'m> {
+        let object = self.new_object();
+        (self.heap.objects[object].is_open, self.heap.objects[object].borrowed) = (true, vec![source]);
+        Kind::Object(object).into()
+    }
+
     pub(super) fn new_callable(&mut self, callable: Callable<'m>) -> ObjectId {
         let object = self.new_object();
         self.heap.objects[object].callable = Some(callable);

@@ -7,6 +7,7 @@ use super::{
 use crate::{
     graph::{End, Hop, Module, Place, Route, stars},
     load::step::{How, Milestone, Missing, Need, Step, Usage},
+    packages::is_builtin,
     project::{Compiler, FileId, Format, Resolution},
     syntax::{DEFAULT_EXPORT, DeclarationKind, Export, RequestKind, Span},
 };
@@ -99,10 +100,29 @@ impl<'m> Tracer<'m> {
             }
             _ => self.follow(frame, &route, span, &mut needs),
         };
+        if matches!(route.end, End::Outside) {
+            let (file, index) = route.hops.last().map_or((frame.file, index), |hop| (hop.file, hop.request));
+            self.read_external(frame, span, name, file, index);
+        }
         if is_tested && self.modules.may_change(route.end) {
             needs.retain(|need| need.missing == Missing::Throws);
         }
         self.read_through(route.barrel(), frame, span, name, needs, value)
+    }
+
+    /// A hoisted function can run before its module's packages have loaded, unless something else has loaded them.
+    fn read_external(&mut self, frame: Frame<'m>, span: Span, name: &str, file: FileId, request: usize) {
+        let module = &self.modules[file];
+        if self.records_accesses()
+            && !module.toolchain.links_late()
+            && !is_builtin(&module.outline.requests[request].specifier)
+        {
+            let outer = self.mode;
+            (self.mode.is_speculative, self.mode.conditions) = (true, outer.conditions + 1);
+            let needs = vec![Need::new(self.request_milestone(file, request), Missing::Throws)];
+            self.read(frame, span, name, needs, Value::UNKNOWN);
+            self.mode = outer;
+        }
     }
 
     /// In an enum member's value, tsc puts in the members of other enums, and constants that are plain literals.

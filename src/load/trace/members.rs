@@ -9,7 +9,7 @@ use super::{
     value::{Frame, Kind, ObjectId, Purpose, Source, Value},
 };
 use crate::{
-    load::cell::AccessKind,
+    load::cell::{AccessKind, Cell},
     load::step::{Milestone, Missing, Need, Usage},
     packages::Segment,
     project::FileId,
@@ -74,10 +74,7 @@ impl<'m> Tracer<'m> {
             Kind::Module(file) if key == "exports" => Kind::Exports(file).into(),
             Kind::Global { .. } | Kind::Unknown(Source::Package(_)) => self.member_of_outside(target, key),
             Kind::Object(object) => {
-                // Whether an export is there yet is a matter of hazards.
-                if exporter.is_none() {
-                    self.read_part(target, Some(key));
-                }
+                self.read_part(target, Some(key));
                 self.own_or_inherited(frame, object, key, span, &mut needs)
             }
             Kind::Text(text) if key == "length" => Kind::Number(text.encode_utf16().count() as f64).into(),
@@ -154,7 +151,14 @@ impl<'m> Tracer<'m> {
             None if !is_open && !INHERITED.contains(&key) && self.source_of(this) == Source::Untracked => {
                 Value::UNDEFINED
             }
-            _ => self.part_of(this),
+            None if !self.heap.objects[receiver].borrowed.is_empty() => self.element_of(this),
+            items => {
+                // A program may add to `Array.prototype`.
+                if items.is_some() {
+                    self.access(Cell::Globals, Some(key), AccessKind::ReadStandard);
+                }
+                self.part_of(this)
+            }
         }
     }
 

@@ -43,7 +43,8 @@ use crate::{
     project::FileId,
     syntax::code::{Code, Statement},
 };
-use control::CallStack;
+pub use builtins::MUTATORS;
+use control::{CallStack, Mode};
 use heap::{Heap, Scope, TopLevels};
 use package_values::PackageValues;
 use recorder::Recorder;
@@ -96,19 +97,6 @@ struct Tracer<'m> {
     stack: CallStack<'m>,
     recorder: Recorder,
     speculation: Speculation<'m>,
-}
-
-#[derive(Clone, Copy, Default)]
-#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
-struct Mode {
-    /// Only a value is wanted, so nothing is recorded.
-    is_silent: bool,
-    /// How many undecided conditions the current code is under.
-    conditions: u32,
-    in_try: bool,
-    in_async: bool,
-    /// The code is an enum member's value.
-    folds_constants: bool,
 }
 
 impl<'m> Tracer<'m> {

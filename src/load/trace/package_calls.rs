@@ -16,7 +16,7 @@ use crate::{
         external::{ambient_access, is_data},
     },
     packages::{ArgumentPath, Callbacks, Fact, Returns, Segment, Target},
-    syntax::Span,
+    syntax::{Name, Span},
 };
 
 impl<'m> Tracer<'m> {
@@ -70,6 +70,9 @@ impl<'m> Tracer<'m> {
         };
         let (fact, call) =
             (self.package_values.fact(id).map(|it| it.fact), Invocation { this: self.force(call.this, None), ..call });
+        // A package's function that is only stored on an object of the project has no business with that object.
+        let is_stored = matches!(call.this.kind, Kind::Object(_)) && self.package_values[id].home.is_none();
+        let call = if is_stored { Invocation { this: Value::UNDEFINED, ..call } } else { call };
         let result = self.package_values.step(id, Segment::Call);
         self.package_values[result].held = [call.arguments, &[call.this]].concat();
         self.package_values[result].is_lazy = fact.is_none_or(|it| it.lazy);
@@ -138,14 +141,9 @@ impl<'m> Tracer<'m> {
     }
 
     fn apply_accesses(&mut self, id: PackageValueId, fact: &'m Fact, receiver: Value<'m>, call: Invocation<'_, 'm>) {
-        let key = fact.key.as_ref().map(|path| self.values_at(path, call));
-        // Names that cannot be told apart here differ all the same, or the program would register one twice.
-        let key = key.map(|values| match values.first().and_then(|&value| self.settled(value)) {
-            Some(Kind::Text(text)) => text.into(),
-            _ => compact_str::format_compact!("{}:{}", self.statement.file.index(), self.statement.offset),
-        });
-        let write = if key.is_some() { AccessKind::Register } else { AccessKind::Write };
-        for (targets, kind) in [(&fact.reads, AccessKind::Read), (&fact.writes, write)] {
+        let key = fact.key.as_ref().and_then(|path| self.registration_key(path, call));
+        let write = if fact.key.is_some() { AccessKind::Register } else { AccessKind::Write };
+        let access = |tracer: &mut Self, targets: &[Target], kind: AccessKind| {
             let key = key.clone().filter(|_| kind.is_write());
             for target in targets {
                 let given = match target {
@@ -155,22 +153,24 @@ impl<'m> Tracer<'m> {
                     _ => &[],
                 };
                 if kind.is_write() {
-                    given.iter().for_each(|&value| self.escape(value));
+                    for &value in given {
+                        tracer.escape(value);
+                    }
                     let reach = if *target == Target::Arguments { Reach::Access } else { Reach::Change };
-                    self.reach_later(reach(kind, key.clone()), given);
+                    tracer.reach_later(reach(kind, key.clone()), given);
                 }
                 if *target == Target::Package {
-                    self.access_package(id, key.as_deref(), kind);
+                    tracer.access_package(id, key.as_deref(), kind);
                 }
                 if let Some(access) = ambient_access(target, kind) {
-                    self.access(access.cell, access.key.as_deref(), access.kind);
+                    tracer.access(access.cell, access.key.as_deref(), access.kind);
                 }
             }
-        }
-        for access in fact.may_write.iter().filter_map(|target| ambient_access(target, AccessKind::Write)) {
-            self.doubting(&Arc::new(Doubt::UnseenCode), |it| {
-                it.access(access.cell, access.key.as_deref(), access.kind)
-            });
+        };
+        access(self, &fact.reads, AccessKind::Read);
+        access(self, &fact.writes, write);
+        if !fact.may_write.is_empty() {
+            self.doubting(&Arc::new(Doubt::UnseenCode), |tracer| access(tracer, &fact.may_write, write));
         }
         if fact.throws {
             self.reach_later(Reach::Guard, call.arguments);
@@ -185,6 +185,19 @@ impl<'m> Tracer<'m> {
             matches!(self.source_of(receiver), Source::Package(it) if self.package_values[it].home.is_none());
         if !is_package_itself && !fact.writes.contains(&Target::Receiver) {
             self.read_part(receiver, None);
+        }
+    }
+
+    /// None if it could be any key.
+    fn registration_key(&mut self, path: &'m ArgumentPath, call: Invocation<'_, 'm>) -> Option<Name> {
+        let value = *self.values_at(path, call).first()?;
+        match self.settled(value)? {
+            Kind::Text(text) => Some(text.into()),
+            Kind::Object(object) => {
+                let home = self.heap.objects[object].home;
+                Some(compact_str::format_compact!("{}:{}", home.file.index(), home.offset))
+            }
+            _ => None,
         }
     }
 
@@ -288,12 +301,11 @@ impl<'m> Tracer<'m> {
         for property in &path.properties {
             let mut inner = Vec::new();
             for value in values {
-                match property {
-                    Some(name) => inner.extend(self.stored_property(value, name)),
-                    None => {
-                        let value = self.force(value, None);
-                        inner.extend(self.contents(value).into_iter().take(MAX_ITEMS * 8));
-                    }
+                if let Some(name) = property {
+                    inner.extend(self.stored_property(value, name));
+                } else {
+                    let value = self.force(value, None);
+                    inner.extend(self.contents(value).into_iter().take(MAX_ITEMS * 8));
                 }
             }
             values = inner;

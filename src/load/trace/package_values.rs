@@ -66,6 +66,20 @@ impl<'m> PackageValues<'m> {
         self.values.len() - 1
     }
 
+    /// The same function, as a part of the object that the statement at `home` makes.
+    pub fn inherited(&mut self, id: PackageValueId, home: Place) -> PackageValueId {
+        let PackageValue { module, from, .. } = self.values[id];
+        self.values.push(PackageValue {
+            module,
+            from,
+            home: Some(home),
+            held: self.values[id].held.clone(),
+            kept: Vec::new(),
+            is_lazy: false,
+        });
+        self.values.len() - 1
+    }
+
     pub fn member(&mut self, id: PackageValueId, key: Option<&'m str>) -> Value<'m> {
         // Interop makes a module and its default export hard to tell apart, and facts do not try to.
         let is_same = key == Some("default") && self.values[id].from.is_none();

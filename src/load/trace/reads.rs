@@ -142,7 +142,7 @@ impl<'m> Tracer<'m> {
                 is_certain,
                 is_caught: self.mode.in_try || self.mode.in_async,
                 is_guarded: false,
-                is_speculative: self.speculation.position.is_some(),
+                is_speculative: self.mode.is_speculative,
             });
         }
     }

@@ -8,8 +8,8 @@ use std::{collections::VecDeque, sync::Arc};
 use rustc_hash::FxHashSet;
 
 use super::{
-    Mode, Tracer,
-    control::{CallStack, Invocation},
+    Tracer,
+    control::{CallStack, Invocation, Mode},
     heap::Callable,
     value::{Frame, Kind, Purpose, Source, Value},
 };
@@ -58,6 +58,8 @@ pub enum Reach<'m> {
     Change(AccessKind, Option<Name>),
     /// Checks the values, and throws if they are wrong.
     Guard,
+    /// Runs the getters of the values, and of all that they hold.
+    Getters(Frame<'m>, Span),
     /// May call any function that the values hold.
     Call(Frame<'m>, Span),
     /// May call the values themselves, with this argument.
@@ -99,7 +101,7 @@ impl<'m> Tracer<'m> {
                 self.speculation.called.clear();
             }
             (self.statement, self.stack) = (job.statement, CallStack::default());
-            self.mode = Mode { conditions: 1, ..Mode::default() };
+            self.mode = Mode { conditions: 1, is_speculative: true, ..Mode::default() };
             (self.speculation.position, self.speculation.doubt) = (Some(job.position), job.doubt);
             self.recorder.insert_before(job.position);
             match job.reach {
@@ -117,6 +119,10 @@ impl<'m> Tracer<'m> {
                     self.access_deeply(job.values, AccessKind::Read, None);
                     self.has_read_input.then(|| self.guard());
                 }
+                Reach::Getters(frame, span) => self.visit_deeply(job.values, |tracer, value| {
+                    let Kind::Object(_) = value.kind else { return Vec::new() };
+                    tracer.entries_of(frame, value, span).0.into_iter().map(|(_, value)| value).collect()
+                }),
                 Reach::Call(frame, span) => self.call_deeply(job.values, frame, span),
                 Reach::CallDirectly(frame, span, argument) => {
                     job.values.into_iter().for_each(|value| _ = self.call_possibly(value, argument, frame, span));

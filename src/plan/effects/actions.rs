@@ -65,7 +65,7 @@ impl Actions {
             }
             match (step, current) {
                 (TraceStep::Access(access), Some(action)) => {
-                    self.list[action as usize].accesses.push((**access).clone())
+                    self.list[action as usize].accesses.push((**access).clone());
                 }
                 (_, Some(action)) if is_hazard => _ = self.of_hazard.insert((file, index), action),
                 _ => {}

@@ -2,7 +2,7 @@
 
 use std::{
     hash::{BuildHasher, Hash, Hasher},
-    sync::OnceLock,
+    sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
 use fixedbitset::FixedBitSet;
@@ -12,10 +12,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
 use super::{
     actions::{Action, ActionId, Actions},
     constraints::{Constraint, Times, constraints},
+    later_writes::may_change_later,
     package_users::PackageUsers,
 };
 use crate::{
-    graph::Modules,
+    graph::{Dependents, Modules},
     load::{AccessKind, CellAccess, Encounter, LoadResults, Player, Program, Schedule, Snapshot, TraceStep},
     project::FileId,
 };
@@ -33,7 +34,9 @@ pub struct Baseline {
     /// The tangle and all that it loads. A change to the tangle moves nothing else.
     pub(super) region: FixedBitSet,
     pub(super) runs: Vec<Run>,
+    dependents: Arc<Dependents>,
     package_users: OnceLock<PackageUsers>,
+    changes_later: Mutex<FxHashMap<CellAccess, bool>>,
 }
 
 pub(super) struct Run {
@@ -45,7 +48,13 @@ pub(super) struct Run {
 }
 
 impl Baseline {
-    pub fn new(snapshot: &Snapshot, results: &LoadResults, members: &[FileId], programs: Vec<Program>) -> Self {
+    pub fn new(
+        snapshot: &Snapshot,
+        results: &LoadResults,
+        dependents: Arc<Dependents>,
+        members: &[FileId],
+        programs: Vec<Program>,
+    ) -> Self {
         let scope = snapshot.traced_from(programs.iter().flat_map(|it| &it.firsts).copied());
         let mut region = FixedBitSet::with_capacity(snapshot.modules.len());
         region.extend(snapshot.traced_from(members.iter().copied()).into_iter().map(FileId::index));
@@ -59,12 +68,8 @@ impl Baseline {
         timed.extend(actions.of_hazard.values().map(|&id| id as usize));
         // A read in the region may be put off.
         let stands_out = |action: &Action| {
-            let may_move = action.files().iter().any(|it| region.contains(it.index()));
-            let is_read = |it: &CellAccess| it.kind == AccessKind::Read && it.key.as_deref() != Some("");
-            action
-                .accesses
-                .iter()
-                .any(|it| it.kind.is_write() || it.kind == AccessKind::Guard || (may_move && is_read(it)))
+            action.accesses.iter().any(|it| it.kind.is_write() || it.kind == AccessKind::Guard)
+                || action.files().iter().any(|it| region.contains(it.index()))
         };
         timed.extend(actions.list.iter().enumerate().filter(|(_, it)| stands_out(it)).map(|it| it.0));
 
@@ -75,9 +80,13 @@ impl Baseline {
             schedule: Schedule::default(),
             region,
             runs: Vec::new(),
+            dependents,
             package_users: OnceLock::new(),
+            changes_later: Mutex::default(),
         };
-        scope.into_iter().for_each(|file| baseline.schedule_file(snapshot, file));
+        for file in scope {
+            baseline.schedule_file(snapshot, file);
+        }
         baseline.schedule.set_groups(&results.groups);
         baseline.runs = baseline.tell_apart(programs);
         baseline
@@ -147,6 +156,11 @@ impl Baseline {
     pub fn steps_to_compare(&self, is_same: bool) -> usize {
         let programs = if is_same { self.programs().count() } else { self.programs().count().min(PROGRAMS_AT_A_TIME) };
         programs * self.schedule.len()
+    }
+
+    pub(super) fn may_change_later(&self, modules: &Modules, read: &CellAccess) -> bool {
+        let mut known = self.changes_later.lock().unwrap_or_else(PoisonError::into_inner);
+        *known.entry(read.clone()).or_insert_with(|| may_change_later(modules, &self.dependents, read))
     }
 
     pub(super) fn package_users(&self, modules: &Modules) -> &PackageUsers {

@@ -7,7 +7,6 @@ use super::{
     actions::{Action, ActionId},
     baseline::{Baseline, PROGRAMS_AT_A_TIME, Run, play},
     constraints::{Constraint, Times},
-    later_writes::may_change_later,
     rewritten::Rewritten,
 };
 use crate::{
@@ -37,7 +36,7 @@ pub fn differences(
     let compare = |player: &mut Player<'_>, run: &&Run| {
         let after = play(player, &run.program, baseline.actions.list.len() + rewritten.fresh.len());
         let (before, rewritten) = (baseline.times(run), &rewritten);
-        Comparison { baseline, rewritten, old_results, run, before, after, player, defers }.differences()
+        Comparison { baseline, rewritten, old_results, results, run, before, after, player, defers }.differences()
     };
     for some in runs.chunks(PROGRAMS_AT_A_TIME) {
         let found: Vec<_> = some.par_iter().with_min_len(4).map_init(|| rewritten.schedule.player(), compare).collect();
@@ -54,6 +53,7 @@ struct Comparison<'c> {
     baseline: &'c Baseline,
     rewritten: &'c Rewritten<'c>,
     old_results: &'c LoadResults,
+    results: &'c LoadResults,
     run: &'c Run,
     before: &'c Times,
     after: Times,
@@ -68,8 +68,13 @@ impl Comparison<'_> {
         let gained = timed().filter(|&(_, was, is)| is && !was).filter_map(|(id, ..)| self.gained(id));
         let fresh = self.rewritten.fresh.iter().zip(&self.after[self.before.len()..]).filter(|(_, time)| **time > 0);
         let fresh = fresh.filter_map(|(action, &time)| self.fresh(action, time));
-        let found: Vec<_> =
-            lost.chain(gained).chain(fresh).chain(self.swapped()).take(DIFFERENCES_PER_PROGRAM).collect();
+        let found: Vec<_> = lost
+            .chain(gained)
+            .chain(fresh)
+            .chain(self.swapped())
+            .chain(self.unfinished())
+            .take(DIFFERENCES_PER_PROGRAM)
+            .collect();
         let is_unused = || self.run.program.kind == ProgramKind::Stray && self.encounters().iter().any(|it| it.crashes);
         if found.is_empty() || is_unused() { Vec::new() } else { found }
     }
@@ -130,9 +135,14 @@ impl Comparison<'_> {
                 let is_deferred_too = self.after[other as usize] == 0;
                 self.before[other as usize] > self.before[id as usize] && !is_deferred_too
             };
-            let write = self.baseline.conflicting(read).find(is_later).map(|other| self.old_site(other));
-            (write.is_some() || may_change_later(self.rewritten.base.modules(), read))
-                .then(|| self.difference(EffectChange::Postponed { read: self.old_site(id), write }, &[read], cause()))
+            let write = self.baseline.conflicting(read).find(is_later);
+            (write.is_some() || self.baseline.may_change_later(self.rewritten.base.modules(), read)).then(|| {
+                let mut accesses = write.iter().flat_map(|&other| &self.baseline.actions[other].accesses);
+                let access = accesses.find(|it| it.cell == read.cell && it.conflicts_with(read)).unwrap_or(read);
+                let change =
+                    EffectChange::Postponed { read: self.old_site(id), write: write.map(|it| self.old_site(it)) };
+                self.difference(change, &[read, access], cause())
+            })
         })
     }
 
@@ -176,7 +186,7 @@ impl Comparison<'_> {
         let (program, site) = (self.program(), Site::line(state.modules(), action.place));
         let (change, cell) = (EffectChange::Gained(site), SharedCell::of(state.modules(), &[access]));
         Some(Difference {
-            risk: Risk::Effect { program, change: change.into(), cell },
+            risk: Risk::Effect { program, change: change.into(), cell: cell.into() },
             cause: self.reordering(&[], action.files()),
         })
     }
@@ -197,6 +207,36 @@ impl Comparison<'_> {
             let change = EffectChange::Swapped { first: self.old_site(first), second: self.old_site(second) };
             let cause = self.reordering(self.baseline.actions[first].files(), &self.new_files(second));
             Some(self.difference(change, &accesses, cause))
+        })
+    }
+
+    /// A read that came too early has to see all that the other module does to the value, once it finds one.
+    fn unfinished(&self) -> impl Iterator<Item = Difference> {
+        let has_hazards = !self.baseline.actions.of_hazard.is_empty();
+        let encounters = if has_hazards { self.encounters() } else { &[] };
+        encounters.iter().filter(|it| it.owner != it.loader).filter_map(|encounter| {
+            let (id, actions) = (self.action_of(encounter)?, &self.baseline.actions);
+            let runs_later = |&other: &ActionId| {
+                let (now, then) = (self.after[id as usize], self.after[other as usize]);
+                actions[other].place.file == encounter.owner && now > 0 && then > now
+            };
+            let is_owners = |it: &&CellAccess| {
+                let is_changed_too =
+                    actions[id].accesses.iter().any(|other| other.cell == it.cell && other.kind.is_write());
+                matches!(it.cell, Cell::Object(home) if home.file == encounter.owner)
+                    && it.doubt.is_none()
+                    && !is_changed_too
+            };
+            let mut reads = actions[id].accesses.iter().filter(is_owners);
+            let (read, write) =
+                reads.find_map(|read| Some((read, self.baseline.conflicting(read).find(runs_later)?)))?;
+            let place = self.rewritten.place_of(id)?;
+            let is_still_early = |it: &Encounter| it.is_certain && it.loader == place.file;
+            if self.results.load_in_order(&self.run.program.firsts).iter().any(is_still_early) {
+                return None;
+            }
+            let change = EffectChange::Unfinished { read: self.old_site(id), write: self.old_site(write) };
+            Some(self.difference(change, &[read], self.reordering(&[encounter.owner], &[place.file])))
         })
     }
 
@@ -258,6 +298,6 @@ impl Comparison<'_> {
 
     fn difference(&self, change: EffectChange, accesses: &[&CellAccess], cause: Reordering) -> Difference {
         let cell = SharedCell::of(self.rewritten.base.modules(), accesses);
-        Difference { risk: Risk::Effect { program: self.program(), change: change.into(), cell }, cause }
+        Difference { risk: Risk::Effect { program: self.program(), change: change.into(), cell: cell.into() }, cause }
     }
 }

@@ -1,59 +1,112 @@
 //! Whether a cell may change once loading is over, so that a read which is put off could see another value.
 
 use crate::{
-    graph::{Modules, Place},
-    load::{AccessKind, Cell, CellAccess},
-    syntax::anatomy::{Position, Reference},
+    graph::{Dependents, Module, Modules, Place},
+    load::{AccessKind, Cell, CellAccess, MUTATORS},
+    syntax::{Binding, anatomy::Reference},
 };
 
-const MUTATORS: [&str; 10] = ["push", "unshift", "pop", "shift", "splice", "sort", "set", "add", "delete", "clear"];
+/// What stands before an object that is changed without a member of it being named.
+const CHANGERS: [&str; 9] =
+    ["assign(", "merge(", "extend(", "set(", "defineProperty(", "spyOn(", "stub(", "method(", "delete "];
 
-pub fn may_change_later(modules: &Modules, read: &CellAccess) -> bool {
-    if read.doubt.is_some() || read.kind != AccessKind::Read {
-        return false;
-    }
-    match read.cell {
-        Cell::Variable(_) | Cell::Globals | Cell::Outside | Cell::Clock => true,
-        Cell::Package(_) => read.key.is_none(),
-        Cell::Env => modules.iter().any(|(_, module)| changes_env(module.text(), read.key.as_deref())),
-        Cell::Object(home) | Cell::Exports(home) => is_changed_in_a_function(modules, home, read.key.as_deref()),
-        Cell::Styles => false,
-    }
-}
-
-fn changes_env(text: &str, key: Option<&str>) -> bool {
-    let is_assigned = |(at, start): (usize, &str)| {
-        let rest = &text[at + start.len()..];
-        let (name, after) = rest.split_at(rest.find([' ', '=', ';', ')', ',', '\n']).unwrap_or(rest.len()));
-        let after = after.trim_start().trim_start_matches(['?', '|', '+']);
-        let may_be_key = key.is_none_or(|key| !name.starts_with('.') || name[1..] == *key);
-        let before = &text[..at];
-        may_be_key
-            && ((after.starts_with('=') && !after.starts_with("=="))
-                || before.ends_with("delete ")
-                || before.ends_with("assign("))
+pub fn may_change_later(modules: &Modules, dependents: &Dependents, read: &CellAccess) -> bool {
+    let key = read.key.as_deref();
+    let is_changed_anywhere = |object: &str, key: Option<&str>| {
+        let changes_it =
+            |text: &str| text.match_indices(object).any(|(at, _)| changes(text, at, at + object.len(), key));
+        modules.iter().any(|(_, module)| changes_it(module.text()))
     };
-    (key.is_none() && text.contains("chdir("))
-        || text.contains("stubEnv(")
-        || text.match_indices("process.env").any(is_assigned)
+    let mentions = |word: &str| modules.iter().any(|(_, module)| module.text().contains(word));
+    match (&read.cell, read.kind) {
+        _ if read.doubt.is_some() || key == Some("") => false,
+        // A program may swap a method of one of these for a while.
+        (Cell::Globals, AccessKind::ReadStandard)
+            if let Some(global @ ("console" | "Date" | "Math" | "JSON")) = key =>
+        {
+            is_changed_anywhere(global, None)
+        }
+        (Cell::Globals, AccessKind::ReadStandard) => key
+            .is_some_and(|key| ["globalThis", "global", "window"].iter().any(|it| mentions(&format!("{it}.{key} = ")))),
+        (Cell::Env, _) => {
+            is_changed_anywhere("env", key) || mentions(if key.is_some() { "stubEnv(" } else { "chdir(" })
+        }
+        (Cell::Variable(_) | Cell::Globals | Cell::Outside | Cell::Clock, _) => true,
+        (Cell::Package(_), _) => key.is_none(),
+        (Cell::Object(home) | Cell::Exports(home), _) => {
+            dependents.mocked.contains_key(&home.file) || is_changed_in_a_function(modules, *home, key)
+        }
+        (Cell::Styles, _) => false,
+    }
 }
 
-/// By a name that the home file gives it, or that an importer gives to anything from there.
+/// Whether the code changes `key` of the object that is named from `start` to `end`, or of something inside it.
+fn changes(text: &str, start: usize, end: usize, key: Option<&str>) -> bool {
+    let is_name = |it: char| it.is_alphanumeric() || "_$#".contains(it);
+    let (mut rest, mut last) = (&text[end..], None);
+    loop {
+        if let Some(member) = rest.strip_prefix('.') {
+            let (name, after) = member.split_at(member.find(|it| !is_name(it)).unwrap_or(member.len()));
+            (rest, last) = (after, Some(Some(name)));
+        } else if let Some((_, after)) = rest.strip_prefix('[').and_then(|it| it.split_once(']')) {
+            (rest, last) = (after, Some(None));
+        } else {
+            break;
+        }
+    }
+    let before = &text[..start];
+    let is_assigned = is_assignment(rest) || before.ends_with("++") || before.ends_with("--");
+    !before.ends_with(is_name)
+        && match last {
+            Some(name) if is_assigned => name.zip(key).is_none_or(|(name, key)| name == key),
+            Some(Some(method)) if rest.starts_with('(') => MUTATORS.contains(&method),
+            _ => CHANGERS.iter().any(|changer| before.ends_with(changer)),
+        }
+}
+
+fn is_assignment(rest: &str) -> bool {
+    let operator = rest.trim_start_matches([' ', '?', '|', '&', '+', '-', '*', '/', '%', '^']);
+    (operator.starts_with('=') && !operator.starts_with("==") && !operator.starts_with("=>"))
+        || rest.starts_with("++")
+        || rest.starts_with("--")
+}
+
+/// By a name that the home file gives it, by one that an importer gives to anything from there, or by its key alone.
 fn is_changed_in_a_function(modules: &Modules, home: Place, key: Option<&str>) -> bool {
-    let changes = |it: &Reference| match &it.position {
-        _ if it.function.is_none() => false,
-        Position::Member { key: written, is_written: true, .. } => key.is_none_or(|key| key == written),
-        Position::Member { key: method, .. } => MUTATORS.contains(&method.as_str()),
-        _ => false,
+    let is_changed = |module: &Module, name: &str| {
+        let changes_it = |it: &Reference| changes(module.text(), it.span.start as usize, it.span.end as usize, key);
+        module.anatomy().references_to(name).any(|it| it.function.is_some() && changes_it(it))
     };
-    let anatomy = modules[home.file].anatomy();
-    let mut declared =
-        anatomy.statements.get(anatomy.statement_at(home.offset)).into_iter().flat_map(|it| &it.declares);
-    declared.any(|it| anatomy.references_to(&it.name).any(changes))
-        || modules.iter().any(|(_, module)| {
-            let imports = module.local_requests().filter(|&(.., target)| target == home.file);
-            imports
-                .flat_map(|(_, request, _)| &request.bindings)
-                .any(|it| module.anatomy().references_to(&it.local).any(changes))
+    let (owner, anatomy) = (&modules[home.file], modules[home.file].anatomy());
+    let statement = anatomy.statements.get(anatomy.statement_at(home.offset));
+    let declared = statement.map_or(&[][..], |it| &it.declares);
+    let changes_itself = statement.is_some_and(|it| {
+        let text = it.span.source_text(owner.text());
+        !text.contains("class ") && text.match_indices("this").any(|(at, it)| changes(text, at, at + it.len(), key))
+    });
+    // What `module.exports = { name }` passes on is made by another statement.
+    let is_another = |it: &Binding| {
+        declared.is_empty() && it.imported.name().is_some_and(|name| anatomy.declarations_of(name).next().is_some())
+    };
+    let is_changed_by_importer = |module: &Module| {
+        let mut imports = module.local_requests().filter(|&(.., target)| target == home.file);
+        imports.any(|(_, request, _)| {
+            request.bindings.iter().any(|it| !is_another(it) && is_changed(module, &it.local))
+                || key.is_some_and(|key| assigns_in_a_function(module, key))
         })
+    };
+    changes_itself
+        || key.is_some_and(|key| assigns_in_a_function(owner, key))
+        || declared.iter().map(|it| it.name.as_str()).chain(["exports", "module"]).any(|name| is_changed(owner, name))
+        || modules.iter().any(|(_, module)| is_changed_by_importer(module))
+}
+
+/// On any object but `this`, since the object may go by another name there.
+fn assigns_in_a_function(module: &Module, key: &str) -> bool {
+    let (text, member) = (module.text(), format!(".{key}"));
+    text.match_indices(&member).any(|(at, _)| {
+        is_assignment(&text[at + member.len()..])
+            && !text[..at].ends_with("this")
+            && module.anatomy().functions.iter().any(|it| (it.span.start..it.span.end).contains(&(at as u32)))
+    })
 }

@@ -5,7 +5,7 @@ use crate::{
     project::FileId,
     reasons::{Risk, Site},
     syntax::{
-        Export, Name,
+        Export, Name, Request, RequestKind,
         anatomy::{Position, Reference, Role},
     },
 };
@@ -70,9 +70,20 @@ fn place_that_lists(dependents: &Dependents, modules: &Modules, file: FileId) ->
         let span = if let Some(name) = name {
             module.anatomy().references_to(name).find(is_whole)?.span
         } else {
-            let inline = module.local_requests().filter(|&(_, it, target)| target == held && it.is_require());
-            let is_argument = |start: u32| module.text()[..start as usize].trim_end().ends_with(['(', ',', '.', ':']);
-            inline.map(|(_, it, _)| it.statement).find(|it| is_argument(it.start) && !picks_a_member(it.end))?
+            let is_handed_on = |request: &Request| {
+                let (before, after) =
+                    (module.text()[..request.statement.start as usize].trim_end(), request.statement.end);
+                let rest = &module.text()[after as usize..];
+                match request.kind {
+                    RequestKind::Require { .. } => before.ends_with(['(', ',', '.', ':']) && !picks_a_member(after),
+                    RequestKind::Dynamic { .. } if rest.starts_with(".then(") => !rest.starts_with(".then(({"),
+                    RequestKind::Dynamic { .. } => {
+                        before.ends_with("await") && !before.ends_with("} = await") && !rest.starts_with(").")
+                    }
+                    _ => false,
+                }
+            };
+            module.local_requests().find(|&(_, it, target)| target == held && is_handed_on(it))?.1.statement
         };
         Some(Place { file: holder, offset: span.start })
     })

@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// More than one lets the search drop several moves at once.
-const CAUSES_GATHERED: usize = 32;
+const CAUSES_GATHERED: usize = 64;
 
 /// How the project loads before and after.
 pub struct Loading<'l> {
@@ -50,11 +50,15 @@ impl Loading<'_> {
             let known = self.known(if is_new(first) { &any_old } else { old.met_by(first) });
             // A file that throws when loaded first, and is no entry, can do no worse by throwing elsewhere.
             let is_lost = old.crashes(first) && self.entries.binary_search(&first).is_err();
-            for met in new.met_by(first) {
+            let is_worse = |met: &&Encounter| {
                 let has_only_moved = met.owner == met.loader && changed.contains(&met.loader) && is_new(met.loader);
-                if has_only_moved || (!is_lost && !self.is_known(met, &known)) {
-                    refusal.get_or_insert_with(|| self.describe(met, &[first]));
-                    causes.extend(seen.insert((met.loader, met.owner)).then(|| self.cause(met, &[first])));
+                has_only_moved || (!is_lost && !self.is_known(met, &known))
+            };
+            for (index, met) in new.met_by(first).iter().filter(is_worse).enumerate() {
+                refusal.get_or_insert_with(|| self.describe(met, &[first]));
+                // Each order may come to the same hazard by a way of its own.
+                if seen.insert((met.loader, met.owner)) || index == 0 {
+                    causes.push(self.cause(met, &[first]));
                 }
             }
         }

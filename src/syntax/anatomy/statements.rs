@@ -201,7 +201,11 @@ fn commonjs_export(assignment: &AssignmentExpression<'_>) -> Option<Shape> {
     };
     let properties = match &assignment.right {
         Expression::ObjectExpression(object) if key.is_none() => {
-            let properties = object.properties.iter().filter_map(|it| it.as_property());
+            // A spread or a computed key may replace whatever stands before it.
+            let may_replace =
+                |it: &ast::ObjectPropertyKind<'_>| it.as_property().is_none_or(|it| it.key.static_name().is_none());
+            let certain = object.properties.iter().rposition(may_replace).map_or(0, |last| last + 1);
+            let properties = object.properties[certain..].iter().filter_map(|it| it.as_property());
             properties.filter_map(|it| Some((it.key.static_name()?.into(), it.value.span()))).collect()
         }
         _ => Vec::new(),

@@ -41,6 +41,11 @@ impl Lowering<'_> {
             Expression::BooleanLiteral(it) => Expr::Bool(it.value),
             Expression::NumericLiteral(it) => Expr::Number(it.value),
             Expression::StringLiteral(it) if it.value.len() <= MAX_TEXT => Expr::Text(it.value.as_str().into()),
+            Expression::RegExpLiteral(it)
+                if it.regex.flags.intersects(oxc_ast::ast::RegExpFlags::G | oxc_ast::ast::RegExpFlags::Y) =>
+            {
+                Expr::StatefulRegExp
+            }
             Expression::ThisExpression(_) => Expr::This,
             Expression::Super(_) => Expr::Super,
             Expression::ImportMeta(_) => Expr::Global(IMPORT_META.into()),

@@ -101,6 +101,8 @@ pub enum Statement {
 pub enum Expr {
     /// A value that is not followed, and that reads nothing.
     Opaque,
+    /// A literal with the `g` or `y` flag, which remembers where it matched last.
+    StatefulRegExp,
     Undefined,
     Null,
     Bool(bool),
