@@ -277,6 +277,9 @@ impl<'c> MovedCode<'c> {
         if let Some(word) = module.anatomy().self_references.iter().find(uses_exports) {
             return Err(Refusal::UsesOwnFile { at, word: word.source_text(module.text()).into() });
         }
+        if matches!(&statement.shape, Shape::Variables(list) if list.iter().any(|it| it.is_disposed)) {
+            return Err(Refusal::Disposed(at));
+        }
         let holds_import = module
             .outline
             .requests

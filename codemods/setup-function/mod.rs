@@ -94,7 +94,7 @@ fn check(
     let (toolchain, options) = (module.toolchain, module.toolchain.options);
     let class = if let Shape::Class(class) = &statement.shape { Some(class) } else { None };
     let is_one_constant = kind == DeclarationKind::Const
-        && matches!(&statement.shape, Shape::Variables(list) if list.len() == 1 && list[0].value.is_some() && list[0].span.start == statement.declares[0].span.start);
+        && matches!(&statement.shape, Shape::Variables(list) if list.len() == 1 && list[0].value.is_some() && !list[0].is_disposed && list[0].span.start == statement.declares[0].span.start);
     let obstacle = if class.is_none() && !is_one_constant || module.is_component() {
         SetupObstacle::Shape
     } else if !toolchain.hoists_function_exports() {

@@ -11,7 +11,7 @@ use crate::project::FileId;
 const SHARED: u64 = 90_000_000;
 /// Each also gets this much, and more for each byte of the files around it.
 const LEAST: u64 = 10_000_000;
-const PER_BYTE: u64 = 5;
+const PER_BYTE: u64 = 3;
 
 /// Is told of a tangle's files and how much of its budget is spent, in percent.
 pub type Progress<'p> = &'p (dyn Fn(&State, &[FileId], u64) + Sync);

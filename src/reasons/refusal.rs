@@ -64,6 +64,7 @@ pub enum Refusal {
     SharedAmbient { file: Site, name: Name },
     UsesOwnFile { at: Site, word: Name },
     MixedStatement(Site),
+    Disposed(Site),
     Augmented { by: Site, file: Site },
     ImportAssigned { name: Name, at: Site },
     ImportedUnderOtherName { file: Site, name: Name, alias: Name },
@@ -73,6 +74,7 @@ pub enum Refusal {
     CannotShareFile(Names),
     NeedsAnnotation { name: Name, at: Site },
     NarrowedByInitialiser { name: Name, file: Site },
+    NarrowedByAlias { name: Name, alias: Name },
 
     // The strategies that load a file later.
     UsedByTemplate(Site),

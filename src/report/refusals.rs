@@ -105,6 +105,7 @@ impl Display for Refusal {
             Self::MixedStatement(at) => {
                 write!(f, "the statement at {at} mixes an import or export with what would move")
             }
+            Self::Disposed(at) => write!(f, "the `using` at {at} holds its value only until its own file has loaded"),
             Self::Augmented { by, file } => write!(f, "{by} augments the declarations of {file}"),
             Self::ImportAssigned { name, at } => write!(f, "`{name}` is assigned at {at}"),
             Self::ImportedUnderOtherName { file, name, alias } => {
@@ -122,6 +123,9 @@ impl Display for Refusal {
             ),
             Self::NarrowedByInitialiser { name, file } => {
                 write!(f, "TypeScript narrows `{name}` by its first value only in {file}, where other code uses it")
+            }
+            Self::NarrowedByAlias { name, alias } => {
+                write!(f, "a test of `{alias}` would no longer narrow the type of `{name}`")
             }
             Self::UsedByTemplate(file) => write!(f, "the template of {file} may use the import"),
             Self::ReExport(at) => write!(f, "the re-export at {at} is part of the file's API"),

@@ -115,6 +115,11 @@ fn the_types_still_check_after_a_move() {
     for (options, truck, is_moved) in [
         ("", "export const LIMIT: number | 'none' = 4;\nexport const half = LIMIT / 2;", false),
         ("", "type Limit = number | 'none';\nexport const LIMIT: Limit = 4;\nexport const half = LIMIT / 2;", false),
+        (
+            "",
+            "const raw = ['4'].at(0);\nconst has = raw !== undefined;\nexport const LIMIT = has ? raw : '';\nexport const size = has ? raw.length : 0;",
+            false,
+        ),
         ("", "export const LIMIT: number = 4;\nexport const half = LIMIT / 2;", true),
         ("", "const raw = ['4'].at(0);\nif (!raw) throw new Error();\nexport const LIMIT: string = raw;", true),
         (
@@ -210,4 +215,13 @@ export class Sub extends Base {}
     let plan = |more| Project::new(&format!("{ESM}{listing}{more}")).run("plan --strategy instanceof-brand");
     plan("").prints("(safe)");
     plan(mixin).prints("may copy the brand");
+}
+
+#[test]
+fn a_resource_stays_in_the_file_that_holds_it() {
+    let truck =
+        |keyword| format!("{keyword} lock = {{ size: 1, [Symbol.dispose]() {{}} }};\nexport const LIMIT = lock.size;");
+    let moves =
+        |keyword| patch(&format!("{ESM}{}", cycle("src", "js", &truck(keyword)))).contains("-export const LIMIT");
+    assert!(moves("const") && !moves("using"));
 }

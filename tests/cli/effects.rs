@@ -15,7 +15,7 @@ fn losing(extra: &str) -> String {
 /// Importing directly makes `second.js` run before `first.js`.
 fn swapping(first: &str, second: &str) -> String {
     format!(
-        "{ESM}-- main.js\nimport './user.js';\n-- shared.js\nexport const table = {{ a: 1 }}, list = [], word = /a/g;\n\
+        "{ESM}-- main.js\nimport './user.js';\n-- shared.js\nexport const table = {{ a: 1 }}, list = [], word = /a/g;\nexport const rows = [1, 2].values(), bytes = new ArrayBuffer(2);\n\
          -- index.js\nexport * from './first.js';\nexport * from './second.js';\nexport * from './user.js';\n\
          -- user.js\nimport {{ second, first }} from './index.js';\nexport const both = () => first + second;\n\
          -- first.js\n{first}\nexport const first = 1;\n-- second.js\n{second}\nexport const second = 2;\n"
@@ -83,7 +83,7 @@ fn a_packages_state_counts_while_the_program_can_reach_it() {
 
 #[test]
 fn only_statements_that_conflict_keep_their_order() {
-    let shared = |code: &str| format!("import {{ table, list, word }} from './shared.js';\n{code}");
+    let shared = |code: &str| format!("import {{ table, list, word, rows, bytes }} from './shared.js';\n{code}");
     let model = |name: &str| format!("import {{ model }} from 'mongoose';\nconst it = model('{name}', {{}});");
     let acme = |name: &str| format!("import {{ make }} from '{name}';\nconst it = make();");
     for (first, second, risk) in [
@@ -102,6 +102,12 @@ fn only_statements_that_conflict_keep_their_order() {
             &shared("const n = new Proxy({}, { get: () => list.push(1) }).n;"),
             &shared("const n = list.length;"),
             "shared.js:1",
+        ),
+        (&shared("const [head] = rows;"), &shared("const rest = Array.from(rows);"), "shared.js:2"),
+        (
+            &shared("new DataView(bytes).setUint8(0, 1);"),
+            &shared("const byte = new Uint8Array(bytes)[0];"),
+            "shared.js:2",
         ),
         ("globalThis.X = 1;", "const has = 'X' in globalThis;", "the global `X`"),
         (&model("A"), &model("A").replace("'A'", "process.argv[2]"), "the state of `mongoose`"),

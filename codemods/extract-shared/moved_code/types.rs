@@ -7,8 +7,8 @@ use crate::{
     project::FileId,
     reasons::Refusal,
     syntax::{
-        DeclarationKind, Span,
-        anatomy::{Declarator, Role, Shape, Statement},
+        DeclarationKind, Name, Span,
+        anatomy::{Declarator, Reference, Role, Shape, Statement},
     },
 };
 
@@ -31,6 +31,9 @@ impl MovedCode<'_> {
                 }
                 if declarator.is_some_and(|it| self.is_narrowed(file, &declared.name, it)) {
                     return Err(Refusal::NarrowedByInitialiser { name: name(), file: self.context.file(file) });
+                }
+                if let Some((name, alias)) = declarator.and_then(|_| aliased_condition(module, &declared.name)) {
+                    return Err(Refusal::NarrowedByAlias { name, alias });
                 }
             }
         }
@@ -106,6 +109,30 @@ impl MovedCode<'_> {
         });
         names_internal || (statement.declares.iter().all(|it| is_value(it.kind)) && !is_named_in_types)
     }
+}
+
+/// A variable, and a constant that holds a test of it, of which `name` is one. A statement that uses both may rely on that test.
+fn aliased_condition(module: &Module, name: &str) -> Option<(Name, Name)> {
+    let anatomy = module.anatomy();
+    let users = |name| anatomy.references_to(name).map(|it| anatomy.statement_at(it.span.start));
+    let own = anatomy.declarations_of(name).map(|(index, _)| index);
+    own.chain(users(name)).find_map(|index| {
+        let (alias, statement) = (&anatomy.statements[index].declares.first()?.name, &anatomy.statements[index]);
+        let value = anatomy.declarator_of(alias).filter(|it| it.annotation.is_none())?.value?;
+        let code = value.source_text(module.text());
+        let is_test = code.starts_with('!')
+            || ["==", "!=", " instanceof ", " in ", "isArray("].iter().any(|it| code.contains(it));
+        let is_tested = |it: &&Reference| {
+            it.function.is_none()
+                && (it.name == name || alias == name)
+                && anatomy.declarator_of(&it.name).is_some()
+                && users(alias)
+                    .any(|user| anatomy.references_to(&it.name).any(|it| anatomy.statement_at(it.span.start) == user))
+        };
+        let is_condition = is_test && !code.contains(" ? ") && !code.starts_with(['{', '[']);
+        let tested = anatomy.references_in(statement.span).iter().filter(|_| is_condition).find(is_tested)?;
+        Some((tested.name.clone(), alias.clone()))
+    })
 }
 
 /// `stripInternal` drops such a declaration from the published types.

@@ -54,14 +54,14 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn write_part(&mut self, value: Value<'m>, key: Option<&str>) {
         self.access_part(value, key, AccessKind::Write);
-        self.access_held(value, AccessKind::Write);
+        self.access_held(value, key, AccessKind::Write);
     }
 
     /// What a package's function returns may be, or may hold, the very data that it was given.
-    pub(super) fn access_held(&mut self, value: Value<'m>, kind: AccessKind) {
+    pub(super) fn access_held(&mut self, value: Value<'m>, key: Option<&str>, kind: AccessKind) {
         if self.records_accesses() && matches!(self.source_of(value), Source::Package(_)) {
             let held = self.contents(value);
-            self.reach_later(Reach::AccessData(kind), &held);
+            self.reach_later(Reach::AccessData(kind, key.map(Into::into)), &held);
         }
     }
 

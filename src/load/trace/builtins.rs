@@ -183,6 +183,7 @@ impl<'m> Tracer<'m> {
                     "slice" | "concat" | "flat" | "toSorted" | "toReversed" | "toSpliced" if is_array => {
                         self.new_array_from(Vec::new(), [&[receiver], call.arguments].concat())
                     }
+                    "keys" | "values" | "entries" | "matchAll" => self.new_iterator(Vec::new(), receiver),
                     _ if is_inspector(method) => Value::UNKNOWN,
                     _ => self.element_of(receiver),
                 }

@@ -59,7 +59,7 @@ impl<'m> Tracer<'m> {
                     _ => self.new_array(vec![key, value], false),
                 };
                 let items = pairs.into_iter().map(item).collect();
-                Some(self.new_array_from(items, vec![this]))
+                Some(self.new_iterator(items, this))
             }
             _ => None,
         }

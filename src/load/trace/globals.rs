@@ -278,7 +278,20 @@ impl<'m> Tracer<'m> {
             self.mode.in_async = outer;
         }
         call.arguments.iter().for_each(|&argument| self.use_up(argument));
-        if name == "Function" { Value::UNKNOWN } else { self.new_instance_of(root) }
+        if name == "Function" {
+            return Value::UNKNOWN;
+        }
+        let instance = self.new_instance_of(root);
+        // A view is one cell with its buffer.
+        if let (Kind::Object(view), true) = (instance.kind, name == "DataView" || name.ends_with("Array")) {
+            let buffer = self.force(call.argument(0), None);
+            self.heap.objects[view].home = match self.source_of(buffer) {
+                Source::Object(home) => home,
+                Source::Package(id) => self.package_values[id].home.unwrap_or(self.statement),
+                _ => self.statement,
+            };
+        }
+        instance
     }
 
     /// `globals.toml` says what its methods do.

@@ -48,6 +48,8 @@ pub struct Object<'m> {
     pub stars: Vec<(Value<'m>, Milestone)>,
     /// For a generator, the body that runs when it is stepped, with its parameters bound.
     pub generator: Option<(&'m Function, Frame<'m>)>,
+    /// Going through it uses it up.
+    pub is_iterator: bool,
     /// It may hold things that were not seen.
     pub is_open: bool,
     /// The top-level statement that made it.
@@ -109,6 +111,7 @@ impl<'m> Tracer<'m> {
             properties: FxHashMap::default(),
             setters: Vec::new(),
             generator: None,
+            is_iterator: false,
             borrowed: Vec::new(),
             collection: None,
             parent: None,
@@ -143,6 +146,14 @@ impl<'m> Tracer<'m> {
             self.heap.objects[object].borrowed = sources;
         }
         array
+    }
+
+    pub(super) fn new_iterator(&mut self, items: Vec<Value<'m>>, source: Value<'m>) -> Value<'m> {
+        let iterator = self.new_array_from(items, vec![source]);
+        if let Kind::Object(object) = iterator.kind {
+            self.heap.objects[object].is_iterator = true;
+        }
+        iterator
     }
 
     /// An object with whatever `source` holds, under unknown keys.

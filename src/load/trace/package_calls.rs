@@ -51,7 +51,7 @@ impl<'m> Tracer<'m> {
         let whole = Value::from(Kind::Unknown(Source::Package(id)));
         self.read_part(whole, Some(key));
         if self.package_values[id].home.is_some_and(|home| home != self.statement) {
-            self.access_held(whole, AccessKind::Read);
+            self.access_held(whole, None, AccessKind::Read);
         }
         if self.records_accesses() && self.package_values[id].is_lazy {
             let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));

@@ -23,6 +23,9 @@ impl<'m> Tracer<'m> {
     pub(super) fn items_of(&mut self, value: Value<'m>, usage: Option<&Usage>) -> (Vec<Value<'m>>, Option<Value<'m>>) {
         let value = self.force(value, usage);
         self.read_part(value, None);
+        if matches!(value.kind, Kind::Object(object) if self.heap.objects[object].is_iterator) {
+            self.write_part(value, None);
+        }
         if usage.is_some() {
             self.run_iterator(value);
         }

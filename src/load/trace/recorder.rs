@@ -25,7 +25,7 @@ pub struct Recorder {
     /// Those of the running statement since it last let other code run, by position.
     accesses: FxHashSet<u64>,
     /// How many times the accesses have been forgotten.
-    stretch: usize,
+    pub stretch: usize,
     pub possible_loads: Vec<Load>,
     pub consulted: FxHashSet<FileId>,
     pub reads: Vec<UnprovenRead>,

@@ -3,9 +3,9 @@
 //! Only a proof needs that, and it must not colour a verdict. So it is worked out after the module's own code has
 //! run, and its steps are then put where the calls were made.
 
-use std::{collections::VecDeque, sync::Arc};
+use std::{collections::VecDeque, hash::BuildHasher, sync::Arc};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{
     Tracer,
@@ -38,12 +38,17 @@ pub struct Speculation<'m> {
     /// The functions that have been run for the current statement, and the values that were searched for some.
     called: FxHashSet<usize>,
     searched: FxHashSet<(bool, usize)>,
+    /// The stretch of the running job, within which the order of accesses does not matter.
+    stretch: usize,
+    /// A hash of each deep access that the current statement has made.
+    accessed: FxHashSet<u64>,
 }
 
 struct Job<'m> {
     reach: Reach<'m>,
     values: Vec<Value<'m>>,
     position: usize,
+    stretch: usize,
     statement: Place,
     doubt: Option<Arc<Doubt>>,
 }
@@ -53,7 +58,7 @@ pub enum Reach<'m> {
     /// Accesses the values and all that they hold.
     Access(AccessKind, Option<Name>),
     /// The same, but only for plain objects and arrays.
-    AccessData(AccessKind),
+    AccessData(AccessKind, Option<Name>),
     /// Changes the values themselves.
     Change(AccessKind, Option<Name>),
     /// Checks the values, and throws if they are wrong.
@@ -75,7 +80,16 @@ impl<'m> Tracer<'m> {
             values.iter().copied().filter(|it| !it.kind.is_primitive() && it.kind != Kind::UNKNOWN).collect();
         if !values.is_empty() || matches!(reach, Reach::Guard) {
             let position = self.speculation.position.unwrap_or(self.recorder.len());
-            let job = Job { reach, values, position, statement: self.statement, doubt: self.speculation.doubt.clone() };
+            let stretch =
+                if self.speculation.position.is_some() { self.speculation.stretch } else { self.recorder.stretch };
+            let job = Job {
+                reach,
+                values,
+                position,
+                stretch,
+                statement: self.statement,
+                doubt: self.speculation.doubt.clone(),
+            };
             // A statement's jobs stay together, since they share a budget.
             match self.speculation.position {
                 Some(_) => self.speculation.jobs.push_front(job),
@@ -99,24 +113,22 @@ impl<'m> Tracer<'m> {
                 calls_left = calls_left.saturating_sub(self.calls_left);
                 self.speculation.searched.clear();
                 self.speculation.called.clear();
+                self.speculation.accessed.clear();
             }
             (self.statement, self.stack) = (job.statement, CallStack::default());
             self.mode = Mode { conditions: 1, is_speculative: true, ..Mode::default() };
             (self.speculation.position, self.speculation.doubt) = (Some(job.position), job.doubt);
+            self.speculation.stretch = job.stretch;
             self.recorder.insert_before(job.position);
             match job.reach {
-                Reach::Access(kind, key) => self.access_deeply(job.values, kind, key.as_deref()),
-                Reach::AccessData(kind) => {
-                    let mut data: Vec<_> = job.values.into_iter().map(|value| self.force(value, None)).collect();
-                    data.retain(|&value| self.is_data(value));
-                    self.access_deeply(data, kind, None);
-                }
+                Reach::Access(kind, key) => self.access_deeply(job.values, kind, key.as_deref(), false),
+                Reach::AccessData(kind, key) => self.access_deeply(job.values, kind, key.as_deref(), true),
                 Reach::Change(kind, key) => job.values.into_iter().for_each(|value| {
                     let value = self.force(value, None);
                     self.access_part(value, key.as_deref(), kind);
                 }),
                 Reach::Guard => {
-                    self.access_deeply(job.values, AccessKind::Read, None);
+                    self.access_deeply(job.values, AccessKind::Read, None, false);
                     self.has_read_input.then(|| self.guard());
                 }
                 Reach::Getters(frame, span) => self.visit_deeply(job.values, |tracer, value| {
@@ -131,12 +143,22 @@ impl<'m> Tracer<'m> {
         }
     }
 
-    fn access_deeply(&mut self, values: Vec<Value<'m>>, kind: AccessKind, key: Option<&str>) {
+    fn access_deeply(&mut self, values: Vec<Value<'m>>, kind: AccessKind, key: Option<&str>, only_data: bool) {
         self.speculation.is_walking = true;
+        let manner = (self.speculation.stretch, self.speculation.doubt.is_some(), kind, key, only_data);
         self.visit_deeply(values, |tracer, value| {
-            tracer.access_part(value, key, kind);
+            if value
+                .identity()
+                .is_some_and(|it| !tracer.speculation.accessed.insert(FxBuildHasher.hash_one((it, manner))))
+            {
+                return Vec::new();
+            }
+            let is_data = tracer.is_data(value);
+            if is_data || !only_data {
+                tracer.access_part(value, key, kind);
+            }
             // What a function or a package's value holds is its own affair.
-            if tracer.is_data(value) { tracer.contents(value) } else { Vec::new() }
+            if is_data { tracer.contents(value) } else { Vec::new() }
         });
         self.speculation.is_walking = false;
     }

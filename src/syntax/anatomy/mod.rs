@@ -85,6 +85,8 @@ pub struct Declarator {
     pub is_plain: bool,
     /// TypeScript may give it the type of this one value, as it does for `'a'` or `Symbol()`.
     pub may_be_unit: bool,
+    /// It is declared with `using`.
+    pub is_disposed: bool,
 }
 
 #[derive(Debug, Default)]

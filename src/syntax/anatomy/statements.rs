@@ -86,14 +86,14 @@ fn declaration_shape(declaration: &Declaration<'_>) -> Shape {
         Declaration::ClassDeclaration(class) => class_shape(class),
         Declaration::TSGlobalDeclaration(_) | Declaration::TSExternalModuleDeclaration(_) => Shape::Ambient,
         Declaration::TSImportEqualsDeclaration(it) if it.module_reference.is_external() => Shape::Link,
-        Declaration::VariableDeclaration(variables) => {
-            Shape::Variables(variables.declarations.iter().map(declarator).collect())
-        }
+        Declaration::VariableDeclaration(variables) => Shape::Variables(
+            variables.declarations.iter().map(|it| declarator(it, variables.kind.is_using())).collect(),
+        ),
         _ => Shape::Declaration,
     }
 }
 
-fn declarator(it: &ast::VariableDeclarator<'_>) -> Declarator {
+fn declarator(it: &ast::VariableDeclarator<'_>, is_disposed: bool) -> Declarator {
     let is_plain = |value: &Expression<'_>| match value.get_inner_expression() {
         Expression::TemplateLiteral(_) | Expression::BinaryExpression(_) | Expression::UnaryExpression(_) => true,
         other => other.is_literal() || other.is_function(),
@@ -108,6 +108,7 @@ fn declarator(it: &ast::VariableDeclarator<'_>) -> Declarator {
     };
     Declarator {
         may_be_unit: it.type_annotation.is_none() && it.init.as_ref().is_some_and(may_be_unit),
+        is_disposed,
         span: it.span,
         annotation: it.type_annotation.as_ref().map(|it| it.span),
         value: it.init.as_ref().map(GetSpan::span),
