@@ -114,7 +114,7 @@ fn write_summary(job: &Job, solutions: &[Solution], is_committed: bool, out: &mu
     }
     writeln!(out, "\n{}", wrap(&outcome, 0, 0))?;
     if !after.is_empty() {
-        writeln!(out, "Left: {}; `unsnarl plan` says what holds them.", words::tally(after.iter()))?;
+        writeln!(out, "Left: {}; `unsnarl plan` says why.", words::tally(after.iter()))?;
     }
     Ok(after.len())
 }

@@ -8,7 +8,7 @@ use super::state::State;
 use crate::project::FileId;
 
 /// The project's tangles share this much by their sizes.
-const SHARED: u64 = 90_000_000;
+const SHARED: u64 = 110_000_000;
 /// Each also gets this much, and more for each byte of the files around it.
 const LEAST: u64 = 10_000_000;
 const PER_BYTE: u64 = 3;

@@ -15,7 +15,7 @@ fn losing(extra: &str) -> String {
 /// Importing directly makes `second.js` run before `first.js`.
 fn swapping(first: &str, second: &str) -> String {
     format!(
-        "{ESM}-- main.js\nimport './user.js';\n-- shared.js\nexport const table = {{ a: 1 }}, list = [], word = /a/g;\nexport const rows = [1, 2].values(), bytes = new ArrayBuffer(2);\n\
+        "{ESM}-- main.js\nimport './user.js';\n-- shared.js\nexport const table = {{ a: 1 }}, list = [], word = /a/g;\nexport const rows = [1, 2].values(), bytes = new ArrayBuffer(2);\nexport class Order {}\n\
          -- index.js\nexport * from './first.js';\nexport * from './second.js';\nexport * from './user.js';\n\
          -- user.js\nimport {{ second, first }} from './index.js';\nexport const both = () => first + second;\n\
          -- first.js\n{first}\nexport const first = 1;\n-- second.js\n{second}\nexport const second = 2;\n"
@@ -83,7 +83,7 @@ fn a_packages_state_counts_while_the_program_can_reach_it() {
 
 #[test]
 fn only_statements_that_conflict_keep_their_order() {
-    let shared = |code: &str| format!("import {{ table, list, word, rows, bytes }} from './shared.js';\n{code}");
+    let shared = |code: &str| format!("import {{ table, list, word, rows, bytes, Order }} from './shared.js';\n{code}");
     let model = |name: &str| format!("import {{ model }} from 'mongoose';\nconst it = model('{name}', {{}});");
     let acme = |name: &str| format!("import {{ make }} from '{name}';\nconst it = make();");
     for (first, second, risk) in [
@@ -109,6 +109,10 @@ fn only_statements_that_conflict_keep_their_order() {
             &shared("const byte = new Uint8Array(bytes)[0];"),
             "shared.js:2",
         ),
+        (&shared("Order.prototype.label = () => 1;"), &shared("const label = new Order().label;"), "shared.js:3"),
+        (&shared("Order.prototype.toString = () => 1;"), &shared("const text = `${new Order()}`;"), "shared.js:3"),
+        (&shared("Object.groupBy([table], () => 'a').a[0].a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
+        (&shared("import mitt from 'mitt';\nmitt(table).on('a', null);"), &shared("const a = table.a;"), "shared.js:1"),
         ("globalThis.X = 1;", "const has = 'X' in globalThis;", "the global `X`"),
         (&model("A"), &model("A").replace("'A'", "process.argv[2]"), "the state of `mongoose`"),
         (&shared("table.b = 2;"), &shared("const a = table.a;"), ""),

@@ -155,7 +155,12 @@ impl<'m> Tracer<'m> {
                 if (root, key) == ("JSON", Some("parse")) {
                     self.parse_input(call.argument(0));
                 }
-                Value::UNKNOWN
+                if !matches!(root, "Object" | "Map" | "Array") || !self.is_for_proof {
+                    return Value::UNKNOWN;
+                }
+                // It may be, or may hold, something that it was given.
+                let given = self.new_array_from(Vec::new(), call.arguments.to_vec());
+                self.element_of(given)
             }
         }
     }

@@ -125,7 +125,10 @@ impl<'m> Tracer<'m> {
             }
             is_open |= self.heap.objects[object].is_open;
             match self.heap.objects[object].parent.map(|parent| self.force(parent, None).kind) {
-                Some(Kind::Object(parent)) => object = parent,
+                Some(Kind::Object(parent)) => {
+                    self.read_part(Kind::Object(parent).into(), Some(key));
+                    object = parent;
+                }
                 Some(Kind::Unknown(Source::Package(parent))) => {
                     let member = self.package_values.step(parent, Segment::Name(key));
                     self.package_values[member].home = Some(self.heap.objects[receiver].home);
@@ -196,7 +199,7 @@ impl<'m> Tracer<'m> {
             Some(&(_, setter)) => Some(Some(setter)),
             None => object.properties.get(key?).map(|_| None),
         };
-        match self.find_inherited(receiver, setter).flatten() {
+        match self.find_inherited(receiver, key, setter).flatten() {
             Some(setter) => {
                 self.force(receiver, Some(&Usage::Assign(key.unwrap_or("…").into())));
                 self.call(frame, setter, receiver, &[value], span, Purpose::Statement);
@@ -207,17 +210,20 @@ impl<'m> Tracer<'m> {
 
     /// What is stored under `key`, here or further up. A getter is not run.
     pub(super) fn stored_property(&mut self, value: Value<'m>, key: &str) -> Option<Value<'m>> {
-        self.find_inherited(value, |it| Some(it.properties.get(key)?.value))
+        self.find_inherited(value, Some(key), |it| Some(it.properties.get(key)?.value))
     }
 
     /// The first thing that `find` sees in the object that `value` is, or in those that it inherits from.
     fn find_inherited<Found>(
         &mut self,
         mut value: Value<'m>,
+        key: Option<&str>,
         find: impl Fn(&Object<'m>) -> Option<Found>,
     ) -> Option<Found> {
         for _ in 0..MAX_PARENTS {
             let Kind::Object(object) = self.force(value, None).kind else { break };
+            // Another module may put it there.
+            self.read_part(Kind::Object(object).into(), key);
             match find(&self.heap.objects[object]) {
                 Some(found) => return Some(found),
                 None => value = self.heap.objects[object].parent?,

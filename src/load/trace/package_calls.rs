@@ -77,11 +77,14 @@ impl<'m> Tracer<'m> {
         self.package_values[result].held = [call.arguments, &[call.this]].concat();
         self.package_values[result].is_lazy = fact.is_none_or(|it| it.lazy);
         // What a call that changes its receiver is handed, a later call may run.
-        if let Source::Package(receiver) = self.source_of(call.this)
-            && self.package_values[receiver].home.is_some()
-            && fact.is_none_or(|it| it.writes.contains(&Target::Receiver))
-        {
-            self.package_values[receiver].held.extend(call.arguments);
+        if fact.is_none_or(|it| it.writes.contains(&Target::Receiver)) {
+            match call.this.kind {
+                Kind::Object(receiver) => self.heap.objects[receiver].borrowed.extend(call.arguments),
+                Kind::Unknown(Source::Package(receiver)) if self.package_values[receiver].home.is_some() => {
+                    self.package_values[receiver].held.extend(call.arguments);
+                }
+                _ => {}
+            }
         }
         let Some(fact) = fact else {
             self.call_doubtfully(callee, self.package_values.doubt(id), call);
@@ -136,6 +139,7 @@ impl<'m> Tracer<'m> {
             }
             let given = [call.arguments, &[call.this]].concat();
             tracer.reach_later(Reach::Access(AccessKind::Write, None), &given);
+            tracer.access_held(call.this, None, AccessKind::Write);
             tracer.reach_later(Reach::Call(call.frame, call.span), &[&given[..], &[callee]].concat());
         });
     }

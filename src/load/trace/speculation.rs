@@ -59,7 +59,7 @@ pub enum Reach<'m> {
     Access(AccessKind, Option<Name>),
     /// The same, but only for plain objects and arrays.
     AccessData(AccessKind, Option<Name>),
-    /// Changes the values themselves.
+    /// Changes the values themselves, and any data that a package's value was built on.
     Change(AccessKind, Option<Name>),
     /// Checks the values, and throws if they are wrong.
     Guard,
@@ -126,6 +126,7 @@ impl<'m> Tracer<'m> {
                 Reach::Change(kind, key) => job.values.into_iter().for_each(|value| {
                     let value = self.force(value, None);
                     self.access_part(value, key.as_deref(), kind);
+                    self.access_held(value, key.as_deref(), kind);
                 }),
                 Reach::Guard => {
                     self.access_deeply(job.values, AccessKind::Read, None, false);
