@@ -344,7 +344,9 @@ impl<'c> MovedCode<'c> {
         for (other, guard) in anatomy.statements[..index].iter().enumerate() {
             let code = guard.span.source_text(module.text());
             let condition = match guard.shape {
-                Shape::Action { .. } if code.starts_with("if") => code.find("throw").or(code.find("exit(")),
+                Shape::Action { .. } if code.starts_with("if") || code.starts_with("switch") => {
+                    code.find("throw").or(code.find("exit("))
+                }
                 Shape::Action { .. } if code.starts_with("assert") || code.starts_with("invariant") => Some(code.len()),
                 _ => None,
             };

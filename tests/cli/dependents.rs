@@ -120,6 +120,11 @@ fn the_types_still_check_after_a_move() {
             "const raw = ['4'].at(0);\nconst has = raw !== undefined;\nexport const LIMIT = has ? raw : '';\nexport const size = has ? raw.length : 0;",
             false,
         ),
+        (
+            "",
+            "namespace N { export let n = 1; export function set() { n = 2; } }\nconst { set } = N;\nset();\nexport const LIMIT = N.n;",
+            false,
+        ),
         ("", "export const LIMIT: number = 4;\nexport const half = LIMIT / 2;", true),
         ("", "const raw = ['4'].at(0);\nif (!raw) throw new Error();\nexport const LIMIT: string = raw;", true),
         (

@@ -113,6 +113,18 @@ fn only_statements_that_conflict_keep_their_order() {
         (&shared("Order.prototype.toString = () => 1;"), &shared("const text = `${new Order()}`;"), "shared.js:3"),
         (&shared("Object.groupBy([table], () => 'a').a[0].a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
         (&shared("import mitt from 'mitt';\nmitt(table).on('a', null);"), &shared("const a = table.a;"), "shared.js:1"),
+        (
+            &shared("[1].forEach(function (it) { this.push(it); }, list);"),
+            &shared("const n = list.length;"),
+            "shared.js:1",
+        ),
+        (
+            &shared("function* all() { yield table; }\nfor (const it of all()) it.a = 2;"),
+            &shared("const a = table.a;"),
+            "shared.js:1",
+        ),
+        (&shared("(function () { arguments[0].a = 2; })(table);"), &shared("const a = table.a;"), "shared.js:1"),
+        (&shared("new Error('', { cause: table }).cause.a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
         ("globalThis.X = 1;", "const has = 'X' in globalThis;", "the global `X`"),
         (&model("A"), &model("A").replace("'A'", "process.argv[2]"), "the state of `mongoose`"),
         (&shared("table.b = 2;"), &shared("const a = table.a;"), ""),

@@ -159,8 +159,14 @@ impl<'m> Tracer<'m> {
 
     /// A closure's variables are shared once the statement that made them has ended.
     fn access_local(&mut self, scope: ScopeId, local: LocalId, kind: AccessKind) {
-        if let Some(home) = self.heap.scopes[scope].home.filter(|&home| self.is_for_proof && home != self.statement) {
-            self.access_made_at(home, Some(&compact_str::format_compact!("local {local}")), kind);
+        let home =
+            self.heap.scopes[scope].home.or_else(|| self.top_levels.block_variables.get(&(scope, local)).copied());
+        if let Some(home) = home.filter(|&home| self.is_for_proof && home != self.statement) {
+            // A namespace's variable may also be one of its members.
+            let is_namespace = |slot: &Slot| slot.kind == SlotKind::Declared(DeclarationKind::Namespace);
+            let is_private = !kind.is_write() || !self.code(home.file).slots.iter().any(is_namespace);
+            let key = is_private.then(|| compact_str::format_compact!("local {local}"));
+            self.access_made_at(home, key.as_deref(), kind);
         }
     }
 
@@ -177,6 +183,9 @@ impl<'m> Tracer<'m> {
             Pattern::Local(local) => {
                 let scope = self.scope_of(frame, *local).filter(|_| binding == Binding::Assign);
                 scope.inspect(|&scope| self.access_local(scope, *local, AccessKind::Write));
+                if scope.is_none() && self.is_for_proof && self.heap.scopes[frame.scope].home.is_none() {
+                    self.top_levels.block_variables.insert((frame.scope, *local), self.statement);
+                }
                 let scope = &mut self.heap.scopes[scope.unwrap_or(frame.scope)];
                 let is_weak = binding == Binding::Assign && self.mode.conditions > scope.conditions;
                 let held = scope.variables.entry(*local).or_insert(value);

@@ -215,8 +215,8 @@ impl<'m> Tracer<'m> {
         self.for_each(&items, rest, |tracer, item| {
             let arguments =
                 if reduces { [total, item, Value::UNKNOWN] } else { [item, Value::UNKNOWN, Value::UNKNOWN] };
-            let result = tracer
-                .invoke(call.argument(0), Invocation { this: Value::UNKNOWN, arguments: &arguments, purpose, ..call });
+            let this = call.arguments.get(1).copied().filter(|_| !reduces).unwrap_or(Value::UNKNOWN);
+            let result = tracer.invoke(call.argument(0), Invocation { this, arguments: &arguments, purpose, ..call });
             total = total.or(result);
             results.push(result);
             Flow::default()

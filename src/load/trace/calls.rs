@@ -111,6 +111,8 @@ impl<'m> Tracer<'m> {
             ..closure
         };
         self.stack.calls.push((invocation.frame.place(invocation.span), closure.place(function.span)));
+        let outer_arguments = self.stack.arguments.len();
+        self.stack.arguments.extend(invocation.arguments);
         let (outer_returned, outer_async) = (self.stack.returned.take(), self.mode.in_async);
         self.mode.in_async |= function.is_async && !is_awaited;
 
@@ -135,6 +137,7 @@ impl<'m> Tracer<'m> {
         self.mode.in_async = outer_async;
         self.stack.is_suspended = false;
         self.stack.calls.pop();
+        self.stack.arguments.truncate(outer_arguments);
         match returned {
             _ if function.is_async && !is_awaited => Value::UNKNOWN,
             Some(value) if flow.stops => value,

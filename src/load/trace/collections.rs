@@ -46,7 +46,8 @@ impl<'m> Tracer<'m> {
                 let rest = self.element_of(this);
                 self.for_each(&values, Some(rest), |tracer, value| {
                     let arguments = &[value, Value::UNKNOWN, this];
-                    tracer.invoke(call.argument(0), Invocation { this: Value::UNKNOWN, arguments, ..call });
+                    let this = call.arguments.get(1).copied().unwrap_or(Value::UNKNOWN);
+                    tracer.invoke(call.argument(0), Invocation { this, arguments, ..call });
                     Flow::default()
                 });
                 Some(Value::UNDEFINED)

@@ -40,6 +40,10 @@ pub struct CallStack<'m> {
     pub calls: Vec<(Place, Place)>,
     /// What the current function has returned so far.
     pub returned: Option<Value<'m>>,
+    /// The arguments of the calls under way, any of which `arguments` may hold.
+    pub arguments: Vec<Value<'m>>,
+    /// What the current generator has yielded, or the current promise has been settled with.
+    pub handed_out: Vec<Value<'m>>,
     /// The current async function has reached an `await`, and goes on only after loading.
     pub is_suspended: bool,
 }

@@ -96,7 +96,8 @@ impl<'m> Tracer<'m> {
             }
             Expr::Await(operand) => self.awaited(frame, operand, purpose),
             Expr::Yield(operand) => {
-                self.evaluate(frame, operand);
+                let value = self.evaluate(frame, operand);
+                self.stack.handed_out.push(value);
                 // The generator may never be stepped again. `step_generator` ends this condition.
                 self.mode.conditions += 1;
                 Value::UNKNOWN

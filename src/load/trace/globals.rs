@@ -21,7 +21,7 @@ use crate::{
 /// Calling these, or their members, only builds a value, unless [`Tracer::call_global`] says otherwise.
 const BUILT_INS: &str = "AggregateError ArrayBuffer BigInt Boolean Buffer DataView Date Error EvalError Function Infinity Intl \
     JSON Map Math NaN Number Object Promise Proxy RangeError ReferenceError Reflect RegExp Set String Symbol SyntaxError \
-    TextDecoder TextEncoder TypeError URIError URL URLSearchParams WeakMap WeakRef WeakSet __dirname __filename arguments \
+    TextDecoder TextEncoder TypeError URIError URL URLSearchParams WeakMap WeakRef WeakSet __dirname __filename \
     decodeURI decodeURIComponent encodeURI encodeURIComponent eval isFinite isNaN parseFloat parseInt require";
 
 fn is_built_in(global: &str) -> bool {
@@ -36,6 +36,7 @@ impl<'m> Tracer<'m> {
         match name {
             "module" if is_commonjs => Kind::Module(frame.file).into(),
             "exports" if is_commonjs => Kind::Exports(frame.file).into(),
+            "arguments" => self.new_array_from(Vec::new(), self.stack.arguments.clone()),
             _ => self.global(name),
         }
     }
@@ -116,6 +117,10 @@ impl<'m> Tracer<'m> {
                     self.reach_later(Reach::Getters(call.frame, call.span), &[call.argument(0)]);
                 }
                 Value::UNKNOWN
+            }
+            ("Promise", Some("settle")) => {
+                self.stack.handed_out.push(call.argument(0));
+                Value::UNDEFINED
             }
             ("Promise", Some("all" | "allSettled" | "resolve")) => call.argument(0),
             ("Array", Some("from")) | ("Object", Some("fromEntries")) => {
@@ -275,18 +280,24 @@ impl<'m> Tracer<'m> {
             }
             _ => {}
         }
+        let mut kept = call.arguments.to_vec();
         if name == "Promise" {
+            let earlier = std::mem::take(&mut self.stack.handed_out);
             // An exception in the executor rejects the promise.
             let outer = std::mem::replace(&mut self.mode.in_async, true);
             let settle = Kind::Global { root: "Promise", key: Some("settle") }.into();
             self.invoke(call.argument(0), Invocation { arguments: &[settle, settle], purpose: Purpose::Value, ..call });
             self.mode.in_async = outer;
+            kept = std::mem::replace(&mut self.stack.handed_out, earlier);
         }
         call.arguments.iter().for_each(|&argument| self.use_up(argument));
         if name == "Function" {
             return Value::UNKNOWN;
         }
         let instance = self.new_instance_of(root);
+        if let Kind::Object(object) = instance.kind {
+            (self.heap.objects[object].borrowed, self.heap.objects[object].is_promise) = (kept, name == "Promise");
+        }
         // A view is one cell with its buffer.
         if let (Kind::Object(view), true) = (instance.kind, name == "DataView" || name.ends_with("Array")) {
             let buffer = self.force(call.argument(0), None);

@@ -27,6 +27,8 @@ pub struct TopLevels<'m> {
     /// Each module's current `module.exports`.
     pub exports: FxHashMap<FileId, Value<'m>>,
     pub top_scopes: FxHashMap<FileId, ScopeId>,
+    /// The statement that declares each variable of a top-level block or namespace.
+    pub block_variables: FxHashMap<(ScopeId, LocalId), Place>,
     pub silently_run: FxHashSet<(FileId, usize)>,
     /// Variables that a function without parameters tests and then fills.
     pub set_up_once: FxHashSet<(FileId, SlotId)>,
@@ -50,6 +52,7 @@ pub struct Object<'m> {
     pub generator: Option<(&'m Function, Frame<'m>)>,
     /// Going through it uses it up.
     pub is_iterator: bool,
+    pub is_promise: bool,
     /// It may hold things that were not seen.
     pub is_open: bool,
     /// The top-level statement that made it.
@@ -112,6 +115,7 @@ impl<'m> Tracer<'m> {
             setters: Vec::new(),
             generator: None,
             is_iterator: false,
+            is_promise: false,
             borrowed: Vec::new(),
             collection: None,
             parent: None,

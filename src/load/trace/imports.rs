@@ -246,6 +246,13 @@ impl<'m> Tracer<'m> {
         Kind::Import { target, site: self.site(frame.file, request), is_bare: true }.into()
     }
 
+    /// What awaiting `value` gives.
+    fn settled_with(&mut self, value: Value<'m>) -> Value<'m> {
+        let promise = self.force(value, None);
+        let is_promise = matches!(promise.kind, Kind::Object(it) if self.heap.objects[it].is_promise);
+        if is_promise { self.element_of(promise) } else { value }
+    }
+
     /// The module waits for `value`, and so for any `import()` in it.
     pub(super) fn wait_for(&mut self, value: Value<'m>) -> Value<'m> {
         let waited = match value.kind {
@@ -263,7 +270,7 @@ impl<'m> Tracer<'m> {
                 self.load(target, How::AwaitedImport, site);
                 if is_bare { self.exports_of(target).into() } else { Value::UNKNOWN }
             }
-            _ => value,
+            _ => self.settled_with(value),
         };
         let results: Vec<_> = imports.into_iter().map(resolve).collect();
         self.step(Step::Join);

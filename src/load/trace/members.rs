@@ -132,6 +132,7 @@ impl<'m> Tracer<'m> {
                 Some(Kind::Unknown(Source::Package(parent))) => {
                     let member = self.package_values.step(parent, Segment::Name(key));
                     self.package_values[member].home = Some(self.heap.objects[receiver].home);
+                    self.package_values[member].held.clone_from(&self.heap.objects[receiver].borrowed);
                     return Kind::Unknown(Source::Package(member)).into();
                 }
                 parent => {

@@ -69,7 +69,9 @@ impl<'m> Tracer<'m> {
         if self.stack.depth_in(frame.place(function.span)) == 0 && self.spend() {
             let outer = (self.mode, self.stack.returned.take());
             self.stack.calls.push((self.statement, frame.place(function.span)));
+            let earlier = std::mem::take(&mut self.stack.handed_out);
             self.execute(frame, &function.body);
+            self.heap.objects[object].borrowed = std::mem::replace(&mut self.stack.handed_out, earlier);
             self.stack.calls.pop();
             (self.mode, self.stack.returned) = outer;
         }

@@ -57,7 +57,7 @@ struct Job<'m> {
 pub enum Reach<'m> {
     /// Accesses the values and all that they hold.
     Access(AccessKind, Option<Name>),
-    /// The same, but only for plain objects and arrays.
+    /// The same, but only for plain objects, arrays, and what packages' functions have made.
     AccessData(AccessKind, Option<Name>),
     /// Changes the values themselves, and any data that a package's value was built on.
     Change(AccessKind, Option<Name>),
@@ -155,11 +155,13 @@ impl<'m> Tracer<'m> {
                 return Vec::new();
             }
             let is_data = tracer.is_data(value);
-            if is_data || !only_data {
+            let is_made =
+                matches!(value.kind, Kind::Unknown(Source::Package(id)) if tracer.package_values[id].home.is_some());
+            if is_data || is_made || !only_data {
                 tracer.access_part(value, key, kind);
             }
-            // What a function or a package's value holds is its own affair.
-            if is_data { tracer.contents(value) } else { Vec::new() }
+            // What a function holds is its own affair.
+            if is_data || (is_made && only_data) { tracer.contents(value) } else { Vec::new() }
         });
         self.speculation.is_walking = false;
     }

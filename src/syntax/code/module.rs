@@ -276,6 +276,7 @@ fn defined_by(statement: &Statement, slots: &mut Vec<SlotId>) {
         Statement::Declare(pattern, _) => assigned_by(pattern, slots),
         Statement::Block(statements) => statements.iter().for_each(|it| defined_by(it, slots)),
         Statement::If { then, otherwise, .. } => [then, otherwise].into_iter().for_each(|it| defined_by(it, slots)),
+        Statement::ForEach { body, .. } => defined_by(body, slots),
         Statement::Expression(expression) => added_to_by(expression, slots),
         _ => {}
     }
