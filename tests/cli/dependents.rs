@@ -123,7 +123,7 @@ fn the_types_still_check_after_a_move() {
         (
             "",
             "namespace N { export let n = 1; export function set() { n = 2; } }\nconst { set } = N;\nset();\nexport const LIMIT = N.n;",
-            false,
+            true,
         ),
         ("", "export const LIMIT: number = 4;\nexport const half = LIMIT / 2;", true),
         ("", "const raw = ['4'].at(0);\nif (!raw) throw new Error();\nexport const LIMIT: string = raw;", true),

@@ -15,7 +15,7 @@ fn losing(extra: &str) -> String {
 /// Importing directly makes `second.js` run before `first.js`.
 fn swapping(first: &str, second: &str) -> String {
     format!(
-        "{ESM}-- main.js\nimport './user.js';\n-- shared.js\nexport const table = {{ a: 1 }}, list = [], word = /a/g;\nexport const rows = [1, 2].values(), bytes = new ArrayBuffer(2);\nexport class Order {}\n\
+        "{ESM}-- main.js\nimport './user.js';\n-- shared.js\nexport const table = {{ a: 1 }}, list = [], word = /a/g;\nexport const rows = [1, 2].values(), bytes = new ArrayBuffer(2);\nexport class Order {{}}\n\
          -- index.js\nexport * from './first.js';\nexport * from './second.js';\nexport * from './user.js';\n\
          -- user.js\nimport {{ second, first }} from './index.js';\nexport const both = () => first + second;\n\
          -- first.js\n{first}\nexport const first = 1;\n-- second.js\n{second}\nexport const second = 2;\n"
