@@ -230,3 +230,12 @@ fn a_resource_stays_in_the_file_that_holds_it() {
         |keyword| patch(&format!("{ESM}{}", cycle("src", "js", &truck(keyword)))).contains("-export const LIMIT");
     assert!(moves("const") && !moves("using"));
 }
+
+#[test]
+fn names_that_may_narrow_each_other_stay_with_their_user() {
+    let moves = |user: &str| {
+        let truck = format!("export const {{ ok, LIMIT }} = {{ ok: true, LIMIT: 1 }};\nexport const size = {user};");
+        patch(&(typescript("module", "") + &cycle("src", "ts", &truck))).contains("-export const { ok")
+    };
+    assert!(moves("LIMIT") && !moves("ok ? LIMIT : 0"));
+}

@@ -125,6 +125,12 @@ fn only_statements_that_conflict_keep_their_order() {
         ),
         (&shared("(function () { arguments[0].a = 2; })(table);"), &shared("const a = table.a;"), "shared.js:1"),
         (&shared("new Error('', { cause: table }).cause.a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
+        (
+            &shared("try { throw { table }; } catch (it) { it.table.a = 2; }"),
+            &shared("const a = table.a;"),
+            "shared.js:1",
+        ),
+        (&shared("[[table]].flatMap((it) => it)[0].a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
         ("globalThis.X = 1;", "const has = 'X' in globalThis;", "the global `X`"),
         (&model("A"), &model("A").replace("'A'", "process.argv[2]"), "the state of `mongoose`"),
         (&shared("table.b = 2;"), &shared("const a = table.a;"), ""),

@@ -1,5 +1,7 @@
 //! What TypeScript makes of a declaration once it is in another file, and exported from there.
 
+use rustc_hash::FxHashMap;
+
 use super::{MovedCode, export_of};
 use crate::{
     edit::comments,
@@ -19,6 +21,9 @@ impl MovedCode<'_> {
     pub(super) fn check_types(&self, file: FileId) -> Result<(), Refusal> {
         let module = self.module(file);
         for statement in self.statements(file).filter(|_| module.is_typescript()) {
+            if let Some((alias, name)) = self.destructured_together(file, statement) {
+                return Err(Refusal::NarrowedByAlias { name, alias });
+            }
             for declared in statement.declares.iter().filter(|it| self.is_used_outside(file, &it.name)) {
                 let name = || declared.name.clone();
                 let declarator = module.anatomy().declarator_of(&declared.name);
@@ -38,6 +43,17 @@ impl MovedCode<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Two names from one pattern that a remaining statement uses. If they come from a union, each narrows the other.
+    fn destructured_together(&self, file: FileId, statement: &Statement) -> Option<(Name, Name)> {
+        let anatomy = self.module(file).anatomy();
+        let is_pattern = matches!(&statement.shape, Shape::Variables(list) if list.len() < statement.declares.len());
+        let mut users = FxHashMap::default();
+        let uses = statement.declares.iter().filter(|_| is_pattern).flat_map(|it| self.remaining_uses(file, &it.name));
+        uses.map(|it| (*users.entry(anatomy.statement_at(it.span.start)).or_insert(&it.name), &it.name))
+            .find(|(first, second)| first != second)
+            .map(|(first, second)| (first.clone(), second.clone()))
     }
 
     /// A variable of a union type has the type of its first value in its own file, but for hoisted declarations.

@@ -184,6 +184,7 @@ impl<'m> Tracer<'m> {
                         self.new_array_from(Vec::new(), [&[receiver], call.arguments].concat())
                     }
                     "keys" | "values" | "entries" | "matchAll" => self.new_iterator(Vec::new(), receiver),
+                    "slice" | "concat" | "flat" | "toSorted" | "toReversed" | "toSpliced" => self.element_of(receiver),
                     _ if is_inspector(method) => Value::UNKNOWN,
                     _ => self.element_of(receiver),
                 }
@@ -224,9 +225,12 @@ impl<'m> Tracer<'m> {
         match method {
             "map" => {
                 let is_open = rest.is_some() || results.len() < items.len();
-                results.truncate(items.len().min(results.len() - usize::from(is_open && !results.is_empty())));
-                self.new_array(results, is_open)
+                let certain = items.len().min(results.len() - usize::from(is_open && !results.is_empty()));
+                let mut others = results.split_off(certain);
+                others.extend(is_open.then_some(Value::UNKNOWN));
+                self.new_array_from(results, others)
             }
+            "flatMap" => self.new_array_from(Vec::new(), [results, vec![Value::UNKNOWN]].concat()),
             _ if reduces => Value { is_guess: true, ..total },
             "filter" => self.new_array_from(Vec::new(), vec![call.this]),
             "find" | "findLast" => {

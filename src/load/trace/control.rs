@@ -44,6 +44,8 @@ pub struct CallStack<'m> {
     pub arguments: Vec<Value<'m>>,
     /// What the current generator has yielded, or the current promise has been settled with.
     pub handed_out: Vec<Value<'m>>,
+    /// What has been thrown, and may yet be caught.
+    pub thrown: Vec<Value<'m>>,
     /// The current async function has reached an `await`, and goes on only after loading.
     pub is_suspended: bool,
 }

@@ -26,6 +26,11 @@ impl<'m> Tracer<'m> {
         match expression {
             Expr::Opaque => Value::UNKNOWN,
             Expr::StatefulRegExp => self.new_instance_of("RegExp"),
+            Expr::Caught => {
+                let thrown = std::mem::take(&mut self.stack.thrown);
+                let thrown = self.new_array_from(Vec::new(), thrown);
+                self.element_of(thrown)
+            }
             Expr::Undefined => Value::UNDEFINED,
             Expr::Null => Kind::Null.into(),
             Expr::Bool(value) => Kind::Bool(*value).into(),

@@ -81,7 +81,11 @@ impl<'m> Tracer<'m> {
             match call.this.kind {
                 Kind::Object(receiver) => self.heap.objects[receiver].borrowed.extend(call.arguments),
                 Kind::Unknown(Source::Package(receiver)) if self.package_values[receiver].home.is_some() => {
-                    self.package_values[receiver].held.extend(call.arguments);
+                    // A part shares its state with the whole.
+                    let shares =
+                        |id: &PackageValueId| self.package_values[*id].home == self.package_values[receiver].home;
+                    let whole = self.package_values.ancestors(receiver).take_while(shares).last().unwrap_or(receiver);
+                    self.package_values[whole].held.extend(call.arguments);
                 }
                 _ => {}
             }

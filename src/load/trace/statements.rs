@@ -55,7 +55,8 @@ impl<'m> Tracer<'m> {
             }
             // What follows a guard that throws is still certain, since the load fails otherwise.
             Statement::Throw(value) => {
-                self.evaluate(frame, value);
+                let value = self.evaluate(frame, value);
+                self.stack.thrown.extend(self.mode.in_try.then_some(value));
                 self.guard();
                 return Flow { stops: true, ..Flow::default() };
             }

@@ -103,6 +103,8 @@ pub enum Expr {
     Opaque,
     /// A literal with the `g` or `y` flag, which remembers where it matched last.
     StatefulRegExp,
+    /// What a `catch` is given.
+    Caught,
     Undefined,
     Null,
     Bool(bool),

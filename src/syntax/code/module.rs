@@ -315,6 +315,7 @@ fn root_of(expression: &Expr, slots: &mut Vec<SlotId>) {
     match expression {
         Expr::Slot(slot, _) => slots.push(*slot),
         Expr::Member(member) => root_of(&member.object, slots),
+        Expr::Call(call) if matches!(call.callee, Expr::Member(_)) => root_of(&call.callee, slots),
         Expr::Logical(_, operands) => root_of(&operands[0], slots),
         Expr::Assign(pattern, _) => assigned_by(pattern, slots),
         _ => {}

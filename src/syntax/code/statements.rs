@@ -57,7 +57,7 @@ impl Lowering<'_> {
             },
             Ast::TryStatement(it) => Statement::Try {
                 body: Box::new(self.block(&it.block.body)),
-                handler: it.handler.as_ref().map(|it| Box::new(self.block(&it.body.body))),
+                handler: it.handler.as_ref().map(|it| Box::new(self.handler(it))),
                 finally: Box::new(it.finalizer.as_ref().map_or(Statement::EMPTY, |it| self.block(&it.body))),
             },
             Ast::LabeledStatement(it) => Statement::Labelled(self.boxed(&it.body)),
@@ -81,6 +81,11 @@ impl Lowering<'_> {
         };
         let ordered = statements.iter().filter(is_function).chain(statements.iter().filter(|it| !is_function(it)));
         Statement::Block(ordered.map(|it| self.statement(it)).collect())
+    }
+
+    fn handler(&mut self, it: &ast::CatchClause<'_>) -> Statement {
+        let caught = it.param.as_ref().map_or(Pattern::Ignore, |it| self.pattern(&it.pattern));
+        Statement::Block(vec![Statement::Declare(caught, Expr::Caught), self.block(&it.body.body)])
     }
 
     fn for_loop(&mut self, it: &ast::ForStatement<'_>) -> Statement {
