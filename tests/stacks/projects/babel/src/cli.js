@@ -1,0 +1,3 @@
+import { quote } from 'tariff/fares';
+
+console.log(quote());

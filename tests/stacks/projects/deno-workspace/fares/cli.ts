@@ -1,0 +1,3 @@
+import { quote } from './fares.ts';
+
+console.log(quote());

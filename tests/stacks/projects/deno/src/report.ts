@@ -1,0 +1,3 @@
+import { HALF_FARE } from 'tariff/discounts.ts';
+
+console.log(HALF_FARE);

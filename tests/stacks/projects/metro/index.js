@@ -1,0 +1,3 @@
+import { quote } from './src/fares';
+
+console.log(quote());

@@ -1,0 +1,3 @@
+const { quote } = require('@tariff/fares');
+
+console.log(quote());

@@ -1,0 +1,3 @@
+const { FARES } = require('@tariff/fares');
+
+exports.HALF_FARE = FARES.day / 2;

@@ -1,0 +1,7 @@
+import { HALF_FARE } from './discounts.js';
+
+export const FARES = { day: 18 };
+
+export function quote() {
+  return `half fare ${HALF_FARE}`;
+}

@@ -1,0 +1,3 @@
+import { quote } from './fares.js';
+
+console.log(quote());

@@ -1,0 +1,1 @@
+export { HALF_FARE } from 'offers';

@@ -1,0 +1,3 @@
+<template>
+  <p>Ferry</p>
+</template>

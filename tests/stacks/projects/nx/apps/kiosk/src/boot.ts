@@ -1,0 +1,3 @@
+import { quote } from '@ferry/tariff/fares';
+
+console.log(quote());

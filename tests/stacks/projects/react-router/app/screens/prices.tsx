@@ -1,0 +1,7 @@
+import { quote } from '~/tariff/fares';
+
+export const meta = () => [{ title: quote() }];
+
+export default function Prices() {
+  return <p>Ferry</p>;
+}

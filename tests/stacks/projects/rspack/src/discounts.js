@@ -1,0 +1,1 @@
+export const HALF_FARE = 18;

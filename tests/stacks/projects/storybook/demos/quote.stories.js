@@ -1,0 +1,5 @@
+import { quote } from '@tariff/fares';
+
+export default { title: 'Quote' };
+
+export const Half = { render: () => quote() };

@@ -1,0 +1,1 @@
+export { quote } from './fares.js';

@@ -1,0 +1,3 @@
+export function halve(fare) {
+  return fare / 2;
+}

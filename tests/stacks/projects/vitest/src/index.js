@@ -1,0 +1,2 @@
+export * from './discounts.js';
+export * from './halve.js';

@@ -1,0 +1,5 @@
+<template>
+  <p>{{ price }}</p>
+</template>
+
+<script src="./offer-options.js"></script>
