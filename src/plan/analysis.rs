@@ -215,6 +215,9 @@ impl<'s> TangleAnalysis<'s> {
         let mut differences = effects::differences(baseline, before, after, steps.iter().any(|step| step.defers));
         self.budget.spend(Work::Load(baseline.steps_to_compare(differences.is_empty())));
         differences.extend(loading.possible_hazards(baseline.programs()));
+        if steps.iter().any(|step| step.origin.edge(state.modules()).is_none()) {
+            differences.extend(loading.possible_hazards(loading.cured(&members).iter()));
+        }
         differences.extend(loading.possible_early_loads(&steps));
         let found = loading.satisfied_guard().into_iter().chain(differences.iter().map(|it| it.risk.clone()));
         for risk in found.take(RISKS_NAMED) {

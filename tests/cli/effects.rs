@@ -352,3 +352,14 @@ export const total = () => sum();
     project.run("fix --yes");
     assert_eq!(project.run("fix --dry-run").stdout, "");
 }
+
+#[test]
+fn a_file_is_not_said_to_be_cured_while_it_would_use_a_package_too_early() {
+    let listing = format!(
+        "{ESM}-- main.js\nimport './view.js';\n-- sizes.json\n{{ \"size\": 3 }}\n\
+         -- app.js\nimport './view.js';\nimport sizes from './sizes.json' with {{ type: 'json' }};\n\
+         export const SIZE = sizes.size;\n\
+         -- view.js\nimport {{ SIZE }} from './app.js';\nconsole.log(SIZE);"
+    );
+    assert!(risks(&listing, "setup-function").contains("`sizes`"));
+}

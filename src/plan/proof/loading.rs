@@ -68,6 +68,12 @@ impl Loading<'_> {
         }
     }
 
+    /// Those of `members` that no longer throw when loaded first, each as a program.
+    pub fn cured(&self, members: &[FileId]) -> Vec<Program> {
+        let cured = members.iter().filter(|&&file| self.before.1.crashes(file) && !self.after.1.crashes(file));
+        cured.map(|&file| Program { firsts: vec![file], kind: ProgramKind::Stray }).collect()
+    }
+
     /// Unseen code may call a function at once, so a change may not make its reads early.
     pub fn possible_hazards<'p>(&self, programs: impl Iterator<Item = &'p Program>) -> Vec<Difference> {
         let ((_, old), (state, new)) = (self.before, self.after);
@@ -99,7 +105,9 @@ impl Loading<'_> {
         let mut found = Vec::new();
         for loader in state.snapshot.call_followers().filter(|_| !deferred.is_empty()) {
             let loads = state.snapshot.trace(loader).possible_loads.iter();
-            for load in loads.filter(|it| deferred.contains(&(it.site.file, it.target))) {
+            // A file that does not lead back to the loader meets nothing unfinished.
+            let leads_back = |file: FileId| state.snapshot.loaded_by([file]).binary_search(&loader).is_ok();
+            for load in loads.filter(|it| deferred.contains(&(it.site.file, it.target)) && leads_back(it.target)) {
                 let risk =
                     Risk::PossibleEarlyLoad { by: Site::file(modules, loader), file: Site::file(modules, load.target) };
                 let cause =
