@@ -26,7 +26,7 @@ pub fn keep_for_comments(
     let (style, anatomy) = (module.style(), module.anatomy());
     names.retain(|it| anatomy.references_to(&it.local).next().is_some());
     // TypeScript reads `@import` only from 5.5, so before that each use names the file.
-    if module.toolchain.options.old_typescript {
+    if module.toolchain().options.old_typescript {
         for Wanted { specifier, imported, local, .. } in &names {
             let member = if let Imported::Name(name) = imported { format!(".{name}") } else { String::new() };
             for reference in anatomy.references_to(local).filter(|it| stays(it.span)) {

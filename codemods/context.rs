@@ -76,6 +76,9 @@ impl<'c> Context<'c> {
         for edge in self.snapshot.edges(from).iter().filter(|edge| edge.to == to) {
             let at = Site::line(self.modules, edge.site);
             let index = outline.request_at(edge.site.offset).filter(|_| edge.site.file == from);
+            if index.is_none() && self.modules[from].implicit.iter().any(|it| it.site.start == edge.site.offset) {
+                return Err(Refusal::LoadedImplicitly(at));
+            }
             let (index, request) = index
                 .map(|index| (index, &outline.requests[index]))
                 .ok_or_else(|| Refusal::RequiredThroughCall(at.clone()))?;
@@ -165,15 +168,15 @@ impl<'c> Context<'c> {
 
     /// Why it is risky to add a file at `path`, which is made from `model`.
     pub fn new_file_risks(&self, path: &str, model: FileId) -> Vec<Risk> {
-        let project = &self.modules.project;
-        let tsconfig = project.configs.around(&self.modules[model].path).tsconfig;
+        let tsconfig = self.modules.around(model).tsconfig;
         let misses_it =
             |it: &&Tsconfig| it.flag("composite") && it.includes(&self.modules[model].path) && !it.includes(path);
         let unlisted = tsconfig.filter(misses_it).map(|it| Risk::UnlistedInTsconfig {
             by: Site::path(self.modules, &it.path),
             file: Site::path(self.modules, path),
         });
-        let is_among_tests = path.split('/').any(|folder| folder == "__tests__");
+        let is_among_tests =
+            path.split('/').any(|folder| folder == "__tests__") || self.modules.project.around(path).is_test;
         let as_test = is_among_tests.then(|| Risk::TakenForTest(Site::path(self.modules, path)));
         unlisted.into_iter().chain(as_test).collect()
     }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::{Context, Cut};
 use crate::{
-    edit::{Change, Imports, Marking, Style, Wanted, comments, lines, naming},
+    edit::{Change, Imports, Marking, Specifiers, Style, Wanted, comments, lines, naming},
     graph::{End, Module},
-    project::FileId,
+    project::{Compiler, FileId, paths},
     reasons::{EagerUse, Names, Refusal},
     syntax::{
         Binding, DeclarationKind, Imported, Request, RequestKind, Span,
@@ -21,6 +21,7 @@ pub struct Deferral<'c> {
     pub style: &'c Style,
     pub requests: Vec<(usize, &'c Request)>,
     pub uses: Vec<Use<'c>>,
+    specifier: String,
 }
 
 #[derive(Clone, Copy)]
@@ -66,7 +67,7 @@ impl<'c> Deferral<'c> {
                         })
                     };
                     match reference.role {
-                        Role::Comment if module.toolchain.options.check_js => {
+                        Role::Comment if module.toolchain().options.check_js => {
                             return refuse(EagerUse::CheckedComment);
                         }
                         Role::Type | Role::Comment => {}
@@ -85,11 +86,12 @@ impl<'c> Deferral<'c> {
             return Err(Refusal::UsesNothing { from: context.file(from), to: context.file(to) });
         }
         uses.sort_by_key(|it| it.reference.span.start);
-        Ok(Self { file: from, module, style: module.style(), requests, uses })
+        let specifier = specifier_for_call(context, from, to, requests[0].1)?;
+        Ok(Self { file: from, module, style: module.style(), requests, uses, specifier })
     }
 
     pub fn specifier(&self) -> String {
-        self.style.quote(&self.requests[0].1.specifier)
+        self.style.quote(&self.specifier)
     }
 
     /// What to name a variable after: the file's own name for the whole module at `path`, or else that path.
@@ -239,6 +241,18 @@ impl<'c> Deferral<'c> {
         change.replace(self.file, reference.span, replacement);
         Ok(())
     }
+}
+
+/// What rewrites an alias after tsc or swc may do so only in import statements, so a call gets a relative path.
+fn specifier_for_call(context: &Context<'_>, from: FileId, to: FileId, request: &Request) -> Result<String, Refusal> {
+    let (modules, specifier) = (context.modules, request.specifier.as_str());
+    let is_rewritten =
+        modules[from].toolchains.for_programs().any(|it| matches!(it.compiler, Compiler::Tsc | Compiler::Swc));
+    if request.is_require() || !is_rewritten || !modules.project.is_alias(&modules[from].path, specifier) {
+        return Ok(specifier.into());
+    }
+    let relative = Specifiers::new(modules, from).to(&modules[to].path, ".").filter(|it| paths::is_relative(it));
+    relative.ok_or_else(|| Refusal::CannotImport { from: context.file(from), to: context.file(to) })
 }
 
 /// A file that is loaded later would take its copy of a changing value later too.

@@ -5,7 +5,8 @@
 //!
 //! Data flows down the list of modules below, and each knows only those above it. Besides:
 //!
-//! - No AST leaves `syntax`, and the user's code is never run.
+//! - No AST leaves `syntax` or `config`, and the user's code is never run.
+//! - Only `stacks` and `packages` know a tool or a package by name.
 //! - A codemod only proposes; `plan` proves, whichever codemod it was.
 //! - Only `repo` writes or knows git, and only `cli` reads the terminal.
 
@@ -16,6 +17,10 @@ mod packages;
 mod project;
 
 mod syntax;
+
+mod config;
+
+mod stacks;
 
 mod graph;
 

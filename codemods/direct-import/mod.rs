@@ -37,8 +37,9 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
             || context.modules.imported_kind(from, request, binding) == Some(DeclarationKind::Type)
     };
     let needed = left.iter().find(|&&(request, binding, _)| !is_type(request, binding));
-    let moves_a_value =
-        shortcuts.iter().any(|&(request, binding, _)| !is_type(request, binding) || module.toolchain.options.verbatim);
+    let moves_a_value = shortcuts
+        .iter()
+        .any(|&(request, binding, _)| !is_type(request, binding) || module.toolchain().options.verbatim);
     if !moves_a_value || (needed.is_some() && !context.has_hazards) {
         return Err(needed
             .or(left.first())
@@ -53,12 +54,12 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
         names.push(shortcut.wanted.local.clone());
         proposal
             .instead
-            .extend(shortcut.target.filter(|_| !is_type(index, binding) || module.toolchain.options.verbatim));
+            .extend(shortcut.target.filter(|_| !is_type(index, binding) || module.toolchain().options.verbatim));
         proposal.risks.extend(shortcut.risks);
         imports.swap(index, binding, shortcut.wanted);
     }
     // `import { type A }` would still load the barrel.
-    if needed_value.is_none() && module.toolchain.options.verbatim {
+    if needed_value.is_none() && module.toolchain().options.verbatim {
         for (index, ..) in left {
             imports.mark_rest_as_types(index);
         }
@@ -144,7 +145,7 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
         let is_plain = !via.has_attributes
             && !comments::silences_typescript(&modules[hop.file], via.statement)
             && Form::of(via) != Form::ImportEquals
-            && (modules[hop.file].toolchain.format == modules[from].toolchain.format
+            && (modules[hop.file].toolchain().format == modules[from].toolchain().format
                 || target.is_some_and(|it| modules[it].has_es_exports()));
         let as_barrel_does =
             (is_same_package && !paths::is_relative(&via.specifier)).then(|| via.specifier.to_string());
@@ -160,7 +161,7 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
             let imported = hop.asks_for.map_or(Imported::Namespace, |name| Imported::Name(name.into()));
             let is_type_on_the_way =
                 route.hops[..=passed].iter().any(|hop| hop.is_type) && existing.marking == Marking::None;
-            let needs_mark = (is_type_on_the_way && modules[from].toolchain.options.verbatim)
+            let needs_mark = (is_type_on_the_way && modules[from].toolchains.any(|it| it.options.verbatim))
                 || (imported == Imported::Namespace && existing.marking == Marking::Inline);
             let marking = if needs_mark { Marking::Statement } else { existing.marking };
             let bypass =

@@ -2,7 +2,7 @@
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral, listed};
 use crate::{
-    project::Format,
+    project::{Format, Tsconfig},
     reasons::{Refusal, Risk},
 };
 
@@ -21,10 +21,8 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         return Err(Refusal::RequireWillDo { from: context.file(from), to: context.file(to) });
     }
     let module = &context.modules[from];
-    let tsconfig = context.modules.project.configs.around(&module.path).tsconfig;
-    let keeps_import =
-        tsconfig.and_then(|it| it.text("module")).is_some_and(|it| it.to_lowercase().starts_with("node"));
-    if keeps_import && module.toolchain.format == Format::CommonJs {
+    let is_for_node = |it: &Tsconfig| it.text("module").is_some_and(|it| it.to_lowercase().starts_with("node"));
+    if context.modules.around(from).tsconfigs().any(is_for_node) && module.toolchain().format == Format::CommonJs {
         return Err(Refusal::ImportCallStays(context.file(from)));
     }
     let deferral = Deferral::of(context, cut)?;

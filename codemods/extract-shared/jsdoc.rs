@@ -41,7 +41,7 @@ pub fn type_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId,
             ));
         }
     }
-    if !module.toolchain.options.check_js && !module.text().contains("@ts-check") {
+    if !module.toolchain().options.check_js && !module.text().contains("@ts-check") {
         return comments;
     }
 
@@ -67,7 +67,7 @@ pub fn type_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId,
         };
         let specifier = style.quote(&specifier);
         comments.push(match exported {
-            Some(exported) if module.toolchain.options.old_typescript => {
+            Some(exported) if module.toolchain().options.old_typescript => {
                 format!("/** @typedef {{import({specifier}).{exported}}} {name} */")
             }
             Some(exported) if exported == name => {

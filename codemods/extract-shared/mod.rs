@@ -113,7 +113,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
         work.proposal.risks.extend(shortcut.risks);
         work.imports_of(user).swap(index, position, shortcut.wanted);
     }
-    for &user in users.iter().filter(|&&user| modules[user].toolchain.options.verbatim) {
+    for &user in users.iter().filter(|&&user| modules[user].toolchains.any(|it| it.options.verbatim)) {
         for (index, _) in value_requests(context, user, to)? {
             work.imports_of(user).mark_rest_as_types(index);
         }

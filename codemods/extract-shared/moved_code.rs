@@ -137,7 +137,7 @@ impl<'c> MovedCode<'c> {
         let (anatomy, moving) = (module.anatomy(), self.statements.get(&file));
         anatomy.references_to(name).filter(move |it| match it.role {
             Role::Comment => {
-                module.toolchain.options.check_js
+                module.toolchain().options.check_js
                     && !self.commented_spans(file).any(|span| span.contains_inclusive(it.span))
             }
             _ => !moving.is_some_and(|moving| moving.contains(&anatomy.statement_at(it.span.start))),

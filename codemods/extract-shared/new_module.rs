@@ -103,7 +103,7 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
 /// A declaration file has to name each type that tsc infers, and can name another file's only if it is exported.
 fn may_be_inferred(module: &Module, statement: &Statement) -> bool {
     use DeclarationKind::{Class, ConstEnum, Enum, Namespace, Type};
-    let options = module.toolchain.options;
+    let options = module.toolchain().options;
     let names_a_type =
         statement.declares.iter().any(|it| matches!(it.kind, Type | Class | Enum | ConstEnum | Namespace));
     let is_symbol = matches!(statement.shape, Shape::Variables(_))

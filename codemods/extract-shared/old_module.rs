@@ -83,7 +83,7 @@ impl<'o> OldModule<'o> {
     }
 
     fn departure(&self, name: &'o str) -> Departure<'o> {
-        let (module, options) = (self.module, self.module.toolchain.options);
+        let module = self.module;
         let declaring: Vec<_> =
             self.moving.statements(self.file).filter(|it| MovedCode::names_of(it).contains(&name)).collect();
         let declares_type =
@@ -92,7 +92,8 @@ impl<'o> OldModule<'o> {
         let uses: Vec<_> = self.moving.remaining_uses(self.file, name).map(|it| it.role).collect();
         let is_exported_in_place = declaring.iter().any(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
         let is_used_as_type = is_type || (module.is_typescript() && uses.iter().all(|&role| role == Role::Type));
-        let is_marked = (is_used_as_type && module.style().marks_types) || (is_type && options.isolated_modules);
+        let is_marked = (is_used_as_type && module.style().marks_types)
+            || (is_type && module.toolchains.any(|it| it.options.isolated_modules));
         let exporting = declaring.iter().find(|it| !it.export_keywords.is_empty());
         Departure {
             name,

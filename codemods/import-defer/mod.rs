@@ -5,7 +5,7 @@ use heck::ToLowerCamelCase;
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
     edit::lines,
-    project::{Compiler, FileId, Format},
+    project::{Compiler, FileId, Format, Toolchain, Tsconfig},
     reasons::Refusal,
     syntax::{Imported, RequestKind},
 };
@@ -58,14 +58,15 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 
 fn check_toolchain(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Result<(), Refusal> {
     let module = &context.modules[from];
-    let toolchain = module.toolchain;
-    let tsconfig = context.modules.project.configs.around(&module.path).tsconfig;
-    let type_checks =
-        tsconfig.is_none_or(|it| !toolchain.options.old_typescript && it.is_one_of("module", &["esnext", "preserve"]));
-    let passes_through = toolchain.format == Format::Esm
-        && !matches!(toolchain.compiler, Compiler::Babel | Compiler::Esbuild | Compiler::Vitest)
-        && (type_checks || !module.is_typescript());
-    if !passes_through {
+    let around = context.modules.around(from);
+    let passes_through = |toolchain: &Toolchain| {
+        let type_checks =
+            |it: &Tsconfig| !toolchain.options.old_typescript && it.is_one_of("module", &["esnext", "preserve"]);
+        toolchain.format == Format::Esm
+            && !matches!(toolchain.compiler, Compiler::Babel | Compiler::Esbuild | Compiler::Vitest)
+            && (around.tsconfigs().all(type_checks) || !module.is_typescript())
+    };
+    if let Some(toolchain) = module.toolchains.all().find(|it| !passes_through(it)) {
         return Err(Refusal::DeferUnsupported(toolchain.name()));
     }
     let is_async = |&file: &FileId| context.modules[file].outline.has_top_level_await;

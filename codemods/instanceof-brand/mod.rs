@@ -187,11 +187,11 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
         let arguments = vec!["any"; brand.shape.type_parameter_names.len()].join(", ");
         let arguments = if arguments.is_empty() { arguments } else { format!("<{arguments}>") };
         signature = format!("{guard}{gap}(value: unknown): value is {class}{arguments}");
-    } else if module.toolchain.options.check_js {
+    } else if module.toolchain().options.check_js {
         let class = format!("import({}).{}", style.quote(&specifier), brand.exported);
         documentation = format!("/**\n * @param {{unknown}} value\n * @returns {{value is {class}}}\n */");
     }
-    let annotation = if module.toolchain.options.isolated_declarations { ": unique symbol" } else { "" };
+    let annotation = if module.toolchain().options.isolated_declarations { ": unique symbol" } else { "" };
     text.push(format!(
         "export const {symbol}{annotation} = Symbol({}){end}\n\n{documentation}\nexport function {signature} {{\n\
          {indent}const prototype = Object.getPrototypeOf(Object(value)){end}\n\

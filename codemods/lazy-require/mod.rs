@@ -58,23 +58,23 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 
 fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<(), Refusal> {
     let (module, file) = (&context.modules[from], context.file(from));
-    let around = context.modules.project.configs.around(&module.path);
-    if module.toolchain.format != Format::CommonJs {
+    if module.toolchain().format != Format::CommonJs {
         return Err(Refusal::NoRequire(file));
     }
-    if module.toolchain.is_guessed {
+    if module.toolchain().is_guessed {
         return Err(Refusal::FormatGuessed(file));
     }
     if context.modules[to].outline.has_top_level_await {
         return Err(Refusal::AwaitsAtTopLevel(context.file(to)));
     }
-    if module.toolchain.compiler == Compiler::None {
+    if module.toolchain().compiler == Compiler::None {
         return Ok(());
     }
-    if around.depends_on("vitest") {
+    if module.toolchains.any(|it| it.compiler == Compiler::Vitest) {
         return Err(Refusal::LoadedByVitest(file));
     }
-    if around.package.is_some_and(Package::ships_esm) || around.has_esm_build() {
+    let is_published_as_module = context.modules.project.package_of(&module.path).is_some_and(Package::ships_esm);
+    if is_published_as_module || module.toolchains.any(|it| it.format == Format::Esm) {
         return Err(Refusal::AlsoBuiltAsModule(file));
     }
     Ok(())
@@ -88,7 +88,7 @@ fn loader_text(context: &Context<'_>, deferral: &Deferral<'_>, loader: &str, cac
     let exports = format!("typeof import({specifier})");
     if !module.is_typescript() {
         let annotation =
-            if module.toolchain.options.check_js { format!("/** @type {{{exports}}} */\n") } else { String::new() };
+            if module.toolchain().options.check_js { format!("/** @type {{{exports}}} */\n") } else { String::new() };
         let fill = style.inner_assignment(&format!("{cache} ="), &format!("{cache} || require({specifier})"));
         return format!(
             "{comment}\n{annotation}{variable} {cache}{end}\nfunction {loader}{gap}() {{\n\
@@ -97,7 +97,7 @@ fn loader_text(context: &Context<'_>, deferral: &Deferral<'_>, loader: &str, cac
     }
     let knows_require = module.anatomy().references_to("require").next().is_some()
         || module.anatomy().declarations_of("require").next().is_some()
-        || context.modules.project.configs.around(&module.path).has_node_types();
+        || context.modules.around(deferral.file).has_node_types();
     let declaration =
         if knows_require { String::new() } else { format!("declare const require: (id: string) => unknown{end}\n\n") };
     let fill = style.inner_assignment(&format!("{cache} ??="), &format!("require({specifier}) as {exports}"));

@@ -56,7 +56,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
 /// The annotations in `file` that read a class of the tangle, and whether a decorator names that class too.
 fn annotations<'c>(context: &Context<'c>, file: FileId) -> impl Iterator<Item = (&'c Reference, Span, bool)> {
     let module = &context.modules[file];
-    let references = if module.toolchain.options.decorator_metadata { &module.anatomy().references[..] } else { &[] };
+    let references = if module.toolchain().options.decorator_metadata { &module.anatomy().references[..] } else { &[] };
     references.iter().filter_map(move |reference| {
         let Role::Metadata { annotation, is_named } = reference.role else { return None };
         let (request, binding) = module.outline.import_of(&reference.name)?;

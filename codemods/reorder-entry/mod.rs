@@ -77,7 +77,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         .project
         .package_of(&modules[opener].path)
         .is_some_and(|package| package.declares_pure(&modules[opener].path));
-    if is_droppable || module.toolchain.compiler == Compiler::Bundler {
+    if is_droppable || module.toolchains.any(|it| it.compiler == Compiler::Bundler) {
         proposal.risks.push(Risk::BundleMayReorder(context.file(opener)));
     }
     Ok(Proposal { title: format!("load {} first in {}", context.name(opener), context.name(entry)), ..proposal })

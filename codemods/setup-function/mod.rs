@@ -91,15 +91,15 @@ fn check(
     kind: DeclarationKind,
 ) -> Result<(), Refusal> {
     let module = &context.modules[owner];
-    let (toolchain, options) = (module.toolchain, module.toolchain.options);
+    let (toolchains, options) = (&module.toolchains, module.toolchain().options);
     let class = if let Shape::Class(class) = &statement.shape { Some(class) } else { None };
     let is_one_constant = kind == DeclarationKind::Const
         && matches!(&statement.shape, Shape::Variables(list) if list.len() == 1 && list[0].value.is_some() && !list[0].is_disposed && list[0].span.start == statement.declares[0].span.start);
     let obstacle = if class.is_none() && !is_one_constant || module.is_component() {
         SetupObstacle::Shape
-    } else if !toolchain.hoists_function_exports() {
+    } else if toolchains.any(|it| !it.hoists_function_exports()) {
         SetupObstacle::OldTypeScript
-    } else if toolchain.compiler == Compiler::Tsx && toolchain.format == Format::Esm {
+    } else if toolchains.any(|it| it.compiler == Compiler::Tsx && it.format == Format::Esm) {
         SetupObstacle::TsxHelper
     } else if module.is_typescript() && module.anatomy().declarator_of(name).is_some_and(|it| it.may_be_unit) {
         SetupObstacle::UnitType

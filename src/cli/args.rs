@@ -43,6 +43,8 @@ pub enum Command {
     Undo,
     /// Show the shortest cycle through a file, or the chain from one file to another
     Why(Why),
+    /// Show the stacks, entries and aliases that were inferred, or a file's toolchains
+    Info(Info),
     /// Show a strategy's manual page, or list the strategies
     Explain {
         #[arg(value_parser = strategy_names())]
@@ -55,7 +57,7 @@ pub enum Command {
 /// How to read the project.
 #[derive(Args, Clone, Default)]
 pub struct Reading {
-    /// A file that a program starts from [default: from package.json and HTML, else files that nothing imports]
+    /// A file that a program starts from [default: from manifests, scripts and configs, else files that nothing imports]
     #[arg(long, value_name = "FILE")]
     pub entry: Vec<PathBuf>,
     /// What builds and runs the code [default: inferred for each file]
@@ -86,7 +88,7 @@ pub struct Scope {
     /// Count only the edges and hazards that this file lacks
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
-    /// Exit 2 if a file was skipped or a local import did not resolve
+    /// Exit 2 if a file was skipped or an import did not resolve
     #[arg(long)]
     pub strict: bool,
 }
@@ -147,11 +149,11 @@ pub struct Plan {
     #[command(flatten)]
     pub choice: Choice,
     #[arg(long, value_enum, default_value_t)]
-    pub format: PlanFormat,
+    pub format: TextOrJson,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub enum PlanFormat {
+pub enum TextOrJson {
     #[default]
     Text,
     Json,
@@ -193,6 +195,16 @@ pub struct Why {
     pub other: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Info {
+    /// Show only what bears on this file
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[arg(long, value_enum, default_value_t)]
+    pub format: TextOrJson,
 }
 
 fn strategy_names() -> PossibleValuesParser {

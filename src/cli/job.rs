@@ -18,6 +18,7 @@ use crate::{
     project::{Project, Selection, Verdict, paths},
     repo,
     report::{Gaps, baseline::Baseline},
+    stacks,
 };
 
 const WARNINGS_SHOWN: usize = 30;
@@ -40,7 +41,7 @@ impl Job {
         let baseline = scope.baseline.as_deref().map(Baseline::read).transpose()?;
         let progress = Progress::start("Reading the project");
         let reading = scope.reading.clone();
-        let project = Project::open(&Selection {
+        let project = stacks::open(&Selection {
             paths: scope.paths.clone(),
             entries: reading.entry,
             excludes: reading.exclude,

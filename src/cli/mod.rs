@@ -13,7 +13,7 @@ mod terminal;
 
 use std::{
     io::{self, Write},
-    path::Path,
+    path::{Path, PathBuf},
     process::ExitCode,
 };
 
@@ -65,6 +65,7 @@ fn run(cli: Cli) -> Result<Outcome> {
         Command::Plan(args) => plan::run(&args, &mut out)?,
         Command::Fix(args) => fix::run(&args, &mut out)?,
         Command::Why(args) => why(&args, &mut out)?,
+        Command::Info(args) => info(&args, &mut out)?,
         Command::Undo => undo(&mut out)?,
         Command::Explain { strategy } => explain(strategy.as_deref(), &mut out)?,
         Command::Completions { shell } => {
@@ -85,6 +86,21 @@ fn why(args: &args::Why, out: &mut dyn Write) -> Result<Outcome> {
     let project = &job.state.modules().project;
     let (from, to) = (project.file_named(&args.file)?, project.file_named(args.other.as_ref().unwrap_or(&args.file))?);
     Ok(Outcome::found_if(report::why::write(&job.state.snapshot, from, to, out)?))
+}
+
+fn info(args: &args::Info, out: &mut dyn Write) -> Result<Outcome> {
+    // The working folder's builds may load a file in a package of its own.
+    let is_below = |file: &&PathBuf| file.is_relative() && !file.starts_with("..");
+    let paths = args.file.iter().filter(|it| !is_below(it)).cloned().collect();
+    let job =
+        Job::open(&args::Scope { paths, reading: args.reading.clone(), ..args::Scope::default() }, Detail::Verdict)?;
+    let file = args.file.as_deref().filter(|it| !it.is_dir()).map(|it| job.state.modules().project.file_named(it));
+    let info = report::info::Info::of(&job.state.snapshot, file.transpose()?);
+    match args.format {
+        args::TextOrJson::Text => info.write_text(out)?,
+        args::TextOrJson::Json => info.write_json(out)?,
+    }
+    Ok(Outcome::Clean)
 }
 
 fn undo(out: &mut dyn Write) -> Result<Outcome> {

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{
-    args::{Plan, PlanFormat},
+    args::{Plan, TextOrJson},
     job::Job,
     outcome::Outcome,
     terminal::Progress,
@@ -24,7 +24,7 @@ pub fn run(args: &Plan, out: &mut dyn Write) -> Result<Outcome> {
     };
     let menus: Vec<_> = job.counted(state).into_iter().map(menu).collect();
     drop(progress);
-    if args.format == PlanFormat::Json {
+    if args.format == TextOrJson::Json {
         report::plan::write_json(state, &menus, &job.gaps, out)?;
     } else if menus.is_empty() {
         let gaps = job.gaps.as_clause();

@@ -76,7 +76,7 @@ impl Draft {
         for (file, edits) in edits {
             let mut writer = Writer::new(self, file, next.fresh_bytes);
             writer.splice(file, edits)?;
-            sources.push(writer.finish(file, &mut next));
+            sources.push((file, file, writer.finish(file, &mut next)));
         }
         for new in changes.iter().flat_map(|change| &change.new_files) {
             if files.id(&new.path).is_some() {
@@ -84,7 +84,8 @@ impl Draft {
             }
             let mut writer = Writer::new(self, new.model, next.fresh_bytes);
             writer.write(&new.text, lines::ending_at(self.modules[new.model].text(), 0));
-            sources.push(writer.finish(files.add(&new.path), &mut next));
+            let file = files.add(&new.path);
+            sources.push((file, new.model, writer.finish(file, &mut next)));
         }
         next.modules = self.modules.with_sources(files, sources);
         Some(next)
@@ -171,10 +172,10 @@ impl<'d> Writer<'d> {
         self.text.push_str(span.source_text(&source.text));
     }
 
-    fn finish(self, file: FileId, next: &mut Draft) -> (FileId, Source) {
+    fn finish(self, file: FileId, next: &mut Draft) -> Source {
         next.fresh_bytes = self.fresh_bytes;
         next.runs.insert_mut(file, self.runs);
-        (file, Source::new(self.text, self.encoding))
+        Source::new(self.text, self.encoding)
     }
 }
 

@@ -43,7 +43,7 @@ pub fn new_path(
     if dependents.listing(&beside).is_none() {
         return beside;
     }
-    let around = project.configs.around(model);
+    let around = modules.around(neighbour);
     let is_built_alike = |path: &String| {
         let is_compiled = |it: &Tsconfig| {
             it.includes(path) == it.includes(model)

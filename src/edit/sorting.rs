@@ -18,7 +18,7 @@ pub fn restore(before: &Modules, after: &Modules) -> Option<Change> {
     let ordered = pairs.iter().filter(|&&is_in_order| is_in_order).count();
     let is_habit = ordered >= MIN_ORDERED_PAIRS && ordered * 10 >= pairs.len() * 9;
     files.retain(|file| {
-        let has_sorter = after[*file].toolchain.formatter.is_some_and(|it| it.name_order.is_some());
+        let has_sorter = after[*file].toolchain().formatter.is_some_and(|it| it.name_order.is_some());
         (is_habit || has_sorter) && !(existed(file) && pairs_in_order(&before[*file]).contains(&false))
     });
 

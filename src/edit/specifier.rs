@@ -2,7 +2,7 @@
 
 use crate::{
     graph::{Module, Modules},
-    project::{FileId, Files, Importer, Package, Resolution, is_source, paths},
+    project::{Conditions, FileId, Files, Importer, Package, Resolution, Surroundings, Toolchain, is_source, paths},
 };
 
 /// Spells specifiers for one importer, which may be a file that is yet to be created.
@@ -27,7 +27,7 @@ impl<'m> Specifiers<'m> {
     pub fn to(&mut self, path: &str, like: &str) -> Option<String> {
         let target = self.files.id(path).unwrap_or_else(|| self.files.add(path));
         let project = &self.modules.project;
-        let around = project.configs.around(&self.from);
+        let around = self.around();
         let resolve = |specifier: &str| {
             project.resolve(
                 Importer { path: &self.from, around: &around, files: &self.files, condition: "import" },
@@ -55,15 +55,7 @@ impl<'m> Specifiers<'m> {
         }
         let mut aliased: Vec<String> = Vec::new();
         for spelling in &spellings {
-            for alias in project
-                .aliases
-                .iter()
-                .chain(around.aliases())
-                .filter(|alias| paths::match_star(&alias.pattern, like).is_some())
-            {
-                let stars = alias.targets.iter().filter_map(|target| paths::match_star(target, spelling));
-                aliased.extend(stars.map(|star| alias.pattern.replacen('*', star, 1)));
-            }
+            aliased.extend(project.aliases.iter().chain(around.aliases()).flat_map(|it| it.spell(like, spelling)));
             let base_url = around.tsconfig.and_then(|tsconfig| tsconfig.base_url.as_deref());
             let from_base = base_url.filter(|base| {
                 project
@@ -76,8 +68,8 @@ impl<'m> Specifiers<'m> {
             aliased.extend(from_base.and_then(|base| paths::inside(base, spelling)).map(String::from));
         }
         // Node goes by package.json alone, whatever tsconfig.json allows.
-        if let Some(package) = around.package.filter(|it| !it.imported(like, "import").is_empty()) {
-            aliased.retain(|specifier| !package.imported(specifier, "import").is_empty());
+        if let Some(package) = around.package.filter(|it| !it.imported(like, Conditions::NODE_IMPORT).is_empty()) {
+            aliased.retain(|specifier| !package.imported(specifier, Conditions::NODE_IMPORT).is_empty());
         }
         // An alias for one index file marks a library, whose insides only its own files may import.
         let is_insider = || {
@@ -88,16 +80,20 @@ impl<'m> Specifiers<'m> {
         aliased.into_iter().find(leads_there).or(relative.filter(|_| like.starts_with('#') || is_insider()))
     }
 
+    fn around(&self) -> Surroundings<'m> {
+        self.modules.project.configs.around(&self.from, Some(self.model.loaded_like))
+    }
+
     /// Whether Node itself resolves this file's relative imports, and so adds no extension or index file.
     fn needs_extensions(&self) -> bool {
-        let (model, around) = (self.model, self.modules.project.configs.around(&self.from));
+        let (model, around) = (self.model, self.around());
         let is_module = paths::extension(&self.from).starts_with('m') || around.package.is_some_and(Package::is_module);
         let is_lenient =
             around.tsconfig.is_some_and(|it| model.is_typescript() && it.is_one_of("moduleResolution", &["bundler"]));
         let leaves_one_out = model
             .local_requests()
             .any(|(_, it, _)| paths::is_relative(&it.specifier) && !it.is_type && !is_source(&it.specifier));
-        model.toolchain.is_native_esm() && is_module && !is_lenient && !leaves_one_out
+        model.toolchains.any(Toolchain::is_native_esm) && is_module && !is_lenient && !leaves_one_out
     }
 
     /// `path` with its extension as this file would write it, best first.
@@ -130,7 +126,7 @@ impl<'m> Specifiers<'m> {
             .any(|(_, it, _)| paths::is_relative(&it.specifier) && !is_source(&it.specifier));
         let names_extension = written()
             .next()
-            .map_or(self.model.toolchain.is_native_esm() && !names_folder, |it| is_source(&format!("a.{it}")));
+            .map_or(self.model.toolchain().is_native_esm() && !names_folder, |it| is_source(&format!("a.{it}")));
         let mut spellings = Vec::new();
         if !names_extension && matches!(extension, "ts" | "tsx" | "js" | "jsx") {
             spellings.extend((paths::file_name(base) == "index").then(|| paths::parent(base).to_string()));
@@ -163,14 +159,14 @@ impl<'m> Specifiers<'m> {
             let subpaths = subpaths.flat_map(|subpath| stars.iter().map(move |star| subpath.replace('*', star)));
             // Node adds no extension to what `exports` gives, and finds only what is published.
             let is_published = |subpath: &String| {
-                let targets = package.exported(&format!(".{subpath}"), "import");
+                let targets = package.exported(&format!(".{subpath}"), Conditions::NODE_IMPORT);
                 targets.first().is_some_and(|target| is_source(target) && package.publishes(target))
             };
             // An alias takes a specifier before the package can.
-            let around = project.configs.around(&self.from);
+            let around = self.around();
             let importer = Importer { path: &self.from, around: &around, files: &self.files, condition: "import" };
             let is_left_to_it = |specifier: &String| {
-                let aliases = project.aliases.iter().chain(around.aliases()).filter(|it| !it.pattern.starts_with('*'));
+                let aliases = project.aliases.iter().chain(around.aliases()).filter(|it| !it.catches_all());
                 let mut aliased = aliases.flat_map(|alias| alias.expand(specifier)).peekable();
                 aliased.peek().is_none() || aliased.any(|path| project.probe(importer, &path).is_some())
             };

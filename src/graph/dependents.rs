@@ -1,12 +1,11 @@
 //! Whatever knows the project's files other than by importing a name: loaders, mocks, the module cache, augmentations.
 
-use globset::GlobMatcher;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{End, Module, Modules, search, stars};
+use super::{End, Module, Modules, implicit::patterns_of, search, stars};
 use crate::{
-    project::{self, FileId, Importer, is_test, paths},
+    project::{FileId, Importer, Patterns, is_config, paths},
     syntax::{
         Boundary, Imported, Name, Request, RequestKind,
         mentions::{Depth, Mention, OWN_FOLDER, may_have_mentions, mentions},
@@ -24,19 +23,19 @@ pub struct Dependents {
     /// For each file, those that pass on all of its names.
     barrels: FxHashMap<FileId, Vec<FileId>>,
     listings: Vec<Listing>,
-    /// Each with the folder whose tests it prepares.
-    set_up_files: Vec<(String, FileId)>,
     /// What a server loads before it meets `"use client"`, sorted.
     server_files: Vec<FileId>,
 }
 
 /// Something loads every file that matches.
 pub struct Listing {
-    glob: GlobMatcher,
-    /// None for a package.
+    glob: Patterns,
+    /// None for a package or a stack.
     pub by: Option<FileId>,
-    /// That file's path, or the manifest that depends on the package.
+    /// That file's path, or the manifest or config that shows the other.
     pub source: String,
+    /// What a stack has surely loaded by then.
+    pub preloads: Vec<FileId>,
 }
 
 impl Dependents {
@@ -61,6 +60,22 @@ impl Dependents {
                         dependents.add_folder(modules, target, path, None);
                     }
                 }
+            }
+        }
+        for (file, module) in modules.iter() {
+            for glob in &module.outline.globs {
+                let (around, files) = (&modules.around(file), &modules.files);
+                let glob = patterns_of(
+                    &modules.project,
+                    Importer { path: &module.path, around, files, condition: "import" },
+                    glob,
+                );
+                dependents.listings.push(Listing {
+                    glob,
+                    by: Some(file),
+                    source: module.path.to_string(),
+                    preloads: Vec::new(),
+                });
             }
         }
         dependents.add_manifests(modules);
@@ -99,7 +114,7 @@ impl Dependents {
     /// `has_loader` if the file, or one that it imports, loads modules by computed names.
     fn add_mention(&mut self, modules: &Modules, file: FileId, mention: &Mention, has_loader: bool) {
         let (project, module) = (&modules.project, &modules[file]);
-        let (folder, around) = (paths::parent(&module.path), project.configs.around(&module.path));
+        let around = modules.around(file);
         let importer = Importer { path: &module.path, around: &around, files: &modules.files, condition: "require" };
         let resolve = |specifier: &str| project.resolve(importer, &specifier.replace(OWN_FOLDER, ".")).file();
         match mention {
@@ -111,11 +126,8 @@ impl Dependents {
             }
             Mention::Reloaded(specifier) => self.reloaded.extend(resolve(specifier).map(|target| (target, file))),
             Mention::ClearsCache => self.reloaded.extend(module.local_requests().map(|(.., target)| (target, file))),
-            Mention::SetUp(path) => {
-                let path = paths::join(folder, &path.replace(OWN_FOLDER, ".").replace("<rootDir>", "."));
-                self.set_up_files.extend(project.probe(importer, &path).map(|found| (folder.into(), found)));
-            }
             Mention::Listed { path, depth } => self.add_folder(modules, file, path, Some(*depth)),
+            // A tool's config names folders to build, lint or alias, which a new file belongs in.
             Mention::Handed { path, is_for_loader }
                 if (*is_for_loader || has_loader) && !is_config(module.file_name()) =>
             {
@@ -156,24 +168,26 @@ impl Dependents {
 
     fn add_manifests(&mut self, modules: &Modules) {
         let project = &modules.project;
-        let mut packages: Vec<_> = project.configs.packages().collect();
-        packages.sort_by_key(|package| &package.folder);
-        for package in packages {
+        for package in project.configs.packages() {
             let manifest = paths::join(&package.folder, "package.json");
             for glob in package.dependencies().flat_map(|name| project.settings.packages.about(name).loaded_files()) {
                 self.add_listing(&paths::join(&globset::escape(&package.folder), glob), None, &manifest);
             }
-            let lists = ["setupFiles", "setupFilesAfterEnv"].map(|key| package.manifest["jest"][key].as_array());
-            for path in lists.into_iter().flatten().flatten().filter_map(|it| it.as_str()) {
-                let file = modules.files.id(&paths::join(&package.folder, &path.replace("<rootDir>", ".")));
-                self.set_up_files.extend(file.map(|file| (package.folder.clone(), file)));
-            }
+        }
+        for (_, build) in project.configs.builds() {
+            let (glob, source) = (Patterns::new("", &build.loaded), build.source.clone());
+            let listing = Listing { glob, by: None, source, preloads: build.started_with.clone() };
+            self.listings.extend((!build.loaded.is_empty()).then_some(listing));
         }
     }
 
     fn add_listing(&mut self, glob: &str, by: Option<FileId>, source: &str) {
-        let glob = project::glob(glob).map(|glob| glob.compile_matcher());
-        self.listings.extend(glob.map(|glob| Listing { glob, by, source: source.into() }));
+        self.listings.push(Listing {
+            glob: Patterns::new("", [glob]),
+            by,
+            source: source.into(),
+            preloads: Vec::new(),
+        });
     }
 
     /// A server starts from the routes of a package's framework, or for want of those from anything that nothing imports.
@@ -186,11 +200,9 @@ impl Dependents {
         let routes: Vec<_> =
             modules.ids().filter(|&file| self.listing(&modules[file].path).is_some_and(|it| it.by.is_none())).collect();
         let with_routes: FxHashSet<_> = routes.iter().map(|&file| unit(file)).collect();
-        let others = modules
-            .unimported()
-            .into_iter()
-            .filter(|&it| !with_routes.contains(unit(it)) && !is_test(&modules[it].path));
-        let starts = routes.into_iter().chain(others).chain(modules.project.declared_entries.iter().copied());
+        let others =
+            modules.unimported().into_iter().filter(|&it| !with_routes.contains(unit(it)) && !modules[it].is_test);
+        let starts = routes.into_iter().chain(others).chain(modules.project.configs.entries());
         let imports = |file: FileId| {
             let loaded = modules.static_edges(file).into_iter().map(|edge| edge.to).chain(modules[file].late_targets());
             loaded.filter(move |&target| !is_client(target))
@@ -205,15 +217,7 @@ impl Dependents {
 
     /// What would load a file at `path` without being told of it.
     pub fn listing(&self, path: &str) -> Option<&Listing> {
-        self.listings.iter().find(|it| it.glob.is_match(path))
-    }
-
-    pub fn set_up_files(&self, test: &str) -> impl Iterator<Item = FileId> {
-        self.set_up_files.iter().filter(move |(folder, _)| paths::inside(folder, test).is_some()).map(|&(_, file)| file)
-    }
-
-    pub fn is_set_up_file(&self, file: FileId) -> bool {
-        self.set_up_files.iter().any(|&(_, other)| other == file)
+        self.listings.iter().find(|it| it.glob.matches(path))
     }
 
     pub fn holders(&self, file: FileId) -> &[(FileId, Option<Name>)] {
@@ -227,9 +231,4 @@ impl Dependents {
 
 fn is_spied(module: &Module, name: &str) -> bool {
     ["spyOn(", "stub(", "spy(", "method("].iter().any(|spy| module.text().contains(&format!("{spy}{name},")))
-}
-
-/// A tool's config names folders to build, lint or alias, which a new file belongs in.
-fn is_config(name: &str) -> bool {
-    name.starts_with('.') || name.split('.').skip(1).any(|part| matches!(part, "config" | "conf" | "workspace"))
 }

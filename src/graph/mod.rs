@@ -3,15 +3,20 @@
 pub mod cuts;
 mod dependents;
 mod erasure;
+mod implicit;
 mod link;
+mod module;
 mod modules;
+mod reach;
 pub mod search;
 mod shared_vec;
 
 pub use {
     dependents::Dependents,
+    implicit::{Implicit, ImplicitBinding},
     link::{End, Hop, Route, stars},
-    modules::{Module, Modules, Place},
+    module::Module,
+    modules::{Modules, Place},
     shared_vec::SharedVec,
 };
 

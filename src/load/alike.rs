@@ -1,5 +1,7 @@
 //! Files that enter the tangles through the same members, in the same order, meet the same hazards.
 
+use std::hash::Hash;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -16,8 +18,12 @@ const MAX_DEPTH: usize = 256;
 /// The nodes at which a load first meets each group, or a module that sets or checks something.
 type WaysIn = Vec<u32>;
 
-/// `firsts` in lists, any of whose files stands for all of its list.
-pub fn alike_firsts(graph: &LoadGraph, firsts: &[FileId], is_entry: impl Fn(FileId) -> bool) -> Vec<Vec<FileId>> {
+/// `firsts` in lists, any of whose files stands for all of its list. Only files of one kind share a list.
+pub fn alike_firsts<K: Hash + Eq>(
+    graph: &LoadGraph,
+    firsts: &[FileId],
+    kind_of: impl Fn(FileId) -> K,
+) -> Vec<Vec<FileId>> {
     let waits = graph.ops.iter().any(|op| matches!(op, Op::Await));
     let mut finder = Finder { graph, known: vec![None; graph.nodes.len()] };
     let mut lists: IndexMap<_, Vec<FileId>, FxBuildHasher> = IndexMap::default();
@@ -25,7 +31,7 @@ pub fn alike_firsts(graph: &LoadGraph, firsts: &[FileId], is_entry: impl Fn(File
         // A file in a group stops at another crash than one outside does.
         let node = graph.node_of(first).filter(|&node| !waits && graph.nodes[node as usize].group == NONE);
         let ways = node.and_then(|node| finder.ways_in(node, 0));
-        lists.entry((ways.ok_or(first), is_entry(first))).or_default().push(first);
+        lists.entry((ways.ok_or(first), kind_of(first))).or_default().push(first);
     }
     lists.into_values().collect()
 }

@@ -33,13 +33,21 @@ pub struct Hazard {
     pub binding: Name,
     pub cause: Cause,
     pub met: Encounter,
-    /// A file whose loading meets it: an entry, if one does.
+    /// A file whose loading meets it: an entry or else a test, if one does.
     pub first: FileId,
-    pub is_met_by_entry: bool,
+    pub starter: Starter,
     /// The modules that are loading at that moment, from `first` on. Kept only for a tangle's first few hazards.
     pub loading: Vec<FileId>,
     /// The calls that lead from the last of those to the site.
     pub calls: Vec<Place>,
+}
+
+/// What kind of file is loaded first, least telling first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Starter {
+    Member,
+    Test,
+    Entry,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,7 +80,7 @@ impl Encounter {
 }
 
 impl Hazard {
-    pub fn new(snapshot: &Snapshot, met: Encounter, first: FileId, is_met_by_entry: bool) -> Self {
+    pub fn new(snapshot: &Snapshot, met: Encounter, first: FileId, starter: Starter) -> Self {
         let site = met.site(snapshot);
         let (length, binding, cause, calls) = match snapshot.trace(met.loader).steps.get(met.step as usize) {
             Some(Step::Check(it)) => {
@@ -91,7 +99,7 @@ impl Hazard {
                 )
             }
         };
-        Self { site, length, binding, cause, met, first, is_met_by_entry, loading: Vec::new(), calls }
+        Self { site, length, binding, cause, met, first, starter, loading: Vec::new(), calls }
     }
 
     pub fn effect(&self) -> Effect {
@@ -99,6 +107,6 @@ impl Hazard {
     }
 
     pub fn breaks_an_entry(&self) -> bool {
-        self.is_met_by_entry && self.met.is_certain
+        self.starter == Starter::Entry && self.met.is_certain
     }
 }

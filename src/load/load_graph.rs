@@ -13,7 +13,7 @@ use crate::{
         Place,
         search::{self, Importers},
     },
-    project::{FileId, Format, Package, paths},
+    project::{Compiler, FileId, Format, Package, Toolchain, Toolchains, paths},
     syntax::{
         DeclarationKind,
         anatomy::{Position, Reference},
@@ -40,6 +40,27 @@ pub struct Node {
     pub group: u32,
     /// Node runs it as an ES module, and refuses a `require` of it that closes a cycle.
     pub is_strictly_esm: bool,
+    /// Of a program that starts from this file.
+    pub linking: Linking,
+}
+
+/// Whether imports are looked up when they are used, so that a barrel has to have got as far as a name.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Linking {
+    #[default]
+    Early,
+    MaybeLate,
+    Late,
+}
+
+impl Linking {
+    pub fn of(toolchains: &Toolchains) -> Self {
+        match toolchains.first {
+            first if first.links_late() && first.compiler != Compiler::None => Self::Late,
+            _ if toolchains.for_programs().skip(1).any(Toolchain::links_late) => Self::MaybeLate,
+            _ => Self::Early,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -70,6 +91,7 @@ pub struct DenseNeed {
     pub before: u32,
     pub missing: Missing,
     pub owner: FileId,
+    pub if_linked_late: bool,
 }
 
 /// What a graph is to show.
@@ -142,7 +164,7 @@ impl Builder<'_> {
         let was_copied_early = need.before.is_some() && group(need.milestone.file) != NONE;
         // Native imports lead straight to a declaration, past a module that has yet to load it.
         let is_unfinished_link =
-            |file: FileId| shares_cycle(file) && !self.inputs.snapshot.modules[file].toolchain.links_late();
+            |file: FileId| shares_cycle(file) && !self.inputs.snapshot.modules[file].toolchain().links_late();
         let may_be_reached_early = is_unfinished_link(reader)
             || (self.groups_with_barrels.contains(&group(loader)) && is_unfinished_link(loader));
         let passes_unfinished =
@@ -211,7 +233,7 @@ impl Builder<'_> {
         let modules = &self.inputs.snapshot.modules;
         let module = &modules[file];
         let in_module_package = || modules.project.package_of(&module.path).is_some_and(Package::is_module);
-        module.toolchain.is_native_esm() && (paths::extension(&module.path).starts_with('m') || in_module_package())
+        module.toolchain().is_native_esm() && (paths::extension(&module.path).starts_with('m') || in_module_package())
     }
 
     fn build(mut self) -> LoadGraph {
@@ -226,7 +248,7 @@ impl Builder<'_> {
                 self.compile_trace(file);
             } else {
                 let how =
-                    if snapshot.modules[file].toolchain.format == Format::Esm { How::Import } else { How::Require };
+                    if snapshot.modules[file].toolchain().format == Format::Esm { How::Import } else { How::Require };
                 for (index, edge) in (0..).zip(snapshot.edges(file)) {
                     self.push_load(&Load { target: edge.to, how, site: edge.site, is_certain: true }, index);
                 }
@@ -234,7 +256,14 @@ impl Builder<'_> {
             }
             let group = self.group_of(file);
             let is_strictly_esm = group != NONE && self.is_strictly_esm(file);
-            self.graph.nodes.push(Node { file, ops: start..self.graph.ops.len() as u32, group, is_strictly_esm });
+            let linking = Linking::of(&snapshot.modules[file].toolchains);
+            self.graph.nodes.push(Node {
+                file,
+                ops: start..self.graph.ops.len() as u32,
+                group,
+                is_strictly_esm,
+                linking,
+            });
         }
         self.graph
     }
@@ -274,6 +303,7 @@ impl Builder<'_> {
                 before,
                 missing: need.missing,
                 owner: need.milestone.file,
+                if_linked_late: need.if_linked_late,
             })
         };
         let needs: Vec<_> =

@@ -20,9 +20,9 @@ mod traces;
 
 pub use {
     cell::{AccessKind, Cell, CellAccess, Doubt},
-    entries::entries,
+    entries::{entries, guessed_entries},
     external::{external_loads, is_data},
-    hazard::{Cause, Encounter, Hazard},
+    hazard::{Cause, Encounter, Hazard, Starter},
     programs::{Program, ProgramKind, Programs},
     results::{LoadQuery, LoadResults, Tangle},
     schedule::{FileSchedule, Player, Schedule},

@@ -8,7 +8,7 @@ use crate::{
         Dependents,
         search::{self, Importers},
     },
-    project::{FileId, is_test},
+    project::{FileId, is_in_test_folder},
 };
 
 /// A lazy part that more programs ask for is also tried after nothing but the file that asks.
@@ -88,29 +88,25 @@ impl Finder<'_> {
     fn ending_in(&self, file: FileId) -> Vec<Program> {
         let modules = &self.snapshot.modules;
         let mut programs = Vec::from_iter(self.started_at(file));
-        let (loader, is_listed) =
-            self.dependents.listing(&modules[file].path).map_or((None, false), |it| (it.by, true));
+        let listing = self.dependents.listing(&modules[file].path);
+        let loader = listing.and_then(|it| it.by);
         let askers = self.programs.askers.get(&file).into_iter().flatten().copied();
         for asker in askers.chain(loader).filter(|&asker| asker != file) {
             programs.extend(self.asking(asker, file));
         }
-        if is_listed && loader.is_none() && programs.is_empty() {
-            programs.push(Program { firsts: vec![file], kind: ProgramKind::LazyPart });
+        if let Some(listing) = listing.filter(|_| loader.is_none() && programs.is_empty()) {
+            programs.push(Program { firsts: [&listing.preloads[..], &[file]].concat(), kind: ProgramKind::LazyPart });
         }
         programs
     }
 
     fn started_at(&self, file: FileId) -> Option<Program> {
-        let (project, path) = (&self.snapshot.modules.project, &self.snapshot.modules[file].path);
-        let is_unimported = self.programs.is_unimported(file);
-        let is_in_test_folder = || path.split('/').any(|it| matches!(it, "test" | "tests" | "__tests__" | "e2e"));
-        let kind = if project.chosen_entries.contains(&file) || project.declared_entries.contains(&file) {
+        let (project, module) = (&self.snapshot.modules.project, &self.snapshot.modules[file]);
+        let (path, is_unimported) = (&module.path, self.programs.is_unimported(file));
+        let kind = if project.is_known_entry(file) {
             ProgramKind::Entry
-        } else if self.dependents.is_set_up_file(file) {
+        } else if module.is_test || (is_unimported && is_in_test_folder(path)) {
             ProgramKind::Test
-        } else if is_test(path) || (is_unimported && is_in_test_folder()) {
-            let firsts = self.dependents.set_up_files(path).chain([file]).collect();
-            return Some(Program { firsts, kind: ProgramKind::Test });
         } else if is_unimported && self.dependents.listing(path).is_none() && self.snapshot.has_effects(file) {
             ProgramKind::Entry
         } else if self.programs.is_entry(file) {
@@ -118,7 +114,7 @@ impl Finder<'_> {
         } else {
             return None;
         };
-        Some(Program { firsts: vec![file], kind })
+        Some(Program { firsts: module.with_preloads(file), kind })
     }
 
     /// The programs in which `asker` is the one to load `part`.

@@ -6,14 +6,15 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Encounter, Hazard, Snapshot,
+    Encounter, Hazard, Snapshot, Starter,
     alike::alike_firsts,
-    load_graph::{Inputs, LoadGraph, Op},
+    load_graph::{Inputs, Linking, LoadGraph, Op},
     run::{Event, Runner},
 };
 use crate::{
     graph::search,
     project::{FileId, Verdict},
+    syntax::RequestKind,
 };
 
 /// Finding what is loading at a hazard takes a run of its own.
@@ -31,6 +32,9 @@ pub struct Tangle {
     /// The most pressing first.
     pub hazards: Vec<Hazard>,
 }
+
+/// A file whose loading meets a hazard, and what kind of file it is.
+type Sighting = (FileId, Encounter, Starter);
 
 /// What to simulate. Each list is sorted.
 #[derive(Clone, Copy)]
@@ -61,7 +65,8 @@ pub struct LoadResults {
 impl LoadResults {
     pub fn of_project(snapshot: &Snapshot, entries: &[FileId]) -> Self {
         let scope: Vec<_> = snapshot.modules.ids().collect();
-        Self::new(snapshot, LoadQuery { scope: &scope, suspects: &scope, entries, firsts: &[], also_checked: &[] })
+        let tests: Vec<_> = scope.iter().copied().filter(|&file| snapshot.modules[file].is_test).collect();
+        Self::new(snapshot, LoadQuery { scope: &scope, suspects: &scope, entries, firsts: &tests, also_checked: &[] })
     }
 
     pub fn new(snapshot: &Snapshot, query: LoadQuery<'_>) -> Self {
@@ -79,9 +84,11 @@ impl LoadResults {
         firsts.sort_unstable();
         firsts.dedup();
         let is_entry = |first: FileId| entries.binary_search(&first).is_ok();
-        let alike = alike_firsts(&graph, &firsts, is_entry);
+        let modules = &snapshot.modules;
+        let kind_of = |first| (is_entry(first), &modules[first].preloads, Linking::of(&modules[first].toolchains));
+        let alike = alike_firsts(&graph, &firsts, kind_of);
         let load_first = |runner: &mut Runner<'_>, alike: &Vec<FileId>| {
-            let met = hazards_from(&graph, runner, &alike[..1], is_entry(alike[0]));
+            let met = hazards_from(&graph, runner, &modules[alike[0]].preloads, &alike[..1], is_entry(alike[0]));
             alike.iter().filter(|_| !met.is_empty()).map(|&first| (first, met.clone())).collect::<Vec<_>>()
         };
         let met =
@@ -94,7 +101,7 @@ impl LoadResults {
 
     /// The hazards met when these files are loaded one after another.
     pub fn load_in_order(&self, files: &[FileId]) -> Vec<Encounter> {
-        hazards_from(&self.graph, &mut Runner::new(&self.graph), files, true)
+        hazards_from(&self.graph, &mut Runner::new(&self.graph), &[], files, true)
     }
 
     /// The hazards in callbacks that may or may not run, when these files are loaded one after another.
@@ -122,65 +129,74 @@ impl LoadResults {
     }
 
     fn judge(&self, snapshot: &Snapshot, entries: &[FileId]) -> Vec<Tangle> {
-        let mut met_by_entries = vec![Vec::new(); self.groups.len()];
-        for &entry in entries {
-            for met in self.met_by(entry) {
-                if let Some(list) = met_by_entries.get_mut(group_of(&self.graph, met.loader) as usize) {
-                    list.push((entry, *met));
+        let mut tests: Vec<_> = self.met.keys().copied().filter(|&file| snapshot.modules[file].is_test).collect();
+        tests.sort_unstable();
+        let mut met_by_programs = vec![Vec::new(); self.groups.len()];
+        let programs =
+            entries.iter().map(|&it| (it, Starter::Entry)).chain(tests.iter().map(|&it| (it, Starter::Test)));
+        for (first, starter) in programs {
+            for &met in self.met_by(first) {
+                let group = group_of(&self.graph, met.loader) as usize;
+                if self
+                    .groups
+                    .get(group)
+                    .is_some_and(|files| starter == Starter::Entry || !mocks_one_of(snapshot, first, files))
+                {
+                    met_by_programs[group].push((first, met, starter));
                 }
             }
         }
-        let judge_group = |(files, from_entries): (&Vec<FileId>, &Vec<(FileId, Encounter)>)| {
-            let whole = self.tangle(snapshot, files.clone(), from_entries);
+        let judge_group = |(files, from_programs): (&Vec<FileId>, &Vec<Sighting>)| {
+            let whole = self.tangle(snapshot, files.clone(), from_programs);
             let has_accepted_edge = files.iter().any(|&file| snapshot.edges(file).iter().any(|edge| edge.is_accepted));
             // A comment accepts a cycle, but not a crash.
             if whole.verdict == Verdict::Broken || !has_accepted_edge {
                 return vec![whole];
             }
             let parts = search::cycles(files, |file| snapshot.open_targets(file));
-            parts.into_iter().map(|part| self.tangle(snapshot, part, from_entries)).collect()
+            parts.into_iter().map(|part| self.tangle(snapshot, part, from_programs)).collect()
         };
-        let mut tangles: Vec<_> = self.groups.iter().zip(&met_by_entries).flat_map(judge_group).collect();
+        let mut tangles: Vec<_> = self.groups.iter().zip(&met_by_programs).flat_map(judge_group).collect();
         tangles.sort_by_key(|tangle| (Reverse(tangle.verdict), Reverse(tangle.files.len()), tangle.files[0]));
         tangles
     }
 
-    fn tangle(&self, snapshot: &Snapshot, files: Vec<FileId>, from_entries: &[(FileId, Encounter)]) -> Tangle {
+    fn tangle(&self, snapshot: &Snapshot, files: Vec<FileId>, from_programs: &[Sighting]) -> Tangle {
         let is_member = |file: FileId| files.binary_search(&file).is_ok();
-        let from_entries =
-            from_entries.iter().filter(|(_, met)| is_member(met.loader)).map(|&(first, met)| (first, met, true));
+        let from_programs = from_programs.iter().copied().filter(|(_, met, _)| is_member(met.loader));
         // A member also fails by loading another tangle that fails.
         let from_members = snapshot.modules.files.in_path_order(&files).into_iter().flat_map(|first| {
             self.met_by(first)
                 .iter()
                 .filter(|met| is_member(met.loader) || met.crashes)
-                .map(move |&met| (first, met, false))
+                .map(move |&met| (first, met, Starter::Member))
         });
-        let weight =
-            |met: &Encounter, by_entry: bool| (by_entry && met.is_certain, met.is_certain, by_entry, met.throws);
+        let weight = |met: &Encounter, starter: Starter| {
+            (starter == Starter::Entry && met.is_certain, met.is_certain, starter, met.throws)
+        };
         let mut by_step: FxHashMap<(FileId, u32), usize> = FxHashMap::default();
-        let mut sightings: Vec<(FileId, Encounter, bool)> = Vec::new();
-        for sighting @ (_, met, by_entry) in from_entries.chain(from_members) {
+        let mut sightings: Vec<Sighting> = Vec::new();
+        for sighting @ (_, met, starter) in from_programs.chain(from_members) {
             let index = *by_step.entry((met.loader, met.step)).or_insert(sightings.len());
             match sightings.get_mut(index) {
-                Some(known) if weight(&known.1, known.2) < weight(&met, by_entry) => *known = sighting,
+                Some(known) if weight(&known.1, known.2) < weight(&met, starter) => *known = sighting,
                 Some(_) => {}
                 None => sightings.push(sighting),
             }
         }
         sightings.retain(|(_, met, _)| !met.is_private(snapshot));
-        sightings.sort_by_key(|(_, met, by_entry)| Reverse(weight(met, *by_entry)));
+        sightings.sort_by_key(|(_, met, starter)| Reverse(weight(met, *starter)));
         let mut seen = rustc_hash::FxHashSet::default();
         sightings.retain(|(_, met, _)| seen.insert(met.site(snapshot)));
 
         let mut hazards: Vec<_> =
-            sightings.into_iter().map(|(first, met, by_entry)| Hazard::new(snapshot, met, first, by_entry)).collect();
+            sightings.into_iter().map(|(first, met, starter)| Hazard::new(snapshot, met, first, starter)).collect();
         if !hazards.is_empty() {
             let mut runner = Runner::new(&self.graph);
             hazards
                 .iter_mut()
                 .take(HAZARDS_WITH_CHAINS)
-                .for_each(|hazard| hazard.loading = self.loading_at(&mut runner, hazard));
+                .for_each(|hazard| hazard.loading = self.loading_at(snapshot, &mut runner, hazard));
         }
         let verdict = match hazards.first() {
             Some(worst) if worst.breaks_an_entry() => Verdict::Broken,
@@ -195,9 +211,9 @@ impl LoadResults {
         }
     }
 
-    fn loading_at(&self, runner: &mut Runner<'_>, hazard: &Hazard) -> Vec<FileId> {
+    fn loading_at(&self, snapshot: &Snapshot, runner: &mut Runner<'_>, hazard: &Hazard) -> Vec<FileId> {
         let mut loading = Vec::new();
-        runner.run(&[hazard.first], |event| match event {
+        runner.run(&snapshot.modules[hazard.first].with_preloads(hazard.first), |event| match event {
             Event::Hazard(met, stack) if (met.loader, met.step) == (hazard.met.loader, hazard.met.step) => {
                 loading.extend(stack.iter().map(|it| self.graph.nodes[it.node as usize].file));
                 ControlFlow::Break(())
@@ -240,16 +256,32 @@ impl Tangle {
     }
 }
 
+/// A test that replaces a member may not have the cycle at all.
+fn mocks_one_of(snapshot: &Snapshot, test: FileId, files: &[FileId]) -> bool {
+    let modules = &snapshot.modules;
+    let mut requests = modules[test].with_preloads(test).into_iter().flat_map(|file| modules[file].local_requests());
+    requests.any(|(_, request, target)| request.kind == RequestKind::Mock && files.binary_search(&target).is_ok())
+}
+
 fn group_of(graph: &LoadGraph, file: FileId) -> u32 {
     graph.node_of(file).map_or(super::load_graph::NONE, |node| graph.nodes[node as usize].group)
 }
 
-/// A crash in another tangle hides nothing of the first file's own, so the run goes on past it.
-fn hazards_from(graph: &LoadGraph, runner: &mut Runner<'_>, firsts: &[FileId], to_the_end: bool) -> Vec<Encounter> {
+/// A crash in another tangle hides nothing of the first file's own, so the run goes on past it. What `preloads` meet is their own.
+fn hazards_from(
+    graph: &LoadGraph,
+    runner: &mut Runner<'_>,
+    preloads: &[FileId],
+    firsts: &[FileId],
+    to_the_end: bool,
+) -> Vec<Encounter> {
     let group = firsts.first().map(|&first| group_of(graph, first));
     let mut found = Vec::new();
-    runner.run(firsts, |event| {
-        let Event::Hazard(met, _) = event else { return ControlFlow::Continue(()) };
+    runner.run(&[preloads, firsts].concat(), |event| {
+        let Event::Hazard(met, stack) = event else { return ControlFlow::Continue(()) };
+        if stack.first().is_some_and(|it| preloads.contains(&graph.nodes[it.node as usize].file)) {
+            return ControlFlow::Continue(());
+        }
         found.push(met);
         let is_own = group == Some(super::load_graph::NONE) || group == Some(group_of(graph, met.loader));
         if met.crashes && is_own && !to_the_end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

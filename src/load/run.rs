@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Encounter, Missing,
-    load_graph::{LoadGraph, NONE, Op},
+    load_graph::{DenseNeed, Linking, LoadGraph, NONE, Op},
     step::How,
 };
 use crate::project::FileId;
@@ -61,6 +61,7 @@ pub struct Runner<'s> {
     /// Never goes back, so that what an earlier run set needs no clearing.
     clock: u64,
     run: u64,
+    linking: Linking,
     set_at: Vec<u64>,
     states: Vec<State>,
     stack: Vec<Activation>,
@@ -96,6 +97,7 @@ impl<'s> Runner<'s> {
             graph,
             clock: 0,
             run: 0,
+            linking: Linking::Early,
             set_at,
             states,
             stack: Vec::new(),
@@ -110,6 +112,8 @@ impl<'s> Runner<'s> {
     pub fn run(&mut self, firsts: &[FileId], mut observe: impl FnMut(Event<'_>) -> ControlFlow<()>) {
         self.clock += 1;
         self.run = self.clock;
+        let named_after = firsts.last().and_then(|&file| self.graph.node_of(file));
+        self.linking = named_after.map(|node| self.graph.nodes[node as usize].linking).unwrap_or_default();
         self.stack.clear();
         self.ready.clear();
         self.freed.clear();
@@ -200,9 +204,10 @@ impl<'s> Runner<'s> {
                     is_speculative,
                 } => {
                     let needs = &graph.needs[first_need as usize..][..usize::from(needs)];
-                    if let Some(need) = needs.iter().find(|need| !self.is_met(need.milestone, need.before)) {
+                    if let Some(need) = needs.iter().find(|need| !self.is_met(need)) {
                         let throws = throws_on_undefined || need.missing == Missing::Throws;
-                        let is_certain = is_certain && current.is_certain && (throws || !is_guarded);
+                        let is_this_way = !need.if_linked_late || self.linking == Linking::Late;
+                        let is_certain = is_certain && is_this_way && current.is_certain && (throws || !is_guarded);
                         let crashes = throws && is_certain && !is_caught;
                         let met = Encounter {
                             loader: node.file,
@@ -229,7 +234,10 @@ impl<'s> Runner<'s> {
         ControlFlow::Continue(())
     }
 
-    fn is_met(&self, milestone: u32, before: u32) -> bool {
+    fn is_met(&self, &DenseNeed { milestone, before, if_linked_late, .. }: &DenseNeed) -> bool {
+        if if_linked_late && self.linking == Linking::Early {
+            return true;
+        }
         let time = self.set_at[milestone as usize];
         let deadline = if before == NONE { 0 } else { self.set_at[before as usize] };
         time >= self.run && (deadline < self.run || time < deadline)

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{
-    load_graph::{LoadGraph, NONE, Node, Op},
+    load_graph::{Linking, LoadGraph, NONE, Node, Op},
     run::{Event, Runner},
     step::Step,
 };
@@ -47,7 +47,7 @@ impl Schedule {
     fn node(&mut self, file: FileId) -> u32 {
         let LoadGraph { nodes, node_of_file, .. } = &mut self.graph;
         *node_of_file.entry(file).or_insert_with(|| {
-            nodes.push(Node { file, ops: 0..0, group: NONE, is_strictly_esm: false });
+            nodes.push(Node { file, ops: 0..0, group: NONE, is_strictly_esm: false, linking: Linking::Early });
             nodes.len() as u32 - 1
         })
     }

@@ -117,7 +117,7 @@ impl Snapshot {
                     && check.read.site.file == callee
                     && check.needs.iter().any(|need| need.milestone.file == file)
             };
-            self.modules[file].toolchain.is_native_esm() || self.trace(file).checks().any(reads_caller)
+            self.modules[file].toolchain().is_native_esm() || self.trace(file).checks().any(reads_caller)
         };
         let back = self.edges(file).iter().filter(move |edge| edge.to == file && edge.site.file != file);
         back.filter(move |edge| goes_wrong(edge.site.file)).map(|&edge| (edge.site.file, edge))

@@ -108,6 +108,8 @@ pub struct Need {
     /// The value was copied when this milestone was set, so setting `milestone` later is too late.
     pub before: Option<Milestone>,
     pub missing: Missing,
+    /// It holds only in a program that links late, which the file's first toolchain does not.
+    pub if_linked_late: bool,
 }
 
 /// What the reader gets when a need is not met.
@@ -171,7 +173,7 @@ impl Milestone {
 
 impl Need {
     pub fn new(milestone: Milestone, missing: impl Into<Missing>) -> Self {
-        Self { milestone, before: None, missing: missing.into() }
+        Self { milestone, before: None, missing: missing.into(), if_linked_late: false }
     }
 }
 

@@ -17,6 +17,7 @@ pub struct PackageFacts {
     pub(super) calls: IndexMap<Pattern, Fact>,
     pub(super) like: Option<String>,
     pub(super) global: Option<String>,
+    pub(super) hosted: bool,
     #[serde(deserialize_with = "one_or_more")]
     pub(super) loads_files: Vec<String>,
 }

@@ -109,6 +109,11 @@ impl<'c> Knowledge<'c> {
         self.layers.iter().flat_map(|it| &it.loads_files).map(String::as_str).collect()
     }
 
+    /// Whether the program that runs the code provides it, so that no manifest names it.
+    pub fn is_hosted(&self) -> bool {
+        self.layers.iter().any(|it| it.hosted)
+    }
+
     /// The global object that the module is.
     pub fn global(&self) -> Option<&'c str> {
         self.layers.iter().find_map(|it| it.global.as_deref()).filter(|_| self.subpath.is_empty())
@@ -152,7 +157,10 @@ mod tests {
         for (name, text) in FILES {
             let facts: PackageFacts = toml::from_str(text).unwrap_or_else(|error| panic!("{name}: {error}"));
             assert!(facts.like.as_ref().is_none_or(|like| built_in(like, false).is_some()), "{name}");
-            assert!(facts.like.is_some() || !facts.load.is_empty() || !facts.loads_files.is_empty(), "{name}");
+            assert!(
+                facts.like.is_some() || !facts.load.is_empty() || !facts.loads_files.is_empty() || facts.hosted,
+                "{name}"
+            );
         }
     }
 

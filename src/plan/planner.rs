@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     codemods::Strategy,
-    graph::{Dependents, search},
+    graph::search,
     load::{LoadResults, Tangle},
     project::{FileId, Verdict, paths},
     reasons::{Refusal, Site},
@@ -52,7 +52,7 @@ impl Planner {
         let cycles = search::cycles(&modules.ids().collect::<Vec<_>>(), |file| state.snapshot.targets(file));
         let tangled = cycles.iter().map(Vec::len).sum();
         let rules =
-            Rules { level, tangled, dependents: Arc::new(Dependents::of(modules)), renames: FxHashMap::default() };
+            Rules { level, tangled, dependents: Arc::clone(modules.dependents()), renames: FxHashMap::default() };
         Self { strategies, allows_risk, rules }
     }
 

@@ -69,7 +69,7 @@ fn check_syntax(before: &Modules, after: &Modules) -> Result<(), Refusal> {
         if unresolved(after, file) > if is_new { 0 } else { unresolved(before, file) } {
             return Err(Refusal::Unresolvable(Site::file(after, file)));
         }
-        if !is_new && after[file].toolchain != before[file].toolchain {
+        if !is_new && after[file].toolchains != before[file].toolchains {
             return Err(Refusal::BuiltDifferently(Site::file(after, file)));
         }
     }

@@ -1,37 +1,33 @@
-//! The configuration files of a project, by the folder that holds them.
+//! The manifests, tsconfigs and builds of a project, by the folder that holds them.
 
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
-use serde_json::Value;
 
 use super::{
-    Alias, Formatter, NameOrder, Package, Skipped, Source, aliases, paths, read_json, settings,
+    Alias, Build, BuildId, Entry, FileId, Formatter, Package, Role, Skipped, Source,
+    loaders::Reach,
+    paths, read_json, settings,
     tsconfig::{self, Tsconfig},
     walk::Listing,
     workspace::Workspace,
 };
 
-const BUNDLER_CONFIGS: [&str; 9] =
-    ["vite", "webpack", "rollup", "rspack", "rsbuild", "next", "nuxt", "astro", "svelte"];
-
 #[derive(Default)]
-#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct Folder {
     pub package: Option<Package>,
     pub tsconfig: Option<Tsconfig>,
-    pub swcrc: Option<Value>,
-    pub aliases: Vec<Alias>,
     pub formatter: Option<Formatter>,
-    pub has_babel: bool,
-    pub has_bundler: bool,
-    pub has_deno: bool,
-    has_esm_tsconfig: bool,
+    builds: Vec<BuildId>,
 }
 
 #[derive(Default)]
 pub struct Configs {
     folders: FxHashMap<String, Folder>,
+    builds: Vec<Build>,
+    /// Each with the first build that names it, and its place in that one's list.
+    entries: FxHashMap<FileId, (BuildId, usize)>,
+    pub reach: Reach,
 }
 
 impl Configs {
@@ -51,80 +47,87 @@ impl Configs {
                 "only the settings in the workspace's root are read; move these there".into(),
             ));
         }
-        let packages: Vec<_> = configs.packages().filter_map(|it| Some((it.name()?, it.folder.as_str()))).collect();
-        let mut reader = tsconfig::Reader { root, packages: &packages, skipped };
         let mut tsconfigs = Vec::new();
         // In one folder, a later name overrides an earlier one.
         for name in ["tsconfig.base.json", "jsconfig.json", "tsconfig.json"] {
             let named = listing.others.iter().filter(|path| paths::file_name(path) == name);
-            tsconfigs.extend(named.filter_map(|path| reader.read(path)));
+            tsconfigs.extend(named.filter_map(|path| configs.read_tsconfig(root, path, skipped)));
         }
         for tsconfig in tsconfigs {
-            let folder = configs.folder_mut(&tsconfig.path);
+            let folder = configs.folder_mut(paths::parent(&tsconfig.path));
             folder.tsconfig = Some(tsconfig);
         }
         configs
     }
 
+    pub fn read_tsconfig(&self, root: &Path, path: &str, skipped: &mut Vec<Skipped>) -> Option<Tsconfig> {
+        let folder_of = |name: &str| self.packages().find(|it| it.name() == Some(name)).map(|it| it.folder.clone());
+        let mut above = paths::ancestors(paths::parent(path)).filter_map(|at| self.folders.get(at)?.package.as_ref());
+        let typescript = above.find_map(|package| package.typescript);
+        tsconfig::Reader { root, folder_of: &folder_of, typescript, skipped }.read(path)
+    }
+
     fn read_file(&mut self, root: &Path, path: &str, workspace: &Workspace) -> Result<(), String> {
         let json = || read_json(&root.join(path));
         let folder = paths::parent(path);
-        let package = |manifest| Package::new(root, folder, manifest, workspace.lists(folder));
+        let package = |manifest| Package::new(root, folder, manifest, workspace);
         match paths::file_name(path) {
             "package.json" => {
-                let package = package(json()?);
+                let (package, here) = (package(json()?), self.folder_mut(folder));
                 if package.manifest["prettier"].is_object() {
-                    self.folder_mut(path).formatter = Some(formatter(&package.manifest["prettier"].to_string()));
+                    here.formatter = Some(Formatter::read(&package.manifest["prettier"].to_string()));
                 }
-                self.folder_mut(path).package = Some(package);
+                here.package = Some(package);
             }
-            name if name.starts_with(".prettierrc")
-                || name.starts_with("prettier.config.")
-                || name.starts_with("biome.json") =>
-            {
-                self.folder_mut(path).formatter =
-                    Some(formatter(&Source::read(&root.join(path)).unwrap_or_default().text));
-            }
-            name if name.starts_with("tsconfig.") && name != "tsconfig.json" && name != "tsconfig.base.json" => {
-                let config = json().unwrap_or_default();
-                let module = config["compilerOptions"]["module"].as_str().unwrap_or_default().to_ascii_lowercase();
-                self.folder_mut(path).has_esm_tsconfig |= module.starts_with("es");
-            }
-            ".swcrc" => self.folder_mut(path).swcrc = Some(json()?),
-            "deno.json" | "deno.jsonc" | "import_map.json" => {
-                let (mut config, here) = (json()?, self.folder_mut(path));
-                here.aliases.extend(aliases::from_json(folder, &config["imports"]));
-                here.has_deno = true;
-                // Its `name` and `exports` mean what they do in a package.json.
-                if config["name"].is_string() && here.package.is_none() {
+            // Its `name` and `exports` mean what they do in a package.json.
+            "deno.json" | "deno.jsonc" => {
+                let mut config = json()?;
+                if config["name"].is_string() {
                     config["type"] = "module".into();
-                    here.package = Some(package(config));
+                    self.folder_mut(folder).package.get_or_insert(package(config));
                 }
             }
-            ".babelrc" | ".babelrc.json" | "babel.config.json" => {
-                // Babel takes JSON5, so a file that does not parse here may be right.
-                let found = aliases::from_babel_json(folder, &json().unwrap_or_default());
-                self.folder_mut(path).aliases.extend(found);
-                self.folder_mut(path).has_babel = true;
-            }
-            name if super::is_source(name) => {
-                let Some(tool) = configured_tool(name) else { return Ok(()) };
+            name if Formatter::is_config(name) => {
                 let text = Source::read(&root.join(path)).unwrap_or_default().text;
-                let here = self.folder_mut(path);
-                here.aliases.extend(aliases::from_script(path, &text));
-                if tool == "svelte" {
-                    here.aliases.extend(Alias::prefix("$lib", &paths::join(folder, "src/lib")));
-                }
-                here.has_babel |= tool == "babel";
-                here.has_bundler |= BUNDLER_CONFIGS.contains(&tool);
+                self.folder_mut(folder).formatter = Some(Formatter::read(&text));
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn folder_mut(&mut self, file: &str) -> &mut Folder {
-        self.folders.entry(paths::parent(file).into()).or_default()
+    fn folder_mut(&mut self, folder: &str) -> &mut Folder {
+        self.folders.entry(folder.into()).or_default()
+    }
+
+    pub fn add_build(&mut self, build: Build) {
+        let id = BuildId(self.builds.len() as u32);
+        self.folder_mut(&build.folder).builds.push(id);
+        for (index, entry) in build.entries.iter().enumerate() {
+            self.entries.entry(entry.file).or_insert((id, index));
+        }
+        self.builds.push(build);
+    }
+
+    /// In no order.
+    pub fn entries(&self) -> impl Iterator<Item = FileId> {
+        self.entries.keys().copied()
+    }
+
+    pub fn entry(&self, file: FileId) -> Option<(&Build, &Entry)> {
+        self.entries.get(&file).map(|&(id, index)| (self.build(id), &self.build(id).entries[index]))
+    }
+
+    pub fn builds(&self) -> impl Iterator<Item = (BuildId, &Build)> {
+        (0..).map(BuildId).zip(&self.builds)
+    }
+
+    pub fn builds_in(&self, folder: &str) -> impl Iterator<Item = &Build> {
+        self.folders.get(folder).into_iter().flat_map(|it| &it.builds).map(|&id| self.build(id))
+    }
+
+    pub fn build(&self, id: BuildId) -> &Build {
+        &self.builds[id.0 as usize]
     }
 
     /// Sorted by folder.
@@ -134,57 +137,67 @@ impl Configs {
         packages.into_iter()
     }
 
-    /// The configuration that applies to `file`.
-    pub fn around(&self, file: &str) -> Surroundings<'_> {
-        let folders: Vec<_> = paths::ancestors(paths::parent(file)).filter_map(|at| self.folders.get(at)).collect();
-        let tsconfigs = || folders.iter().filter_map(|folder| Some(folder.tsconfig.as_ref()?.for_file(file)));
+    /// The package that `folder` is, or lies in.
+    pub fn package_around(&self, folder: &str) -> Option<&Package> {
+        paths::ancestors(folder).find_map(|at| self.folders.get(at)?.package.as_ref())
+    }
+
+    /// Those that files are nearest to, and those of the builds.
+    pub fn tsconfigs(&self) -> impl Iterator<Item = &Tsconfig> {
+        let mut nearest: Vec<_> = self.folders.values().filter_map(|folder| folder.tsconfig.as_ref()).collect();
+        nearest.sort_by_key(|tsconfig| &tsconfig.path);
+        nearest.into_iter().flat_map(Tsconfig::with_references).chain(self.builds.iter().filter_map(Build::tsconfig))
+    }
+
+    pub fn tsconfig_in(&self, folder: &str) -> Option<&Tsconfig> {
+        self.folders.get(folder)?.tsconfig.as_ref()
+    }
+
+    /// The configuration that applies to `path`, which is loaded by whatever loads the file `like`.
+    pub fn around(&self, path: &str, like: Option<FileId>) -> Surroundings<'_> {
+        let folders: Vec<_> = paths::ancestors(paths::parent(path)).filter_map(|at| self.folders.get(at)).collect();
+        let tsconfigs = || folders.iter().filter_map(|folder| Some(folder.tsconfig.as_ref()?.for_file(path)));
         // A file that no config includes is still compiled by the nearest one once it is imported.
         let tsconfig = match tsconfigs().count() {
             0 | 1 => tsconfigs().next(),
             _ => tsconfigs()
-                .find(|tsconfig| tsconfig.includes(file) && !tsconfig.path.ends_with(".base.json"))
+                .find(|tsconfig| tsconfig.includes(path) && !tsconfig.path.ends_with(".base.json"))
                 .or(tsconfigs().next()),
         };
-        Surroundings { package: folders.iter().find_map(|folder| folder.package.as_ref()), tsconfig, folders }
-    }
-}
-
-/// The tool whose config is the script with this name.
-fn configured_tool(name: &str) -> Option<&str> {
-    let tool = match name.split_once('.')? {
-        ("", rest) if rest.starts_with("babelrc.") => "babel",
-        // webpack's guides split a config by mode.
-        ("webpack", rest) if ["common.", "base.", "dev.", "prod."].iter().any(|mode| rest.starts_with(mode)) => {
-            "webpack"
-        }
-        _ => name.split_once(".config.")?.0,
-    };
-    (["babel", "vitest"].contains(&tool) || BUNDLER_CONFIGS.contains(&tool)).then_some(tool)
-}
-
-/// Reads a Prettier or Biome config, in whatever language it is written.
-fn formatter(config: &str) -> Formatter {
-    let words_after = |key: &str| {
-        let rest = config.split_once(key).map_or("", |(_, rest)| rest);
-        rest.split(|it: char| !it.is_ascii_alphanumeric()).filter(|word| !word.is_empty())
-    };
-    let value = |key: &str| words_after(key).next();
-    let is_biome = config.contains("biomejs");
-    let is_off = words_after("organizeImports").take(2).any(|word| matches!(word, "off" | "false"));
-    let sorts = !is_off && (is_biome || config.contains("organize-imports") || config.contains("sort-imports"));
-    let is_biome_1 = is_biome && config.contains("/schemas/1.");
-    Formatter {
-        name_order: sorts.then_some(if is_biome_1 { NameOrder::CapitalsFirst } else { NameOrder::IgnoringCase }),
-        line_width: value("printWidth").or(value("lineWidth")).and_then(|number| number.parse().ok()).unwrap_or(80),
-        spaces_inside_braces: value("bracketSpacing") != Some("false"),
+        let package = folders.iter().find_map(|folder| folder.package.as_ref());
+        let located = folders.iter().flat_map(|folder| &folder.builds);
+        let guests = self.reach.guests_of(package.map_or("", |it| &it.folder));
+        let nearby: Vec<_> = located.chain(guests).map(|&id| (id, self.build(id))).collect();
+        let mut around = Surroundings {
+            package,
+            tsconfig,
+            folders,
+            nearby,
+            loaders: Vec::new(),
+            is_guessed: false,
+            is_test: false,
+            runner: None,
+        };
+        self.reach.choose_loaders(self, path, like, &mut around);
+        around
     }
 }
 
 pub struct Surroundings<'c> {
     pub package: Option<&'c Package>,
+    /// The nearest one. A build may have another.
     pub tsconfig: Option<&'c Tsconfig>,
     /// Nearest first.
     pub folders: Vec<&'c Folder>,
+    /// The builds of those folders, then those from elsewhere that reach into the package.
+    pub nearby: Vec<(BuildId, &'c Build)>,
+    /// The builds that load the file. Its verdict is given for the first; none means that Node loads it as it is.
+    pub loaders: Vec<Option<&'c Build>>,
+    /// Several could be the first, and nothing shows which.
+    pub is_guessed: bool,
+    /// It is a test, a story or a set-up file.
+    pub is_test: bool,
+    pub runner: Option<&'c Build>,
 }
 
 impl<'c> Surroundings<'c> {
@@ -197,23 +210,30 @@ impl<'c> Surroundings<'c> {
         self.packages().any(|package| package.depends_on(name))
     }
 
+    /// The tsconfig of each build that loads the file.
+    pub fn tsconfigs(&self) -> impl Iterator<Item = &'c Tsconfig> {
+        self.loaders.iter().flatten().filter_map(|it| it.tsconfig()).chain(self.tsconfig)
+    }
+
     pub fn has_node_types(&self) -> bool {
-        self.depends_on("@types/node") && self.tsconfig.is_none_or(|tsconfig| tsconfig.admits_types("node"))
+        self.depends_on("@types/node") && self.tsconfigs().all(|tsconfig| tsconfig.admits_types("node"))
     }
 
-    /// A second tsconfig or a bundler's config beside the package suggests a build as ES modules.
-    pub fn has_esm_build(&self) -> bool {
-        self.own_folders().iter().any(|folder| folder.has_bundler || folder.has_esm_tsconfig)
+    pub fn first_loader(&self) -> Option<&'c Build> {
+        self.loaders.first().copied().flatten()
     }
 
-    /// The folders from the file up to its own package.
-    pub fn own_folders(&self) -> &[&'c Folder] {
-        let package = self.folders.iter().position(|folder| folder.package.is_some());
-        &self.folders[..package.map_or(self.folders.len(), |index| index + 1)]
+    /// The builds whose rules the file's specifiers certainly follow.
+    pub fn resolvers(&self) -> impl Iterator<Item = &'c Build> {
+        self.loaders.iter().flatten().copied().filter(|it| self.is_test || it.role != Role::TestRunner)
     }
 
     pub fn aliases(&self) -> impl Iterator<Item = &'c Alias> {
-        let of_tools = self.folders.iter().flat_map(|folder| &folder.aliases);
-        self.tsconfig.into_iter().flat_map(|tsconfig| &tsconfig.aliases).chain(of_tools)
+        self.tsconfigs().flat_map(|it| &it.aliases).chain(self.resolvers().flat_map(|it| &it.aliases))
+    }
+
+    /// Those of any build nearby, for a specifier that nothing else explains.
+    pub fn spare_aliases(&self) -> impl Iterator<Item = &'c Alias> {
+        self.nearby.iter().flat_map(|(_, build)| &build.aliases)
     }
 }

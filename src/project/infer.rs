@@ -1,148 +1,126 @@
-//! Infers a file's toolchain from its extension and the configuration around it.
+//! A file's toolchains, from its own syntax and the builds that load it.
 
-use super::{Compiler, CompilerOptions, Format, Project, Surroundings, Toolchain, ToolchainName, paths};
-
-/// Frameworks that always bundle, with or without a config file.
-const BUNDLING_PACKAGES: [&str; 5] = ["next", "nuxt", "react-scripts", "@angular/core", "parcel"];
+use super::{
+    Build, Compiler, CompilerOptions, Compiles, Format, Package, Project, Role, Surroundings, Toolchain, ToolchainName,
+    Toolchains, Tsconfig, paths,
+};
 
 /// What only the file's own text can tell.
-#[derive(Clone, Copy, Default)]
-pub struct Dialect {
+#[derive(Clone, Copy)]
+pub struct Dialect<'d> {
     pub has_module_syntax: bool,
-    pub imports_ts_extensions: bool,
+    /// Whether it has a specifier of which this holds.
+    pub imports: &'d dyn Fn(&dyn Fn(&str) -> bool) -> bool,
 }
 
 impl Project {
-    pub fn toolchain(&self, path: &str, around: &Surroundings<'_>, dialect: Dialect) -> Toolchain {
-        let extension = paths::extension(path);
-        let is_typescript = matches!(extension, "ts" | "tsx" | "mts" | "cts");
-        let (compiler, format) = match self.forced_toolchain {
-            _ if !dialect.has_module_syntax && !is_typescript => (Compiler::None, Some(Format::CommonJs)),
-            Some(name) => forced(name, is_typescript),
-            None => (infer_compiler(extension, is_typescript, around, dialect), None),
-        };
-        let is_configured =
-            around.tsconfig.is_some_and(|it| it.text("module").is_some() || it.text("target").is_some());
-        let is_guessed =
-            compiler == Compiler::Tsc && format.is_none() && !is_configured && matches!(extension, "ts" | "tsx");
-        let format = format.unwrap_or_else(|| infer_format(compiler, extension, around));
-        let formatter = around.folders.iter().find_map(|folder| folder.formatter);
-        Toolchain { compiler, format, is_guessed, options: self.compiler_options(compiler, around), formatter }
+    pub fn toolchains(&self, path: &str, around: &Surroundings<'_>, dialect: Dialect<'_>) -> Toolchains {
+        let file = File { extension: paths::extension(path), around, dialect };
+        if !dialect.has_module_syntax && !file.is_typescript() {
+            return Toolchains::only(file.toolchain(&Compiles::new(Compiler::None, Some(Format::CommonJs))));
+        }
+        if let Some(name) = self.forced_toolchain {
+            return Toolchains::only(file.toolchain(&file.forced(name)));
+        }
+        let mut toolchains = Toolchains::only(file.under(around.first_loader()));
+        for &build in around.loaders.iter().skip(1) {
+            toolchains.add(file.under(build), build.is_some_and(|it| it.role == Role::TestRunner));
+        }
+        let mut rivals = around.loaders.iter().filter(|it| it.is_none_or(|it| it.role != Role::TestRunner));
+        toolchains.is_guessed |= around.is_guessed && rivals.any(|&build| !file.under(build).is_like(toolchains.first));
+        toolchains
     }
 
-    fn compiler_options(&self, compiler: Compiler, around: &Surroundings<'_>) -> CompilerOptions {
-        let mut options = match around.tsconfig {
-            Some(tsconfig) => tsconfig.compiler_options(),
-            None => CompilerOptions { classic_jsx: true, ..CompilerOptions::default() },
+    pub fn toolchain_under(
+        &self,
+        build: Option<&Build>,
+        path: &str,
+        around: &Surroundings<'_>,
+        dialect: Dialect<'_>,
+    ) -> Toolchain {
+        File { extension: paths::extension(path), around, dialect }.under(build)
+    }
+}
+
+struct File<'f> {
+    extension: &'f str,
+    around: &'f Surroundings<'f>,
+    dialect: Dialect<'f>,
+}
+
+impl File<'_> {
+    fn is_typescript(&self) -> bool {
+        matches!(self.extension, "ts" | "tsx" | "mts" | "cts")
+    }
+
+    fn under(&self, build: Option<&Build>) -> Toolchain {
+        let plain = |compiler| self.toolchain(&Compiles::new(compiler, None));
+        match build.and_then(|it| it.compiles.as_ref()) {
+            Some(it) if matches!(it.compiler, Compiler::Bundler | Compiler::Vitest) => self.toolchain(it),
+            _ if matches!(self.extension, "vue" | "svelte" | "astro") => plain(Compiler::Bundler),
+            Some(it) if it.compiler == Compiler::None && self.is_typescript() => plain(Compiler::StripTypes),
+            Some(it) => self.toolchain(it),
+            None if !self.is_typescript() => plain(Compiler::None),
+            None if (self.dialect.imports)(&|it| paths::extension(it).ends_with("ts")) => plain(Compiler::StripTypes),
+            None => plain(Compiler::Tsc),
+        }
+    }
+
+    /// What the user names, with the options of a config for the same compiler.
+    fn forced(&self, name: ToolchainName) -> Compiles {
+        let (compiler, format) = name.parts(self.is_typescript());
+        let mut configured = self.around.nearby.iter().filter_map(|(_, build)| build.compiles.as_ref());
+        match configured.find(|it| it.compiler == compiler && matches!(compiler, Compiler::Swc | Compiler::Babel)) {
+            Some(it) => Compiles { format: format.or(it.format), is_format_guessed: false, ..it.clone() },
+            None => Compiles::new(compiler, format),
+        }
+    }
+
+    fn toolchain(&self, compiles: &Compiles) -> Toolchain {
+        let (compiler, tsconfig) = (compiles.compiler, compiles.tsconfig.as_deref().or(self.around.tsconfig));
+        let is_module = self.around.package.is_some_and(Package::is_module);
+        let by_package = if is_module { Format::Esm } else { Format::CommonJs };
+        let format = match (compiler, self.extension, compiles.format) {
+            (Compiler::None, _, Some(format)) => format,
+            (Compiler::None | Compiler::Bundler | Compiler::Esbuild | Compiler::Vitest, ..) | (_, "mts" | "mjs", _) => {
+                Format::Esm
+            }
+            (_, "cts" | "cjs", _) => Format::CommonJs,
+            (.., Some(format)) => format,
+            (Compiler::StripTypes, ..) => Format::Esm,
+            (Compiler::Babel | Compiler::Tsx, ..) => by_package,
+            (Compiler::Swc, ..) if tsconfig.is_none() => Format::Esm,
+            (Compiler::Swc | Compiler::Tsc, ..) => tsconfig.and_then(Tsconfig::format).unwrap_or(by_package),
         };
-        options.old_typescript = around.packages().find_map(|package| package.typescript).is_some_and(|it| it < (5, 5));
+        let is_unconfigured = compiler == Compiler::Tsc
+            && compiles.format.is_none()
+            && matches!(self.extension, "ts" | "tsx")
+            && !tsconfig.is_some_and(Tsconfig::decides_format);
+        Toolchain {
+            compiler,
+            format,
+            is_guessed: is_unconfigured || compiles.is_format_guessed,
+            options: self.options(compiles, tsconfig),
+            formatter: self.around.folders.iter().find_map(|folder| folder.formatter),
+        }
+    }
+
+    fn options(&self, compiles: &Compiles, tsconfig: Option<&Tsconfig>) -> CompilerOptions {
+        let compiler = compiles.compiler;
+        let unconfigured = CompilerOptions { classic_jsx: true, ..CompilerOptions::default() };
+        let mut options = tsconfig.map_or(unconfigured, Tsconfig::compiler_options);
+        options.also_check(self.around.tsconfig.map(Tsconfig::compiler_options).unwrap_or_default());
+        let typescript = self.around.packages().find_map(|package| package.typescript);
+        options.old_typescript = typescript.is_some_and(|it| it < (5, 5));
         options.isolated_modules |= compiler != Compiler::Tsc;
-        options.targets_es5 &= compiler == Compiler::Tsc;
-        match compiler {
-            Compiler::StripTypes => options.verbatim = true,
-            Compiler::Babel => {
-                let babel = around.packages().find_map(|package| package.version_of(&self.root, "@babel/core"));
-                options.verbatim |= babel.is_some_and(|(major, _)| major >= 8);
-            }
-            Compiler::Swc => {
-                if let Some(swcrc) = swcrc(around) {
-                    let transform = &swcrc["jsc"]["transform"];
-                    options.verbatim = transform["verbatimModuleSyntax"] == true;
-                    options.decorator_metadata = transform["decoratorMetadata"] == true;
-                    options.targets_es5 = swcrc["jsc"]["target"] == "es5";
-                }
-            }
-            _ => {}
-        }
-        options.decorator_metadata &= !matches!(compiler, Compiler::Tsx | Compiler::Esbuild | Compiler::StripTypes);
+        options.targets_es5 = compiles.targets_es5.unwrap_or(options.targets_es5 && compiler == Compiler::Tsc);
+        options.verbatim = compiles.verbatim.unwrap_or(options.verbatim || compiler == Compiler::StripTypes);
+        // A framework's files need its compiler, whichever build is the first to load them.
+        let mut injectors = self.around.nearby.iter().filter_map(|(_, build)| build.compiles.as_ref()?.injects_for);
+        options.injects_by_type = injectors.any(|package| (self.dialect.imports)(&|it| it == package));
+        options.decorator_metadata = compiles.decorator_metadata.unwrap_or(options.decorator_metadata)
+            && !options.injects_by_type
+            && !matches!(compiler, Compiler::Tsx | Compiler::Esbuild | Compiler::StripTypes);
         options
-    }
-}
-
-fn swcrc<'c>(around: &Surroundings<'c>) -> Option<&'c serde_json::Value> {
-    around.folders.iter().find_map(|folder| folder.swcrc.as_ref())
-}
-
-fn forced(name: ToolchainName, is_typescript: bool) -> (Compiler, Option<Format>) {
-    use {
-        Format::{CommonJs, Esm},
-        ToolchainName as Name,
-    };
-    match name {
-        Name::Esm if !is_typescript => (Compiler::None, Some(Esm)),
-        Name::Esm | Name::TscEsm => (Compiler::Tsc, Some(Esm)),
-        Name::Commonjs | Name::TscCjs => (Compiler::Tsc, Some(CommonJs)),
-        Name::StripTypes => (Compiler::StripTypes, None),
-        Name::Tsc => (Compiler::Tsc, None),
-        Name::Swc => (Compiler::Swc, None),
-        Name::SwcEsm => (Compiler::Swc, Some(Esm)),
-        Name::SwcCjs => (Compiler::Swc, Some(CommonJs)),
-        Name::Babel => (Compiler::Babel, None),
-        Name::BabelEsm => (Compiler::Babel, Some(Esm)),
-        Name::BabelCjs => (Compiler::Babel, Some(CommonJs)),
-        Name::Tsx => (Compiler::Tsx, None),
-        Name::Bundler => (Compiler::Bundler, None),
-        Name::Esbuild => (Compiler::Esbuild, None),
-        Name::Vitest => (Compiler::Vitest, None),
-    }
-}
-
-fn infer_compiler(extension: &str, is_typescript: bool, around: &Surroundings<'_>, dialect: Dialect) -> Compiler {
-    let is_module = around.package.is_some_and(super::Package::is_module);
-    let is_bundled = around.own_folders().iter().any(|folder| folder.has_bundler)
-        || around.package.is_some_and(|package| BUNDLING_PACKAGES.iter().any(|name| package.depends_on(name)));
-    let has_babel = around.folders.iter().any(|folder| folder.has_babel);
-    let tsconfig = around.tsconfig.filter(|tsconfig| !tsconfig.path.ends_with("jsconfig.json"));
-    let tsc_emits = tsconfig.is_some_and(|it| !it.flag("noEmit") && !it.flag("emitDeclarationOnly"));
-    let emits_commonjs = tsc_emits && tsc_format(around) == Format::CommonJs;
-    match extension {
-        "vue" | "svelte" | "astro" => Compiler::Bundler,
-        "mjs" => Compiler::None,
-        "js" if is_module && !is_bundled => Compiler::None,
-        _ if swcrc(around).is_some() => Compiler::Swc,
-        _ if around.folders.iter().any(|folder| folder.has_deno) && is_typescript => Compiler::Swc,
-        _ if emits_commonjs && (is_typescript || tsconfig.is_some_and(|it| it.flag("allowJs"))) => Compiler::Tsc,
-        _ if is_bundled => Compiler::Bundler,
-        _ if has_babel && !(is_typescript && tsc_emits) => Compiler::Babel,
-        _ if !is_typescript => Compiler::None,
-        _ if tsc_emits => Compiler::Tsc,
-        _ if tsconfig.is_some_and(|it| it.is_one_of("moduleResolution", &["bundler"])) => Compiler::Bundler,
-        _ if around.depends_on("tsx") => Compiler::Tsx,
-        _ if dialect.imports_ts_extensions => Compiler::StripTypes,
-        _ => Compiler::Tsc,
-    }
-}
-
-fn infer_format(compiler: Compiler, extension: &str, around: &Surroundings<'_>) -> Format {
-    match (compiler, extension) {
-        (Compiler::None | Compiler::Bundler | Compiler::Esbuild | Compiler::Vitest, _) | (_, "mts" | "mjs") => {
-            Format::Esm
-        }
-        (_, "cts" | "cjs") => Format::CommonJs,
-        (Compiler::StripTypes, _) => Format::Esm,
-        (Compiler::Babel | Compiler::Tsx, _) => package_format(around),
-        (Compiler::Swc, _) => match swcrc(around) {
-            Some(swcrc) if swcrc["module"]["type"] == "commonjs" => Format::CommonJs,
-            None if around.tsconfig.is_some() => tsc_format(around),
-            _ => Format::Esm,
-        },
-        (Compiler::Tsc, _) => tsc_format(around),
-    }
-}
-
-fn package_format(around: &Surroundings<'_>) -> Format {
-    if around.package.is_some_and(super::Package::is_module) { Format::Esm } else { Format::CommonJs }
-}
-
-fn tsc_format(around: &Surroundings<'_>) -> Format {
-    let module = around.tsconfig.and_then(|tsconfig| tsconfig.text("module")).map(str::to_ascii_lowercase);
-    match module.as_deref() {
-        Some("commonjs" | "umd" | "amd") => Format::CommonJs,
-        Some(module) if !module.starts_with("node") => Format::Esm,
-        // Without `module`, tsc goes by the target.
-        None if around.tsconfig.is_some_and(|it| it.text("target").is_some() && !it.compiler_options().targets_es5) => {
-            Format::Esm
-        }
-        _ => package_format(around),
     }
 }

@@ -1,12 +1,17 @@
 //! What is on disk: files, packages, settings, toolchains, and where specifiers lead.
 
 mod aliases;
+mod builds;
 mod configs;
-mod entries;
+mod dependencies;
 mod files;
+mod formatter;
 mod infer;
+mod loaders;
+mod outputs;
 mod package;
 pub mod paths;
+mod patterns;
 mod resolve;
 mod settings;
 mod source;
@@ -24,18 +29,24 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
+use dependencies::Dependencies;
 pub use {
     aliases::Alias,
+    builds::{Build, BuildId, Compiles, Covers, Entry, Evidence, Role},
     configs::{Configs, Surroundings},
+    dependencies::package_name,
     files::{FileId, Files},
+    formatter::{Formatter, NameOrder},
     infer::Dialect,
-    package::Package,
+    loaders::Reach,
+    package::{Conditions, Package},
+    patterns::Patterns,
     resolve::{Importer, Resolution, is_asset},
     settings::{Settings, Verdict},
     source::{Encoding, Source, read_json},
-    toolchain::{Compiler, CompilerOptions, Effect, Format, Formatter, NameOrder, Toolchain, ToolchainName},
+    toolchain::{Compiler, CompilerOptions, Effect, Format, Toolchain, ToolchainName, Toolchains},
     tsconfig::Tsconfig,
-    walk::{is_source, is_test},
+    walk::{is_config, is_in_test_folder, is_source},
     workspace::checkout_around,
 };
 
@@ -72,22 +83,22 @@ pub struct Project {
     pub settings: Settings,
     /// The entries that the user named.
     pub chosen_entries: Vec<FileId>,
-    /// The entries that manifests and pages name.
-    pub declared_entries: Vec<FileId>,
     pub skipped: Vec<Skipped>,
     /// The user's own aliases, which come before any other.
     pub aliases: Vec<Alias>,
     working_folder: PathBuf,
     selected: Vec<String>,
     /// The listed files that are not sources, sorted.
-    others: Vec<String>,
+    pub others: Vec<String>,
     forced_toolchain: Option<ToolchainName>,
-    manifests_by_name: FxHashMap<String, String>,
+    dependencies: Dependencies,
+    has_browser_maps: bool,
     disk: oxc_resolver::Resolver,
     folded_paths: OnceLock<FxHashMap<String, FileId>>,
 }
 
 impl Project {
+    /// It has no builds until the stacks have looked at it.
     pub fn open(selection: &Selection) -> Result<Self> {
         let working_folder = canonical(Path::new("."))?;
         let mut selected = selection.paths.iter().map(|path| canonical(path)).collect::<Result<Vec<_>>>()?;
@@ -120,18 +131,16 @@ impl Project {
         let mut skipped = std::mem::take(&mut listing.skipped);
         let configs = Configs::read(&root, &listing, &mut skipped);
 
-        let mut packages: Vec<_> = configs.packages().collect();
-        packages.sort_by_key(|package| package.is_member);
-        let named = packages.iter().filter_map(|it| Some((it.name()?.into(), paths::join(&it.folder, "package.json"))));
+        let has_browser_maps = configs.packages().any(|package| package.manifest["browser"].is_object());
         let mut project = Self {
-            manifests_by_name: named.collect(),
+            dependencies: Dependencies::new(configs.packages()),
+            has_browser_maps,
             files: Files::new(listing.sources),
             others: listing.others,
             aliases: settings.aliases.iter().flat_map(|(name, to)| Alias::prefix(name, &paths::join("", to))).collect(),
             selected: selected.iter().filter_map(|path| paths::from_absolute(&root, path)).collect(),
             forced_toolchain: selection.toolchain.or(settings.toolchain),
             chosen_entries: Vec::new(),
-            declared_entries: Vec::new(),
             disk: resolve::disk_resolver(),
             folded_paths: OnceLock::new(),
             root,
@@ -150,7 +159,6 @@ impl Project {
         let configured = project.settings.entries.iter().map(|entry| project.root.join(entry));
         let chosen = if selection.entries.is_empty() { configured.collect() } else { selection.entries.clone() };
         project.chosen_entries = chosen.iter().map(|path| project.file_named(path)).collect::<Result<_>>()?;
-        project.declared_entries = project.find_declared_entries();
         Ok(project)
     }
 
@@ -184,9 +192,8 @@ impl Project {
 
     /// The folder of the package or Nx project that `path` belongs to. Imports may not reach across two.
     pub fn unit_of<'p>(&self, path: &'p str) -> &'p str {
-        let around = self.configs.around(path);
         let is_named_package =
-            |folder: &str| around.packages().any(|package| package.folder == folder && package.name().is_some());
+            |folder| self.configs.package_around(folder).is_some_and(|it| it.folder == folder && it.name().is_some());
         let mut folders = paths::ancestors(paths::parent(path));
         folders
             .find(|folder| is_named_package(folder) || self.has_other(&paths::join(folder, "project.json")))
@@ -196,12 +203,22 @@ impl Project {
     /// The name of that package, or else its folder.
     pub fn package_label<'p>(&'p self, path: &'p str) -> &'p str {
         let folder = self.unit_of(path);
-        let package = self.configs.around(path).packages().find(|package| package.folder == folder);
+        let package = self.configs.package_around(folder).filter(|package| package.folder == folder);
         package.map_or(if folder.is_empty() { "." } else { folder }, Package::label)
     }
 
+    /// Whether it is an entry, and not by a guess.
+    pub fn is_known_entry(&self, file: FileId) -> bool {
+        self.chosen_entries.contains(&file) || self.configs.entry(file).is_some()
+    }
+
     pub fn package_of(&self, path: &str) -> Option<&Package> {
-        self.configs.around(path).package
+        self.configs.package_around(paths::parent(path))
+    }
+
+    /// The configuration that applies to a file on disk, or to a config.
+    pub fn around(&self, path: &str) -> Surroundings<'_> {
+        self.configs.around(path, self.files.id(path))
     }
 }
 

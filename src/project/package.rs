@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::paths;
+use super::{paths, workspace::Workspace};
 
 const DEPENDENCY_FIELDS: [&str; 4] = ["dependencies", "devDependencies", "peerDependencies", "optionalDependencies"];
 
@@ -18,10 +18,35 @@ pub struct Package {
     pub typescript: Option<(u32, u32)>,
 }
 
+/// The conditions of `exports` and `imports` that hold for an importer.
+#[derive(Clone, Copy)]
+pub struct Conditions<'c> {
+    /// `import` or `require`.
+    pub how: &'c str,
+    /// Node's own hold if there are none.
+    pub of_build: &'c [String],
+}
+
+impl Conditions<'_> {
+    pub const NODE_IMPORT: Self = Self { how: "import", of_build: &[] };
+
+    pub fn has(self, condition: &str) -> bool {
+        let of_node = || self.of_build.is_empty() && matches!(condition, "node" | "module-sync");
+        condition == self.how || condition == "default" || of_node() || self.of_build.iter().any(|it| it == condition)
+    }
+}
+
 impl Package {
-    pub fn new(root: &Path, folder: &str, manifest: Value, is_listed: bool) -> Self {
-        let mut package =
-            Self { folder: folder.into(), manifest, is_member: is_listed || folder.is_empty(), typescript: None };
+    pub(super) fn new(root: &Path, folder: &str, mut manifest: Value, workspace: &Workspace) -> Self {
+        for field in DEPENDENCY_FIELDS {
+            for (name, range) in manifest.get_mut(field).and_then(Value::as_object_mut).into_iter().flatten() {
+                if let Some(listed) = range.as_str().and_then(|range| workspace.in_catalog(name, range)) {
+                    *range = listed.into();
+                }
+            }
+        }
+        let is_member = workspace.lists(folder) || folder.is_empty();
+        let mut package = Self { folder: folder.into(), manifest, is_member, typescript: None };
         package.typescript = package.version_of(root, "typescript");
         package
     }
@@ -50,7 +75,7 @@ impl Package {
             .flat_map(|it| it.keys().map(String::as_str))
     }
 
-    fn range_of(&self, name: &str) -> Option<&str> {
+    pub(super) fn range_of(&self, name: &str) -> Option<&str> {
         DEPENDENCY_FIELDS.iter().find_map(|field| self.manifest[field][name].as_str())
     }
 
@@ -61,6 +86,8 @@ impl Package {
             super::read_json(&root.join(folder).join("node_modules").join(name).join("package.json")).ok()
         });
         let version = installed.as_ref().and_then(|manifest| manifest["version"].as_str()).unwrap_or(range);
+        // An alias such as `npm:typescript@6` has its range last.
+        let version = version.rsplit('@').next().unwrap_or(version);
         let mut numbers = version.trim_start_matches(['^', '~', '=', 'v']).split('.').map(str::parse);
         let major = numbers.next()?.ok()?;
         let minor = numbers.next().and_then(Result::ok).filter(|_| !version.starts_with('^'));
@@ -90,19 +117,21 @@ impl Package {
     }
 
     /// The files that `subpath` (`.` or `./x`) of this package may name, best first.
-    pub fn exported(&self, subpath: &str, condition: &str) -> Vec<String> {
+    pub fn exported(&self, subpath: &str, conditions: Conditions<'_>) -> Vec<String> {
         let exports = &self.manifest["exports"];
         let has_subpaths = exports.as_object().is_some_and(|map| map.keys().any(|key| key.starts_with('.')));
         if has_subpaths {
-            return self.look_up(exports, subpath, condition);
+            return self.look_up(exports, subpath, conditions);
         }
         let mut targets = Vec::new();
         match (subpath, exports) {
             (".", Value::Null) => {
-                targets.extend(["source", "main", "module"].iter().filter_map(|field| self.manifest[field].as_str()));
+                let fields = ["browser", "source", "main", "module"];
+                let fields = &fields[usize::from(!conditions.has("browser"))..];
+                targets.extend(fields.iter().filter_map(|field| self.manifest[field].as_str()));
                 targets.push("index");
             }
-            (".", _) => collect_targets(exports, Some(condition), &mut targets),
+            (".", _) => collect_targets(exports, Some(conditions), &mut targets),
             (_, Value::Null) => targets.push(subpath),
             _ => {}
         }
@@ -110,18 +139,24 @@ impl Package {
     }
 
     /// The files that a `#name` specifier may name, best first.
-    pub fn imported(&self, specifier: &str, condition: &str) -> Vec<String> {
-        self.look_up(&self.manifest["imports"], specifier, condition)
+    pub fn imported(&self, specifier: &str, conditions: Conditions<'_>) -> Vec<String> {
+        self.look_up(&self.manifest["imports"], specifier, conditions)
     }
 
-    fn look_up(&self, map: &Value, subpath: &str, condition: &str) -> Vec<String> {
+    /// Whether `imports` has the specifier, whatever it leads to.
+    pub(super) fn maps(&self, specifier: &str) -> bool {
+        let mut keys = self.manifest["imports"].as_object().into_iter().flat_map(|map| map.keys());
+        keys.any(|key| paths::match_star(key, specifier).is_some())
+    }
+
+    fn look_up(&self, map: &Value, subpath: &str, conditions: Conditions<'_>) -> Vec<String> {
         let matches = map.as_object().into_iter().flatten();
         let best = matches
             .filter_map(|(key, target)| Some((key, target, paths::match_star(key, subpath)?)))
             .max_by_key(|(key, ..)| (key.find('*').unwrap_or(usize::MAX), key.len()));
         let Some((_, target, star)) = best else { return Vec::new() };
         let mut targets = Vec::new();
-        collect_targets(target, Some(condition), &mut targets);
+        collect_targets(target, Some(conditions), &mut targets);
         let local = targets.into_iter().filter(|target| paths::is_relative(target));
         local.map(|target| paths::join(&self.folder, &target.replace('*', star))).collect()
     }
@@ -161,17 +196,17 @@ impl Package {
     }
 }
 
-/// Every path in a conditional target: first those that Node takes under `condition`, then the rest,
+/// Every path in a conditional target: first those that `conditions` take, then the rest,
 /// one of which may name the source of a build that is absent.
-fn collect_targets<'v>(target: &'v Value, condition: Option<&str>, targets: &mut Vec<&'v str>) {
+fn collect_targets<'v>(target: &'v Value, conditions: Option<Conditions<'_>>, targets: &mut Vec<&'v str>) {
     match target {
         Value::String(path) => targets.push(path),
-        Value::Array(choices) => choices.iter().for_each(|choice| collect_targets(choice, condition, targets)),
+        Value::Array(choices) => choices.iter().for_each(|choice| collect_targets(choice, conditions, targets)),
         Value::Object(map) => {
-            let applies = |key: &str| condition.is_none_or(|condition| [condition, "node", "default"].contains(&key));
+            let applies = |key: &str| conditions.is_none_or(|conditions| conditions.has(key));
             let (taken, others): (Vec<_>, Vec<_>) = map.iter().partition(|(key, _)| applies(key));
             for (_, choice) in taken.into_iter().chain(others) {
-                collect_targets(choice, condition, targets);
+                collect_targets(choice, conditions, targets);
             }
         }
         _ => {}

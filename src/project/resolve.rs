@@ -5,12 +5,8 @@
 
 use oxc_resolver::{ResolveOptions, Resolver};
 
-use super::{FileId, Files, Package, Project, Surroundings, paths, walk};
+use super::{Alias, Conditions, FileId, Files, Package, Project, Surroundings, package_name, paths, walk};
 use crate::packages::is_builtin;
-
-/// Folders that builds are commonly written to, or that name one format of a build.
-const OUTPUT_FOLDERS: [&str; 12] =
-    ["dist", "lib", "build", "out", "esm", "cjs", "es", "mjs", "commonjs", "module", "types", "src"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Resolution {
@@ -21,6 +17,8 @@ pub enum Resolution {
     Declarations,
     /// A local import that leads nowhere, with the cause.
     Missing(String),
+    /// A bare specifier that nothing accounts for. It is taken for a package, but may be an alias.
+    Undeclared,
 }
 
 impl Resolution {
@@ -36,6 +34,12 @@ pub struct Importer<'a> {
     pub files: &'a Files,
     /// `import` or `require`, for conditional exports.
     pub condition: &'a str,
+}
+
+impl<'a> Importer<'a> {
+    pub(super) fn conditions(&self) -> Conditions<'a> {
+        Conditions { how: self.condition, of_build: self.around.first_loader().map_or(&[], |it| &it.conditions) }
+    }
 }
 
 pub fn disk_resolver() -> Resolver {
@@ -58,61 +62,93 @@ impl Project {
         if specifier.contains(['?', '!']) || specifier.is_empty() {
             return Resolution::External;
         }
-        if paths::is_relative(specifier) {
+        let resolution = if paths::is_relative(specifier) {
             let path = paths::join(paths::parent(importer.path), specifier);
             let folder_only = matches!(paths::file_name(specifier), "" | "." | "..");
             let listed = if folder_only { self.probe_folder(importer, &path) } else { self.probe(importer, &path) };
-            return listed.map_or_else(|| self.resolve_unlisted(importer, &path), Resolution::Source);
-        }
-        let mut aliased = None;
-        for alias in self.aliases.iter().chain(importer.around.aliases()) {
-            for path in alias.expand(specifier) {
-                if let Some(file) = self.probe(importer, &path) {
-                    return Resolution::Source(file);
-                }
-                // A catch-all pattern also matches the names of installed packages.
-                if !alias.pattern.starts_with('*') && !path.contains("node_modules") {
-                    aliased.get_or_insert(path);
-                }
+            listed.map_or_else(|| self.resolve_unlisted(importer, &path), Resolution::Source)
+        } else {
+            self.resolve_bare(importer, specifier)
+        };
+        match resolution {
+            Resolution::Source(file) if self.has_browser_maps && importer.conditions().has("browser") => {
+                self.for_browser(importer, file)
             }
-        }
-        let base_url = importer.around.tsconfig.and_then(|tsconfig| tsconfig.base_url.as_deref());
-        if let Some(file) = base_url.and_then(|base| self.probe(importer, &paths::join(base, specifier))) {
-            return Resolution::Source(file);
-        }
-        match (self.resolve_package(importer, specifier), aliased) {
-            (Some(resolution), _) => resolution,
-            (None, Some(path)) => match self.resolve_unlisted(importer, &path) {
-                Resolution::Missing(_) if self.on_disk(paths::parent(importer.path), specifier).is_some() => {
-                    Resolution::External
-                }
-                resolution => resolution,
-            },
-            (None, None) => self.resolve_unknown(importer, specifier),
+            _ => resolution,
         }
     }
 
-    /// A bare specifier that no config explains names a package, unless it plainly means a file of the project.
-    fn resolve_unknown(&self, importer: Importer<'_>, specifier: &str) -> Resolution {
-        let Some((head, _)) = specifier.split_once('/').filter(|_| !is_asset(specifier)) else {
-            return Resolution::External;
-        };
-        let means_a_file = || {
-            let home = importer.around.package.map_or("", |package| &package.folder);
-            let is_there =
-                |base: &str| self.probe(importer, &paths::join(&paths::join(home, base), specifier)).is_some();
-            !head.starts_with('@')
-                && !importer.around.depends_on(head)
-                && !is_builtin(specifier)
-                && (is_there("") || is_there("src"))
-                && self.on_disk(paths::parent(importer.path), specifier).is_none()
-        };
-        if matches!(head, "@" | "~") || means_a_file() {
-            return Resolution::Missing(
-                "no config that was read defines this alias; add it to `aliases` in unsnarl.toml".into(),
-            );
+    fn resolve_bare(&self, importer: Importer<'_>, specifier: &str) -> Resolution {
+        let around = importer.around;
+        let mut missed = None;
+        if let Some(file) = self.by_alias(importer, specifier, self.aliases.iter().chain(around.aliases()), &mut missed)
+        {
+            return Resolution::Source(file);
         }
-        Resolution::External
+        let mut base_urls = around.tsconfigs().filter_map(|tsconfig| tsconfig.base_url.as_deref());
+        if let Some(file) = base_urls.find_map(|base| self.probe(importer, &paths::join(base, specifier))) {
+            return Resolution::Source(file);
+        }
+        let in_package = self.resolve_package(importer, specifier);
+        match in_package {
+            None if is_builtin(specifier) || around.depends_on(package_name(specifier)) => return Resolution::External,
+            None | Some(Resolution::Missing(_) | Resolution::External) => {}
+            Some(found) => return found,
+        }
+        if let Some(file) = self.by_alias(importer, specifier, around.spare_aliases(), &mut missed) {
+            return Resolution::Source(file);
+        }
+        let mut provided = around.nearby.iter().flat_map(|(_, build)| &build.provided);
+        if provided.any(|pattern| paths::match_star(pattern, specifier).is_some()) {
+            return Resolution::External;
+        }
+        in_package.unwrap_or_else(|| self.resolve_unknown(importer, specifier, missed.as_deref()))
+    }
+
+    /// `missed` gets the first path that an alias names in vain.
+    fn by_alias<'a>(
+        &self,
+        importer: Importer<'_>,
+        specifier: &str,
+        aliases: impl Iterator<Item = &'a Alias>,
+        missed: &mut Option<String>,
+    ) -> Option<FileId> {
+        for alias in aliases {
+            for path in alias.expand(specifier) {
+                if let Some(file) = self.probe(importer, &path) {
+                    return Some(file);
+                }
+                if !alias.catches_all() && !path.contains("node_modules") {
+                    missed.get_or_insert(path);
+                }
+            }
+        }
+        None
+    }
+
+    /// A bare specifier that leads to no source file. `missed` is where an alias says that it should be.
+    fn resolve_unknown(&self, importer: Importer<'_>, specifier: &str, missed: Option<&str>) -> Resolution {
+        let (name, home) = (package_name(specifier), importer.around.package.map_or("", |it| &it.folder));
+        let is_installed = || self.on_disk(paths::parent(importer.path), specifier).is_some();
+        if let Some(path) = missed {
+            return match self.resolve_unlisted(importer, path) {
+                Resolution::Missing(_) if is_installed() => Resolution::External,
+                resolution => resolution,
+            };
+        }
+        // Such as `npm:a`, `virtual:b` and a URL.
+        let has_scheme = name.contains(':') || specifier.starts_with('/');
+        if has_scheme || is_asset(specifier) {
+            return Resolution::External;
+        }
+        // Some other package's dependency may share its name with one of this package's folders.
+        let is_there = |base| self.probe(importer, &paths::join(&paths::join(home, base), specifier)).is_some();
+        let means_a_file = name != specifier && (is_there("") || is_there("src")) && !is_installed();
+        if !means_a_file && self.is_accounted_for(home, specifier) {
+            Resolution::External
+        } else {
+            Resolution::Undeclared
+        }
     }
 
     fn resolve_package(&self, importer: Importer<'_>, specifier: &str) -> Option<Resolution> {
@@ -120,20 +156,33 @@ impl Project {
         if let Some(file) = targets.iter().find_map(|target| self.source_of(importer, package, target)) {
             return Some(Resolution::Source(file));
         }
+        // A package that is published in parts names their sources in its own tsconfig.
+        let own_aliases = self.configs.tsconfig_in(&package.folder).into_iter().flat_map(|it| &it.aliases);
+        if let Some(file) = self.by_alias(importer, specifier, own_aliases.filter(|it| !it.catches_all()), &mut None) {
+            return Some(Resolution::Source(file));
+        }
         Some(match targets.first() {
             Some(target) => self.resolve_unlisted(importer, target),
-            None if specifier.starts_with('#') => Resolution::External,
+            None if specifier.starts_with('#') => return package.maps(specifier).then_some(Resolution::External),
             None => Resolution::Missing(format!("the `exports` of {} do not list it", package.label())),
         })
     }
 
-    /// Whether package.json sends the specifier to one source file or another, by conditions that are not known here.
+    /// What the `browser` map of its package puts in the place of `file`.
+    fn for_browser(&self, importer: Importer<'_>, file: FileId) -> Resolution {
+        let path = importer.files.path(file);
+        let Some(package) = self.package_of(path) else { return Resolution::Source(file) };
+        let probe = |written: &str| self.probe(importer, &paths::join(&package.folder, written));
+        let mut map = package.manifest["browser"].as_object().into_iter().flatten();
+        match map.find(|(old, _)| paths::is_relative(old) && probe(old) == Some(file)) {
+            Some((_, new)) => new.as_str().and_then(probe).map_or(Resolution::External, Resolution::Source),
+            None => Resolution::Source(file),
+        }
+    }
+
+    /// Whether package.json sends the specifier to one source file or another, by conditions.
     pub fn has_variants(&self, importer: Importer<'_>, specifier: &str) -> bool {
-        let is_aliased =
-            || self.aliases.iter().chain(importer.around.aliases()).any(|it| it.expand(specifier).next().is_some());
-        let found =
-            (!paths::is_relative(specifier) && !is_aliased()).then(|| self.package_targets(importer, specifier));
-        found.flatten().is_some_and(|(package, targets)| {
+        self.package_sources(importer, specifier).is_some_and(|(package, targets)| {
             let is_conditional = specifier.starts_with('#') || !package.manifest["exports"].is_null();
             let code = targets.iter().filter(|it| is_conditional && !walk::is_declaration(it));
             let mut sources = code.filter_map(|target| self.source_of(importer, package, target));
@@ -141,76 +190,38 @@ impl Project {
         })
     }
 
+    /// Whether a specifier that leads from `importer` to a source file is one that Node itself would not follow.
+    pub fn is_alias(&self, importer: &str, specifier: &str) -> bool {
+        let package = self.package_of(importer);
+        !paths::is_relative(specifier)
+            && !package.is_some_and(|it| it.maps(specifier))
+            && self.local_package(package, package_name(specifier)).is_none()
+    }
+
+    /// Whether the specifier names what a package's build writes, which is only mapped back to the source `file`.
+    pub fn leads_to_output(&self, importer: Importer<'_>, specifier: &str, file: FileId) -> bool {
+        let targets = self.package_sources(importer, specifier).map(|(_, targets)| targets).unwrap_or_default();
+        targets.iter().find(|it| !walk::is_declaration(it)).is_some_and(|it| self.probe(importer, it) != Some(file))
+    }
+
+    /// As [`Self::package_targets`], unless an alias takes the specifier first.
+    fn package_sources<'p>(&'p self, importer: Importer<'p>, specifier: &str) -> Option<(&'p Package, Vec<String>)> {
+        let aliases = self.aliases.iter().chain(importer.around.aliases());
+        let is_left =
+            !paths::is_relative(specifier) && self.by_alias(importer, specifier, aliases, &mut None).is_none();
+        is_left.then(|| self.package_targets(importer, specifier))?
+    }
+
     /// The project's own package that a specifier leads into, and the files that it may name there, best first.
     fn package_targets<'p>(&'p self, importer: Importer<'p>, specifier: &str) -> Option<(&'p Package, Vec<String>)> {
         Some(if specifier.starts_with('#') {
             let package = importer.around.package?;
-            (package, package.imported(specifier, importer.condition))
+            (package, package.imported(specifier, importer.conditions()))
         } else {
-            let name_parts = if specifier.starts_with('@') { 2 } else { 1 };
-            let name_end = specifier.match_indices('/').nth(name_parts - 1).map_or(specifier.len(), |(at, _)| at);
-            let package = self.local_package(importer, &specifier[..name_end])?;
-            (package, package.exported(&format!(".{}", &specifier[name_end..]), importer.condition))
+            let name = package_name(specifier);
+            let package = self.local_package(importer.around.package, name)?;
+            (package, package.exported(&format!(".{}", &specifier[name.len()..]), importer.conditions()))
         })
-    }
-
-    /// The project's own package of this name, if that is what the importer would get.
-    fn local_package<'p>(&'p self, importer: Importer<'p>, name: &str) -> Option<&'p Package> {
-        let refers_to_itself = |it: &&Package| it.name() == Some(name) && !it.manifest["exports"].is_null();
-        importer.around.package.filter(refers_to_itself).or_else(|| {
-            let package = self.configs.around(self.manifests_by_name.get(name)?).package?;
-            let is_linked = || {
-                let mut links = paths::ancestors(paths::parent(importer.path))
-                    .map(|at| self.root.join(at).join("node_modules").join(name));
-                links.find_map(|link| dunce::canonicalize(link).ok()) == Some(self.root.join(&package.folder))
-            };
-            ((package.is_member && !package.folder.is_empty()) || is_linked()).then_some(package)
-        })
-    }
-
-    /// The source that the published file `target` is built from, or the file itself.
-    pub fn source_of(&self, importer: Importer<'_>, package: &Package, target: &str) -> Option<FileId> {
-        let target = if walk::is_declaration(target) {
-            paths::without_extension(paths::without_extension(target))
-        } else {
-            target
-        };
-        let any_extension = |path: &str| {
-            let is_script = walk::is_source(path);
-            self.probe(importer, path)
-                .or_else(|| self.probe(importer, is_script.then(|| paths::without_extension(path))?))
-        };
-        let around = self.configs.around(&paths::join(&package.folder, "package.json"));
-        for tsconfig in
-            around.own_folders().iter().filter_map(|it| it.tsconfig.as_ref()).flat_map(super::Tsconfig::with_references)
-        {
-            let Some(built) = tsconfig.out_dir.as_deref().and_then(|out| paths::inside(out, target)) else { continue };
-            let roots =
-                [tsconfig.root_dir.clone(), Some(paths::join(&package.folder, "src")), Some(package.folder.clone())];
-            if let Some(file) = roots.iter().flatten().find_map(|root| any_extension(&paths::join(root, built))) {
-                return Some(file);
-            }
-        }
-        let mut rest = paths::inside(&package.folder, target)?;
-        let as_written = self.probe(importer, target);
-        if as_written.is_some() && !rest.starts_with("dist/") && !rest.starts_with("build/") {
-            return as_written;
-        }
-        loop {
-            let guess = |folder: &str| any_extension(&paths::join(&paths::join(&package.folder, folder), rest));
-            if let Some(file) =
-                guess("src").or_else(|| guess("source")).or_else(|| guess("").filter(|&it| Some(it) != as_written))
-            {
-                return Some(file);
-            }
-            match rest.split_once('/') {
-                Some((folder, below)) if OUTPUT_FOLDERS.contains(&folder) => rest = below,
-                _ => break,
-            }
-        }
-        // A bundle is often named after its package rather than its source.
-        let is_main = package.exported(".", importer.condition).iter().any(|main| main == target);
-        as_written.or_else(|| self.probe_folder(importer, &paths::join(&package.folder, "src")).filter(|_| is_main))
     }
 
     /// The listed source that `path` names, with an extension or an index file added as needed.
@@ -221,22 +232,24 @@ impl Project {
             find_with_extension(importer, paths::without_extension(path), stands_for(written, from_typescript));
         swapped
             .or_else(|| importer.files.id(path))
-            .or_else(|| find_with_extension(importer, path, implied_extensions(from_typescript)))
+            .or_else(|| find_with_implied_extension(importer, path))
             .or_else(|| self.probe_folder(importer, path).filter(|_| !self.has_other(&format!("{path}.json"))))
     }
 
-    fn probe_folder(&self, importer: Importer<'_>, folder: &str) -> Option<FileId> {
-        let manifest = paths::join(folder, "package.json");
-        let package = self.has_other(&manifest).then(|| self.configs.around(&manifest).package).flatten();
+    pub(super) fn probe_folder(&self, importer: Importer<'_>, folder: &str) -> Option<FileId> {
+        let package = self.configs.package_around(folder).filter(|it| it.folder == folder);
         let main = package.and_then(|package| package.manifest["main"].as_str()).map(|main| paths::join(folder, main));
-        let extensions = implied_extensions(paths::extension(importer.path).contains("ts"));
-        main.and_then(|main| importer.files.id(&main).or_else(|| find_with_extension(importer, &main, extensions)))
-            .or_else(|| find_with_extension(importer, &paths::join(folder, "index"), extensions))
+        main.and_then(|main| importer.files.id(&main).or_else(|| find_with_implied_extension(importer, &main)))
+            .or_else(|| find_with_implied_extension(importer, &paths::join(folder, "index")))
     }
 
     fn resolve_unlisted(&self, importer: Importer<'_>, path: &str) -> Resolution {
         if self.has_other(path) && !walk::is_declaration(path) {
             return Resolution::External;
+        }
+        let package = self.configs.package_around(paths::parent(path));
+        if let Some(file) = package.and_then(|package| self.source_by_config(importer, package, path)) {
+            return Resolution::Source(file);
         }
         let base = if walk::is_source(path) { paths::without_extension(path) } else { path };
         let is_declared =
@@ -267,11 +280,17 @@ impl Project {
     }
 }
 
-fn find_with_extension(importer: Importer<'_>, base: &str, extensions: &[&str]) -> Option<FileId> {
+fn find_with_implied_extension(importer: Importer<'_>, base: &str) -> Option<FileId> {
+    let preferred = importer.around.first_loader().map_or(&[][..], |build| &build.extensions);
+    let usual = implied_extensions(paths::extension(importer.path).contains("ts"));
+    find_with_extension(importer, base, preferred).or_else(|| find_with_extension(importer, base, usual))
+}
+
+fn find_with_extension(importer: Importer<'_>, base: &str, extensions: &[impl AsRef<str>]) -> Option<FileId> {
     let mut path = String::with_capacity(base.len() + 8);
     extensions.iter().find_map(|extension| {
         path.clear();
-        path.extend([base, ".", extension]);
+        path.extend([base, ".", extension.as_ref()]);
         importer.files.id(&path)
     })
 }

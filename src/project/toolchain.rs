@@ -2,6 +2,8 @@
 
 use serde::Deserialize;
 
+use super::Formatter;
+
 /// A toolchain as the user names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -75,6 +77,8 @@ pub struct CompilerOptions {
     pub isolated_modules: bool,
     pub preserve_const_enums: bool,
     pub decorator_metadata: bool,
+    /// The types of a decorated class's constructor are what it is injected with, once it is made.
+    pub injects_by_type: bool,
     pub strict_null_checks: bool,
     pub declarations: bool,
     pub isolated_declarations: bool,
@@ -92,25 +96,85 @@ pub struct CompilerOptions {
 pub struct Toolchain {
     pub compiler: Compiler,
     pub format: Format,
-    /// No configuration says which module format TypeScript is compiled to.
+    /// No configuration says which module format it is compiled to.
     pub is_guessed: bool,
     pub options: CompilerOptions,
     pub formatter: Option<Formatter>,
 }
 
-/// What the project's Prettier or Biome config says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Formatter {
-    pub line_width: u16,
-    pub spaces_inside_braces: bool,
-    /// How it sorts imported names, if it sorts imports.
-    pub name_order: Option<NameOrder>,
+/// All that load one file. A verdict is given for the first, and a change has to hold under each.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Toolchains {
+    pub first: Toolchain,
+    /// Each with whether only tests load the file that way.
+    others: Vec<(Toolchain, bool)>,
+    /// Nothing shows that the first is the right one.
+    pub is_guessed: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NameOrder {
-    IgnoringCase,
-    CapitalsFirst,
+impl ToolchainName {
+    /// No format means the one that the compiler's config gives.
+    pub(super) fn parts(self, is_typescript: bool) -> (Compiler, Option<Format>) {
+        use Format::{CommonJs, Esm};
+        match self {
+            Self::Esm if !is_typescript => (Compiler::None, Some(Esm)),
+            Self::Esm | Self::TscEsm => (Compiler::Tsc, Some(Esm)),
+            Self::Commonjs | Self::TscCjs => (Compiler::Tsc, Some(CommonJs)),
+            Self::StripTypes => (Compiler::StripTypes, None),
+            Self::Tsc => (Compiler::Tsc, None),
+            Self::Swc => (Compiler::Swc, None),
+            Self::SwcEsm => (Compiler::Swc, Some(Esm)),
+            Self::SwcCjs => (Compiler::Swc, Some(CommonJs)),
+            Self::Babel => (Compiler::Babel, None),
+            Self::BabelEsm => (Compiler::Babel, Some(Esm)),
+            Self::BabelCjs => (Compiler::Babel, Some(CommonJs)),
+            Self::Tsx => (Compiler::Tsx, None),
+            Self::Bundler => (Compiler::Bundler, None),
+            Self::Esbuild => (Compiler::Esbuild, None),
+            Self::Vitest => (Compiler::Vitest, None),
+        }
+    }
+}
+
+impl CompilerOptions {
+    /// Takes over what `other` asks of the types, which has no bearing on loading.
+    pub(super) fn also_check(&mut self, other: Self) {
+        self.declarations |= other.declarations;
+        self.isolated_declarations |= other.isolated_declarations;
+        self.strip_internal |= other.strip_internal;
+        self.check_js |= other.check_js;
+    }
+}
+
+impl Toolchains {
+    pub fn only(first: Toolchain) -> Self {
+        Self { first, others: Vec::new(), is_guessed: first.is_guessed }
+    }
+
+    pub(super) fn add(&mut self, toolchain: Toolchain, is_for_tests: bool) {
+        self.first.options.also_check(toolchain.options);
+        if self.all().all(|known| known != toolchain) {
+            self.others.push((toolchain, is_for_tests));
+        }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = Toolchain> {
+        std::iter::once(self.first).chain(self.others.iter().map(|it| it.0))
+    }
+
+    pub fn any(&self, holds: impl Fn(Toolchain) -> bool) -> bool {
+        self.all().any(holds)
+    }
+
+    /// The first that links late.
+    pub fn late_linker(&self) -> Option<Toolchain> {
+        self.all().find(|it| it.links_late())
+    }
+
+    /// The first, and the others that are not only for tests.
+    pub fn for_programs(&self) -> impl Iterator<Item = Toolchain> {
+        std::iter::once(self.first).chain(self.others.iter().filter(|it| !it.1).map(|it| it.0))
+    }
 }
 
 impl Toolchain {
@@ -130,6 +194,11 @@ impl Toolchain {
             (Compiler::Esbuild, _) => "esbuild",
             (Compiler::Vitest, _) => "vitest",
         }
+    }
+
+    /// They differ at most in their options.
+    pub fn is_like(self, other: Self) -> bool {
+        (self.compiler, self.format) == (other.compiler, other.format)
     }
 
     /// Imports are looked up on an exports object at each use, so a re-export works only once its line has run.

@@ -3,17 +3,17 @@
 //! The resolver crate reads these too, but it hides options that decide erasure, and gives up on a
 //! config whose base is not installed.
 
-use std::path::Path;
+use std::{path::Path, sync::OnceLock};
 
 use globset::{GlobSet, GlobSetBuilder};
 use oxc_resolver::{ResolveOptions, Resolver};
 use serde_json::{Map, Value};
 
-use super::{Alias, CompilerOptions, Skipped, paths, read_json};
+use super::{Alias, CompilerOptions, Format, Skipped, package_name, paths, read_json};
 
 const MAX_CHAIN: usize = 16;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Tsconfig {
     pub path: String,
     /// `paths`, most specific first.
@@ -22,6 +22,10 @@ pub struct Tsconfig {
     pub root_dir: Option<String>,
     pub out_dir: Option<String>,
     options: Map<String, Value>,
+    /// The major version of the TypeScript that reads it, which decides the defaults.
+    major: Option<u32>,
+    /// Every file asks for these.
+    summary: OnceLock<(CompilerOptions, Option<Format>)>,
     included: GlobSet,
     excluded: GlobSet,
     references: Vec<Tsconfig>,
@@ -37,8 +41,9 @@ struct Merged {
 
 pub struct Reader<'a> {
     pub root: &'a Path,
-    /// Folders of the workspace's packages by name, for bases that are not installed.
-    pub packages: &'a [(&'a str, &'a str)],
+    /// Finds a package of the workspace by its name, for a base that is not installed.
+    pub folder_of: &'a dyn Fn(&str) -> Option<String>,
+    pub typescript: Option<(u32, u32)>,
     pub skipped: &'a mut Vec<Skipped>,
 }
 
@@ -57,7 +62,7 @@ impl Reader<'_> {
         for (pattern, targets) in merged.options.get("paths").and_then(Value::as_object).into_iter().flatten() {
             let base = base_url.as_deref().unwrap_or(&merged.paths_folder);
             let targets = strings(targets).map(|target| anchor(base, folder, target)).collect();
-            aliases.push(Alias { pattern: pattern.clone(), targets });
+            aliases.push(Alias::new(pattern, targets));
         }
         aliases.sort_by_key(|alias| std::cmp::Reverse(alias.pattern.find('*').unwrap_or(usize::MAX)));
 
@@ -79,6 +84,8 @@ impl Reader<'_> {
             included: glob_set(list("include").chain(list("files")).chain(everything)),
             excluded: glob_set(list("exclude")),
             options: merged.options,
+            summary: OnceLock::new(),
+            major: self.typescript.map(|(major, _)| major),
             references,
         })
     }
@@ -119,11 +126,11 @@ impl Reader<'_> {
     }
 
     fn find_base(&self, folder: &str, specifier: &str) -> Option<String> {
-        let in_workspace = |(name, folder): &(&str, &str)| Some(paths::join(folder, paths::inside(name, specifier)?));
         let local = if paths::is_relative(specifier) {
             Some(paths::join(folder, specifier))
         } else {
-            self.packages.iter().find_map(in_workspace)
+            let name = package_name(specifier);
+            (self.folder_of)(name).map(|folder| paths::join(&folder, &specifier[name.len()..]))
         };
         let candidates =
             local.into_iter().flat_map(|path| [format!("{path}.json"), format!("{path}/tsconfig.json"), path]);
@@ -148,8 +155,58 @@ impl Reader<'_> {
 impl Tsconfig {
     /// The config that compiles `file`: a referenced one that includes it, or else this one.
     pub fn for_file(&self, file: &str) -> &Self {
-        let includes = |config: &&Self| config.included.is_match(file) && !config.excluded.is_match(file);
-        self.references.iter().find(includes).unwrap_or(self)
+        self.references.iter().find(|config| config.compiles(file)).unwrap_or(self)
+    }
+
+    pub fn compiles(&self, file: &str) -> bool {
+        self.included.is_match(file) && !self.excluded.is_match(file)
+    }
+
+    /// As a flag on the command line does.
+    pub fn set_option(&mut self, key: &str, value: Value) {
+        self.options.insert(key.into(), value);
+        self.summary = OnceLock::new();
+    }
+
+    pub fn emits(&self) -> bool {
+        !self.flag("noEmit") && !self.flag("emitDeclarationOnly") && !self.path.ends_with("jsconfig.json")
+    }
+
+    /// None where it goes by package.json.
+    pub fn format(&self) -> Option<Format> {
+        self.summary().1
+    }
+
+    pub fn compiler_options(&self) -> CompilerOptions {
+        self.summary().0
+    }
+
+    fn summary(&self) -> (CompilerOptions, Option<Format>) {
+        *self.summary.get_or_init(|| (self.read_options(), self.read_format()))
+    }
+
+    fn read_format(&self) -> Option<Format> {
+        match self.text("module").map(str::to_ascii_lowercase).as_deref() {
+            Some("commonjs" | "umd" | "amd") => Some(Format::CommonJs),
+            Some(module) => (!module.starts_with("node")).then_some(Format::Esm),
+            // Without `module`, tsc goes by the target.
+            None => self.decides_format().then_some(if self.targets_es5() { Format::CommonJs } else { Format::Esm }),
+        }
+    }
+
+    pub fn decides_format(&self) -> bool {
+        self.text("module").is_some() || self.text("target").is_some() || self.major.is_some()
+    }
+
+    fn targets_es5(&self) -> bool {
+        let is_for_node = self.text("module").is_some_and(|it| it.to_ascii_lowercase().starts_with("node"));
+        let by_default = self.major.is_some_and(|major| major < 6) && !is_for_node;
+        self.text("target").map_or(by_default, |_| self.is_one_of("target", &["es3", "es5"]))
+    }
+
+    /// TypeScript 6 turned `strict` on and `types` off.
+    fn has_new_defaults(&self) -> bool {
+        self.major.is_some_and(|major| major >= 6)
     }
 
     pub fn with_references(&self) -> impl Iterator<Item = &Self> {
@@ -162,7 +219,8 @@ impl Tsconfig {
 
     /// Whether `types` lets in the global declarations of this `@types` package.
     pub fn admits_types(&self, package: &str) -> bool {
-        self.options.get("types").is_none_or(|types| strings(types).any(|name| name == package))
+        let admits = |types| strings(types).any(|name| name == package || name == "*");
+        self.options.get("types").map_or(!self.has_new_defaults(), admits)
     }
 
     pub fn flag(&self, key: &str) -> bool {
@@ -177,8 +235,8 @@ impl Tsconfig {
         self.text(key).is_some_and(|text| values.iter().any(|value| text.eq_ignore_ascii_case(value)))
     }
 
-    pub fn compiler_options(&self) -> CompilerOptions {
-        let null_checks = self.options.get("strictNullChecks").and_then(Value::as_bool);
+    fn read_options(&self) -> CompilerOptions {
+        let null_checks = ["strictNullChecks", "strict"].iter().find_map(|&key| self.options.get(key)?.as_bool());
         CompilerOptions {
             verbatim: self.flag("verbatimModuleSyntax")
                 || self.is_one_of("importsNotUsedAsValues", &["preserve", "error"]),
@@ -186,14 +244,14 @@ impl Tsconfig {
             isolated_modules: self.flag("isolatedModules") || self.flag("verbatimModuleSyntax"),
             preserve_const_enums: self.flag("preserveConstEnums"),
             decorator_metadata: self.flag("emitDecoratorMetadata"),
-            strict_null_checks: null_checks.unwrap_or(self.flag("strict")),
+            strict_null_checks: null_checks.unwrap_or(self.has_new_defaults()),
             declarations: self.flag("declaration") || self.flag("composite"),
             isolated_declarations: self.flag("isolatedDeclarations"),
             strip_internal: self.flag("stripInternal"),
             check_js: self.flag("checkJs"),
-            targets_es5: self.is_one_of("target", &["es3", "es5"]),
+            targets_es5: self.targets_es5(),
             classic_jsx: !self.is_one_of("jsx", &["react-jsx", "react-jsxdev"]),
-            old_typescript: false,
+            ..CompilerOptions::default()
         }
     }
 }

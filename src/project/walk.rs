@@ -29,9 +29,18 @@ pub fn is_source(path: &str) -> bool {
 }
 
 /// A runner loads these by name, whether or not another test imports them.
-pub fn is_test(path: &str) -> bool {
+pub fn is_named_as_test(path: &str) -> bool {
     let suffix = paths::extension(paths::stem(path));
     matches!(suffix, "test" | "spec" | "e2e-spec" | "cy" | "bench" | "stories" | "story")
+}
+
+pub fn is_in_test_folder(path: &str) -> bool {
+    path.split('/').any(|it| matches!(it, "test" | "tests" | "__tests__" | "__mocks__" | "e2e"))
+}
+
+/// Whether a file with this name is some tool's config.
+pub fn is_config(name: &str) -> bool {
+    name.starts_with('.') || name.split('.').skip(1).any(|part| matches!(part, "config" | "conf" | "workspace"))
 }
 
 pub fn is_declaration(path: &str) -> bool {

@@ -3,12 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use globset::{GlobSet, GlobSetBuilder};
-use yaml_rust2::{ScanError, YamlLoader};
+use yaml_rust2::{Yaml, YamlLoader};
 
 use super::{Skipped, Source, paths, read_json, settings};
 
 const MANIFESTS: [&str; 4] = ["package.json", settings::FILE_NAME, "deno.json", "deno.jsonc"];
 const PNPM_LIST: &str = "pnpm-workspace.yaml";
+const MEMBER_LISTS: [(&str, &str); 5] = [
+    ("package.json", "workspaces"),
+    ("lerna.json", "packages"),
+    ("rush.json", "projects"),
+    ("deno.json", "workspace"),
+    ("deno.jsonc", "workspace"),
+];
 const COMPILER_CONFIGS: [&str; 2] = ["tsconfig.json", "jsconfig.json"];
 
 /// The folder to read so that everything that `folder` imports, or is imported by, is seen.
@@ -41,21 +48,27 @@ pub fn checkout_around(folder: &Path) -> Option<&Path> {
 pub struct Workspace {
     included: GlobSet,
     excluded: GlobSet,
+    /// pnpm's settings.
+    pnpm: Yaml,
     /// pnpm's list, if it could not be read.
     pub skipped: Option<Skipped>,
 }
 
 impl Workspace {
-    /// Reads the member globs of npm, Yarn, pnpm, Lerna and Deno.
+    /// Reads the members of npm, Yarn, pnpm, Lerna, Rush and Deno.
     pub fn read(root: &Path) -> Self {
-        let listed = Source::read(&root.join(PNPM_LIST)).map_or(Ok(Vec::new()), |yaml| pnpm_globs(&yaml.text));
+        let text = Source::read(&root.join(PNPM_LIST)).unwrap_or_default().text;
+        let documents = YamlLoader::load_from_str(&text);
         let skipped =
-            listed.as_ref().err().map(|error| Skipped::new(PNPM_LIST.into(), format!("it is not valid YAML: {error}")));
-        let mut globs = listed.unwrap_or_default();
-        for (file, field) in [("package.json", "workspaces"), ("lerna.json", "packages"), ("deno.json", "workspace")] {
+            documents.as_ref().err().map(|it| Skipped::new(PNPM_LIST.into(), format!("it is not valid YAML: {it}")));
+        let pnpm = documents.unwrap_or_default().into_iter().next().unwrap_or(Yaml::Null);
+        let listed = pnpm["packages"].as_vec().into_iter().flatten();
+        let mut globs: Vec<_> = listed.filter_map(|glob| glob.as_str().map(String::from)).collect();
+        for (file, field) in MEMBER_LISTS {
             let json = read_json(&root.join(file)).unwrap_or_default();
-            let listed = json[field].as_array().or(json[field]["packages"].as_array());
-            globs.extend(listed.into_iter().flatten().filter_map(|glob| glob.as_str().map(String::from)));
+            let listed = [&json[field], &json[field]["packages"], &json[field]["members"]];
+            let members = listed.into_iter().filter_map(|it| it.as_array()).flatten();
+            globs.extend(members.filter_map(|it| it.as_str().or(it["projectFolder"].as_str()).map(String::from)));
         }
         let (mut included, mut excluded) = (GlobSetBuilder::new(), GlobSetBuilder::new());
         for glob in &globs {
@@ -64,7 +77,16 @@ impl Workspace {
                 set.add(glob);
             }
         }
-        Self { included: included.build().unwrap_or_default(), excluded: excluded.build().unwrap_or_default(), skipped }
+        let (included, excluded) = (included.build().unwrap_or_default(), excluded.build().unwrap_or_default());
+        Self { included, excluded, pnpm, skipped }
+    }
+
+    /// The range that `catalog:` or `catalog:NAME` stands for.
+    pub fn in_catalog(&self, package: &str, range: &str) -> Option<&str> {
+        match range.strip_prefix("catalog:")? {
+            "" => self.pnpm["catalog"][package].as_str(),
+            name => self.pnpm["catalogs"][name][package].as_str(),
+        }
     }
 
     pub fn lists(&self, folder: &str) -> bool {
@@ -72,18 +94,16 @@ impl Workspace {
     }
 }
 
-fn pnpm_globs(yaml: &str) -> Result<Vec<String>, ScanError> {
-    let documents = YamlLoader::load_from_str(yaml)?;
-    let listed = documents.iter().filter_map(|document| document["packages"].as_vec()).flatten();
-    Ok(listed.filter_map(|glob| glob.as_str().map(String::from)).collect())
-}
-
 #[cfg(test)]
 mod tests {
     #[test]
     fn pnpm_lists_are_read_in_both_styles() {
-        let block = "packages:\n  # apps\n  - 'apps/*' # all\n\n  - \"!**/test/**\"\ncatalog:\n  - no\n";
-        assert_eq!(super::pnpm_globs(block).unwrap(), ["apps/*", "!**/test/**"]);
-        assert_eq!(super::pnpm_globs("packages: [a/*, 'b']\r\n").unwrap(), ["a/*", "b"]);
+        let block = "packages:\n  # apps\n  - 'apps/*' # all\n\n  - \"!**/test\"\ncatalog:\n  no: ^1.0.0\n";
+        for text in [block, "packages: [apps/*, '!**/test']\r\n"] {
+            let root = tempfile::tempdir().unwrap();
+            std::fs::write(root.path().join(super::PNPM_LIST), text).unwrap();
+            let workspace = super::Workspace::read(root.path());
+            assert_eq!(["apps/a", "apps/test", "no"].map(|it| workspace.lists(it)), [true, false, false]);
+        }
     }
 }

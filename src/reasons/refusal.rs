@@ -7,6 +7,7 @@ use crate::syntax::Name;
 pub enum Refusal {
     // An import that cannot be rewritten.
     RequiredThroughCall(Site),
+    LoadedImplicitly(Site),
     Accepted(Site),
     OverlookedByTypeScript(Site),
     ImportedForEffect(Site),

@@ -2,11 +2,10 @@
 
 use serde::Serialize;
 
-use super::words;
+use super::{undeclared, words};
 use crate::{
-    graph::Modules,
+    graph::{Modules, Place},
     project::{Resolution, Skipped, paths},
-    syntax::RequestKind,
 };
 
 #[derive(Default)]
@@ -14,6 +13,8 @@ pub struct Gaps {
     pub files_read: usize,
     pub skipped: Vec<Skipped>,
     pub unresolved: Vec<Unresolved>,
+    /// They speak for the unresolved imports that are bare specifiers.
+    grouped_warnings: Vec<String>,
 }
 
 #[derive(PartialEq, Serialize)]
@@ -37,6 +38,7 @@ impl Gaps {
         gaps.skipped.extend(
             project.skipped.iter().filter(matters).map(|it| Skipped::new(project.shown(&it.file), it.reason.clone())),
         );
+        let mut bare = Vec::new();
         for (file, module) in modules.iter().filter(|(_, module)| is_wanted(&module.path)) {
             if let Some(error) = &module.error {
                 let place =
@@ -45,20 +47,26 @@ impl Gaps {
                 continue;
             }
             gaps.files_read += 1;
-            for (request, target) in module.outline.requests.iter().zip(&module.targets) {
-                if let Resolution::Missing(reason) = target
-                    && !matches!(request.kind, RequestKind::Mock | RequestKind::Augment)
-                {
-                    let line = module.source.line(request.literal.start);
+            for (index, (request, target)) in module.outline.requests.iter().zip(&module.targets).enumerate() {
+                let reason = match target {
+                    Resolution::Missing(reason) => reason,
+                    Resolution::Undeclared => undeclared::REASON,
+                    _ => continue,
+                };
+                // What never loads is no edge, wherever it leads.
+                if modules.runs_at_load(file, index) || request.kind.is_late() {
+                    let place = Place { file, offset: request.literal.start };
+                    bare.extend((*target == Resolution::Undeclared).then_some((place, request.specifier.as_str())));
                     gaps.unresolved.push(Unresolved {
                         file: modules.shown(file),
-                        line,
+                        line: module.source.line(place.offset),
                         specifier: request.specifier.to_string(),
-                        reason: reason.clone(),
+                        reason: reason.into(),
                     });
                 }
             }
         }
+        gaps.grouped_warnings = undeclared::warnings(modules, &bare);
         gaps.skipped.sort();
         gaps.skipped.dedup();
         gaps.unresolved.dedup();
@@ -71,11 +79,10 @@ impl Gaps {
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let skipped = self.skipped.iter().map(|it| format!("skipped {}: {}", it.file, it.reason));
-        skipped.chain(
-            self.unresolved
-                .iter()
-                .map(|it| format!("{}:{}: cannot resolve '{}': {}", it.file, it.line, it.specifier, it.reason)),
-        )
+        let local = self.unresolved.iter().filter(|it| it.reason != undeclared::REASON);
+        let local =
+            local.map(|it| format!("{}:{}: cannot resolve '{}': {}", it.file, it.line, it.specifier, it.reason));
+        self.grouped_warnings.iter().cloned().chain(skipped).chain(local)
     }
 
     /// The end of a sentence that would otherwise claim too much; empty if there are no gaps.

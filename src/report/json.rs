@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{Findings, Gaps, words};
 use crate::{
     graph::Modules,
-    load::{Hazard, Snapshot, Tangle},
+    load::{Hazard, Snapshot, Starter, Tangle},
     project::FileId,
 };
 
@@ -33,13 +33,15 @@ pub fn document(gaps: &Gaps, tangles: Vec<Value>) -> Value {
 
 pub fn tangle(snapshot: &Snapshot, tangle: &Tangle) -> Value {
     let modules = &snapshot.modules;
+    let (toolchain, is_guessed) = words::toolchain(modules, tangle);
     json!({
         "verdict": tangle.verdict,
         "files": shown(modules, &tangle.files),
         "cycle": shown(modules, &tangle.cycle(snapshot)),
         "failsFirst": shown(modules, &tangle.fails_first),
         "hazards": tangle.hazards.iter().map(|it| hazard(modules, it)).collect::<Vec<_>>(),
-        "toolchain": modules[tangle.hazards.first().map_or(tangle.files[0], |it| it.site.file)].toolchain.name(),
+        "toolchain": toolchain.name(),
+        "toolchainGuessed": is_guessed,
         "packages": words::packages(modules, &tangle.files),
     })
 }
@@ -53,6 +55,12 @@ fn hazard(modules: &Modules, hazard: &Hazard) -> Value {
         "binding": hazard.binding.as_str(),
         "effect": hazard.effect(),
         "first": modules.shown(hazard.first),
+        "firstIs": match hazard.starter {
+            Starter::Entry if words::is_guessed(modules, hazard) => "guessed-entry",
+            Starter::Entry => "entry",
+            Starter::Test => "test",
+            Starter::Member => "member",
+        },
         "certain": hazard.met.is_certain,
         "message": words::symptom(modules, hazard),
     })

@@ -4,12 +4,14 @@ pub mod baseline;
 mod ci;
 mod diagrams;
 mod gaps;
+pub mod info;
 mod json;
 pub mod plan;
 mod refusals;
 pub mod risks;
 mod svg;
 pub mod text;
+mod undeclared;
 pub mod why;
 pub mod words;
 

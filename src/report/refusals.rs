@@ -8,6 +8,9 @@ impl Display for Refusal {
     #[expect(clippy::too_many_lines, reason = "it is a table")]
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
+            Self::LoadedImplicitly(at) => {
+                write!(f, "at {at}, a glob or an auto-import loads it, and no statement does")
+            }
             Self::RequiredThroughCall(at) => write!(f, "a function called at load runs the require at {at}"),
             Self::Accepted(at) => write!(f, "a comment accepts the import at {at}"),
             Self::OverlookedByTypeScript(at) => {

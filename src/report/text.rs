@@ -65,12 +65,7 @@ pub fn write_gist(snapshot: &Snapshot, tangle: &Tangle, out: &mut dyn Write) -> 
     if let Some(hazard) = tangle.hazards.first() {
         writeln!(out)?;
         write_frame(modules, hazard, out)?;
-        writeln!(
-            out,
-            "  Loading {} ({}):",
-            printable(&modules.shown(hazard.first)),
-            modules[hazard.site.file].toolchain.name()
-        )?;
+        writeln!(out, "  Loading {} ({}):", printable(&modules.shown(hazard.first)), toolchain_label(modules, tangle))?;
         let calls =
             hazard.calls.iter().map(|&site| Link { site, action: format!("calls {}", callee_at(modules, site)) });
         let read = Link { site: hazard.site, action: format!("needs {} too early", hazard.binding) };
@@ -84,8 +79,13 @@ pub fn write_gist(snapshot: &Snapshot, tangle: &Tangle, out: &mut dyn Write) -> 
     write_cycle(snapshot, tangle, &tangle.cycle(snapshot), out)
 }
 
+fn toolchain_label(modules: &Modules, tangle: &Tangle) -> String {
+    let (toolchain, is_guessed) = words::toolchain(modules, tangle);
+    format!("{}{}", toolchain.name(), if is_guessed { ", a guess" } else { "" })
+}
+
 fn write_cycle(snapshot: &Snapshot, tangle: &Tangle, cycle: &[FileId], out: &mut dyn Write) -> io::Result<()> {
-    let toolchain = format!(" ({})", snapshot.modules[tangle.files[0]].toolchain.name());
+    let toolchain = format!(" ({})", toolchain_label(&snapshot.modules, tangle));
     let title = if cycle.len() == tangle.files.len() { "Cycle" } else { "Shortest cycle" };
     writeln!(out, "  {title}{}:", if tangle.hazards.is_empty() { &toolchain } else { "" })?;
     write_links(&snapshot.modules, &words::cycle(snapshot, cycle), out)
@@ -106,6 +106,9 @@ fn write_tangle(snapshot: &Snapshot, tangle: &Tangle, out: &mut dyn Write) -> io
         write_links(modules, &tangle.hazards[1..].iter().take(ITEMS_SHOWN).map(other).collect::<Vec<_>>(), out)?;
     }
     let mut line = |title: &str, text: String| writeln!(out, "{}", wrap(&format!("{title}: {text}"), 2, 4));
+    if tangle.hazards.first().is_some_and(|it| words::is_guessed(modules, it)) {
+        line("Guessed entry", "nothing imports it, and nothing names an entry. Name yours with --entry.".into())?;
+    }
     if !tangle.fails_first.is_empty() {
         line("Throws when loaded first", some_files(modules, &tangle.fails_first))?;
     }

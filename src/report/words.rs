@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use crate::{
     codemods::listed,
     graph::{Modules, Place},
-    load::{Cause, Hazard, Missing, Snapshot, Tangle, Usage},
-    project::{FileId, Verdict},
+    load::{Cause, Hazard, Missing, Snapshot, Starter, Tangle, Usage},
+    project::{Compiler, FileId, Toolchain, Verdict},
     syntax::{Binding, RequestKind},
 };
 
@@ -30,10 +30,31 @@ pub fn headline(modules: &Modules, tangle: &Tangle) -> String {
         _ => "gets undefined",
     };
     match tangle.verdict {
+        Verdict::Broken if is_guessed(modules, hazard) => {
+            format!("{first}, a guessed entry, {outcome} in a cycle of {files}")
+        }
         Verdict::Broken => format!("{first} {outcome} in a cycle of {files}"),
+        _ if hazard.met.is_certain && hazard.starter == Starter::Test => {
+            format!("the test {first} {outcome} in a cycle of {files}")
+        }
         _ if hazard.met.is_certain => format!("a cycle of {files} that {outcome} if {first} loads first"),
         _ => format!("a cycle of {files} that {outcome} on a conditional path from {first}"),
     }
+}
+
+/// Whether the entry that meets it is one only because nothing imports it.
+pub fn is_guessed(modules: &Modules, hazard: &Hazard) -> bool {
+    hazard.starter == Starter::Entry && !modules.project.is_known_entry(hazard.first)
+}
+
+/// The toolchain under which a tangle has its verdict, and whether that is a guess.
+pub fn toolchain(modules: &Modules, tangle: &Tangle) -> (Toolchain, bool) {
+    let compiles_all = |file: &FileId| {
+        modules[*file].toolchain().links_late() && modules[*file].toolchain().compiler != Compiler::None
+    };
+    let file = tangle.hazards.first().map(|it| Some(it.first).filter(compiles_all).unwrap_or(it.site.file));
+    let toolchains = &modules[file.unwrap_or(tangle.files[0])].toolchains;
+    (toolchains.first, toolchains.is_guessed)
 }
 
 /// The error that the user would see, or what happens in its place.
@@ -95,7 +116,11 @@ pub fn link(snapshot: &Snapshot, from: FileId, to: FileId) -> Option<Link> {
     const NAMES_SHOWN: usize = 3;
     let (modules, site) = (&snapshot.modules, snapshot.edge(from, to)?.site);
     let outline = &modules[site.file].outline;
-    let request = &outline.requests[outline.request_at(site.offset)?];
+    let Some(request) = outline.request_at(site.offset).map(|request| &outline.requests[request]) else {
+        let is_glob = outline.globs.iter().any(|glob| glob.literal.start == site.offset);
+        let action = format!("{} {}", if is_glob { "globs" } else { "auto-imports" }, modules.shown(to));
+        return Some(Link { site, action });
+    };
     let verb = match request.kind {
         RequestKind::ReExport | RequestKind::Star => "re-exports",
         RequestKind::Require { .. } | RequestKind::ImportEquals | RequestKind::Amd => "requires",

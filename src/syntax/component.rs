@@ -1,5 +1,6 @@
-//! The scripts inside Vue, Svelte and Astro files.
+//! The scripts inside Vue, Svelte and Astro files, and what their compilers make of them.
 
+use oxc_ast::ast::{Expression, Statement};
 use oxc_span::Span;
 
 use crate::project::paths;
@@ -8,6 +9,7 @@ pub fn is_component(path: &str) -> bool {
     matches!(paths::extension(path), "vue" | "svelte" | "astro")
 }
 
+#[derive(Default)]
 pub struct Component {
     /// The file with everything but its scripts blanked, so that offsets are those of the file.
     pub script: String,
@@ -15,17 +17,25 @@ pub struct Component {
     pub language: &'static str,
     /// Scripts whose statements run for each instance, not at load. Their imports still run at load.
     per_instance: Vec<Span>,
+    /// The value of `<script src>`, with its quotes.
+    pub source: Option<Span>,
+    /// `$name` reads the store `name`.
+    pub has_stores: bool,
+    pub markup_spans: Vec<Span>,
     markup: String,
 }
 
 impl Component {
     pub fn extract(extension: &str, text: &str) -> Self {
         let blocks = if extension == "astro" { frontmatter(text).into_iter().collect() } else { script_tags(text) };
-        let mut component =
-            Self { script: String::new(), language: "js", per_instance: Vec::new(), markup: String::new() };
+        let mut component = Self { language: "js", has_stores: extension == "svelte", ..Self::default() };
         for Block { attributes, start, end } in blocks {
             let markup = &text[component.script.len()..start];
             component.markup.push_str(markup);
+            component.markup_spans.push(Span::new(component.script.len() as u32, start as u32));
+            let attributes_start = start.saturating_sub(attributes.len() + 1);
+            component.source =
+                component.source.or(source_attribute(attributes, attributes_start).filter(|_| extension == "vue"));
             component.script.extend(markup.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
             component.script.push_str(&text[start..end]);
             let words: Vec<_> = attributes.split(|it: char| !it.is_ascii_alphanumeric()).collect();
@@ -40,6 +50,7 @@ impl Component {
             }
         }
         component.markup.push_str(&text[component.script.len()..]);
+        component.markup_spans.push(Span::new(component.script.len() as u32, text.len() as u32));
         // Templates may spell `MyButton` as `my-button`, so names are compared without case or dashes.
         component.markup = component.markup.to_lowercase().replace('-', "");
         component
@@ -47,6 +58,24 @@ impl Component {
 
     pub fn runs_at_load(&self, span: Span) -> bool {
         !self.per_instance.iter().any(|block| block.contains_inclusive(span))
+    }
+
+    /// What Vue moves out of a per-instance statement, to run at load: the arguments of `defineProps` and its kin.
+    pub fn hoisted<'s, 'a>(statement: &'s Statement<'a>) -> Vec<&'s Expression<'a>> {
+        const MACROS: [&str; 5] = ["defineProps", "withDefaults", "defineEmits", "defineOptions", "defineModel"];
+        let values = match statement {
+            Statement::ExpressionStatement(it) => vec![&it.expression],
+            Statement::VariableDeclaration(it) => it.declarations.iter().filter_map(|it| it.init.as_ref()).collect(),
+            _ => Vec::new(),
+        };
+        let arguments = |value: &'s Expression<'a>| match value.get_inner_expression() {
+            Expression::CallExpression(call) if MACROS.iter().any(|name| call.callee.is_specific_id(name)) => {
+                // The first argument of `withDefaults` only names types.
+                &call.arguments[usize::from(call.callee.is_specific_id("withDefaults")).min(call.arguments.len())..]
+            }
+            _ => &[],
+        };
+        values.into_iter().flat_map(arguments).filter_map(|it| it.as_expression()).collect()
     }
 
     /// May be true of a name that is not used, but never false of one that is.
@@ -59,6 +88,14 @@ struct Block<'t> {
     attributes: &'t str,
     start: usize,
     end: usize,
+}
+
+/// `attributes` start at `offset` in the file.
+fn source_attribute(attributes: &str, offset: usize) -> Option<Span> {
+    let (at, _) = attributes.match_indices("src=").find(|&(at, _)| attributes[..at].ends_with(char::is_whitespace))?;
+    let value = &attributes[at + "src=".len()..];
+    let quote = value.chars().next().filter(|it| matches!(it, '"' | '\''))?;
+    Some(Span::sized((offset + at + "src=".len()) as u32, value[1..].find(quote)? as u32 + 2))
 }
 
 fn frontmatter(text: &str) -> Option<Block<'_>> {
@@ -83,6 +120,7 @@ fn script_tags(text: &str) -> Vec<Block<'_>> {
             let Some(attributes) = tag_end(tag).map(|end| &tag[..end]) else { break };
             at += "script".len() + attributes.len() + 1;
             if attributes.ends_with('/') {
+                blocks.push(Block { attributes, start: at, end: at });
                 continue;
             }
             let Some(length) = text[at..].find("</script") else { break };

@@ -19,7 +19,7 @@ pub const OWN_FOLDER: &str = "\0";
 const MAX_PATH: usize = 256;
 
 /// A file without one of these names no other, unless it does so for a loader that it imports.
-const CLUES: [&str; 17] = [
+const CLUES: [&str; 16] = [
     "__dirname",
     "import.meta",
     "readdir",
@@ -29,7 +29,6 @@ const CLUES: [&str; 17] = [
     "import(`",
     "' + ",
     "\" + ",
-    "setupFiles",
     "rewire",
     "proxyquire",
     "esmock",
@@ -67,8 +66,6 @@ pub enum Mention {
     Reloaded(String),
     /// Something is taken out of the cache, so perhaps anything that this file requires.
     ClearsCache,
-    /// A test runner loads it before each test.
-    SetUp(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -248,16 +245,10 @@ impl<'a> Visit<'a> for Finder {
                     || it.get_member_expr().is_some_and(|it| it.static_property_name() == Some(owner))
             })
         };
-        let is_bundled = matches!(object, Some(Expression::ImportMeta(_))) || (is_of("require") && name == "context");
         let mut arguments = call.arguments.iter().filter_map(|it| it.as_expression());
         match arguments.clone().next() {
-            Some(first) if is_bundled && name != "resolve" => {
-                let is_flat = matches!(arguments.nth(1), Some(Expression::BooleanLiteral(it)) if !it.value);
-                let depth = if is_flat { Depth::Flat } else { Depth::Recursive };
-                let anchored = |path: String| if path.starts_with('.') { format!("{OWN_FOLDER}/{path}") } else { path };
-                self.found
-                    .extend(self.paths(first).into_iter().map(|path| Mention::Listed { path: anchored(path), depth }));
-            }
+            // A bundler's globs are in the outline.
+            _ if matches!(object, Some(Expression::ImportMeta(_))) || (is_of("require") && name == "context") => {}
             Some(first) if call.callee.is_specific_id("require") => self.note_computed_load(first),
             Some(first) if name == "resolve" && is_of("require") => {
                 self.found.extend(self.uses_cache.then(|| Mention::Reloaded(self.path(first))));
@@ -291,12 +282,8 @@ impl<'a> Visit<'a> for Finder {
     }
 
     fn visit_object_property(&mut self, it: &ObjectProperty<'a>) {
-        match it.key.static_name() {
-            Some(name) if name.starts_with("setupFiles") => {
-                self.found.extend(self.paths(&it.value).into_iter().map(Mention::SetUp));
-            }
-            Some(name) => self.note_handed(&name, &it.value),
-            None => {}
+        if let Some(name) = it.key.static_name() {
+            self.note_handed(&name, &it.value);
         }
         walk::walk_object_property(self, it);
     }

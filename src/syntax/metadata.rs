@@ -7,13 +7,15 @@ use oxc_ast::ast::{
 use oxc_span::{GetSpan, Span};
 use oxc_syntax::identifier::is_identifier_part;
 
-use crate::project::{Compiler, Toolchain};
+use crate::project::{Compiler, Toolchain, Toolchains};
 
 /// How a toolchain serialises annotations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Metadata {
     sees_through_null: bool,
     sees_through_rest: bool,
+    /// Only the constructor's annotations count, and they are read when the class is first made.
+    pub is_for_injection: bool,
 }
 
 pub struct Annotation<'r, 'a> {
@@ -60,7 +62,16 @@ impl Metadata {
     pub fn of(toolchain: Toolchain) -> Option<Self> {
         let is_tsc = toolchain.compiler == Compiler::Tsc;
         let sees_through_null = is_tsc && !toolchain.options.strict_null_checks;
-        toolchain.options.decorator_metadata.then_some(Self { sees_through_null, sees_through_rest: is_tsc })
+        if toolchain.options.injects_by_type {
+            return Some(Self { sees_through_null: true, sees_through_rest: false, is_for_injection: true });
+        }
+        let metadata = Self { sees_through_null, sees_through_rest: is_tsc, is_for_injection: false };
+        toolchain.options.decorator_metadata.then_some(metadata)
+    }
+
+    /// What a rewrite has to respect: the metadata of the first toolchain that has any.
+    pub fn of_any(toolchains: &Toolchains) -> Option<Self> {
+        toolchains.all().find_map(Self::of)
     }
 
     /// The annotations that are read when `class` is defined: members first, then the constructor.
@@ -86,6 +97,9 @@ impl Metadata {
                 }
                 _ => {}
             }
+        }
+        if self.is_for_injection {
+            return constructor;
         }
         members.append(&mut constructor);
         members

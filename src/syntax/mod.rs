@@ -6,20 +6,25 @@
 pub mod anatomy;
 pub mod code;
 mod component;
+mod free_names;
 mod jsx;
 pub mod lines;
 pub mod mentions;
 mod metadata;
-mod nesting;
+pub mod nesting;
 mod outline;
 mod parse;
 pub mod style;
 
 pub use {
     component::is_component,
+    free_names::FreeNames,
     metadata::Metadata,
     nesting::STACK_BYTES,
-    outline::{Binding, Boundary, DEFAULT_EXPORT, DeclarationKind, Export, Imported, Outline, Request, RequestKind},
+    outline::{
+        Binding, Boundary, DEFAULT_EXPORT, DeclarationKind, Export, Glob, Imported, Outline, Request, RequestKind,
+        Timing,
+    },
     oxc_span::Span,
     parse::SyntaxError,
 };

@@ -20,6 +20,7 @@ pub struct Parsed<'a> {
     pub program: &'a Program<'a>,
     /// Where each `import()` starts.
     pub dynamic_imports: Vec<u32>,
+    pub import_metas: Vec<u32>,
     pub component: Option<&'a Component>,
 }
 
@@ -49,6 +50,7 @@ pub fn with_ast<R>(path: &str, text: &str, summarise: impl FnOnce(&Parsed<'_>) -
         match parsed.diagnostics.errors().next() {
             None if !parsed.panicked => Ok(summarise(&Parsed {
                 dynamic_imports: parsed.module_record.dynamic_imports.iter().map(|it| it.span.start).collect(),
+                import_metas: parsed.module_record.import_metas.iter().map(|it| it.start).collect(),
                 program: arena.alloc(parsed.program),
                 component: component.as_ref(),
             })),

@@ -3,7 +3,7 @@
 use oxc_codegen::{Codegen, CodegenOptions};
 
 use super::{Outline, Request, RequestKind, lines};
-use crate::project::{Formatter, NameOrder, Toolchain};
+use crate::project::{Formatter, NameOrder, Toolchains};
 
 /// The default of Prettier, which formats most of the code that has any formatter.
 const USUAL_WIDTH: usize = 80;
@@ -30,7 +30,7 @@ pub struct Style {
 }
 
 impl Style {
-    pub fn of(text: &str, outline: &Outline, toolchain: Toolchain) -> Self {
+    pub fn of(text: &str, outline: &Outline, toolchains: &Toolchains) -> Self {
         let requests = || outline.requests.iter();
         let is_statement = |it: &&Request| {
             it.declarator.is_some()
@@ -42,7 +42,7 @@ impl Style {
             None => text.lines().any(|line| line.trim_end().ends_with(';')),
         };
         let lists = || statements().filter_map(|it| it.split_once('{')?.1.rsplit_once('}')).map(|(list, _)| list);
-        let formatter = toolchain.formatter;
+        let formatter = toolchains.first.formatter;
         let one_line_list = lists().find(|list| !list.is_empty() && !list.contains('\n'));
         let is_tight =
             one_line_list.map_or(formatter.is_some_and(|it| !it.spaces_inside_braces), |list| !list.starts_with(' '));
@@ -72,7 +72,7 @@ impl Style {
             inside_braces: if is_tight { "" } else { " " },
             trailing_comma: if has_trailing_commas { "," } else { "" },
             name_order: name_order(outline, formatter),
-            marks_types: toolchain.options.verbatim || text.contains("import type"),
+            marks_types: toolchains.any(|it| it.options.verbatim) || text.contains("import type"),
             width: formatter.map_or_else(|| widest_list(text), |it| it.line_width.into()),
         }
     }

@@ -37,8 +37,8 @@ const subpathOf = (specifier) => specifier.replace(/^(@[^/]+\/)?[^/]+/, '.');
 function jobsFor(all, name) {
   const [facts, probe] = [all.get(name), probes.get(name)];
   if (!facts) throw new Error('there is no such file of facts');
-  // Which files a framework loads is not a matter of running it in a process.
-  if (Object.keys(facts).join() === 'loads-files') return [];
+  // Which files a tool loads, and which modules a host provides, is not a matter of running a package in a process.
+  if (Object.keys(facts).every((key) => ['loads-files', 'hosted'].includes(key))) return [];
   if (!probe) throw new Error('it has no probe');
   const root = name.replace(/^node\//, 'node:');
   const patterns = Object.keys(facts.load ?? {}).filter((pattern) => !probe.skip?.includes(pattern));

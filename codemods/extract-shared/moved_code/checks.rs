@@ -55,7 +55,7 @@ impl MovedCode<'_> {
         let modules = self.context.modules;
         let kind_of = |file: FileId| {
             let module = &modules[file];
-            (module.is_typescript(), module.toolchain, module.outline.boundary, modules.project.unit_of(&module.path))
+            (module.is_typescript(), &module.toolchains, module.outline.boundary, modules.project.unit_of(&module.path))
         };
         if self.files().zip(self.files().skip(1)).any(|(a, b)| kind_of(a) != kind_of(b)) {
             return Err(Refusal::CannotShareFile(Names::of(self.main_names())));

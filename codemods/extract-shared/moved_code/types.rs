@@ -27,7 +27,7 @@ impl MovedCode<'_> {
             for declared in statement.declares.iter().filter(|it| self.is_used_outside(file, &it.name)) {
                 let name = || declared.name.clone();
                 let declarator = module.anatomy().declarator_of(&declared.name);
-                if module.toolchain.options.isolated_declarations
+                if module.toolchain().options.isolated_declarations
                     && export_of(module, &declared.name).is_none()
                     && !states_its_type(module, statement, declared.kind, declarator)
                 {
@@ -108,7 +108,7 @@ impl MovedCode<'_> {
         let (module, anatomy) = (self.module(file), self.module(file).anatomy());
         let names = Self::names_of(statement);
         let is_private = names.iter().all(|name| export_of(module, name).is_none());
-        if !module.toolchain.options.strip_internal || !is_private || is_internal(module, statement) {
+        if !module.toolchain().options.strip_internal || !is_private || is_internal(module, statement) {
             return false;
         }
         let is_value = |kind| {

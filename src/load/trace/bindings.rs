@@ -58,7 +58,7 @@ impl<'m> Tracer<'m> {
 
     /// What a module's own code gets when it reads a variable before its declaration.
     fn early_local(&self, file: FileId, slot: &Slot, kind: DeclarationKind) -> Option<Missing> {
-        let toolchain = self.modules[file].toolchain;
+        let toolchain = self.modules[file].toolchain();
         match kind {
             // tsc keeps an exported variable only on `exports`.
             DeclarationKind::Const | DeclarationKind::Let if slot.is_exported && toolchain.is_tsc_commonjs() => {

@@ -13,10 +13,10 @@ use crate::{
         step::Usage,
     },
     packages::Target,
-    project::{Compiler, Effect},
+    project::{Compiler, Effect, Toolchain},
     syntax::{
         DeclarationKind, Span,
-        code::{Class, Expr, MetadataRead, SlotKind},
+        code::{Class, Expr, MetadataRead, Slot, SlotKind},
     },
 };
 
@@ -65,28 +65,33 @@ impl<'m> Tracer<'m> {
     /// tsc reads an annotation only if it names a class; other compilers cannot tell, and read any value.
     fn read_annotation(&mut self, frame: Frame<'m>, read: &'m MetadataRead, decorators: &[(Value<'m>, Span)]) {
         let annotation = &read.annotation;
-        let kind = match annotation {
-            Expr::Slot(slot, _) => match self.code(frame.file).slots[*slot].kind {
-                SlotKind::Declared(kind) => Some(kind),
-                SlotKind::Import { request, binding } => {
+        let is_class =
+            |file, local: &str, kind| kind == DeclarationKind::Class || self.modules.holds_a_class(file, local);
+        let is_other_value = match annotation {
+            Expr::Slot(slot, _) => match &self.modules[frame.file].code().slots[*slot] {
+                Slot { kind: SlotKind::Declared(kind), name, .. } => !is_class(frame.file, name, *kind),
+                &Slot { kind: SlotKind::Import { request, binding }, .. } => {
                     let route = self.modules.past_copies(self.modules.route(frame.file, request, binding));
-                    route.kind().filter(|_| matches!(route.end, End::Declared { .. }))
+                    matches!(route.end, End::Declared { file, local, kind, .. } if !is_class(file, local, kind))
                 }
             },
-            Expr::Member(_) => None,
+            Expr::Member(_) => false,
             _ => return,
         };
-        let toolchain = self.modules[frame.file].toolchain;
-        if toolchain.compiler == Compiler::Tsc && kind.is_some_and(|kind| kind != DeclarationKind::Class) {
+        let toolchain = self.modules[frame.file].toolchain();
+        if toolchain.compiler == Compiler::Tsc && is_other_value {
             return;
         }
         // Where an early read only records `undefined`, it harms just the decorators that rely on the record.
         let is_own = matches!(annotation, Expr::Slot(slot, _) if matches!(self.code(frame.file).slots[*slot].kind, SlotKind::Declared(_)));
         let can_throw = is_own || toolchain.early_export() == Effect::Throws;
+        let throws_too =
+            |it: Toolchain| it.options.decorator_metadata && (is_own || it.early_export() == Effect::Throws);
+        let depends_on_build = !self.modules[frame.file].toolchains.for_programs().all(throws_too);
         let needs: Vec<_> = read.readers.iter().map(|&index| self.needs_metadata(decorators[index].0)).collect();
         let is_needed = !read.is_named && !read.may_be_overridden && needs.contains(&Some(true));
         if can_throw {
-            let recorded = self.evaluate(frame, annotation);
+            let recorded = self.conditionally(depends_on_build, |tracer| tracer.evaluate(frame, annotation));
             self.recorder.note_guard(recorded.unproven.filter(|_| !is_needed));
         } else if !read.is_named || needs.iter().any(|&it| it != Some(false)) {
             self.conditionally(!is_needed, |tracer| tracer.evaluate(frame, annotation));

@@ -38,7 +38,9 @@ impl<'m> Tracer<'m> {
             Expr::Text(value) => Kind::Text(value).into(),
             Expr::Slot(slot, span) => self.read_slot(frame, *slot, *span, purpose == Purpose::Test),
             Expr::Local(local) => self.read_local(frame, *local),
-            Expr::Global(name) => self.free_variable(frame, name),
+            Expr::Global(name, span) => {
+                self.read_auto_import(frame, name, *span).unwrap_or_else(|| self.free_variable(frame, name))
+            }
             Expr::This => frame.this,
             Expr::Super => frame.home.and_then(|home| self.heap.objects[home].parent).unwrap_or(Value::UNKNOWN),
             Expr::Member(member) if self.is_inlined_member(frame, member) => Value::UNKNOWN,
@@ -131,7 +133,7 @@ impl<'m> Tracer<'m> {
     /// swc puts in the value of a member of the file's own enum. A computed one is rare enough to pass as well.
     fn is_inlined_member(&mut self, frame: Frame<'m>, member: &code::Member) -> bool {
         let (Expr::Slot(slot, _), Expr::Text(_)) = (&member.object, &member.key) else { return false };
-        self.modules[frame.file].toolchain.compiler == Compiler::Swc
+        self.modules[frame.file].toolchain().compiler == Compiler::Swc
             && self.code(frame.file).slots[*slot].kind == code::SlotKind::Declared(DeclarationKind::Enum)
     }
 

@@ -194,7 +194,7 @@ impl<'m> Tracer<'m> {
                 let target = self.force(subject, Some(&Usage::Inspect));
                 // Listing a compiled module's keys does not read their values.
                 let skips_values = method == "keys"
-                    && !matches!(target.kind, Kind::Namespace(file) if !self.modules[file].toolchain.links_late());
+                    && !matches!(target.kind, Kind::Namespace(file) if !self.modules[file].toolchain().links_late());
                 let outer = self.mode;
                 self.read_part(target, None);
                 self.mode.is_silent |= skips_values;

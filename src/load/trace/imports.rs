@@ -21,10 +21,10 @@ impl<'m> Tracer<'m> {
         }
         match module.targets[index] {
             Resolution::Source(target) => {
-                let is_required = module.toolchain.format == Format::CommonJs && !module.toolchain.is_guessed;
+                let is_required = module.toolchain().format == Format::CommonJs && !module.toolchain().is_guessed;
                 let how = if is_required { How::Require } else { How::Import };
                 self.load(target, how, self.site(frame.file, index));
-                if request.kind == RequestKind::Star && module.toolchain.links_late() {
+                if request.kind == RequestKind::Star && module.toolchains.late_linker().is_some() {
                     self.copy_names(frame, target, request.statement);
                 }
             }
@@ -40,10 +40,12 @@ impl<'m> Tracer<'m> {
     pub(super) fn copy_names(&mut self, frame: Frame<'m>, barrel: FileId, span: Span) {
         self.recorder.consulted.insert(barrel);
         let module = &self.modules[barrel];
-        for (request, _) in stars(module)
-            .filter(|&(request, _)| module.toolchain.links_late() && !module.outline.requests[request].is_type)
-        {
-            let needs = vec![Need::new(self.request_milestone(barrel, request), Missing::Undefined)];
+        for (request, _) in stars(module).filter(|&(request, _)| {
+            module.toolchains.late_linker().is_some() && !module.outline.requests[request].is_type
+        }) {
+            let if_linked_late = [barrel, frame.file].iter().any(|&file| !self.modules[file].toolchain().links_late());
+            let needs =
+                vec![Need { if_linked_late, ..Need::new(self.request_milestone(barrel, request), Missing::Undefined) }];
             if let Some(unproven) = self.defer_read(frame, span, "*", needs, Value::UNKNOWN).unproven {
                 self.check(unproven, Usage::CopyNames { barrel, request });
             }
@@ -67,7 +69,7 @@ impl<'m> Tracer<'m> {
         is_tested: bool,
     ) -> Value<'m> {
         let module = &self.modules[frame.file];
-        let (request, toolchain) = (&module.outline.requests[index], module.toolchain);
+        let (request, toolchain) = (&module.outline.requests[index], module.toolchain());
         let route = self.modules.route(frame.file, index, binding);
         let is_inlined = match route.kind() {
             Some(DeclarationKind::ConstEnum) => {
@@ -85,13 +87,17 @@ impl<'m> Tracer<'m> {
         let imported = self.request_milestone(frame.file, index);
         let name = &request.bindings[binding].local;
         // The compiler's own variable for the import does not exist until its `require` has returned.
-        let mut needs = Vec::from_iter(toolchain.links_late().then(|| Need::new(imported, Missing::Throws)));
+        let mut needs = Vec::from_iter(
+            module
+                .toolchains
+                .late_linker()
+                .map(|_| Need { if_linked_late: !toolchain.links_late(), ..Need::new(imported, Missing::Throws) }),
+        );
         let value = match route.end {
             End::CommonJs { file, name: "default" } if !self.is_compiled(file) || toolchain.is_native_esm() => {
                 needs.push(Need {
-                    milestone: Milestone::exports_replaced(file),
                     before: Some(imported),
-                    missing: Missing::StaleObject,
+                    ..Need::new(Milestone::exports_replaced(file), Missing::StaleObject)
                 });
                 Kind::Exports(file).into()
             }
@@ -114,7 +120,7 @@ impl<'m> Tracer<'m> {
     fn read_external(&mut self, frame: Frame<'m>, span: Span, name: &str, file: FileId, request: usize) {
         let module = &self.modules[file];
         if self.records_accesses()
-            && !module.toolchain.links_late()
+            && !module.toolchain().links_late()
             && !is_builtin(&module.outline.requests[request].specifier)
         {
             let outer = self.mode;
@@ -127,7 +133,7 @@ impl<'m> Tracer<'m> {
 
     /// In an enum member's value, tsc puts in the members of other enums, and constants that are plain literals.
     fn is_folded(&mut self, frame: Frame<'m>, route: &Route<'m>) -> bool {
-        let toolchain = self.modules[frame.file].toolchain;
+        let toolchain = self.modules[frame.file].toolchain();
         let folds = self.mode.folds_constants && frame.function.is_none();
         match route.end {
             _ if !folds || toolchain.compiler != Compiler::Tsc || toolchain.options.isolated_modules => false,
@@ -162,11 +168,10 @@ impl<'m> Tracer<'m> {
             End::Declared { file, local, kind, .. } => {
                 self.recorder.consulted.insert(file);
                 let before = copied.filter(|&(_, is_star)| !is_star).map(|(milestone, _)| milestone);
-                needs.extend(self.early_export(file, local, kind).map(|missing| Need {
-                    milestone: Milestone::binding(file, local),
-                    before,
-                    missing,
-                }));
+                needs.extend(
+                    self.early_export(file, local, kind)
+                        .map(|missing| Need { before, ..Need::new(Milestone::binding(file, local), missing) }),
+                );
                 // It matters when a variable that changes is read, even if its value is only passed on.
                 if file == self.file || matches!(kind, DeclarationKind::Let | DeclarationKind::Var) {
                     self.variable(file, local)
@@ -192,22 +197,20 @@ impl<'m> Tracer<'m> {
     ) -> Option<(Milestone, bool)> {
         self.recorder.consulted.insert(hop.file);
         let module = &self.modules[hop.file];
-        if !module.toolchain.links_late() {
-            return None;
-        }
+        let toolchain = module.toolchains.late_linker()?;
         let (kind, milestone) =
             (module.outline.requests[hop.request].kind, self.request_milestone(hop.file, hop.request));
         let is_star = kind == RequestKind::Star;
         // A star sees named exports from the start, as getters, but not those that another star has yet to copy.
         let before = copied.filter(|&(_, by_star)| is_star || !by_star).map(|(milestone, _)| milestone);
-        let missing = if is_star { Missing::Undefined } else { module.toolchain.pending_reexport().into() };
-        needs.push(Need { milestone, before, missing });
+        let missing = if is_star { Missing::Undefined } else { toolchain.pending_reexport().into() };
+        needs.push(Need { milestone, before, missing, if_linked_late: toolchain != module.toolchain() });
         let copies_value = hop.asks_for == Some("default") && copies_default(module, hop.request);
         (is_star || copies_value).then_some((milestone, is_star))
     }
 
     fn early_export(&self, file: FileId, local: &str, kind: DeclarationKind) -> Option<Missing> {
-        let toolchain = self.modules[file].toolchain;
+        let toolchain = self.modules[file].toolchain();
         match kind {
             DeclarationKind::Function if local == DEFAULT_EXPORT && toolchain.compiler == Compiler::Vitest => {
                 Some(Missing::Undefined)
@@ -262,7 +265,7 @@ impl<'m> Tracer<'m> {
         let is_import = |value: &Value<'m>| matches!(value.kind, Kind::Import { .. });
         let imports = waited.clone().unwrap_or(vec![value]);
         // Bundlers run asynchronous modules one after another.
-        if self.modules[self.file].toolchain.is_native_esm() || imports.iter().any(is_import) {
+        if self.modules[self.file].toolchain().is_native_esm() || imports.iter().any(is_import) {
             self.step(Step::Await);
         }
         let resolve = |value: Value<'m>| match value.kind {
@@ -283,7 +286,7 @@ fn copies_default(module: &Module, index: usize) -> bool {
     let request = &module.outline.requests[index];
     let is_forward =
         |it: &Export| matches!(*it, Export::Forward { request, binding: 0, is_type: false } if request == index);
-    module.toolchain.is_tsc_commonjs()
+    module.toolchain().is_tsc_commonjs()
         && request.kind == RequestKind::Import
         && request
             .bindings

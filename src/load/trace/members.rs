@@ -143,11 +143,12 @@ impl<'m> Tracer<'m> {
         }
         if let Some((milestones, owner)) = self.through_stars(receiver, key, &mut Vec::new()) {
             let befores = std::iter::once(None).chain(milestones.iter().copied().map(Some));
-            needs.extend(milestones.iter().zip(befores).map(|(&milestone, before)| Need {
-                milestone,
-                before,
-                missing: Missing::Undefined,
-            }));
+            needs.extend(
+                milestones
+                    .iter()
+                    .zip(befores)
+                    .map(|(&milestone, before)| Need { before, ..Need::new(milestone, Missing::Undefined) }),
+            );
             return self.get(frame, owner, Some(key), span, false);
         }
         match &self.heap.objects[receiver].items {

@@ -26,6 +26,7 @@ mod control;
 mod expressions;
 mod globals;
 mod heap;
+mod implicit;
 mod imports;
 mod members;
 mod package_calls;
@@ -41,7 +42,10 @@ use super::step::{Detail, Milestone, Step, Trace};
 use crate::{
     graph::{Modules, Place},
     project::FileId,
-    syntax::code::{Code, Statement},
+    syntax::{
+        Timing,
+        code::{Code, Statement},
+    },
 };
 pub use builtins::MUTATORS;
 use control::{CallStack, Mode};
@@ -105,20 +109,26 @@ impl<'m> Tracer<'m> {
         let body = &self.code(self.file).body;
         let frame = self.top_frame(self.file);
         // Every toolchain but tsc moves the imports to the top.
-        let hoists_imports = !module.toolchain.is_tsc_commonjs();
+        let hoists_imports = !module.toolchain().is_tsc_commonjs();
         let (links, rest): (Vec<_>, Vec<_>) =
             body.iter().partition(|it| hoists_imports && matches!(it.statement, Statement::Link(_)));
+        self.link_implicit(frame, Timing::BeforeImports);
         for (group, is_linking) in [(links, true), (rest, false)] {
             for top_level in group {
                 self.statement.offset = top_level.start;
                 if self.is_for_proof {
                     self.step(Step::Statement(top_level.start));
                 }
+                if !module.outline.globs.is_empty() {
+                    let next = body.iter().map(|it| it.start).filter(|&start| start > top_level.start).min();
+                    self.run_globs(frame, &(top_level.start..next.unwrap_or(u32::MAX)));
+                }
                 if self.execute(frame, &top_level.statement).may_return {
                     self.mode.conditions = 1;
                 }
             }
             if is_linking {
+                self.link_implicit(frame, Timing::AfterImports);
                 self.step(Step::Join);
             }
         }

@@ -22,7 +22,8 @@ impl PackageUsers {
         for file in files {
             let module = &modules[file];
             for (index, (request, target)) in module.outline.requests.iter().zip(&module.targets).enumerate() {
-                let is_package = *target == Resolution::External && !paths::is_relative(&request.specifier);
+                let is_package = matches!(target, Resolution::External | Resolution::Undeclared)
+                    && !paths::is_relative(&request.specifier);
                 if is_package
                     && !is_data(&request.specifier)
                     && (modules.runs_at_load(file, index) || request.kind.is_late())

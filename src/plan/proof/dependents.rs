@@ -54,7 +54,7 @@ fn changes_order(old: &Module, new: &Module) -> bool {
         names.sort_unstable();
         names.into_iter().map(|(_, name)| name).collect()
     }
-    new.toolchain.links_late() && passed_on(old) != passed_on(new)
+    new.toolchain().links_late() && passed_on(old) != passed_on(new)
 }
 
 /// Where the exports of `file` are used as a whole, there or in a barrel that passes them all on.

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     edit::Origin,
-    load::{Encounter, Hazard, LoadResults, Program, ProgramKind},
+    load::{Encounter, Hazard, LoadResults, Program, ProgramKind, Starter},
     plan::{
         blame::{Difference, Reordering},
         moves::Step,
@@ -85,7 +85,8 @@ impl Loading<'_> {
                 found.retain(|met| !self.is_known(met, &known));
             }
             let difference = |met: &Encounter| {
-                let (hazard, modules) = (Hazard::new(&state.snapshot, *met, firsts[0], false), state.modules());
+                let (hazard, modules) =
+                    (Hazard::new(&state.snapshot, *met, firsts[0], Starter::Member), state.modules());
                 let (program, at) = (Site::file(modules, firsts[firsts.len() - 1]), Site::line(modules, hazard.site));
                 Difference {
                     risk: Risk::PossibleEarlyRead { program, name: hazard.binding, at },
@@ -189,7 +190,7 @@ impl Loading<'_> {
 
     fn describe(&self, met: &Encounter, firsts: &[FileId]) -> Refusal {
         let (snapshot, modules) = (&self.after.0.snapshot, self.after.0.modules());
-        let hazard = Hazard::new(snapshot, *met, firsts[0], false);
+        let hazard = Hazard::new(snapshot, *met, firsts[0], Starter::Member);
         let order = LoadOrder(firsts.iter().map(|&file| Site::file(modules, file)).collect());
         Refusal::NewHazard { order, name: hazard.binding, file: Site::file(modules, hazard.site.file) }
     }

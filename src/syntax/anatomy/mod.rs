@@ -173,7 +173,7 @@ impl Anatomy {
                 names: scoping.symbol_names().map(Name::from).collect(),
                 ..Self::default()
             };
-            references::record(program, &scoping, &outline.jsx, metadata, &mut anatomy);
+            references::record(parsed, &scoping, &outline.jsx, metadata, &mut anatomy);
             for (index, reference) in (0..).zip(&anatomy.references) {
                 anatomy.by_name.entry(reference.name.clone()).or_default().push(index);
             }

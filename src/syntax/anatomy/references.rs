@@ -2,7 +2,7 @@
 
 use oxc_ast::{
     AstKind,
-    ast::{ArrowFunctionBody, Class, Expression, IdentifierReference, Program, Statement, StaticMemberExpression},
+    ast::{ArrowFunctionBody, Class, Expression, IdentifierReference, Statement, StaticMemberExpression},
 };
 use oxc_ast_visit::Visit;
 use oxc_semantic::Scoping;
@@ -14,17 +14,18 @@ use oxc_syntax::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Anatomy, Function, Position, Reference, Role};
-use crate::syntax::{Metadata, jsx::JsxNames, metadata::leftmost};
+use crate::syntax::{Metadata, jsx::JsxNames, metadata::leftmost, parse::Parsed};
 
 pub fn record<'a>(
-    program: &'a Program<'a>,
+    parsed: &Parsed<'a>,
     scoping: &Scoping,
     jsx: &JsxNames,
     metadata: Option<Metadata>,
     anatomy: &mut Anatomy,
 ) {
-    let text = program.source_text;
+    let (program, text) = (parsed.program, parsed.program.source_text);
     let mut recorder = Recorder {
+        has_stores: parsed.component.is_some_and(|it| it.has_stores),
         text,
         scoping,
         jsx,
@@ -46,6 +47,8 @@ struct Recorder<'r, 'a> {
     scoping: &'r Scoping,
     jsx: &'r JsxNames,
     metadata: Option<Metadata>,
+    /// `$name` reads the store `name`.
+    has_stores: bool,
     anatomy: &'r mut Anatomy,
     ancestors: Vec<AstKind<'a>>,
     function: Option<usize>,
@@ -188,10 +191,14 @@ impl Recorder<'_, '_> {
         let function = around.nth(usize::from(is_parameter_decorator));
         drop(around);
         let position = self.position(id.span);
+        let is_declared = |name: &&str| {
+            self.scoping.iter_bindings_in(self.scoping.root_scope_id()).any(|it| self.scoping.symbol_name(it) == *name)
+        };
+        let store = id.name.strip_prefix('$').filter(|_| self.has_stores && symbol.is_none()).filter(is_declared);
         self.anatomy.references.push(Reference {
-            name: id.name.as_str().into(),
-            span: id.span,
-            is_global: symbol.is_none(),
+            name: store.unwrap_or(&id.name).into(),
+            span: if store.is_some() { id.span.shrink_left(1) } else { id.span },
+            is_global: symbol.is_none() && store.is_none(),
             role,
             position,
             function,

@@ -69,7 +69,8 @@ impl Lowering<'_> {
             self.element(element, &mut lowered);
         }
         self.decorators(&class.decorators, &mut lowered);
-        for annotation in self.metadata.map(|metadata| metadata.annotations(class)).unwrap_or_default() {
+        let metadata = self.metadata.filter(|it| !it.is_for_injection);
+        for annotation in metadata.map(|metadata| metadata.annotations(class)).unwrap_or_default() {
             let index = |span| lowered.decorators.iter().position(|&(_, other)| other == span);
             let readers = annotation.readers(self.text).filter_map(index).collect();
             let (is_named, may_be_overridden) = (annotation.is_named(self.text), annotation.may_be_overridden());

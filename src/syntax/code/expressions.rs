@@ -48,7 +48,7 @@ impl Lowering<'_> {
             }
             Expression::ThisExpression(_) => Expr::This,
             Expression::Super(_) => Expr::Super,
-            Expression::ImportMeta(_) => Expr::Global(IMPORT_META.into()),
+            Expression::ImportMeta(it) => Expr::Global(IMPORT_META.into(), it.span),
             Expression::NewTarget(it) => {
                 let key = Expr::Text("constructor".into());
                 Expr::Member(Box::new(Member { object: Expr::This, key, is_optional: true, span: it.span }))
@@ -274,7 +274,7 @@ fn as_target(expression: Expr) -> Pattern {
         Expr::Slot(slot, _) => Pattern::Slot(slot),
         Expr::Local(local) => Pattern::Local(local),
         Expr::Member(member) => Pattern::Member(member),
-        Expr::Global(name) if name != "exports" => Pattern::Global(name),
+        Expr::Global(name, _) if name != "exports" => Pattern::Global(name),
         _ => Pattern::Ignore,
     }
 }

@@ -112,7 +112,7 @@ pub enum Expr {
     Text(Name),
     Slot(SlotId, Span),
     Local(LocalId),
-    Global(Name),
+    Global(Name, Span),
     This,
     Super,
     Member(Box<Member>),

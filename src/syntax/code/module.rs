@@ -6,7 +6,10 @@ use oxc_span::{GetSpan, Span};
 use rustc_hash::FxHashSet;
 
 use super::{Code, Expr, Member, Pattern, Slot, SlotId, SlotKind, Statement, TopLevel};
-use crate::syntax::{DEFAULT_EXPORT, DeclarationKind, Metadata, Outline, RequestKind, outline::declared_names, parse};
+use crate::syntax::{
+    DEFAULT_EXPORT, DeclarationKind, Metadata, Outline, RequestKind, component::Component, outline::declared_names,
+    parse,
+};
 
 pub struct Lowering<'s> {
     pub scoping: &'s Scoping,
@@ -35,12 +38,23 @@ impl Code {
             // tsc moves `export =` to the end of the file.
             let (last, rest): (Vec<_>, Vec<_>) =
                 parsed.program.body.iter().partition(|it| matches!(it, ast::Statement::TSExportAssignment(_)));
+            let source = parsed.component.and_then(|it| it.source);
+            if let Some((literal, request)) = source.and_then(|it| Some((it, outline.request_at(it.start)?))) {
+                lowering.push(literal.start, Statement::Link(request));
+            }
+            let mut hoisted = Vec::new();
             for statement in rest.into_iter().chain(last) {
                 if statement.is_module_declaration()
                     || parsed.component.is_none_or(|it| it.runs_at_load(statement.span()))
                 {
                     lowering.top_level(statement);
+                } else {
+                    hoisted.extend(Component::hoisted(statement));
                 }
+            }
+            for value in hoisted {
+                let lowered = lowering.expression(value);
+                lowering.push(value.span().start, Statement::Expression(lowered));
             }
             if let Some(default) = lowering.code.slot_named(DEFAULT_EXPORT).filter(|_| parsed.component.is_some()) {
                 lowering.push(text.len() as u32, Statement::Declare(Pattern::Slot(default), Expr::Opaque));
@@ -115,8 +129,12 @@ impl<'s> Lowering<'s> {
             ast::Statement::ExportDefaultDeclaration(export) => self.default_export(&export.declaration),
             ast::Statement::TSExportAssignment(export) => {
                 let key = Expr::Text("exports".into());
-                let target =
-                    Member { object: Expr::Global("module".into()), key, is_optional: false, span: export.span };
+                let target = Member {
+                    object: Expr::Global("module".into(), export.span),
+                    key,
+                    is_optional: false,
+                    span: export.span,
+                };
                 let assign = Expr::Assign(
                     Box::new(Pattern::Member(Box::new(target))),
                     Box::new(self.expression(&export.expression)),
@@ -264,7 +282,7 @@ impl<'s> Lowering<'s> {
             (None, "undefined") => Expr::Undefined,
             (None, name) => {
                 self.names_exports |= self.function_depth == 0 && matches!(name, "exports" | "module");
-                Expr::Global(name.into())
+                Expr::Global(name.into(), id.span)
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Finds the requests that are expressions: `require`, `import()`, AMD and test mocks.
+//! Finds the requests that are expressions: `require`, `import()`, AMD, test mocks and globs.
 
 use memchr::memmem;
 use oxc_ast::ast::{
@@ -9,7 +9,7 @@ use oxc_ast_visit::{Visit, walk};
 use oxc_span::{GetSpan, Span};
 use oxc_syntax::scope::ScopeFlags;
 
-use super::{Binding, Export, Imported, Outline, Request, RequestKind};
+use super::{Binding, Export, Glob, Imported, Outline, Request, RequestKind, Timing};
 use crate::syntax::parse::Parsed;
 
 pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
@@ -23,6 +23,7 @@ pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
     let mut leads = parsed.dynamic_imports.clone();
     leads.extend(calls("require"));
     leads.extend(memmem::find_iter(text, "ock").filter(|&at| is_mock_call(text, at)).map(|at| at as u32));
+    leads.extend(parsed.import_metas.iter().copied().chain(calls("require.context")));
     if !outline.has_module_syntax {
         leads.extend(calls("define").chain(calls("requirejs")));
     }
@@ -36,6 +37,14 @@ pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
         finder.visit_statement(statement);
     }
     outline.has_top_level_await = finder.saw_top_level_await;
+    for glob in &mut finder.globs {
+        if let Timing::At(made) = glob.timing {
+            let gone_through = finder.keys_calls.iter().copied().find(|&at| at > made);
+            let is_handed_on = finder.handed_on.contains(&made) && memmem::find(text, b".keys()").is_some();
+            glob.timing = gone_through.or(is_handed_on.then_some(made)).map_or(Timing::Later, Timing::At);
+        }
+    }
+    outline.globs = finder.globs;
     if !finder.requests.is_empty() {
         bind_variables(parsed.program, &mut finder.requests);
         merge(outline, finder.requests);
@@ -50,7 +59,7 @@ fn is_mock_call(text: &[u8], at: usize) -> bool {
 }
 
 /// Keeps the requests in source order, and the exports pointing at the right ones.
-fn merge(outline: &mut Outline, calls: Vec<Request>) {
+pub(super) fn merge(outline: &mut Outline, calls: Vec<Request>) {
     let statements: Vec<_> = outline.requests.iter().map(|request| request.literal.start).collect();
     outline.requests.extend(calls);
     outline.requests.sort_by_key(|request| request.literal.start);
@@ -66,6 +75,10 @@ fn merge(outline: &mut Outline, calls: Vec<Request>) {
 #[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 struct Finder {
     requests: Vec<Request>,
+    globs: Vec<Glob>,
+    /// Where the top level's calls of `.keys()` end, and where the contexts that it hands to a function start.
+    keys_calls: Vec<u32>,
+    handed_on: Vec<u32>,
     /// Where the text looks like a request, sorted. A function without one is not entered.
     leads: Vec<u32>,
     functions: usize,
@@ -88,6 +101,21 @@ impl Finder {
         };
         if let (Some(specifier), Some(argument)) = (specifier, argument) {
             self.requests.push(Request::new(&specifier, argument.span(), call, kind));
+        }
+    }
+
+    fn read_glob(&mut self, call: &CallExpression<'_>) {
+        match Glob::of_call(call) {
+            Some(glob @ Glob { timing: Timing::At(_), .. }) if self.functions > 0 => {
+                self.globs.push(Glob { timing: Timing::Later, ..glob });
+            }
+            // Its files are imported at the top, but nothing is read of them until the function runs.
+            Some(glob) if self.functions > 0 => self.globs.push(Glob { export: None, ..glob }),
+            Some(glob) => self.globs.push(glob),
+            None if self.functions == 0 && call.callee_name() == Some("keys") => {
+                self.keys_calls.push(call.span.end - 1)
+            }
+            None => {}
         }
     }
 
@@ -121,6 +149,9 @@ impl Finder {
 impl<'a> Visit<'a> for Finder {
     fn visit_call_expression(&mut self, call: &CallExpression<'a>) {
         let first = call.arguments.first().and_then(Argument::as_expression);
+        if let (Some(Expression::CallExpression(inner)), 0) = (first, self.functions) {
+            self.handed_on.extend(inner.arguments.first().map(|it| it.span().start));
+        }
         match &call.callee {
             Expression::Identifier(callee) if callee.name == "define" && !self.in_amd_factory => {
                 let is_factory =
@@ -138,6 +169,7 @@ impl<'a> Visit<'a> for Finder {
                 _ => self.add(first, call.span, RequestKind::Require { in_function: self.functions > 0 }),
             },
             Expression::StaticMemberExpression(callee) => {
+                self.read_glob(call);
                 let mocks =
                     matches!(callee.property.name.as_str(), "mock" | "doMock" | "setMock" | "unstable_mockModule");
                 if mocks && (callee.object.is_specific_id("jest") || callee.object.is_specific_id("vi")) {
@@ -151,6 +183,9 @@ impl<'a> Visit<'a> for Finder {
     }
 
     fn visit_import_expression(&mut self, import: &ImportExpression<'a>) {
+        if let Expression::TemplateLiteral(template) = &import.source {
+            self.globs.extend(Glob::of_template(template));
+        }
         let awaited_at_load = self.in_top_level_await && self.functions == 0;
         self.add(Some(&import.source), import.span, RequestKind::Dynamic { awaited_at_load });
     }

@@ -1,6 +1,7 @@
 //! What a file asks for and what it offers: all that the graph needs.
 
 mod calls;
+mod globs;
 mod statements;
 mod usage;
 
@@ -8,7 +9,8 @@ use oxc_span::Span;
 use rustc_hash::FxHashMap;
 
 use super::{Metadata, Name, SyntaxError, jsx::JsxNames, parse};
-use crate::project::{Dialect, Toolchain, Tsconfig, paths};
+use crate::project::{Dialect, Toolchains, Tsconfig};
+pub use globs::{Glob, Timing};
 pub(super) use statements::{declared_names, is_instantiated};
 
 /// The local name of a default export that has none of its own.
@@ -20,12 +22,15 @@ const ACCEPT_COMMENT: &str = "unsnarl-ignore";
 pub struct Outline {
     /// In source order.
     pub requests: Vec<Request>,
+    pub globs: Vec<Glob>,
     pub exports: FxHashMap<Name, Export>,
     pub is_typescript: bool,
     pub has_module_syntax: bool,
     /// It has TypeScript's `export =`.
     pub assigns_exports: bool,
     pub has_top_level_await: bool,
+    /// Known only where that can bear on an import.
+    pub has_decorators: bool,
     pub boundary: Option<Boundary>,
     pub jsx: JsxNames,
 }
@@ -140,13 +145,13 @@ pub enum DeclarationKind {
 }
 
 impl Outline {
-    /// `toolchain_for` is asked once the file's own syntax is known, since each depends on the other.
+    /// `toolchains_for` is asked once the file's own syntax is known, since each depends on the other.
     pub fn of(
         path: &str,
         text: &str,
         tsconfig: Option<&Tsconfig>,
-        toolchain_for: impl FnOnce(Dialect) -> Toolchain,
-    ) -> Result<(Self, Toolchain), SyntaxError> {
+        toolchains_for: impl FnOnce(Dialect<'_>) -> Toolchains,
+    ) -> Result<(Self, Toolchains), SyntaxError> {
         parse::with_ast(path, text, |parsed| {
             let mut outline = statements::read(parsed.program);
             if parsed.component.is_some() {
@@ -155,23 +160,35 @@ impl Outline {
                     Export::Local { name: DEFAULT_EXPORT.into(), kind: DeclarationKind::Expression, copy_of: None };
                 outline.exports.entry("default".into()).or_insert(export);
             }
-            let toolchain = toolchain_for(Dialect {
-                has_module_syntax: outline.has_module_syntax,
-                imports_ts_extensions: outline
-                    .requests
-                    .iter()
-                    .any(|it| paths::extension(&it.specifier).ends_with("ts")),
-            });
+            if let Some(literal) = parsed.component.and_then(|it| it.source) {
+                let specifier = literal.shrink(1).source_text(text);
+                calls::merge(&mut outline, vec![Request::new(specifier, literal, literal, RequestKind::Bare)]);
+            }
+            let toolchains = outline.with_dialect(toolchains_for);
             if parsed.program.source_type.is_jsx() {
                 outline.jsx = JsxNames::of(parsed.program, |option| tsconfig?.text(option));
             }
             if outline.is_typescript {
-                usage::record(parsed, Metadata::of(toolchain), toolchain.options.classic_jsx, &mut outline);
+                usage::record(
+                    parsed,
+                    Metadata::of_any(&toolchains),
+                    toolchains.first.options.classic_jsx,
+                    &mut outline,
+                );
             }
             calls::record(parsed, &mut outline);
             outline.mark_accepted(parsed.program);
-            (outline, toolchain)
+            (outline, toolchains)
         })
+    }
+
+    pub fn with_dialect<R>(&self, run: impl FnOnce(Dialect<'_>) -> R) -> R {
+        let is_statement = |it: &&Request| {
+            matches!(it.kind, RequestKind::Import | RequestKind::Bare | RequestKind::ReExport | RequestKind::Star)
+        };
+        let imports =
+            |is_it: &dyn Fn(&str) -> bool| self.requests.iter().filter(is_statement).any(|it| is_it(&it.specifier));
+        run(Dialect { has_module_syntax: self.has_module_syntax, imports: &imports })
     }
 
     /// The request whose specifier starts at `offset`.

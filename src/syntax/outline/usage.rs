@@ -4,7 +4,7 @@
 //! resolved only where an inner declaration takes an import's name.
 
 use oxc_ast::ast::{
-    BindingIdentifier, Class, Declaration, ExportDefaultDeclaration, ExportNamedDeclaration, Expression,
+    BindingIdentifier, Class, Declaration, Decorator, ExportDefaultDeclaration, ExportNamedDeclaration, Expression,
     IdentifierReference, ImportDeclaration, JSXOpeningElement, JSXOpeningFragment, Program, PropertyKey,
     TSClassImplements, TSImportEqualsDeclaration, TSModuleReference, TSType, TSTypeParameterDeclaration,
 };
@@ -16,20 +16,22 @@ use super::{Outline, Request, RequestKind, Usage};
 use crate::syntax::{Metadata, Name, metadata::leftmost, parse::Parsed};
 
 pub fn record(parsed: &Parsed<'_>, metadata: Option<Metadata>, classic_jsx: bool, outline: &mut Outline) {
-    let Outline { requests, jsx, .. } = outline;
+    let Outline { requests, jsx, has_decorators, .. } = outline;
     let declares = |request: &Request| request.kind != RequestKind::ReExport && !request.is_type;
     let names = requests.iter().filter(|it| declares(it)).flat_map(|it| &it.bindings);
     let unused: FxHashMap<_, _> = names.map(|binding| (binding.local.clone(), Usage::default())).collect();
     if unused.is_empty() {
         return;
     }
-    let mut finder = Finder { usages: unused, metadata, scoping: None, saw_shadowing: false, saw_jsx: false };
+    let has_stores = parsed.component.is_some_and(|it| it.has_stores);
+    let mut finder = Finder { usages: unused, metadata, has_stores, ..Finder::default() };
     finder.visit_program(parsed.program);
     if finder.saw_shadowing {
         finder.usages.values_mut().for_each(|usage| *usage = Usage::default());
         finder.scoping = Some(SemanticBuilder::new().build(parsed.program).semantic.into_scoping());
         finder.visit_program(parsed.program);
     }
+    *has_decorators = finder.saw_decorators;
     let text = parsed.program.source_text;
     let is_unused = |name: &str| finder.usages.get(name).is_some_and(|usage| !usage.as_value);
     let type_keys = if bracketed_names(text).any(is_unused) { TypeKeys::of(parsed.program) } else { Vec::new() };
@@ -44,17 +46,26 @@ pub fn record(parsed: &Parsed<'_>, metadata: Option<Metadata>, classic_jsx: bool
     }
 }
 
+#[derive(Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 struct Finder {
     usages: FxHashMap<Name, Usage>,
     metadata: Option<Metadata>,
     scoping: Option<Scoping>,
     saw_shadowing: bool,
     saw_jsx: bool,
+    saw_decorators: bool,
+    /// `$name` reads the store `name`.
+    has_stores: bool,
 }
 
 impl Finder {
     fn usage(&mut self, identifier: &IdentifierReference<'_>) -> Option<&mut Usage> {
-        let usage = self.usages.get_mut(identifier.name.as_str())?;
+        let store = identifier
+            .name
+            .strip_prefix('$')
+            .filter(|_| self.has_stores && !self.usages.contains_key(identifier.name.as_str()));
+        let usage = self.usages.get_mut(store.unwrap_or(&identifier.name))?;
         let is_shadowed = self.scoping.as_ref().is_some_and(|scoping| {
             let symbol = scoping.get_reference(identifier.reference_id()).symbol_id();
             symbol.is_some_and(|symbol| scoping.symbol_scope_id(symbol) != scoping.root_scope_id())
@@ -89,6 +100,11 @@ impl<'a> Visit<'a> for Finder {
             }
         }
         walk::walk_class(self, class);
+    }
+
+    fn visit_decorator(&mut self, decorator: &Decorator<'a>) {
+        self.saw_decorators = true;
+        walk::walk_decorator(self, decorator);
     }
 
     fn visit_jsx_opening_element(&mut self, element: &JSXOpeningElement<'a>) {

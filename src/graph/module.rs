@@ -1,0 +1,231 @@
+//! One source file, read and resolved.
+
+use std::{
+    hash::BuildHasher,
+    sync::{
+        Arc, OnceLock,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::implicit::{AutoImported, Implicit, globbed};
+use crate::{
+    project::{
+        FileId, Files, Format, Importer, Project, Resolution, Source, Surroundings, Toolchain, Toolchains, paths,
+    },
+    syntax::{
+        Export, Metadata, Name, Outline, Request, RequestKind, SyntaxError, Timing, anatomy::Anatomy, code::Code,
+        is_component, style::Style,
+    },
+};
+
+static NEXT_VERSION: AtomicU64 = AtomicU64::new(0);
+
+pub struct Module {
+    /// No other module, nor another text of this one, has the same.
+    pub version: u64,
+    pub path: Arc<str>,
+    /// The file on disk whose builds load it: itself, or for a new file the one that it is made from.
+    pub loaded_like: FileId,
+    pub source: Source,
+    pub toolchains: Toolchains,
+    pub outline: Outline,
+    /// Where each of the outline's requests leads.
+    pub targets: Vec<Resolution>,
+    pub implicit: Vec<Implicit>,
+    /// It is a test, a story or a set-up file.
+    pub is_test: bool,
+    /// For an entry or a test, what is loaded before it.
+    pub preloads: Vec<FileId>,
+    /// Why the file could not be read or parsed. Its outline is then empty.
+    pub error: Option<SyntaxError>,
+    /// Stands for the builds by whose rules the targets were found.
+    resolved_under: u64,
+    code: OnceLock<Box<Code>>,
+    anatomy: OnceLock<Box<Anatomy>>,
+    style: OnceLock<Box<Style>>,
+    /// For a barrel, the `export *` that provides each name.
+    pub(super) star_of_name: OnceLock<FxHashMap<Name, usize>>,
+}
+
+/// What modules are made with.
+#[derive(Clone, Copy)]
+pub(super) struct Linker<'l> {
+    pub project: &'l Project,
+    pub files: &'l Files,
+    /// None until every file's exports are known.
+    pub auto_imported: Option<&'l AutoImported>,
+}
+
+impl Linker<'_> {
+    pub fn module(self, path: &Arc<str>, loaded_like: FileId, source: Result<Source, String>) -> Module {
+        let around = self.project.configs.around(path, Some(loaded_like));
+        let (source, outlined) = match source {
+            Ok(source) => {
+                let outlined =
+                    Outline::of(path, &source.text, around.tsconfig, |it| self.project.toolchains(path, &around, it));
+                (source, outlined)
+            }
+            Err(cause) => (Source::default(), Err(SyntaxError { offset: None, cause })),
+        };
+        let error = outlined.as_ref().err().cloned();
+        let (outline, toolchains) = outlined.unwrap_or_else(|_| {
+            let outline = Outline::default();
+            let toolchains = outline.with_dialect(|it| self.project.toolchains(path, &around, it));
+            (outline, toolchains)
+        });
+        let mut module = Module {
+            version: NEXT_VERSION.fetch_add(1, Ordering::Relaxed),
+            path: Arc::clone(path),
+            loaded_like,
+            source,
+            toolchains,
+            outline,
+            targets: Vec::new(),
+            implicit: Vec::new(),
+            is_test: around.is_test,
+            preloads: self.project.files.id(path).map(|file| self.preloads(file, &around)).unwrap_or_default(),
+            error,
+            resolved_under: self.rules_of(&around),
+            code: OnceLock::new(),
+            anatomy: OnceLock::new(),
+            style: OnceLock::new(),
+            star_of_name: OnceLock::new(),
+        };
+        module.targets = module.outline.requests.iter().map(|it| self.resolve(&module, &around, it)).collect();
+        module.implicit = self.implicit(&module, &around);
+        module
+    }
+
+    /// Brings `module` in line with what has been learnt of its builds. True if it now loads other files.
+    pub fn refresh(self, module: &mut Module) -> bool {
+        let around = self.project.configs.around(&module.path, Some(module.loaded_like));
+        let toolchains = module.outline.with_dialect(|it| self.project.toolchains(&module.path, &around, it));
+        let reading = |it: &Toolchains| {
+            (Metadata::of_any(it).filter(|_| module.outline.has_decorators), it.first.options.classic_jsx)
+        };
+        if module.error.is_none() && reading(&toolchains) != reading(&module.toolchains) {
+            let next = self.module(&module.path.clone(), module.loaded_like, Ok(std::mem::take(&mut module.source)));
+            let old = std::mem::replace(module, next);
+            return old.targets != module.targets || old.implicit != module.implicit;
+        }
+        let has_new_format =
+            std::mem::replace(&mut module.toolchains, toolchains).first.format != module.toolchain().format;
+        let rules = self.rules_of(&around);
+        if std::mem::replace(&mut module.resolved_under, rules) == rules && !has_new_format {
+            return false;
+        }
+        let targets: Vec<_> = module.outline.requests.iter().map(|it| self.resolve(module, &around, it)).collect();
+        let implicit = self.implicit(module, &around);
+        let has_changed = targets != module.targets || implicit != module.implicit;
+        (module.targets, module.implicit) = (targets, implicit);
+        has_changed
+    }
+
+    fn rules_of(self, around: &Surroundings<'_>) -> u64 {
+        let has_auto_imports = self.auto_imported.is_some() && around.resolvers().any(|it| !it.auto_imports.is_empty());
+        let resolvers = around.resolvers().filter(|it| it.has_rules_for_resolving()).map(std::ptr::from_ref);
+        let nearby = around.nearby.iter().filter(|(_, it)| it.has_rules_for_resolving()).count();
+        FxBuildHasher.hash_one((resolvers.collect::<Vec<_>>(), nearby, has_auto_imports))
+    }
+
+    fn preloads(self, file: FileId, around: &Surroundings<'_>) -> Vec<FileId> {
+        let of_entry = self.project.configs.entry(file).map(|(_, entry)| entry.preloads.clone());
+        let set_up = around.runner.iter().flat_map(|it| &it.set_up_files).copied().take_while(|&it| it != file);
+        of_entry.unwrap_or_else(|| set_up.collect())
+    }
+
+    fn resolve(self, module: &Module, around: &Surroundings<'_>, request: &Request) -> Resolution {
+        let is_required = request.is_require() || module.toolchain().format == Format::CommonJs;
+        let (path, specifier) = (&*module.path, request.specifier.as_str());
+        let importer =
+            Importer { path, around, files: self.files, condition: if is_required { "require" } else { "import" } };
+        match self.project.resolve(importer, specifier) {
+            // An AMD id starts from a base folder that only the loader's configuration knows.
+            Resolution::External | Resolution::Missing(_) | Resolution::Undeclared
+                if request.kind == RequestKind::Amd && !specifier.contains('!') && !paths::is_relative(specifier) =>
+            {
+                let mut bases = paths::ancestors(paths::parent(path));
+                let found = bases.find_map(|base| self.project.probe(importer, &paths::join(base, specifier)));
+                found.map_or(Resolution::External, Resolution::Source)
+            }
+            resolution => resolution,
+        }
+    }
+
+    fn implicit(self, module: &Module, around: &Surroundings<'_>) -> Vec<Implicit> {
+        let importer = Importer { path: &module.path, around, files: self.files, condition: "import" };
+        let globbed = module.outline.globs.iter().flat_map(|glob| globbed(self.project, importer, glob));
+        globbed.chain(self.auto_imported.into_iter().flat_map(|it| it.used_by(importer, module.text()))).collect()
+    }
+}
+
+impl Module {
+    /// The one that its verdict is given for.
+    pub fn toolchain(&self) -> Toolchain {
+        self.toolchains.first
+    }
+
+    /// The files that are loaded in turn when this one, which is `file`, is started.
+    pub fn with_preloads(&self, file: FileId) -> Vec<FileId> {
+        [&self.preloads[..], &[file]].concat()
+    }
+
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    pub fn code(&self) -> &Code {
+        self.code
+            .get_or_init(|| Box::new(Code::of(&self.path, self.text(), &self.outline, Metadata::of(self.toolchain()))))
+    }
+
+    pub fn anatomy(&self) -> &Anatomy {
+        self.anatomy.get_or_init(|| {
+            Box::new(Anatomy::of(&self.path, self.text(), &self.outline, Metadata::of_any(&self.toolchains)))
+        })
+    }
+
+    pub fn style(&self) -> &Style {
+        self.style.get_or_init(|| Box::new(Style::of(self.text(), &self.outline, &self.toolchains)))
+    }
+
+    pub fn is_typescript(&self) -> bool {
+        self.outline.is_typescript
+    }
+
+    /// It passes on some of another file's names.
+    pub fn is_barrel(&self) -> bool {
+        self.outline.requests.iter().any(|it| it.kind == RequestKind::Star)
+            || self.outline.exports.values().any(|it| matches!(it, Export::Forward { .. }))
+    }
+
+    /// It is a Vue, Svelte or Astro file.
+    pub fn is_component(&self) -> bool {
+        is_component(&self.path)
+    }
+
+    /// It exports through `export` statements rather than through `module.exports`.
+    pub fn has_es_exports(&self) -> bool {
+        self.outline.has_module_syntax && !self.outline.assigns_exports
+    }
+
+    /// Each request with its index and the source file that it leads to.
+    pub fn local_requests(&self) -> impl Iterator<Item = (usize, &Request, FileId)> {
+        let requests = self.outline.requests.iter().zip(&self.targets).enumerate();
+        requests.filter_map(|(index, (request, target))| Some((index, request, target.file()?)))
+    }
+
+    /// The files that it may ask for once it has loaded.
+    pub fn late_targets(&self) -> impl Iterator<Item = FileId> {
+        let requested =
+            self.local_requests().filter(|(_, request, _)| request.kind.is_late()).map(|(.., target)| target);
+        requested.chain(self.implicit.iter().filter(|it| it.timing == Timing::Later).map(|it| it.target))
+    }
+
+    pub fn file_name(&self) -> &str {
+        paths::file_name(&self.path)
+    }
+}

@@ -1,0 +1,39 @@
+//! What the project's Prettier or Biome config says.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Formatter {
+    pub line_width: u16,
+    pub spaces_inside_braces: bool,
+    /// How it sorts imported names, if it sorts imports.
+    pub name_order: Option<NameOrder>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NameOrder {
+    IgnoringCase,
+    CapitalsFirst,
+}
+
+impl Formatter {
+    pub(super) fn is_config(name: &str) -> bool {
+        [".prettierrc", "prettier.config.", "biome.json"].iter().any(|start| name.starts_with(start))
+    }
+
+    /// Reads a config in whatever language it is written.
+    pub(super) fn read(config: &str) -> Self {
+        let words_after = |key: &str| {
+            let rest = config.split_once(key).map_or("", |(_, rest)| rest);
+            rest.split(|it: char| !it.is_ascii_alphanumeric()).filter(|word| !word.is_empty())
+        };
+        let value = |key: &str| words_after(key).next();
+        let is_biome = config.contains("biomejs");
+        let is_off = words_after("organizeImports").take(2).any(|word| matches!(word, "off" | "false"));
+        let sorts = !is_off && (is_biome || config.contains("organize-imports") || config.contains("sort-imports"));
+        let is_biome_1 = is_biome && config.contains("/schemas/1.");
+        Self {
+            name_order: sorts.then_some(if is_biome_1 { NameOrder::CapitalsFirst } else { NameOrder::IgnoringCase }),
+            line_width: value("printWidth").or(value("lineWidth")).and_then(|number| number.parse().ok()).unwrap_or(80),
+            spaces_inside_braces: value("bracketSpacing") != Some("false"),
+        }
+    }
+}

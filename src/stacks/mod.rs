@@ -1,0 +1,100 @@
+//! What frameworks, compilers, bundlers, runtimes and test runners do with a project: one file each.
+//!
+//! A stack says how it is recognised, and turns each usage of it into builds. Nothing else names a tool.
+
+mod support;
+
+mod angular;
+mod astro;
+mod babel;
+mod bun;
+mod craco;
+mod deno;
+mod docusaurus;
+mod electron_vite;
+mod esbuild;
+mod expo;
+mod hooks;
+mod html;
+mod jest;
+mod manifest;
+mod metro;
+mod mocha;
+mod module_alias;
+mod nest;
+mod next;
+mod node;
+mod node_test;
+mod nuxt;
+mod nx;
+mod react_router;
+mod rollup;
+mod rsbuild;
+mod rspack;
+mod storybook;
+mod svelte_package;
+mod sveltekit;
+mod swc;
+mod ts_node;
+mod tsup;
+mod tsx;
+mod typescript;
+mod vite;
+mod vitest;
+mod vue;
+mod webpack;
+
+use crate::{
+    error::Result,
+    project::{Project, Selection},
+};
+use support::{Stack, detect};
+
+/// Compilers come first, since an entry in their output is mapped back to its source.
+const STACKS: &[&Stack] = &[
+    &typescript::STACK,
+    &swc::STACK,
+    &babel::STACK,
+    &nest::STACK,
+    &vite::STACK,
+    &webpack::STACK,
+    &rspack::STACK,
+    &rsbuild::STACK,
+    &rollup::STACK,
+    &esbuild::STACK,
+    &tsup::STACK,
+    &craco::STACK,
+    &electron_vite::STACK,
+    &next::STACK,
+    &nuxt::STACK,
+    &vue::STACK,
+    &sveltekit::STACK,
+    &svelte_package::STACK,
+    &astro::STACK,
+    &react_router::STACK,
+    &angular::STACK,
+    &nx::STACK,
+    &metro::STACK,
+    &expo::STACK,
+    &docusaurus::STACK,
+    &node::STACK,
+    &tsx::STACK,
+    &ts_node::STACK,
+    &bun::STACK,
+    &deno::STACK,
+    &module_alias::STACK,
+    &manifest::STACK,
+    &html::STACK,
+    &jest::STACK,
+    &vitest::STACK,
+    &mocha::STACK,
+    &node_test::STACK,
+    &storybook::STACK,
+];
+
+/// Opens the project, with the builds of every stack that it uses.
+pub fn open(selection: &Selection) -> Result<Project> {
+    let mut project = Project::open(selection)?;
+    detect::add_builds(&mut project, STACKS);
+    Ok(project)
+}

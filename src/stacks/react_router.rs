@@ -1,0 +1,48 @@
+//! React Router as a framework. Each route of `routes.ts` is an entry, loaded after the root and its parents.
+
+use super::{
+    support::{Stack, Usage},
+    vite,
+};
+use crate::{
+    config::Value,
+    project::{Build, FileId, is_source, paths},
+};
+
+pub const STACK: Stack = Stack {
+    name: "react-router",
+    configs: &["react-router.config.*"],
+    commands: &["react-router"],
+    packages: &["@react-router/dev"],
+    read,
+    ..Stack::PLAIN
+};
+
+fn read(usage: &Usage<'_>) -> Vec<Build> {
+    let app = usage.path(usage.config()["appDirectory"].text().unwrap_or("app"));
+    let mut build = vite::bundle(usage, &usage.sibling("vite.config"), &usage.folder);
+    build.provided.push("*/+types/*".into());
+    let source = |name| usage.source_at(&paths::join(&app, name));
+    build.start(source("entry.client").as_slice());
+    let before: Vec<_> = ["entry.server", "root"].into_iter().filter_map(source).collect();
+    build.start(&before);
+    let routes = source("routes").map(|file| usage.read(usage.project.files.path(file))).unwrap_or_default();
+    add_routes(usage, &mut build, &routes, &app, &before);
+    // Routes that are found by their names have parents that are not known here.
+    build.loaded.push(paths::join(&globset::escape(&app), "routes/{*,*/route.*}"));
+    vec![build]
+}
+
+/// A route is made by `route`, `index`, `layout` or `prefix`, or written out as `file` and `children`.
+fn add_routes(usage: &Usage<'_>, build: &mut Build, routes: &Value, app: &str, before: &[FileId]) {
+    for route in routes.items() {
+        let parts: Vec<_> =
+            route.as_call().map_or(vec![&route["file"], &route["children"]], |it| it.arguments.iter().collect());
+        let file = parts.iter().filter_map(|it| it.path(app)).rfind(|path| is_source(path));
+        let chain: Vec<_> = before.iter().copied().chain(file.and_then(|path| usage.source_at(&path))).collect();
+        build.start(&chain);
+        for children in parts.into_iter().filter(|it| !it.elements().is_empty()) {
+            add_routes(usage, build, children, app, &chain);
+        }
+    }
+}

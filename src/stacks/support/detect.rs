@@ -1,0 +1,102 @@
+//! Finds where each stack is used: by a config file, by a script, or by a dependency alone.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::{
+    Command, Stack, Usage, scripts,
+    usage::{ConfigCache, Place},
+};
+use crate::project::{Build, Evidence, Project, Role, Skipped, is_source, paths};
+
+pub fn add_builds(project: &mut Project, stacks: &[&'static Stack]) {
+    let programs: Vec<_> = stacks.iter().flat_map(|stack| stack.commands).copied().collect();
+    let (commands, configs) = (scripts::commands(project, &programs), find_configs(project, stacks));
+    let cache = ConfigCache::default();
+    for (&stack, configs) in stacks.iter().zip(configs) {
+        let usage = |(place, commands)| Usage::new(project, stack, place, commands, &cache);
+        let places = places_of(project, stack, configs, &commands);
+        let builds: Vec<_> = places.into_iter().flat_map(|it| builds_of(stack, &usage(it))).collect();
+        builds.into_iter().for_each(|build| project.configs.add_build(build));
+    }
+    // A script that does not parse is reported with the other sources.
+    let failures = cache.into_failures().filter(|(file, _)| !is_source(file));
+    project.skipped.extend(failures.map(|(file, reason)| Skipped { file, reason, hides_toolchain: true }));
+}
+
+fn builds_of(stack: &Stack, usage: &Usage<'_>) -> Vec<Build> {
+    let mut builds = (stack.read)(usage);
+    // A library may depend on a framework only to serve it.
+    if usage.config_path.is_none() && usage.commands.is_empty() {
+        let idle = builds.iter_mut().filter(|it| it.role == Role::Bundler && it.entries.is_empty());
+        idle.for_each(|build| build.evidence = Evidence::Faint);
+    }
+    builds
+}
+
+/// For each stack, the files that are named as its configs are.
+fn find_configs(project: &Project, stacks: &[&Stack]) -> Vec<Vec<String>> {
+    let mut patterns: FxHashMap<&str, Vec<(usize, &str)>> = FxHashMap::default();
+    for (index, stack) in stacks.iter().enumerate() {
+        for &pattern in stack.configs {
+            let name = paths::file_name(pattern);
+            let key = if name.starts_with('*') { paths::extension(name) } else { first_word(name) };
+            patterns.entry(key).or_default().push((index, pattern));
+        }
+    }
+    let mut found = vec![Vec::new(); stacks.len()];
+    for path in project.others.iter().map(String::as_str).chain(project.files.iter().map(|(_, path)| &**path)) {
+        let name = paths::file_name(path);
+        for &(index, pattern) in
+            [first_word(name), paths::extension(name)].iter().filter_map(|it| patterns.get(it)).flatten()
+        {
+            let is_in_folder = paths::parent(path).ends_with(paths::parent(pattern));
+            let is_readable = is_source(name)
+                || !pattern.ends_with('*')
+                || ["json", "yml", "yaml"].iter().any(|it| paths::extension(name).starts_with(it));
+            if is_in_folder && is_readable && paths::match_star(paths::file_name(pattern), name).is_some() {
+                found[index].push(path.to_string());
+            }
+        }
+    }
+    found
+}
+
+/// What a name has before its first dot, not counting one that it starts with.
+fn first_word(name: &str) -> &str {
+    name.bytes().skip(1).position(|byte| byte == b'.').map_or(name, |at| &name[..=at])
+}
+
+fn places_of<'c>(
+    project: &Project,
+    stack: &Stack,
+    configs: Vec<String>,
+    commands: &'c [Command],
+) -> IndexMap<Place, Vec<&'c Command>> {
+    let in_own_folder = |path: String| Place { folder: paths::parent(&path).into(), config: Some(path) };
+    let has_field =
+        |manifest: &serde_json::Value| stack.manifest_field.is_some_and(|field| manifest.get(field).is_some());
+    let in_manifests = project.configs.packages().filter(|package| has_field(&package.manifest));
+    let by_name = configs.into_iter().chain(in_manifests.map(|package| paths::join(&package.folder, "package.json")));
+    let by_name: Vec<_> = by_name.map(in_own_folder).collect();
+
+    let mut places: IndexMap<Place, Vec<&Command>> = IndexMap::new();
+    for command in commands.iter().filter(|it| stack.commands.contains(&it.program.as_str())) {
+        let named = command.path(stack.config_flags).filter(|it| project.root.join(it).exists());
+        // The plainest name is the one that a tool looks for.
+        let usual = by_name.iter().filter(|it| it.folder == command.folder).filter_map(|it| it.config.as_ref());
+        let config = named.or(usual.min_by_key(|it| (!it.contains(".config."), it.len())).cloned());
+        places.entry(Place { folder: command.folder.clone(), config }).or_default().push(command);
+    }
+    for place in by_name {
+        if places.keys().all(|known| known.config != place.config) {
+            places.insert(place, Vec::new());
+        }
+    }
+    for package in project.configs.packages().filter(|it| stack.packages.iter().any(|name| it.depends_on(name))) {
+        if places.keys().all(|known| paths::inside(&package.folder, &known.folder).is_none()) {
+            places.insert(Place { folder: package.folder.clone(), config: None }, Vec::new());
+        }
+    }
+    places
+}

@@ -1,0 +1,64 @@
+//! swc, by `.swcrc` and its command line.
+
+use super::support::{Stack, Usage};
+use crate::{
+    config::Value,
+    project::{Alias, Build, Compiler, Compiles, Covers, Evidence, Format, Role, paths},
+};
+
+pub const STACK: Stack = Stack {
+    name: "swc",
+    configs: &[".swcrc"],
+    commands: &["swc"],
+    config_flags: &["--config-file"],
+    read,
+    ..Stack::PLAIN
+};
+
+const VALUED: [&str; 9] =
+    ["-d", "--out-dir", "-o", "--out-file", "--config-file", "--extensions", "--ignore", "--only", "-C"];
+
+fn read(usage: &Usage<'_>) -> Vec<Build> {
+    let config = usage.config().items().into_iter().next().unwrap_or(&Value::Absent);
+    let mut build = Build { compiles: Some(compiles(config)), ..usage.build(Role::Compiler) };
+    let base = config["jsc"]["baseUrl"].path(&usage.folder);
+    for (pattern, targets) in config["jsc"]["paths"].entries() {
+        build.aliases.push(Alias::new(pattern, targets.paths(base.as_deref().unwrap_or(&usage.folder))));
+    }
+    build.aliases.extend(base.map(|base| Alias::root(&base)));
+    let mut covered = Vec::new();
+    for command in &usage.commands {
+        for source in command.operands(&VALUED).into_iter().map(|it| usage.path(it)) {
+            if let Some(output) = command.path(&["-d", "--out-dir"]) {
+                let kept = if command.has("--strip-leading-paths") { "" } else { paths::file_name(&source) };
+                build.outputs.push((paths::join(&output, kept), source.clone()));
+            }
+            covered.push(source);
+        }
+    }
+    if covered.is_empty() {
+        build.evidence = Evidence::Likely;
+        covered.push(usage.folder.clone());
+    }
+    vec![Build { covers: Covers::Paths(covered), ..build }]
+}
+
+/// swc goes by its own config alone, and leaves import statements as they are unless that says otherwise.
+pub fn compiles(config: &Value) -> Compiles {
+    let format = match config["module"]["type"].text() {
+        Some("commonjs" | "umd" | "amd") => Format::CommonJs,
+        _ => Format::Esm,
+    };
+    let transform = &config["jsc"]["transform"];
+    Compiles {
+        verbatim: Some(transform["verbatimModuleSyntax"].is_set()),
+        decorator_metadata: Some(transform["decoratorMetadata"].is_set()),
+        targets_es5: Some(config["jsc"]["target"].text() == Some("es5")),
+        ..Compiles::new(Compiler::Swc, Some(format))
+    }
+}
+
+/// As a hook of Node, it takes its options from tsconfig.json.
+pub fn as_hook(format: Format) -> Compiles {
+    Compiles::new(Compiler::Swc, Some(format))
+}

@@ -1,0 +1,52 @@
+//! tsup, which bundles with esbuild, and tsdown, which takes the same settings.
+
+use super::{
+    esbuild,
+    support::{Stack, Usage, resolving},
+};
+use crate::{
+    config::Value,
+    project::{Build, Covers, Evidence, Format},
+};
+
+pub const STACK: Stack = Stack {
+    name: "tsup",
+    configs: &["tsup.config.*", "tsdown.config.*"],
+    manifest_field: Some("tsup"),
+    commands: &["tsup", "tsup-node", "tsdown"],
+    config_flags: &["--config"],
+    read,
+    ..Stack::PLAIN
+};
+
+fn read(usage: &Usage<'_>) -> Vec<Build> {
+    let configs = usage.config().items();
+    if configs.is_empty() {
+        vec![build(usage, &Value::Absent)]
+    } else {
+        configs.into_iter().map(|it| build(usage, it)).collect()
+    }
+}
+
+fn build(usage: &Usage<'_>, config: &Value) -> Build {
+    let (mut build, folder) = (usage.bundle(), &usage.folder);
+    let is_tsdown = build.source.contains("tsdown") || usage.commands.iter().any(|it| it.program == "tsdown");
+    if !is_tsdown {
+        let format = if config["format"].texts().contains(&"esm") { Format::Esm } else { Format::CommonJs };
+        build.compiles = Some(esbuild::compiles(config["bundle"].as_bool() != Some(false), format));
+    }
+    if config["platform"].text() == Some("browser") {
+        resolving::for_browser(&mut build);
+    }
+    resolving::read_aliases(&mut build, config["alias"].or(&config["esbuildOptions"]["alias"]), folder);
+    usage.add_entries(&mut build, "entry", config["entry"].or(&config["entryPoints"]), folder);
+    let operands =
+        usage.commands.iter().flat_map(|it| it.operands(&["--config", "-d", "--out-dir", "--onSuccess", "--watch"]));
+    operands
+        .filter(|it| it.contains('.'))
+        .for_each(|it| usage.add_entries(&mut build, "entry", &Value::Text(it.into()), folder));
+    if build.entries.is_empty() {
+        (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![folder.clone()]));
+    }
+    build
+}

@@ -1,0 +1,88 @@
+//! tsc. A script says which tsconfig builds; without one, a tsconfig that emits is only likely to.
+
+use std::sync::Arc;
+
+use super::support::{Command, Stack, Usage};
+use crate::project::{Build, Compiler, Compiles, Covers, Evidence, Format, Role, Tsconfig, paths, read_json};
+
+pub const STACK: Stack = Stack {
+    name: "typescript",
+    configs: &["tsconfig.json", "tsconfig.*"],
+    commands: &["tsc", "tsgo", "tspc", "tsc-watch", "ttsc"],
+    config_flags: &["--project", "-p", "--build", "-b"],
+    read,
+    ..Stack::PLAIN
+};
+
+const TYPESCRIPT: &[&str] = &["ts", "tsx", "mts", "cts"];
+
+fn read(usage: &Usage<'_>) -> Vec<Build> {
+    let Some(path) = usage.config_path.as_deref() else { return Vec::new() };
+    let mut builds: Vec<_> = usage.commands.iter().flat_map(|command| run_by(usage, command, path)).collect();
+    match usage.project.configs.tsconfig_in(paths::parent(path)).filter(|it| it.path == path) {
+        _ if !builds.is_empty() => {}
+        Some(tsconfig) => builds.extend(tsconfig.with_references().filter_map(|it| implied_by(usage, it))),
+        None => builds.extend(variant(usage, path)),
+    }
+    builds
+}
+
+/// How tsc compiles under `tsconfig`.
+pub fn compiles(tsconfig: Arc<Tsconfig>) -> Compiles {
+    Compiles { takes: takes(&tsconfig), tsconfig: Some(tsconfig), ..Compiles::new(Compiler::Tsc, None) }
+}
+
+fn takes(tsconfig: &Tsconfig) -> &'static [&'static str] {
+    if tsconfig.flag("allowJs") { &[] } else { TYPESCRIPT }
+}
+
+fn run_by(usage: &Usage<'_>, command: &Command, path: &str) -> Vec<Build> {
+    let only_checks = |flag| command.has(flag) && command.value(&[flag]) != Some("false");
+    let tsconfig =
+        usage.tsconfig_at(path).filter(|_| !only_checks("--noEmit") && !only_checks("--emitDeclarationOnly"));
+    let build = |tsconfig: &Tsconfig| {
+        let mut tsconfig = tsconfig.clone();
+        for (flags, option) in [(["--module", "-m"], "module"), (["--target", "-t"], "target")] {
+            command.value(&flags).into_iter().for_each(|value| tsconfig.set_option(option, value.into()));
+        }
+        if command.has("--noEmit") {
+            tsconfig.set_option("noEmit", false.into());
+        }
+        tsconfig.out_dir = command.path(&["--outDir"]).or(tsconfig.out_dir);
+        tsconfig.emits().then(|| Build {
+            compiles: Some(compiles(tsconfig.into())),
+            covers: Covers::Included,
+            source: path.into(),
+            ..usage.build_for(command, Role::Compiler)
+        })
+    };
+    tsconfig.iter().flat_map(|it| it.with_references()).filter_map(build).collect()
+}
+
+fn implied_by(usage: &Usage<'_>, tsconfig: &Tsconfig) -> Option<Build> {
+    let by_tsc = Compiles { takes: takes(tsconfig), ..Compiles::new(Compiler::Tsc, None) };
+    let (compiles, evidence) = match (tsconfig.emits(), &tsconfig.out_dir) {
+        (true, Some(_)) => (by_tsc, Evidence::Likely),
+        (true, None) => (by_tsc, Evidence::Possible),
+        (false, _) if tsconfig.is_one_of("moduleResolution", &["bundler"]) => {
+            (Compiles { takes: TYPESCRIPT, ..Compiles::new(Compiler::Bundler, None) }, Evidence::Faint)
+        }
+        (false, _) => return None,
+    };
+    let covers = Covers::GovernedBy(tsconfig.path.clone());
+    let source = tsconfig.path.clone();
+    Some(Build { compiles: Some(compiles), evidence, covers, source, script: None, ..usage.build(Role::Compiler) })
+}
+
+/// A second tsconfig for ES modules suggests that the package is built both ways.
+fn variant(usage: &Usage<'_>, path: &str) -> Option<Build> {
+    let json = read_json(&usage.project.root.join(path)).ok().filter(|_| !path.ends_with(".base.json"))?;
+    json["compilerOptions"]["module"].as_str().filter(|module| module.to_ascii_lowercase().starts_with("es"))?;
+    let tsconfig = usage.tsconfig_at(path).filter(|it| it.emits())?;
+    Some(Build {
+        compiles: Some(Compiles { format: Some(Format::Esm), ..compiles(tsconfig) }),
+        evidence: Evidence::Variant,
+        covers: Covers::Included,
+        ..usage.build(Role::Compiler)
+    })
+}

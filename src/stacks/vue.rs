@@ -1,0 +1,96 @@
+//! Vue's command line, and the plugins that register a Vue application's components and pages.
+//!
+//! What Vue's compiler does inside a component's file is in `syntax/component.rs`.
+
+use heck::ToSnakeCase;
+
+use super::support::{Stack, Usage, resolving};
+use crate::{
+    config::Value,
+    project::{Build, FileId, paths},
+};
+
+pub const STACK: Stack =
+    Stack { name: "vue", configs: &["vue.config.*"], commands: &["vue-cli-service"], read, ..Stack::PLAIN };
+
+fn read(usage: &Usage<'_>) -> Vec<Build> {
+    let (config, mut build) = (usage.config(), usage.bundle());
+    resolving::for_browser(&mut build);
+    resolving::read_resolve(&mut build, &config["configureWebpack"]["resolve"], &usage.folder);
+    resolving::alias(&mut build, "@", &usage.path("src"));
+    read_plugins(usage, &mut build, &config["configureWebpack"]["plugins"], &usage.folder);
+    for (_, page) in config["pages"].entries() {
+        usage.add_entries(&mut build, "pages", page["entry"].or(page), &usage.folder);
+    }
+    build.start(usage.source("src/main").as_slice());
+    vec![build]
+}
+
+pub fn read_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, root: &str) {
+    let folders = |options: &Value, key: &str, default: &str| {
+        let items = options[key].items().into_iter();
+        let named: Vec<_> = items.filter_map(|it| it["dir"].or(it).path(root)).collect();
+        if named.is_empty() { vec![paths::join(root, default)] } else { named }
+    };
+    if let Some(options) = plugins.plugin("unplugin-vue-components") {
+        for folder in folders(options, "dirs", "src/components") {
+            register_components(usage, build, &folder, options["directoryAsNamespace"].is_set());
+        }
+    }
+    for folder in plugins.plugin("unplugin-auto-import").map(|it| it["dirs"].paths(root)).unwrap_or_default() {
+        let glob = if folder.contains('*') { folder } else { paths::join(&globset::escape(&folder), "*") };
+        register_exports(usage, build, glob);
+    }
+    for (plugin, key) in [("vite-plugin-pages", "dirs"), ("unplugin-vue-router", "routesFolder")] {
+        for folder in plugins.plugin(plugin).map(|it| folders(it, key, "src/pages")).unwrap_or_default() {
+            build.loaded.push(paths::join(&globset::escape(&folder), "**"));
+        }
+    }
+    if let Some(options) = plugins.plugin("vite-plugin-vue-layouts") {
+        let layouts = folders(options, "layoutsDirs", "src/layouts");
+        build.loaded.extend(layouts.iter().map(|folder| paths::join(&globset::escape(folder), "**")));
+    }
+}
+
+/// Whatever the files that match export may be used without an import.
+pub fn register_exports(usage: &Usage<'_>, build: &mut Build, glob: String) {
+    build.auto_imports.exports_of.extend(usage.matching("", &[&glob]));
+    build.loaded.push(glob);
+}
+
+/// With `is_prefixed`, `base/form/Input.vue` is `<BaseFormInput>`.
+pub fn register_components(usage: &Usage<'_>, build: &mut Build, folder: &str, is_prefixed: bool) {
+    let named = |file: FileId| {
+        let path = paths::inside(folder, usage.project.files.path(file)).unwrap_or_default();
+        (component_name(path, is_prefixed), file)
+    };
+    build.auto_imports.components.extend(usage.matching(folder, &["**/*.vue"]).into_iter().map(named));
+    build.loaded.push(paths::join(&globset::escape(folder), "**/*.vue"));
+}
+
+/// In lower case and without dashes. What the folders end with is not said again by the file's name.
+fn component_name(path: &str, is_prefixed: bool) -> String {
+    let words = |text: &str| text.to_snake_case().split('_').map(String::from).collect::<Vec<_>>();
+    let (folder, name) = match paths::file_name(path).split('.').next().unwrap_or_default() {
+        "index" => (paths::parent(paths::parent(path)), paths::file_name(paths::parent(path))),
+        name => (paths::parent(path), name),
+    };
+    let (prefix, name) = (if is_prefixed { words(folder) } else { Vec::new() }, words(name));
+    let kept = (0..=prefix.len()).find(|&at| name.starts_with(&prefix[at..])).unwrap_or_default();
+    prefix[..kept].concat() + &name.concat()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_component_is_named_after_its_folders_without_saying_one_twice() {
+        for (path, name) in [
+            ("base/form/Input.vue", "baseforminput"),
+            ("status/StatusCard.client.vue", "statuscard"),
+            ("user-menu/index.vue", "usermenu"),
+        ] {
+            assert_eq!(super::component_name(path, true), name);
+        }
+        assert_eq!(super::component_name("base/form/Input.vue", false), "input");
+    }
+}

@@ -1,0 +1,75 @@
+//! webpack.
+
+use super::{
+    support::{Stack, Usage, resolving},
+    typescript,
+};
+use crate::{
+    config::Value,
+    project::{Build, Compiles, Covers, Evidence, Format},
+};
+
+pub const STACK: Stack = Stack {
+    name: "webpack",
+    configs: &["webpack.*", "webpackfile.*"],
+    commands: &["webpack", "webpack-cli", "webpack-dev-server"],
+    read,
+    ..Stack::PLAIN
+};
+
+pub fn read(usage: &Usage<'_>) -> Vec<Build> {
+    let configs = usage.config().items();
+    let is_config =
+        |it: &&Value| ["entry", "resolve", "module", "output", "plugins", "mode"].iter().any(|key| it[key].is_set());
+    let is_certain = !usage.commands.is_empty() || usage.config_path.as_ref().is_some_and(|it| it.contains(".config."));
+    let mut builds: Vec<_> = configs.into_iter().filter(is_config).map(|config| build(usage, config)).collect();
+    if builds.is_empty() && is_certain {
+        builds.push(build(usage, &Value::Absent));
+    }
+    builds
+}
+
+fn build(usage: &Usage<'_>, config: &Value) -> Build {
+    let context = config["context"].path(usage.working_folder()).unwrap_or(usage.working_folder().into());
+    let mut build = usage.bundle();
+    let is_for_node = |target: &&str| target.contains("node") || *target == "electron-main";
+    let by_nx = config["plugins"].plugin("@nx/webpack").unwrap_or(&Value::Absent);
+    if !config["target"].or(&by_nx["target"]).texts().iter().any(is_for_node) {
+        resolving::for_browser(&mut build);
+    }
+    read_resolving(&mut build, config, &context);
+    super::vue::read_plugins(usage, &mut build, &config["plugins"], &context);
+    if config["module"].mentions("ts-loader") || by_nx["compiler"].text() == Some("tsc") {
+        let tsconfig = usage.path(by_nx["tsConfig"].text().unwrap_or("tsconfig.json"));
+        build.compiles = through_tsc(usage, &tsconfig).or(build.compiles);
+    }
+
+    let entry = config["entry"].or(&by_nx["main"]);
+    let chains = entry.entries().map(|(_, it)| it["import"].or(it));
+    // The files of one entry are loaded in turn.
+    for chain in chains.chain(entry.entries().next().is_none().then_some(entry)) {
+        let items = chain.items().into_iter();
+        build.unread.extend(items.filter_map(Value::unknown_at).map(|place| ("entry", place.into())));
+        build.start(&chain.paths(&context).iter().filter_map(|path| usage.source_at(path)).collect::<Vec<_>>());
+    }
+    let by_flag = usage.commands.iter().flat_map(|it| it.values(&["--entry"]));
+    let by_default = (entry.is_absent() && !usage.commands.is_empty()).then_some("src/index");
+    by_flag.chain(by_default).for_each(|path| build.start(usage.source(path).as_slice()));
+    if build.entries.is_empty() {
+        (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![context]));
+    }
+    build
+}
+
+pub fn read_resolving(build: &mut Build, config: &Value, context: &str) {
+    resolving::read_resolve(build, &config["resolve"], context);
+    let remotes = config["plugins"].items().into_iter().map(|plugin| &plugin["remotes"]);
+    for (name, _) in config["externals"].items().into_iter().chain(remotes).flat_map(Value::entries) {
+        resolving::provide(build, &[name, &format!("{name}/*")]);
+    }
+}
+
+/// Where tsc hands webpack CommonJS, the files load as they do after tsc alone.
+pub fn through_tsc(usage: &Usage<'_>, tsconfig: &str) -> Option<Compiles> {
+    usage.tsconfig_at(tsconfig).filter(|it| it.format() == Some(Format::CommonJs)).map(typescript::compiles)
+}
