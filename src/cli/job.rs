@@ -41,7 +41,7 @@ impl Job {
         let baseline = scope.baseline.as_deref().map(Baseline::read).transpose()?;
         let progress = Progress::start("Reading the project");
         let reading = scope.reading.clone();
-        let project = stacks::open(&Selection {
+        let project = Project::open(&Selection {
             paths: scope.paths.clone(),
             entries: reading.entry,
             excludes: reading.exclude,
@@ -63,7 +63,7 @@ impl Job {
             changed: changed
                 .map(|files| files.iter().filter_map(|path| paths::from_absolute(&project.root, path)).collect()),
             is_strict: scope.strict,
-            state: ManuallyDrop::new(State::new(Modules::read(project), detail)),
+            state: ManuallyDrop::new(State::new(Modules::read(project, stacks::add_builds), detail)),
         };
         job.gaps = Gaps::of(job.state.modules(), |path| job.is_in_selected_package(path));
         drop(progress);

@@ -37,6 +37,8 @@ impl<'a> Interpreter<'a> {
             "undefined" => Live::Undefined,
             "__dirname" | "import.meta.dirname" | "import.meta.dir" => absolute(paths::parent(file)),
             "__filename" | "import.meta.filename" | "import.meta.url" => absolute(file),
+            // Some tools hand it to their configs.
+            "path" => self.outside(frame, offset, name, ""),
             _ => self.outside(frame, offset, "", name),
         }
     }

@@ -16,8 +16,10 @@ use crate::{
     syntax::nesting,
 };
 
-/// Expressions for one config, and as many again for its functions. Real ones need a few thousand.
+/// Expressions for one config. Real ones need a few thousand.
 const FUEL: usize = 50_000;
+/// For each function in it, since a plugin's hook may run a whole program.
+const FUEL_PER_FUNCTION: usize = 5_000;
 const MAX_DEPTH: usize = 32;
 
 pub struct Interpreter<'a> {
@@ -180,7 +182,10 @@ impl<'a> Interpreter<'a> {
             // A tool calls a function for what it returns, or for what it does to its first argument.
             Live::Function(closure) => {
                 let arguments = [(); 2].map(|()| self.unknown(closure.frame, closure.parameters.span.start));
+                let reserve = self.fuel.saturating_sub(FUEL_PER_FUNCTION);
+                self.fuel -= reserve;
                 let returned = self.call_closure(*closure, &arguments);
+                self.fuel += reserve;
                 let result = if matches!(returned, Live::Undefined) { &arguments[0] } else { &returned };
                 open.push(usize::MAX);
                 let frozen = self.freeze(result, open);

@@ -190,7 +190,7 @@ mod tests {
         std::fs::write(folder.path().join("package.json"), "{}").unwrap();
         std::fs::write(folder.path().join("a.js"), text).unwrap();
         let selection = Selection { paths: vec![folder.path().into()], ..Selection::default() };
-        let modules = Modules::read(Project::open(&selection).unwrap());
+        let modules = Modules::read(Project::open(&selection).unwrap(), |_| {});
         let file = modules.ids().next().unwrap();
         (Draft::new(modules), file)
     }

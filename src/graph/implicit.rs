@@ -57,7 +57,7 @@ impl AutoImported {
         Self(builds.map(|(id, build)| (id, build.auto_imports.exports_of.iter().flat_map(offered).collect())).collect())
     }
 
-    pub fn used_by(&self, importer: Importer<'_>, text: &str) -> Vec<Implicit> {
+    pub fn used_by(&self, importer: Importer<'_>, text: &str, outline: &Outline) -> Vec<Implicit> {
         let around = importer.around;
         let is_resolver = |build| around.resolvers().any(|it| std::ptr::eq(it, build));
         let builds = around.nearby.iter().filter(|&&(_, build)| is_resolver(build));
@@ -66,7 +66,11 @@ impl AutoImported {
         if builds.is_empty() {
             return Vec::new();
         }
-        let FreeNames { mut values, mut tags } = FreeNames::of(importer.path, text);
+        let FreeNames { mut values, mut tags } = if builds.iter().all(|it| it.1.is_empty()) {
+            FreeNames::tags_of(importer.path, text, outline)
+        } else {
+            FreeNames::of(importer.path, text)
+        };
         let mut seen = FxHashSet::default();
         tags.retain(|(name, _)| seen.insert(Name::from(format!("<{name}"))));
         values.retain(|(name, _)| seen.insert(name.clone()));

@@ -158,7 +158,9 @@ impl Linker<'_> {
     fn implicit(self, module: &Module, around: &Surroundings<'_>) -> Vec<Implicit> {
         let importer = Importer { path: &module.path, around, files: self.files, condition: "import" };
         let globbed = module.outline.globs.iter().flat_map(|glob| globbed(self.project, importer, glob));
-        globbed.chain(self.auto_imported.into_iter().flat_map(|it| it.used_by(importer, module.text()))).collect()
+        globbed
+            .chain(self.auto_imported.into_iter().flat_map(|it| it.used_by(importer, module.text(), &module.outline)))
+            .collect()
     }
 }
 

@@ -38,10 +38,12 @@ pub struct Modules {
 }
 
 impl Modules {
-    pub fn read(mut project: Project) -> Self {
-        let files = project.files.clone();
-        let read = |(_, path): (FileId, &Arc<str>)| Source::read(&project.root.join(&**path));
-        let sources: Vec<_> = files.iter().collect::<Vec<_>>().into_par_iter().map(read).collect();
+    /// `add_builds` runs while the files are read from disk.
+    pub fn read(mut project: Project, add_builds: fn(&mut Project)) -> Self {
+        let (files, root) = (project.files.clone(), project.root.clone());
+        let read = |(_, path): (FileId, &Arc<str>)| Source::read(&root.join(&**path));
+        let read_all = || files.iter().collect::<Vec<_>>().into_par_iter().map(read).collect::<Vec<_>>();
+        let ((), sources) = rayon::join(|| add_builds(&mut project), read_all);
         // One huge file left for last would keep the other threads waiting.
         let mut queue: Vec<_> = files.iter().zip(sources).collect();
         queue.sort_by_key(|(_, source)| Reverse(source.as_ref().map_or(0, |it| it.text.len() >> 16)));

@@ -108,10 +108,11 @@ impl Walk<'_> {
         for entry in built {
             let path = &self.modules[entry.file.index()].path;
             let around = self.project.around(path);
-            for &(id, build) in &around.nearby {
-                if build.evidence <= Evidence::Likely && build.covers(path, around.tsconfig) {
-                    starts.entry(id).or_default().push(entry.file);
-                }
+            let covering = || around.nearby.iter().filter(|(_, build)| build.covers(path, around.tsconfig));
+            let surest = covering().map(|(_, build)| build.evidence).min().filter(|&it| it <= Evidence::Likely);
+            let is_its_compiler = |build: &Build| Some(build.evidence) == surest && build.role != Role::Bundler;
+            for (id, _) in covering().filter(|(_, build)| is_its_compiler(build)) {
+                starts.entry(*id).or_default().push(entry.file);
             }
         }
         starts.into_iter().collect()

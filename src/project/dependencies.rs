@@ -77,6 +77,10 @@ impl Project {
         if matches!(protocol, "file" | "link" | "portal") || (protocol == "workspace" && paths::is_relative(wanted)) {
             return Some(paths::join(home, wanted));
         }
+        // Yarn also takes a path from the workspace's root.
+        if protocol == "workspace" && wanted.contains('/') && !wanted.contains('@') {
+            return Some(paths::join("", wanted));
+        }
         // `workspace:@a/b@*` and `npm:b@^1` give another package under this name.
         let (real_name, wanted) = wanted.rsplit_once('@').filter(|it| !it.0.is_empty()).unwrap_or((name, wanted));
         let folder = self.dependencies.folders.get(real_name)?;

@@ -49,6 +49,10 @@ impl Reach {
         if chosen.iter().all(|&(id, build)| evidence(id, build) > Evidence::Run) {
             chosen.extend(by_location(path, around).into_iter().filter(|(_, build)| !is_reached || covers(build)));
         }
+        // A compiler that is merely set up gives way to one that a script runs on the same file.
+        if chosen.iter().any(|(_, build)| build.role == Role::Compiler && build.evidence == Evidence::Run) {
+            chosen.retain(|&(id, build)| build.role != Role::Compiler || evidence(id, build) == Evidence::Run);
+        }
         chosen.sort_by_key(|(id, _)| *id);
         chosen.dedup_by_key(|(id, _)| *id);
         let is_guessed = !is_known && chosen.len() > 1;

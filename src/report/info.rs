@@ -64,6 +64,8 @@ struct FileInfo {
     guessed: bool,
     tsconfig: Option<String>,
     test: bool,
+    /// Its edges, in order.
+    loads: Vec<String>,
 }
 
 #[derive(PartialEq, Serialize)]
@@ -102,7 +104,7 @@ impl Info {
             stacks: distinct(builds.iter().map(|&(id, build)| StackInfo::of(modules, id, build))),
             entries: entries.into_iter().map(|entry| EntryInfo::of(modules, entry)).collect(),
             aliases: distinct(aliases.chain(base_urls)),
-            file: file.map(|file| FileInfo::of(modules, file)),
+            file: file.map(|file| FileInfo::of(snapshot, file)),
         }
     }
 
@@ -212,7 +214,8 @@ impl AliasInfo {
 }
 
 impl FileInfo {
-    fn of(modules: &Modules, file: FileId) -> Self {
+    fn of(snapshot: &Snapshot, file: FileId) -> Self {
+        let modules = &snapshot.modules;
         let (project, module, around) = (&modules.project, &modules[file], modules.around(file));
         let under = |build: Option<&Build>| {
             module.outline.with_dialect(|it| project.toolchain_under(build, &module.path, &around, it))
@@ -231,6 +234,7 @@ impl FileInfo {
             guessed: module.toolchains.is_guessed,
             tsconfig: around.tsconfigs().next().map(|it| project.shown(&it.path)),
             test: module.is_test,
+            loads: distinct(snapshot.targets(file).map(|it| modules.shown(it))),
         }
     }
 }

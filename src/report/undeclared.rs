@@ -43,6 +43,7 @@ fn warning(modules: &Modules, prefix: &str, group: &[(Place, &str)]) -> String {
     };
     let cure = match folder_for(modules, prefix, group) {
         Some(folder) => format!("If it is an alias, {}", setting(if folder.is_empty() { "." } else { &folder })),
+        None if !prefix.contains(char::is_alphanumeric) => format!("If it is an alias, {}", setting("FOLDER")),
         None => format!(
             "If it is a package, add `{}` to package.json; if it is an alias, {}",
             package_name(example),

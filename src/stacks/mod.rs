@@ -44,10 +44,7 @@ mod vitest;
 mod vue;
 mod webpack;
 
-use crate::{
-    error::Result,
-    project::{Project, Selection},
-};
+use crate::project::Project;
 use support::{Stack, detect};
 
 /// Compilers come first, since an entry in their output is mapped back to its source.
@@ -92,9 +89,7 @@ const STACKS: &[&Stack] = &[
     &storybook::STACK,
 ];
 
-/// Opens the project, with the builds of every stack that it uses.
-pub fn open(selection: &Selection) -> Result<Project> {
-    let mut project = Project::open(selection)?;
-    detect::add_builds(&mut project, STACKS);
-    Ok(project)
+/// Gives the project the builds of every stack that it uses.
+pub fn add_builds(project: &mut Project) {
+    detect::add_builds(project, STACKS);
 }

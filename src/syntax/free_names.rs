@@ -6,7 +6,8 @@ use oxc_semantic::{Scoping, SemanticBuilder};
 use oxc_span::Span;
 use oxc_syntax::identifier::is_identifier_part;
 
-use super::{Name, parse};
+use super::{Name, Outline, component::Component, is_component, parse};
+use crate::project::paths;
 
 /// Each in the order of the text, and as often as it is used.
 #[derive(Default)]
@@ -17,17 +18,54 @@ pub struct FreeNames {
 }
 
 impl FreeNames {
+    /// The tags alone, which takes no parse.
+    pub fn tags_of(path: &str, text: &str, outline: &Outline) -> Self {
+        let mut names = Self::default();
+        if is_component(path) {
+            let imported: Vec<_> =
+                outline.requests.iter().flat_map(|it| &it.bindings).map(|it| it.local.as_str()).collect();
+            let component = Component::extract(paths::extension(path), text);
+            component.markup_spans.iter().for_each(|&markup| names.read_tags(text, markup, &imported));
+        }
+        names
+    }
+
     pub fn of(path: &str, text: &str) -> Self {
         let found = parse::with_ast(path, text, |parsed| {
             let scoping = SemanticBuilder::new().build(parsed.program).semantic.into_scoping();
             let mut finder = Finder { scoping: &scoping, names: Self::default() };
             finder.visit_program(parsed.program);
+            let declared: Vec<_> =
+                scoping.iter_bindings_in(scoping.root_scope_id()).map(|it| scoping.symbol_name(it)).collect();
             for &markup in parsed.component.iter().flat_map(|it| &it.markup_spans) {
-                finder.read_markup(text, markup);
+                finder.names.read_tags(text, markup, &declared);
+                finder.names.read_values(text, markup, &declared);
             }
             finder.names
         });
         found.unwrap_or_default()
+    }
+
+    fn read_tags(&mut self, text: &str, markup: Span, declared: &[&str]) {
+        let after_brackets = template(text, markup).split('<').skip(1);
+        for tag in after_brackets.filter_map(|it| it.split(|it: char| !it.is_alphanumeric() && it != '-').next()) {
+            if tag.contains(|it: char| it.is_uppercase() || it == '-') {
+                let name = tag.to_lowercase().replace('-', "");
+                let is_free = !declared.iter().any(|it| it.eq_ignore_ascii_case(&name));
+                self.tags.extend(is_free.then(|| (name, span_in(text, tag))));
+            }
+        }
+    }
+
+    fn read_values(&mut self, text: &str, markup: Span, declared: &[&str]) {
+        for code in expressions(template(text, markup)) {
+            // What stands in quotes is text, what follows a dot is a member, and what has a colon after it is a key.
+            let words = code.split('\'').step_by(2).flat_map(|it| it.split(|it| !is_identifier_part(it) && it != '.'));
+            let names =
+                words.filter_map(|it| it.split('.').next()).filter(|it| !it.is_empty() && !declared.contains(it));
+            let uses = names.filter(|it| !text[span_in(text, it).end as usize..].starts_with(':'));
+            self.values.extend(uses.map(|it| (it.into(), span_in(text, it))));
+        }
     }
 }
 
@@ -36,33 +74,13 @@ struct Finder<'f> {
     names: FreeNames,
 }
 
-impl Finder<'_> {
-    fn read_markup(&mut self, text: &str, markup: Span) {
-        let declared: Vec<_> = self
-            .scoping
-            .iter_bindings_in(self.scoping.root_scope_id())
-            .map(|it| self.scoping.symbol_name(it))
-            .collect();
-        let span_of = |part: &str| Span::sized((part.as_ptr().addr() - text.as_ptr().addr()) as u32, part.len() as u32);
-        let markup = markup.source_text(text).split("<style").next().unwrap_or_default();
-        for tag in
-            markup.split('<').skip(1).filter_map(|it| it.split(|it: char| !it.is_alphanumeric() && it != '-').next())
-        {
-            let name = tag.to_lowercase().replace('-', "");
-            let may_be_component = tag.contains(|it: char| it.is_uppercase() || it == '-');
-            if may_be_component && !declared.iter().any(|it| it.eq_ignore_ascii_case(&name)) {
-                self.names.tags.push((name, span_of(tag)));
-            }
-        }
-        for code in expressions(markup) {
-            // What stands in quotes is text, and what follows a dot is a member.
-            let words = code.split('\'').step_by(2).flat_map(|it| it.split(|it| !is_identifier_part(it) && it != '.'));
-            let names =
-                words.filter_map(|it| it.split('.').next()).filter(|it| !it.is_empty() && !declared.contains(it));
-            let uses = names.filter(|it| !text[span_of(it).end as usize..].starts_with(':'));
-            self.names.values.extend(uses.map(|it| (it.into(), span_of(it))));
-        }
-    }
+/// Where `part`, a slice of `text`, is.
+fn span_in(text: &str, part: &str) -> Span {
+    Span::sized((part.as_ptr().addr() - text.as_ptr().addr()) as u32, part.len() as u32)
+}
+
+fn template(text: &str, markup: Span) -> &str {
+    markup.source_text(text).split("<style").next().unwrap_or_default()
 }
 
 /// What a Vue template has in `{{ }}` and in its bound attributes.

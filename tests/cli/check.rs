@@ -9,7 +9,7 @@ use crate::support::{BINARY, BROKEN, ESM, Project, strings};
 #[test]
 fn the_report_shows_the_error_the_read_the_way_there_and_the_next_step() {
     let expected = "\
-broken: src/main.js crashes in a cycle of 2 files
+broken: src/main.js, a guessed entry, crashes in a cycle of 2 files
 
   ReferenceError: Cannot access 'LIMIT' before initialization
    --> src/crate.js:3:31
@@ -24,6 +24,8 @@ broken: src/main.js crashes in a cycle of 2 files
   Cycle:
     src/truck.js:1  imports crate from src/crate.js
     src/crate.js:1  imports LIMIT from src/truck.js
+  Guessed entry: nothing imports it, and nothing names an entry. Name yours with
+    --entry.
   Throws when loaded first: src/truck.js
 
 Found 1 tangle (1 broken) in 3 files.
@@ -40,11 +42,11 @@ fn json_has_the_documented_fields_with_paths_from_the_working_folder() {
     let report = Project::without_git(BROKEN).run_in("src", "check --format json").exits(1).json();
     let hazard = json!({
         "file": "crate.js", "line": 3, "column": 31, "binding": "LIMIT", "effect": "throws", "first": "main.js",
-        "certain": true, "message": "ReferenceError: Cannot access 'LIMIT' before initialization",
+        "firstIs": "guessed-entry", "certain": true, "message": "ReferenceError: Cannot access 'LIMIT' before initialization",
     });
     let tangle = json!({
         "verdict": "broken", "files": ["crate.js", "truck.js"], "cycle": ["truck.js", "crate.js"], "failsFirst": ["truck.js"],
-        "hazards": [hazard], "toolchain": "esm", "packages": ["."],
+        "hazards": [hazard], "toolchain": "esm", "toolchainGuessed": false, "packages": ["."],
     });
     assert_eq!(report, json!({ "version": 1, "files": 3, "tangles": [tangle], "skipped": [], "unresolved": [] }));
 }

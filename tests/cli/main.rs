@@ -16,4 +16,5 @@ mod refusals;
 mod resolution;
 mod rewrites;
 mod session;
+mod stacks;
 mod support;

@@ -101,7 +101,7 @@ fn assets_queries_and_virtual_modules_make_no_noise() {
     ];
     let code: String = imports.iter().flat_map(|specifier| ["import '", specifier, "';\n"]).collect();
     assert_eq!(
-        Project::without_git(&format!("-- a.css\n-- data.json\n{{}}\n-- a.js\n{code}"))
+        Project::without_git(&format!("-- package.json\n{{ \"dependencies\": {{ \"react\": \"19\" }} }}\n-- a.css\n-- data.json\n{{}}\n-- a.js\n{code}"))
             .run("check --strict")
             .exits(0)
             .stderr,
@@ -129,14 +129,46 @@ fn symlinks_are_resolved_and_their_loops_end() {
 }
 
 #[test]
-fn an_alias_that_nothing_defines_is_reported() {
+fn what_nothing_accounts_for_is_grouped_by_prefix_with_the_setting_that_cures_it() {
     let project = Project::without_git(
-        "-- a.js\nimport '@/b';\nimport '@/b.css';\nimport '@scope/b';\nimport 'lib/c';\nimport 'lib/d';\n-- src/lib/c.js",
+        "-- package.json\n{}\n-- a.js\nimport '@/lib/c';\nimport '@/lib/d';\nimport '@/b.css';\nimport '@scope/b';\n\
+         -- src/lib/c.js\nimport '../../a.js';\n-- src/lib/d.js",
     );
     project
-        .run("check --strict")
-        .exits(2)
-        .warns("'@/b': no config that was read defines")
-        .warns("'lib/c'")
-        .warns("2 imports unresolved");
+        .run("check")
+        .prints("No import cycles at run time in 3 files, with 3 imports unresolved")
+        .warns("a.js:1: cannot resolve '@/lib/c' and others that start with '@' (2 imports)")
+        .warns(r#"add `"@" = "src"` under [aliases]"#)
+        .warns("add `@scope/b` to package.json");
+    project.add("-- unsnarl.toml\n[aliases]\n\"@\" = \"src\"\n[packages.\"@scope/b\"]\nhosted = true");
+    assert_eq!(project.tangled("--strict"), "a.js src/lib/c.js");
+}
+
+#[test]
+fn a_package_is_accounted_for_by_any_manifest_lockfile_declaration_or_install() {
+    for proof in [
+        "-- tools/package.json\n{ \"devDependencies\": { \"@types/a__b\": \"1\" } }",
+        "-- package-lock.json\n{ \"packages\": { \"node_modules/@a/b\": {} } }",
+        "-- yarn.lock\n# v1\n\n\"@a/b@^1.0.0\":\n  version \"1.0.0\"",
+        "-- pnpm-lock.yaml\npackages:\n\n  '@a/b@1.0.0':\n    resolution: {}",
+        "-- shims.d.ts\ndeclare module '@a/b/*';",
+        "-- node_modules/@a/b/package.json\n{}",
+    ] {
+        let project = Project::without_git(&format!("-- package.json\n{{}}\n-- a.js\nimport '@a/b/c';\n{proof}"));
+        assert_eq!(project.run("check --strict").stderr, "", "{proof}");
+    }
+}
+
+#[test]
+fn an_import_that_never_loads_needs_no_warning() {
+    let code = "import type { A } from './gone';\nimport { B } from '~/gone';\nexport const a: A | B = 1;";
+    assert_eq!(Project::without_git(&format!("-- a.ts\n{code}")).run("check --strict").exits(0).stderr, "");
+}
+
+#[test]
+fn the_part_of_a_config_that_could_not_be_worked_out_is_named() {
+    let config = "import { aliases } from 'tool';\nexport default { resolve: { alias: aliases() } };";
+    let project = Project::without_git(&format!("-- a.js\nimport '~/b';\n-- vite.config.js\n{config}"));
+    project.run("check").warns("could not work out `alias` at vite.config.js:2");
+    project.run("info").prints("could not work out `alias` at vite.config.js:2");
 }

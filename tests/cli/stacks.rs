@@ -1,0 +1,358 @@
+//! What is inferred from frameworks, compilers, bundlers and runners. `tests/stacks` holds it against the real ones.
+
+use serde_json::{Value, json};
+
+use crate::support::{BROKEN, Project, strings};
+
+/// A cycle that loads in any order, and that only a lazy `require` ends.
+const MUTUAL: &str = "
+-- src/main.ts
+import { odd } from './odd';
+console.log(odd(3));
+-- src/odd.ts
+import { even } from './even';
+export function odd(n: number): boolean {
+  return n > 0 && even(n - 1);
+}
+-- src/even.ts
+import { odd } from './odd';
+export function even(n: number): boolean {
+  return n === 0 || odd(n - 1);
+}
+";
+
+/// `shout` is hoisted, so only a toolchain that links late misses it in the unfinished barrel.
+const THROUGH_BARREL: &str = "
+-- src/main.js
+import { BANNER } from './index.js';
+-- src/index.js
+export { BANNER } from './banner.js';
+export { shout } from './shout.js';
+-- src/banner.js
+import { shout } from './index.js';
+export const BANNER = shout('open');
+-- src/shout.js
+export function shout(text) { return text; }
+";
+
+fn with_manifest(manifest: &Value, listing: &str) -> Project {
+    Project::new(&format!("{listing}\n-- package.json\n{manifest}"))
+}
+
+fn info(project: &Project, file: &str) -> Value {
+    project.run(&format!("info --format json {file}")).succeeds().json()
+}
+
+fn field<'v>(list: &'v Value, key: &str) -> Vec<&'v str> {
+    list.as_array().unwrap().iter().filter_map(|it| it[key].as_str()).collect()
+}
+
+fn toolchains(project: &Project, file: &str) -> String {
+    field(&info(project, file)["file"]["toolchains"], "name").join(" ")
+}
+
+fn loads(project: &Project, file: &str) -> String {
+    strings(&info(project, file)["file"]["loads"]).join(" ")
+}
+
+#[test]
+fn a_script_names_its_entry_through_any_wrapper() {
+    for script in [
+        "node src/crate.js",
+        "cross-env A=1 NODE_OPTIONS='--no-warnings' node --env-file .env --watch src/crate",
+        "rm -rf x&&dotenv -e .env -- npx tsx watch src/crate.js",
+        "nodemon --watch src/main.js src/crate.js --port 1",
+        "nodemon --exec 'node --inspect' src/crate.js",
+        "concurrently -k \"tsc -w\" \"cd src; node crate.js\"",
+        "node node_modules/tsx/dist/cli.mjs src/crate.js",
+        "bun --hot src/crate.js",
+    ] {
+        let project = with_manifest(&json!({ "type": "module", "scripts": { "start": script } }), BROKEN);
+        assert_eq!(field(&info(&project, "")["entries"], "file"), ["src/crate.js"], "{script}");
+    }
+}
+
+#[test]
+fn a_preload_or_a_layout_decides_the_order_for_what_comes_after_it() {
+    let start = |script: &str| with_manifest(&json!({ "type": "module", "scripts": { "start": script } }), BROKEN);
+    assert_eq!(start("node src/main.js").verdict(""), "broken");
+    assert_eq!(start("node --import ./src/crate.js src/main.js").verdict(""), "fragile");
+
+    let page = format!("{BROKEN}-- app/shop/page.js\nimport '../../src/truck.js';");
+    let project = with_manifest(&json!({ "dependencies": { "next": "16" } }), &page);
+    assert_eq!(project.check("")["tangles"][0]["hazards"][0]["first"], "app/shop/page.js");
+    assert_eq!(project.verdict(""), "broken");
+    project.add("-- app/layout.js\nimport '../src/crate.js';");
+    assert_eq!(project.verdict(""), "fragile");
+}
+
+#[test]
+fn nothing_is_guessed_to_be_an_entry_that_something_else_loads() {
+    let without_main = BROKEN
+        .replace("-- src/main.js", "-- FILE")
+        .replace("'./truck.js';\n\nconsole", "'../src/truck.js';\n\nconsole");
+    let verdict =
+        |file: &str, more: &str| Project::without_git(&(without_main.replace("FILE", file) + more)).verdict("");
+    assert_eq!(verdict("bin/main.js", ""), "broken");
+    assert_eq!(
+        verdict("bin/main.js", "-- package.json\n{ \"scripts\": { \"lint\": \"node lint.js\" } }\n-- lint.js"),
+        "broken"
+    );
+    for file in ["test/main.js", "src/main.stories.js", "templates/main.js", "src/tool.config.js"] {
+        assert_eq!(verdict(file, ""), "fragile", "{file}");
+    }
+    assert_eq!(verdict("jobs/main.js", "-- run.js\nimport(`./jobs/${process.argv[2]}.js`);"), "fragile");
+    assert_eq!(verdict("checks/main.js", "-- .mocharc.yml\nspec: checks"), "fragile");
+}
+
+#[test]
+fn a_test_that_crashes_is_named_unless_its_set_up_or_a_mock_spares_it() {
+    let listing = format!("{BROKEN}-- src/truck.test.js\nimport './truck.js';");
+    let manifest = json!({ "type": "module", "main": "src/crate.js", "devDependencies": { "vitest": "4" } });
+    let project = with_manifest(&manifest, &listing);
+    project.run("check").prints("fragile: the test src/truck.test.js crashes");
+    let first_is = || project.check("")["tangles"][0]["hazards"][0]["firstIs"].clone();
+    assert_eq!(first_is(), "test");
+    project.add("-- vitest.config.js\nexport default { test: { setupFiles: ['./set-up.js'] } };\n-- set-up.js\nimport './src/crate.js';");
+    assert_eq!(first_is(), "member");
+    project.add("-- set-up.js\nvi.mock('./src/crate.js', () => ({}));");
+    assert_eq!(first_is(), "member");
+}
+
+#[test]
+fn a_test_is_judged_under_its_runner_and_the_entry_under_its_own_build() {
+    let manifest =
+        json!({ "type": "module", "scripts": { "start": "node src/main.js" }, "devDependencies": { "vitest": "4" } });
+    let project = with_manifest(&manifest, THROUGH_BARREL);
+    assert_eq!(project.verdict(""), "harmless");
+    project.add("-- src/index.test.js\nimport './index.js';");
+    project.run("check").prints("fragile: the test src/index.test.js crashes").prints("(vitest)");
+}
+
+#[test]
+fn a_client_and_a_server_in_one_package_each_get_their_own_toolchain() {
+    let manifest = json!({ "scripts": { "start": "node build/server/index.js", "build": "vite build" } });
+    let listing = "
+-- .swcrc
+{ \"module\": { \"type\": \"commonjs\" } }
+-- vite.config.js
+export default { build: { rollupOptions: { input: { app: './app/index.ts' } } } };
+-- app/index.ts
+import '../shared/both';
+-- server/index.ts
+import '../shared/both';
+import './models';
+-- server/models.ts
+export {};
+-- plugins/found-by-name.ts
+import '../server/models';
+-- shared/both.ts
+export {};
+";
+    let project = with_manifest(&manifest, listing);
+    let expected = [
+        ("app/index.ts", "bundler"),
+        ("server/models.ts", "swc-cjs"),
+        ("plugins/found-by-name.ts", "swc-cjs"),
+        ("shared/both.ts", "bundler swc-cjs"),
+    ];
+    for (file, names) in expected {
+        assert_eq!(toolchains(&project, file), names, "{file}");
+    }
+}
+
+#[test]
+fn each_compiler_has_the_defaults_of_its_version_and_its_script() {
+    let env = "-- .babelrc\n{ presets: ['@babel/preset-env', '@babel/preset-typescript'] }";
+    let babel = |version: &str| json!({ "scripts": { "build": "babel src -d lib" }, "devDependencies": { "@babel/core": version } });
+    let typescript =
+        |version: &str| json!({ "scripts": { "build": "tsc" }, "devDependencies": { "typescript": version } });
+    let for_checks = "-- tsconfig.json\n{ \"compilerOptions\": { \"module\": \"commonjs\" } }";
+    let two = "-- tsconfig.json\n{ \"compilerOptions\": { \"noEmit\": true, \"module\": \"esnext\" } }\n\
+               -- tsconfig.build.json\n{ \"compilerOptions\": { \"module\": \"commonjs\" } }";
+    for (manifest, config, expected) in [
+        (babel("^7.20.0"), env, "babel-cjs"),
+        (babel("^8.0.0"), env, "babel-esm"),
+        (babel("^7.20.0"), "-- .babelrc\n{ \"presets\": [[\"@babel/env\", { \"modules\": false }]] }", "babel-esm"),
+        (typescript("^5.4.0"), "-- tsconfig.json\n{}", "tsc-cjs"),
+        (typescript("^6.0.0"), "-- tsconfig.json\n{}", "tsc-esm"),
+        (json!({ "scripts": { "build": "tsc -p tsconfig.build.json" } }), two, "tsc-cjs"),
+        (json!({ "type": "module", "scripts": { "start": "tsx src/main.ts" } }), for_checks, "tsx"),
+        (json!({ "scripts": { "build": "nest build -b swc" } }), for_checks, "swc-cjs"),
+    ] {
+        assert_eq!(
+            toolchains(&with_manifest(&manifest, &format!("{MUTUAL}{config}")), "src/odd.ts"),
+            expected,
+            "{manifest}"
+        );
+    }
+}
+
+#[test]
+fn a_require_is_written_only_where_every_build_has_one() {
+    let tsconfig = "-- tsconfig.json\n{ \"compilerOptions\": { \"module\": \"commonjs\", \"outDir\": \"lib\" } }";
+    let patch = |scripts: Value, more: &str| {
+        let project = with_manifest(&json!({ "scripts": scripts }), &format!("{MUTUAL}{tsconfig}\n{more}"));
+        project.run("fix --dry-run --strategy lazy-require").stdout
+    };
+    assert!(patch(json!({ "build": "tsc" }), "").contains("require('./"));
+    assert_eq!(patch(json!({ "build": "tsc && tsc --module esnext --outDir es" }), ""), "");
+    assert_eq!(
+        patch(json!({ "build": "tsc && rollup -c" }), "-- rollup.config.mjs\nexport default { input: 'src/main.ts' };"),
+        ""
+    );
+    assert_eq!(patch(json!({ "build": "tsc", "test": "vitest" }), ""), "");
+}
+
+#[test]
+fn a_lazy_require_does_not_go_by_an_alias_that_only_imports_are_sure_to_have() {
+    let tsconfig = r#"{ "compilerOptions": { "module": "commonjs", "paths": { "@/*": ["./src/*"] } } }"#;
+    let project = Project::new(&format!("{}-- tsconfig.json\n{tsconfig}", MUTUAL.replace("'./", "'@/")));
+    project.run("fix --dry-run --strategy lazy-require").prints("require('./");
+}
+
+#[test]
+fn a_glob_is_an_edge_when_it_is_eager() {
+    let loads_of = |code: &str| {
+        let config = "-- vite.config.js\nexport default { resolve: { alias: { '@parts': '/parts' } } };";
+        loads(
+            &Project::without_git(&format!("{config}\n-- main.js\n{code}\n-- parts/a.js\n-- parts/deep/b.js")),
+            "main.js",
+        )
+    };
+    assert_eq!(
+        loads_of("export default import.meta.glob('./parts/**/*.js', { eager: true });"),
+        "parts/a.js parts/deep/b.js"
+    );
+    assert_eq!(
+        loads_of("export default import.meta.glob(['@parts/**', '!**/a.js'], { eager: true });"),
+        "parts/deep/b.js"
+    );
+    assert_eq!(loads_of("export default import.meta.glob('./parts/*.js');"), "");
+    assert_eq!(loads_of("export default import.meta.glob('./parts/*.js', { eager: true, query: '?raw' });"), "");
+    assert_eq!(
+        loads_of(r"const all = require.context('./parts', true, /b\.js$/); all.keys().forEach(all);"),
+        "parts/deep/b.js"
+    );
+    assert_eq!(loads_of("const all = require.context('./parts'); export const load = (key) => all(key);"), "");
+}
+
+#[test]
+fn what_nuxt_imports_for_a_file_is_an_edge() {
+    let listing = "
+-- nuxt.config.ts
+export default defineNuxtConfig({});
+-- app/utils/price.ts
+export const price = () => 1;
+export type Unit = string;
+-- app/composables/cart.ts
+export const useCart = () => 1;
+-- app/composables/idle.ts
+export const idle = 1;
+-- app/components/cart/Row.vue
+<template><p /></template>
+-- app/pages/index.vue
+<script setup lang=\"ts\">
+const cart: Unit = useCart();
+</script>
+<template><CartRow :price=\"price(cart.idle)\">idle</CartRow></template>
+";
+    assert_eq!(
+        loads(&Project::without_git(listing), "app/pages/index.vue"),
+        "app/components/cart/Row.vue app/composables/cart.ts app/utils/price.ts"
+    );
+}
+
+#[test]
+fn what_a_frameworks_compiler_uses_stays_a_value() {
+    let back = "-- b.ts\nimport { A } from './a';\nexport class B { make() { return new A(); } }";
+    let service = "import { Injectable } from '@angular/core';\nimport { B } from './b';\n\
+                   @Injectable() export class A { constructor(b: B) {} }";
+    let angular =
+        with_manifest(&json!({ "dependencies": { "@angular/core": "22" } }), &format!("-- a.ts\n{service}\n{back}"));
+    assert_eq!((angular.verdict(""), loads(&angular, "a.ts")), ("harmless".into(), "b.ts".into()));
+
+    let store = "-- A.svelte\n<script lang=\"ts\">import { count } from './b'; const next = () => $count + 1;</script>\n-- b.ts";
+    assert_eq!(loads(&Project::without_git(store), "A.svelte"), "b.ts");
+    assert_eq!(loads(&Project::without_git("-- A.vue\n<script src=\"./b.js\"></script>\n-- b.js"), "A.vue"), "b.js");
+}
+
+#[test]
+fn vue_reads_the_defaults_of_props_at_load() {
+    let verdict = |statement: &str| {
+        let component = format!("-- A.vue\n<script setup>\nimport {{ UNIT }} from './b.js';\n{statement}\n</script>");
+        Project::without_git(&format!("{component}\n-- b.js\nimport './A.vue';\nexport const UNIT = 1;")).verdict("")
+    };
+    assert_eq!(verdict("const props = defineProps({ unit: { default: UNIT } });"), "fragile");
+    assert_eq!(verdict("defineProps({ unit: { default: () => UNIT } });\nconsole.log(UNIT);"), "harmless");
+}
+
+#[test]
+fn conditions_and_platforms_are_those_of_the_build() {
+    let imports = json!({ "#it": { "browser": "./browser.js", "module-sync": "./sync.js", "default": "./other.js" } });
+    let files = "-- main.js\nimport '#it';\nimport './view';\n-- browser.js\n-- sync.js\n-- other.js\n-- view.js\n-- view.native.js\n\
+                 -- index.html\n<script type=module src=/main.js></script>";
+    let under = |script: &str| {
+        let manifest = json!({ "imports": imports, "browser": { "./view.js": false }, "scripts": { "start": script } });
+        loads(&with_manifest(&manifest, files), "main.js")
+    };
+    assert_eq!(under("node main.js"), "sync.js view.js");
+    assert_eq!(under("vite"), "browser.js");
+    assert_eq!(under("metro build main.js"), "other.js view.native.js");
+}
+
+#[test]
+fn a_sibling_is_linked_only_where_its_range_says_so() {
+    let loads_with = |name: &str, range: &str| {
+        let listing = format!(
+            "-- a/package.json\n{}\n-- a/index.js\nimport '{name}';\n-- b/package.json\n{}\n-- b/index.js",
+            json!({ "name": "a", "dependencies": { name: range } }),
+            json!({ "name": "b", "version": "3.1.0" }),
+        );
+        loads(&with_manifest(&json!({ "workspaces": ["*"] }), &listing), "a/index.js")
+    };
+    for (name, range) in
+        [("b", "^3.0.0"), ("b", "*"), ("c", "workspace:b@*"), ("c", "workspace:../b"), ("c", "file:../b")]
+    {
+        assert_eq!(loads_with(name, range), "b/index.js", "{range}");
+    }
+    for range in ["2.3.5", ">=1 <3 || ^4", "npm:other@3", "github:someone/b"] {
+        assert_eq!(loads_with("b", range), "", "{range}");
+    }
+}
+
+#[test]
+fn a_runners_alias_does_not_take_a_package_from_the_program() {
+    let mapper = json!({ "^client$": "<rootDir>/fake.js", "^@/(.*)$": "<rootDir>/src/$1" });
+    let manifest = json!({ "dependencies": { "client": "1" }, "jest": { "moduleNameMapper": mapper } });
+    let code = "import 'client';\nimport '@/b';";
+    let project =
+        with_manifest(&manifest, &format!("-- src/a.js\n{code}\n-- src/a.test.js\n{code}\n-- src/b.js\n-- fake.js"));
+    assert_eq!(loads(&project, "src/a.js"), "src/b.js");
+    assert_eq!(loads(&project, "src/a.test.js"), "fake.js src/b.js");
+}
+
+#[test]
+fn info_says_what_was_inferred_and_from_what() {
+    let config =
+        "-- vite.config.js\nexport default { resolve: { alias: { '@': '/src' } }, build: { ssr: 'src/main.js' } };";
+    let project = with_manifest(&json!({ "scripts": { "build": "vite build" } }), &format!("{BROKEN}{config}"));
+    let expected = "\
+Toolchains of src/crate.js
+  bundler  vite, from vite.config.js
+
+Stacks
+  vite  vite.config.js, run by the script `build`
+
+Entries that load it
+  src/main.js  vite, from vite.config.js
+
+Aliases
+  @/* → src/*  vite.config.js
+
+";
+    assert_eq!(project.run("info src/crate.js").succeeds().stdout, expected);
+    project.run("info src/gone.js").exits(2).warns("src/gone.js");
+    let guessed = json!([{ "file": "src/main.js", "stack": null, "source": null, "guessed": true, "preloads": [] }]);
+    assert_eq!(info(&Project::without_git(BROKEN), "")["entries"], guessed);
+}
