@@ -99,7 +99,7 @@ impl<'a> Interpreter<'a> {
                 for (key, value) in
                     call.arguments.iter().skip(1).flat_map(|it| self.heap.properties(it)).collect::<Vec<_>>()
                 {
-                    self.heap.set(&first, key, &value, self.conditions == 0);
+                    self.heap.set(&first, &key, &value, self.conditions == 0);
                 }
                 first
             }

@@ -111,7 +111,7 @@ impl<'a> Interpreter<'a> {
                 ObjectPropertyKind::SpreadProperty(it) => {
                     let source = self.evaluate(frame, &it.argument);
                     for (key, value) in self.heap.properties(&source) {
-                        self.heap.set(&result, key, &value, source.options().len() == 1);
+                        self.heap.set(&result, &key, &value, source.options().len() == 1);
                     }
                 }
                 ObjectPropertyKind::ObjectProperty(it) => {
@@ -120,7 +120,9 @@ impl<'a> Interpreter<'a> {
                         None => it.key.static_name().map(Rc::from),
                     };
                     let value = self.evaluate(frame, &it.value);
-                    key.into_iter().for_each(|key| self.heap.set(&result, key, &value, true));
+                    if let Some(key) = key {
+                        self.heap.set(&result, &key, &value, true);
+                    }
                 }
             }
         }
@@ -157,7 +159,7 @@ impl<'a> Interpreter<'a> {
             *variable = if is_certain { value.clone() } else { Live::either([variable.clone(), value.clone()]) };
         } else {
             let (object, key) = self.place(frame, it.left.as_member_expression()?)?;
-            self.heap.set(&object, key, &value, is_certain);
+            self.heap.set(&object, &key, &value, is_certain);
         }
         Some(value)
     }
@@ -202,7 +204,7 @@ impl<'a> Interpreter<'a> {
             _ => self.unknown(frame, offset),
         };
         // It is kept, since the config may go on to change it.
-        self.heap.set(whole, key.into(), &member, true);
+        self.heap.set(whole, key, &member, true);
         member
     }
 

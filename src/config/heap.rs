@@ -73,7 +73,7 @@ pub struct Heap<'a> {
     scopes: Vec<(FxHashMap<&'a str, Live<'a>>, Option<usize>)>,
 }
 
-impl<'a> Live<'a> {
+impl Live<'_> {
     pub fn of_text(text: &str) -> Self {
         if text.len() > MAX_LENGTH { Self::Undefined } else { Self::Text(text.into()) }
     }
@@ -162,10 +162,10 @@ impl<'a> Heap<'a> {
     }
 
     /// With `is_certain` false, what was there may stay.
-    pub fn set(&mut self, object: &Live<'a>, key: Rc<str>, value: &Live<'a>, is_certain: bool) {
+    pub fn set(&mut self, object: &Live<'a>, key: &str, value: &Live<'a>, is_certain: bool) {
         for option in object.options() {
             if let Live::Object(id) = option {
-                let known = self.objects[*id].properties.entry(Rc::clone(&key)).or_default();
+                let known = self.objects[*id].properties.entry(key.into()).or_default();
                 *known = if is_certain { value.clone() } else { Live::either([known.clone(), value.clone()]) };
             }
         }

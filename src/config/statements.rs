@@ -133,7 +133,7 @@ impl<'a> Interpreter<'a> {
 
     fn export(&mut self, frame: Frame, name: &str, value: &Live<'a>) {
         let exports = self.heap.variable(frame.scope, "exports").cloned().unwrap_or_default();
-        self.heap.set(&exports, name.into(), value, true);
+        self.heap.set(&exports, name, value, true);
     }
 
     fn hoist(&mut self, frame: Frame, function: &'a Function<'a>) {
@@ -172,7 +172,9 @@ impl<'a> Interpreter<'a> {
             BindingPattern::ArrayPattern(it) => {
                 for (index, element) in it.elements.iter().enumerate() {
                     let item = self.member(frame, pattern.span().start, &value, &index.to_string());
-                    element.iter().for_each(|element| self.bind(frame, element, item.clone()));
+                    if let Some(element) = element {
+                        self.bind(frame, element, item);
+                    }
                 }
             }
         }

@@ -39,11 +39,13 @@ fn guesses_where(snapshot: &Snapshot, narrow: impl FnOnce(Vec<FileId>) -> Vec<Fi
     let could_be_one = |&file: &FileId| {
         let module = &modules[file];
         let is_template = || module.path.split('/').any(|it| matches!(it, "template" | "templates" | "fixtures"));
-        !snapshot.edges(file).is_empty()
-            && !project.is_known_entry(file)
-            && !with_programs.contains(package(&module.path))
-            && !(module.is_test || module.is_component() || is_config(module.file_name()))
-            && !(is_in_test_folder(&module.path) || is_template())
+        let is_for_a_tool = || module.is_test || is_config(module.file_name()) || is_in_test_folder(&module.path);
+        let is_accounted_for = project.is_known_entry(file) || with_programs.contains(package(&module.path));
+        !(snapshot.edges(file).is_empty()
+            || is_accounted_for
+            || module.is_component()
+            || is_for_a_tool()
+            || is_template())
     };
     let mut guesses = narrow(modules.unimported().into_iter().filter(could_be_one).collect());
     guesses.retain(|&file| modules.dependents().listing(&modules[file].path).is_none());

@@ -135,7 +135,7 @@ impl Project {
             let texts = self.texts_of(walk::is_declaration);
             let declared = texts.iter().flat_map(|text| text.split("declare module ").skip(1));
             let names = declared.filter_map(|rest| rest.strip_prefix(['"', '\''])?.split(['"', '\'']).next());
-            names.filter(|&name| name != "*" && !name.ends_with(".vue")).map(String::from).collect()
+            names.filter(|&name| name != "*" && !walk::is_source(name)).map(String::from).collect()
         })
     }
 

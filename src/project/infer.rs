@@ -5,12 +5,14 @@ use super::{
     Toolchains, Tsconfig, paths,
 };
 
+type SpecifierTest<'t> = &'t dyn Fn(&str) -> bool;
+
 /// What only the file's own text can tell.
 #[derive(Clone, Copy)]
 pub struct Dialect<'d> {
     pub has_module_syntax: bool,
     /// Whether it has a specifier of which this holds.
-    pub imports: &'d dyn Fn(&dyn Fn(&str) -> bool) -> bool,
+    pub imports: &'d dyn Fn(SpecifierTest<'_>) -> bool,
 }
 
 impl Project {
@@ -30,15 +32,11 @@ impl Project {
         toolchains.is_guessed |= around.is_guessed && rivals.any(|&build| !file.under(build).is_like(toolchains.first));
         toolchains
     }
+}
 
-    pub fn toolchain_under(
-        &self,
-        build: Option<&Build>,
-        path: &str,
-        around: &Surroundings<'_>,
-        dialect: Dialect<'_>,
-    ) -> Toolchain {
-        File { extension: paths::extension(path), around, dialect }.under(build)
+impl Surroundings<'_> {
+    pub fn toolchain_under(&self, build: Option<&Build>, path: &str, dialect: Dialect<'_>) -> Toolchain {
+        File { extension: paths::extension(path), around: self, dialect }.under(build)
     }
 }
 

@@ -81,7 +81,7 @@ impl Info {
         let (modules, project) = (&snapshot.modules, &snapshot.modules.project);
         let around = file.map(|file| modules.around(file));
         let (builds, tsconfigs): (Vec<(BuildId, &Build)>, Vec<&Tsconfig>) = match &around {
-            Some(around) => (around.nearby.iter().copied().collect(), around.tsconfigs().collect()),
+            Some(around) => (around.nearby.clone(), around.tsconfigs().collect()),
             None => (project.configs.builds().collect(), project.configs.tsconfigs().collect()),
         };
         let of_tsconfigs = tsconfigs.iter().map(|it| (&it.aliases, it.path.as_str()));
@@ -217,9 +217,8 @@ impl FileInfo {
     fn of(snapshot: &Snapshot, file: FileId) -> Self {
         let modules = &snapshot.modules;
         let (project, module, around) = (&modules.project, &modules[file], modules.around(file));
-        let under = |build: Option<&Build>| {
-            module.outline.with_dialect(|it| project.toolchain_under(build, &module.path, &around, it))
-        };
+        let under =
+            |build: Option<&Build>| module.outline.with_dialect(|it| around.toolchain_under(build, &module.path, it));
         let describe = |toolchain| {
             let build = around.loaders.iter().flatten().find(|&&build| under(Some(build)).is_like(toolchain));
             ToolchainInfo {

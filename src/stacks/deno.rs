@@ -39,7 +39,7 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
         let is_run = command.operands(&[]).first().is_some_and(|it| matches!(*it, "run" | "serve") || it.contains('.'));
         let Build { entries, is_chore, source, script, .. } =
             node::run(usage, command, compiles.clone()).filter(|_| is_run)?;
-        Some(Build { entries, is_chore, source, script, ..base.clone() })
+        Some(Build { source, script, entries, is_chore, ..base.clone() })
     };
     let mut builds: Vec<_> = usage.commands.iter().filter_map(run).collect();
     if config.is_absent() {

@@ -12,5 +12,5 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
     files.dedup();
     let entries: Vec<_> = files.into_iter().map(|file| Entry { file, preloads: Vec::new(), is_built: true }).collect();
     let source = paths::join(&usage.folder, "package.json");
-    if entries.is_empty() { Vec::new() } else { vec![Build { entries, source, ..usage.build(Role::Runtime) }] }
+    if entries.is_empty() { Vec::new() } else { vec![Build { source, entries, ..usage.build(Role::Runtime) }] }
 }

@@ -14,7 +14,6 @@ pub const STACK: Stack = Stack {
     config_flags: &["--config"],
     packages: &["mocha"],
     read,
-    ..Stack::PLAIN
 };
 
 const VALUED: [&str; 14] = [

@@ -131,6 +131,31 @@ fn only_statements_that_conflict_keep_their_order() {
             "shared.js:1",
         ),
         (&shared("[[table]].flatMap((it) => it)[0].a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
+        (
+            &shared("const text = ((...all) => '' + all[all.length - 1])({ toString: () => list.push(1) });"),
+            &shared("const n = list.length;"),
+            "shared.js:1",
+        ),
+        (
+            &shared("const n = [{ bind: () => list.push(1) }].at(0).bind();"),
+            &shared("const n = list.length;"),
+            "shared.js:1",
+        ),
+        (
+            &shared("class Big extends Order {}\nObject.getPrototypeOf(Big).size = 1;"),
+            &shared("const size = Order.size;"),
+            "shared.js:3",
+        ),
+        (
+            &shared("import { toRefs } from 'vue';\ntoRefs(table).a.value = 2;"),
+            &shared("const a = table.a;"),
+            "shared.js:1",
+        ),
+        (
+            &shared("list.push(1);"),
+            &shared("import { produce } from 'immer';\nconst it = produce({}, (draft) => { draft.list = [list]; });"),
+            "shared.js:1",
+        ),
         ("globalThis.X = 1;", "const has = 'X' in globalThis;", "the global `X`"),
         (&model("A"), &model("A").replace("'A'", "process.argv[2]"), "the state of `mongoose`"),
         (&shared("table.b = 2;"), &shared("const a = table.a;"), ""),

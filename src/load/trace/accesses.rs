@@ -54,7 +54,8 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn write_part(&mut self, value: Value<'m>, key: Option<&str>) {
         self.access_part(value, key, AccessKind::Write);
-        self.access_held(value, key, AccessKind::Write);
+        // A reference to a property has another name for it.
+        self.access_held(value, None, AccessKind::Write);
     }
 
     /// What a package's function returns may be, or may hold, the very data that it was given.

@@ -71,6 +71,7 @@ impl<'m> Tracer<'m> {
         let receiver = self.force(call.this, None);
         let Source::Package(id) = self.source_of(callee) else {
             self.follow_events(receiver.kind, method, false, call);
+            self.may_call_on_element(receiver, method);
             return self.call_standard_method(receiver, method, call).unwrap_or_else(|| self.call_opaque(callee, call));
         };
         let fact = self.package_values.fact(id);

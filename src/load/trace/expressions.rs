@@ -26,11 +26,7 @@ impl<'m> Tracer<'m> {
         match expression {
             Expr::Opaque => Value::UNKNOWN,
             Expr::StatefulRegExp => self.new_instance_of("RegExp"),
-            Expr::Caught => {
-                let thrown = std::mem::take(&mut self.stack.thrown);
-                let thrown = self.new_array_from(Vec::new(), thrown);
-                self.element_of(thrown)
-            }
+            Expr::Caught => self.caught(),
             Expr::Undefined => Value::UNDEFINED,
             Expr::Null => Kind::Null.into(),
             Expr::Bool(value) => Kind::Bool(*value).into(),
@@ -38,9 +34,7 @@ impl<'m> Tracer<'m> {
             Expr::Text(value) => Kind::Text(value).into(),
             Expr::Slot(slot, span) => self.read_slot(frame, *slot, *span, purpose == Purpose::Test),
             Expr::Local(local) => self.read_local(frame, *local),
-            Expr::Global(name, span) => {
-                self.read_auto_import(frame, name, *span).unwrap_or_else(|| self.free_variable(frame, name))
-            }
+            Expr::Global(name, span) => self.free_variable(frame, name, *span),
             Expr::This => frame.this,
             Expr::Super => frame.home.and_then(|home| self.heap.objects[home].parent).unwrap_or(Value::UNKNOWN),
             Expr::Member(member) if self.is_inlined_member(frame, member) => Value::UNKNOWN,
@@ -150,7 +144,13 @@ impl<'m> Tracer<'m> {
         Value::UNKNOWN
     }
 
-    fn convert(&mut self, value: Value<'m>, methods: &[&str]) {
+    fn caught(&mut self) -> Value<'m> {
+        let thrown = std::mem::take(&mut self.stack.thrown);
+        let thrown = self.new_array_from(Vec::new(), thrown);
+        self.element_of(thrown)
+    }
+
+    fn convert(&mut self, value: Value<'m>, methods: &[&'m str]) {
         if !self.mode.is_silent {
             self.call_implicitly(value, methods);
         }

@@ -31,13 +31,13 @@ fn is_built_in(global: &str) -> bool {
 }
 
 impl<'m> Tracer<'m> {
-    pub(super) fn free_variable(&mut self, frame: Frame<'m>, name: &'m str) -> Value<'m> {
+    pub(super) fn free_variable(&mut self, frame: Frame<'m>, name: &'m str, span: Span) -> Value<'m> {
         let is_commonjs = !self.modules[frame.file].has_es_exports();
         match name {
             "module" if is_commonjs => Kind::Module(frame.file).into(),
             "exports" if is_commonjs => Kind::Exports(frame.file).into(),
             "arguments" => self.new_array_from(Vec::new(), self.stack.arguments.clone()),
-            _ => self.global(name),
+            _ => self.read_auto_import(frame, name, span).unwrap_or_else(|| self.global(name)),
         }
     }
 
@@ -143,7 +143,12 @@ impl<'m> Tracer<'m> {
                 }
                 let whole = self.host_global(root);
                 let callee = key.map_or(whole, |key| self.member_of_outside(whole, key));
-                self.call_opaque(callee, Invocation { this: whole, ..call })
+                // Metadata is inherited.
+                let inherited = if key == Some("getMetadata") { self.parents_of(call.argument(1)) } else { Vec::new() };
+                self.call_opaque(
+                    callee,
+                    Invocation { this: whole, arguments: &[call.arguments, &inherited].concat(), ..call },
+                )
             }
             // Which files these load is not followed.
             ("require", None | Some("context")) | ("eval", _) => self.call_for_effect(call),
@@ -243,6 +248,7 @@ impl<'m> Tracer<'m> {
                 }
                 return Some(child);
             }
+            "getPrototypeOf" => return self.parents_of(subject).first().copied(),
             "freeze" | "seal" | "preventExtensions" => {
                 let target = self.force(subject, None);
                 self.write_part(target, None);

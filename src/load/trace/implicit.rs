@@ -23,7 +23,7 @@ impl<'m> Tracer<'m> {
         for Implicit { site, target, timing, binding } in &self.modules[frame.file].implicit {
             match (timing, binding) {
                 (Timing::At(offset), _) if range.contains(offset) => {
-                    self.load(*target, How::Require, frame.place(*site))
+                    self.load(*target, How::Require, frame.place(*site));
                 }
                 (Timing::BeforeImports, ImplicitBinding::Globbed(export)) if range.contains(&site.start) => {
                     self.read_namespace(frame, *target, export, *site);

@@ -71,6 +71,12 @@ impl<'m> Tracer<'m> {
         needs.extend(exporter.map(|file| Need::new(Milestone::export(file, key), Missing::Undefined)));
         let value = match target.kind {
             Kind::Namespace(file) => return self.read_namespace(frame, file, key, span),
+            Kind::Object(_)
+                if key == "__proto__"
+                    && let Some(&parent) = self.parents_of(target).first() =>
+            {
+                parent
+            }
             Kind::Module(file) if key == "exports" => Kind::Exports(file).into(),
             Kind::Global { .. } | Kind::Unknown(Source::Package(_)) => self.member_of_outside(target, key),
             Kind::Object(object) => {
@@ -201,6 +207,10 @@ impl<'m> Tracer<'m> {
             Some(&(_, setter)) => Some(Some(setter)),
             None => object.properties.get(key?).map(|_| None),
         };
+        // What a package lends to a callback, such as a draft, may freeze or change what is put in it.
+        if matches!(receiver.kind, Kind::Unknown(Source::Package(id)) if self.package_values.is_parameter(id)) {
+            self.reach_later(Reach::AccessData(AccessKind::Write, None), &[value]);
+        }
         match self.find_inherited(receiver, key, setter).flatten() {
             Some(setter) => {
                 self.force(receiver, Some(&Usage::Assign(key.unwrap_or("…").into())));
@@ -213,6 +223,18 @@ impl<'m> Tracer<'m> {
     /// What is stored under `key`, here or further up. A getter is not run.
     pub(super) fn stored_property(&mut self, value: Value<'m>, key: &str) -> Option<Value<'m>> {
         self.find_inherited(value, Some(key), |it| Some(it.properties.get(key)?.value))
+    }
+
+    /// What `value` is seen to inherit from, nearest first.
+    pub(super) fn parents_of(&mut self, mut value: Value<'m>) -> Vec<Value<'m>> {
+        let mut parents = Vec::new();
+        while let Kind::Object(object) = self.force(value, None).kind
+            && let Some(parent) = self.heap.objects[object].parent.filter(|_| parents.len() < MAX_PARENTS)
+        {
+            parents.push(parent);
+            value = parent;
+        }
+        parents
     }
 
     /// The first thing that `find` sees in the object that `value` is, or in those that it inherits from.

@@ -116,6 +116,12 @@ impl<'m> PackageValues<'m> {
         self.ancestors(id).any(|id| matches!(self.values[id].from, Some((_, Segment::Call | Segment::Parameter))))
     }
 
+    /// Whether a package handed it to a callback, or something that it is part of.
+    pub fn is_parameter(&self, id: PackageValueId) -> bool {
+        let mut steps = self.ancestors(id).filter_map(|id| Some(self.values[id].from?.1));
+        steps.find(|it| matches!(it, Segment::Call | Segment::Parameter)) == Some(Segment::Parameter)
+    }
+
     /// The global that it was reached from.
     pub fn global(&self, id: PackageValueId) -> Option<&'m str> {
         let first = self.ancestors(id).filter_map(|id| self.values[id].from).last();

@@ -40,7 +40,10 @@ impl<'m> Tracer<'m> {
     }
 
     /// Calls the first of these methods that `value` is seen to have.
-    pub(super) fn call_implicitly(&mut self, value: Value<'m>, methods: &[&str]) -> Option<Value<'m>> {
+    pub(super) fn call_implicitly(&mut self, value: Value<'m>, methods: &[&'m str]) -> Option<Value<'m>> {
+        for method in methods {
+            self.may_call_on_element(value, method);
+        }
         let method = methods.iter().find_map(|&key| self.stored_property(value, key))?;
         let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));
         Some(self.call(frame, method, value, &[Value::UNKNOWN], span, Purpose::Value))

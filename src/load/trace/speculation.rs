@@ -67,6 +67,8 @@ pub enum Reach<'m> {
     Getters(Frame<'m>, Span),
     /// May call any function that the values hold.
     Call(Frame<'m>, Span),
+    /// May call this method of anything that the values hold.
+    CallMethod(Frame<'m>, Span, &'m str),
     /// May call the values themselves, with this argument.
     CallDirectly(Frame<'m>, Span, Value<'m>),
 }
@@ -103,6 +105,14 @@ impl<'m> Tracer<'m> {
         self.reach_later(Reach::Access(AccessKind::Read, None), &[value]);
     }
 
+    /// `receiver` may be any one of the things that some object holds, and so may have a `method` of the project's.
+    pub(super) fn may_call_on_element(&mut self, receiver: Value<'m>, method: &'m str) {
+        if let Kind::Unknown(Source::Inside(container)) = receiver.kind {
+            let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));
+            self.reach_later(Reach::CallMethod(frame, span, method), &self.contents(Kind::Object(container).into()));
+        }
+    }
+
     pub(super) fn speculate(&mut self) {
         let (mut current, mut calls_left) = (None, CALLS_PER_MODULE);
         self.calls_left = 0;
@@ -137,6 +147,14 @@ impl<'m> Tracer<'m> {
                     tracer.entries_of(frame, value, span).0.into_iter().map(|(_, value)| value).collect()
                 }),
                 Reach::Call(frame, span) => self.call_deeply(job.values, frame, span),
+                Reach::CallMethod(frame, span, method) => self.visit_deeply(job.values, |tracer, this| {
+                    if let Some(method) = tracer.stored_property(this, method).filter(|&it| tracer.is_callable(it)) {
+                        tracer.conditionally(true, |it| {
+                            it.call(frame, method, this, &[Value::UNKNOWN; 4], span, Purpose::Value)
+                        });
+                    }
+                    if tracer.is_data(this) { tracer.contents(this) } else { Vec::new() }
+                }),
                 Reach::CallDirectly(frame, span, argument) => {
                     job.values.into_iter().for_each(|value| _ = self.call_possibly(value, argument, frame, span));
                 }

@@ -17,7 +17,9 @@ pub fn add_builds(project: &mut Project, stacks: &[&'static Stack]) {
         let usage = |(place, commands)| Usage::new(project, stack, place, commands, &cache);
         let places = places_of(project, stack, configs, &commands);
         let builds: Vec<_> = places.into_iter().flat_map(|it| builds_of(stack, &usage(it))).collect();
-        builds.into_iter().for_each(|build| project.configs.add_build(build));
+        for build in builds {
+            project.configs.add_build(build);
+        }
     }
     // A script that does not parse is reported with the other sources.
     let failures = cache.into_failures().filter(|(file, _)| !is_source(file));

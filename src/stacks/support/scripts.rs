@@ -117,7 +117,7 @@ impl Reader<'_> {
             } else if SHELLS.contains(&program) {
                 return rest.iter().for_each(|script| self.read_script(command.clone(), script, depth + 1));
             } else if SUPERVISORS.contains(&program) {
-                return self.read_supervised(Command { arguments: rest.to_vec(), ..command }, depth);
+                return self.read_supervised(&Command { arguments: rest.to_vec(), ..command }, depth);
             } else if program == "node"
                 && let Some(at) = rest
                     .iter()
@@ -140,7 +140,7 @@ impl Reader<'_> {
         }
     }
 
-    fn read_supervised(&mut self, command: Command, depth: usize) {
+    fn read_supervised(&mut self, command: &Command, depth: usize) {
         const VALUED: [&str; 12] = [
             "--exec", "-x", "--watch", "-w", "--ext", "-e", "--ignore", "-i", "--config", "--delay", "--name",
             "--signal",

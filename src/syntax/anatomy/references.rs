@@ -16,8 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Anatomy, Function, Position, Reference, Role};
 use crate::syntax::{Metadata, jsx::JsxNames, metadata::leftmost, parse::Parsed};
 
-pub fn record<'a>(
-    parsed: &Parsed<'a>,
+pub fn record(
+    parsed: &Parsed<'_>,
     scoping: &Scoping,
     jsx: &JsxNames,
     metadata: Option<Metadata>,

@@ -113,7 +113,7 @@ impl Finder {
             Some(glob) if self.functions > 0 => self.globs.push(Glob { export: None, ..glob }),
             Some(glob) => self.globs.push(glob),
             None if self.functions == 0 && call.callee_name() == Some("keys") => {
-                self.keys_calls.push(call.span.end - 1)
+                self.keys_calls.push(call.span.end - 1);
             }
             None => {}
         }
