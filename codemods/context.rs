@@ -76,7 +76,7 @@ impl<'c> Context<'c> {
         for edge in self.snapshot.edges(from).iter().filter(|edge| edge.to == to) {
             let at = Site::line(self.modules, edge.site);
             let index = outline.request_at(edge.site.offset).filter(|_| edge.site.file == from);
-            if index.is_none() && self.modules[from].implicit.iter().any(|it| it.site.start == edge.site.offset) {
+            if self.modules[from].implicit.iter().any(|it| (it.site.start, it.target) == (edge.site.offset, to)) {
                 return Err(Refusal::LoadedImplicitly(at));
             }
             let (index, request) = index
@@ -134,10 +134,8 @@ impl<'c> Context<'c> {
         }
         let field = package.and_then(|package| package.field_naming(&module.path));
         risks.extend(field.map(|field| Risk::NamedInManifest { field, file: name() }));
-        risks.extend(
-            self.platform_twin(file)
-                .map(|twin| Risk::PlatformVariant { by: Site::path(self.modules, &twin), file: name() }),
-        );
+        let replacer = self.dependents.replaced.get(&file).cloned().or_else(|| self.platform_twin(file));
+        risks.extend(replacer.map(|by| Risk::PlatformVariant { by: Site::path(self.modules, &by), file: name() }));
         risks
     }
 
@@ -178,7 +176,12 @@ impl<'c> Context<'c> {
         let is_among_tests =
             path.split('/').any(|folder| folder == "__tests__") || self.modules.project.around(path).is_test;
         let as_test = is_among_tests.then(|| Risk::TakenForTest(Site::path(self.modules, path)));
-        unlisted.into_iter().chain(as_test).collect()
+        let unbuilt = self
+            .modules
+            .around(model)
+            .would_miss(&self.modules[model].path, path)
+            .map(|it| Risk::Unbuilt { by: Site::path(self.modules, &it.source), file: Site::path(self.modules, path) });
+        unlisted.into_iter().chain(as_test).chain(unbuilt).collect()
     }
 
     /// A file with a `declare module` for `file`.

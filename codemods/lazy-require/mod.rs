@@ -5,7 +5,7 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral, listed};
 use crate::{
     edit::after_imports,
-    project::{Compiler, FileId, Format, Package},
+    project::{Compiler, FileId, Format, paths},
     reasons::Refusal,
     syntax::{Request, RequestKind},
 };
@@ -73,7 +73,11 @@ fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<()
     if module.toolchains.any(|it| it.compiler == Compiler::Vitest) {
         return Err(Refusal::LoadedByVitest(file));
     }
-    let is_published_as_module = context.modules.project.package_of(&module.path).is_some_and(Package::ships_esm);
+    let is_published_as_module = context
+        .modules
+        .project
+        .package_of(&module.path)
+        .is_some_and(|it| it.ships_esm() || (it.is_module() && !paths::extension(&module.path).starts_with('c')));
     if is_published_as_module || module.toolchains.any(|it| it.format == Format::Esm) {
         return Err(Refusal::AlsoBuiltAsModule(file));
     }

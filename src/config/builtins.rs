@@ -158,7 +158,7 @@ impl<'a> Interpreter<'a> {
         let mut apply = |arguments: &[Live<'a>]| self.invoke(&callback, Invocation { arguments, ..call });
         let results: Vec<_> = match method {
             "push" | "unshift" => {
-                self.heap.append(this, call.arguments);
+                self.heap.add_to(this, call.arguments, method == "unshift");
                 return Some(Live::Undefined);
             }
             _ if !is_list => return None,

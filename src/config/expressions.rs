@@ -134,7 +134,8 @@ impl<'a> Interpreter<'a> {
         match (it.operator, self.heap.is_truthy(&left)) {
             (LogicalOperator::And, Some(false)) | (LogicalOperator::Or, Some(true)) => left,
             (LogicalOperator::Coalesce, Some(_)) if !matches!(left, Live::Undefined) => left,
-            (LogicalOperator::And, _) | (_, Some(_)) => self.evaluate(frame, &it.right),
+            (_, Some(_)) => self.evaluate(frame, &it.right),
+            (LogicalOperator::And, None) => Live::either([self.evaluate(frame, &it.right), Live::Bool(false)]),
             (_, None) => Live::either([left, self.evaluate(frame, &it.right)]),
         }
     }

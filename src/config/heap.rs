@@ -171,11 +171,12 @@ impl<'a> Heap<'a> {
         }
     }
 
-    pub fn append(&mut self, list: &Live<'a>, items: &[Live<'a>]) {
+    pub fn add_to(&mut self, list: &Live<'a>, items: &[Live<'a>], is_at_start: bool) {
         for option in list.options() {
             if let Live::Object(id) = option {
                 let known = self.objects[*id].items.get_or_insert_default();
-                known.extend(items.iter().take(MAX_LENGTH.saturating_sub(known.len())).cloned());
+                let at = if is_at_start { 0 } else { known.len() };
+                known.splice(at..at, items.iter().take(MAX_LENGTH.saturating_sub(known.len())).cloned());
             }
         }
     }

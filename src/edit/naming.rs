@@ -50,6 +50,7 @@ pub fn new_path(
                 && it.root_dir.as_ref().is_none_or(|root| paths::inside(root, path).is_some())
         };
         project.unit_of(path) == project.unit_of(model)
+            && around.would_miss(model, path).is_none()
             && around
                 .tsconfig
                 .is_none_or(|it| paths::inside(paths::parent(&it.path), path).is_some() && is_compiled(it))

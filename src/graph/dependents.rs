@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{End, Module, Modules, implicit::patterns_of, search, stars};
+use super::{End, Module, Modules, implicit::patterns_of, replaced::replaced_files, search, stars};
 use crate::{
     project::{FileId, Importer, Patterns, is_config, paths},
     syntax::{
@@ -18,6 +18,8 @@ pub struct Dependents {
     pub mocked: FxHashMap<FileId, FileId>,
     pub reloaded: FxHashMap<FileId, FileId>,
     pub augmented: FxHashMap<FileId, FileId>,
+    /// Each with the config that loads another file in its place.
+    pub replaced: FxHashMap<FileId, String>,
     /// For each file, those that hold its exports as one object, with their name for it if they have one.
     holders: FxHashMap<FileId, Vec<(FileId, Option<Name>)>>,
     /// For each file, those that pass on all of its names.
@@ -40,7 +42,7 @@ pub struct Listing {
 
 impl Dependents {
     pub fn of(modules: &Modules) -> Self {
-        let mut dependents = Self::default();
+        let mut dependents = Self { replaced: replaced_files(modules), ..Self::default() };
         dependents.add_requests(modules);
         let files: Vec<_> = modules.iter().collect();
         let scan = |module: &Module| mentions(&module.path, module.text());
@@ -202,7 +204,9 @@ impl Dependents {
         let with_routes: FxHashSet<_> = routes.iter().map(|&file| unit(file)).collect();
         let others =
             modules.unimported().into_iter().filter(|&it| !with_routes.contains(unit(it)) && !modules[it].is_test);
-        let starts = routes.into_iter().chain(others).chain(modules.project.configs.entries());
+        let configs = &modules.project.configs;
+        let published = configs.entries().filter(|&it| configs.entry(it).is_some_and(|(_, entry)| entry.is_built));
+        let starts = routes.into_iter().chain(others).chain(published);
         let imports = |file: FileId| {
             let loaded = modules.static_edges(file).into_iter().map(|edge| edge.to).chain(modules[file].late_targets());
             loaded.filter(move |&target| !is_client(target))

@@ -5,7 +5,7 @@ use regress::Regex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
-    project::{BuildId, FileId, Importer, Patterns, Project, paths},
+    project::{Build, BuildId, FileId, Importer, Patterns, Project, paths},
     syntax::{DeclarationKind, Export, FreeNames, Glob, Name, Outline, Span, Timing},
 };
 
@@ -21,6 +21,8 @@ pub struct Implicit {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ImplicitBinding {
     None,
+    /// Another build of the file sends the import at this site here.
+    UnderAnotherBuild,
     /// This export is read where the glob stands.
     Globbed(Name),
     /// A name that the file does not declare stands for this export.
@@ -53,8 +55,13 @@ impl AutoImported {
                 (if name == "default" { stem.to_lower_camel_case().into() } else { name.clone() }, (file, name.clone()))
             })
         };
+        let names_of = |build: &Build| {
+            let named =
+                build.auto_imports.named.iter().map(|(name, file, export)| (name.into(), (*file, export.into())));
+            build.auto_imports.exports_of.iter().flat_map(offered).chain(named).collect()
+        };
         let builds = project.configs.builds().filter(|(_, build)| !build.auto_imports.is_empty());
-        Self(builds.map(|(id, build)| (id, build.auto_imports.exports_of.iter().flat_map(offered).collect())).collect())
+        Self(builds.map(|(id, build)| (id, names_of(build))).collect())
     }
 
     pub fn used_by(&self, importer: Importer<'_>, text: &str, outline: &Outline) -> Vec<Implicit> {

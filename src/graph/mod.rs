@@ -8,6 +8,7 @@ mod link;
 mod module;
 mod modules;
 mod reach;
+mod replaced;
 pub mod search;
 mod shared_vec;
 

@@ -10,10 +10,11 @@ use std::{
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::implicit::{AutoImported, Implicit, globbed};
+use super::implicit::{AutoImported, Implicit, ImplicitBinding, globbed};
 use crate::{
     project::{
-        FileId, Files, Format, Importer, Project, Resolution, Source, Surroundings, Toolchain, Toolchains, paths,
+        Build, FileId, Files, Format, Importer, Project, Resolution, Role, Source, Surroundings, Toolchain, Toolchains,
+        paths,
     },
     syntax::{
         Export, Metadata, Name, Outline, Request, RequestKind, SyntaxError, Timing, anatomy::Anatomy, code::Code,
@@ -94,8 +95,7 @@ impl Linker<'_> {
             style: OnceLock::new(),
             star_of_name: OnceLock::new(),
         };
-        module.targets = module.outline.requests.iter().map(|it| self.resolve(&module, &around, it)).collect();
-        module.implicit = self.implicit(&module, &around);
+        self.link(&mut module, &around);
         module
     }
 
@@ -117,18 +117,52 @@ impl Linker<'_> {
         if std::mem::replace(&mut module.resolved_under, rules) == rules && !has_new_format {
             return false;
         }
-        let targets: Vec<_> = module.outline.requests.iter().map(|it| self.resolve(module, &around, it)).collect();
-        let implicit = self.implicit(module, &around);
-        let has_changed = targets != module.targets || implicit != module.implicit;
-        (module.targets, module.implicit) = (targets, implicit);
-        has_changed
+        let old = (std::mem::take(&mut module.targets), std::mem::take(&mut module.implicit));
+        self.link(module, &around);
+        old.0 != module.targets || old.1 != module.implicit
+    }
+
+    fn link(self, module: &mut Module, around: &Surroundings<'_>) {
+        module.targets = module.outline.requests.iter().map(|it| self.resolve(module, around, it)).collect();
+        module.implicit = self.implicit(module, around);
+        module.implicit.extend(self.under_other_builds(module, around));
+    }
+
+    /// Where a client and a server share a file, its imports may lead each to other files.
+    fn under_other_builds(self, module: &Module, around: &Surroundings<'_>) -> Vec<Implicit> {
+        let Some(first) = around.first_loader().filter(|_| !around.is_guessed && !around.is_test) else {
+            return Vec::new();
+        };
+        let differs = |it: &&Build| {
+            it.role != Role::Bundler && (&it.conditions, &it.extensions) != (&first.conditions, &first.extensions)
+        };
+        let Some(other) = around.resolvers().find(differs) else { return Vec::new() };
+        let around = Surroundings { loaders: vec![Some(other)], ..around.clone() };
+        let elsewhere = |(request, usual): (&Request, &Resolution)| {
+            let target = self.resolve(module, &around, request).file().filter(|&it| Some(it) != usual.file())?;
+            let timing = if request.kind.is_late() { Timing::Later } else { Timing::AfterImports };
+            Some(Implicit { site: request.literal, target, timing, binding: ImplicitBinding::UnderAnotherBuild })
+        };
+        module
+            .outline
+            .requests
+            .iter()
+            .zip(&module.targets)
+            .filter(|(it, _)| it.may_load())
+            .filter_map(elsewhere)
+            .collect()
     }
 
     fn rules_of(self, around: &Surroundings<'_>) -> u64 {
         let has_auto_imports = self.auto_imported.is_some() && around.resolvers().any(|it| !it.auto_imports.is_empty());
         let resolvers = around.resolvers().filter(|it| it.has_rules_for_resolving()).map(std::ptr::from_ref);
         let nearby = around.nearby.iter().filter(|(_, it)| it.has_rules_for_resolving()).count();
-        FxBuildHasher.hash_one((resolvers.collect::<Vec<_>>(), nearby, has_auto_imports))
+        FxBuildHasher.hash_one((
+            resolvers.collect::<Vec<_>>(),
+            around.resolvers().any(|it| it.role != Role::Bundler),
+            nearby,
+            has_auto_imports,
+        ))
     }
 
     fn preloads(self, file: FileId, around: &Surroundings<'_>) -> Vec<FileId> {

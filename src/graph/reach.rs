@@ -3,10 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Module, search};
-use crate::{
-    project::{Build, BuildId, Compiler, Evidence, FileId, Importer, Patterns, Project, Reach, Role, paths},
-    syntax::RequestKind,
-};
+use crate::project::{Build, BuildId, Compiler, Evidence, FileId, Importer, Patterns, Project, Reach, Role, paths};
 
 /// Each pass learns of the files that are one import further from those that are reached.
 const INFERENCE_PASSES: usize = 8;
@@ -64,11 +61,9 @@ impl Walk<'_> {
             }
         };
         let loads = module.local_requests().filter(|&(_, request, to)| {
-            let has_value = request.bindings.iter().any(|it| !it.is_type && it.usage.may_need_value());
-            !request.is_type
-                && !matches!(request.kind, RequestKind::Mock | RequestKind::Augment)
-                && (request.bindings.is_empty() || has_value || module.toolchain().options.verbatim)
-                && !is_built(&request.specifier, to)
+            let is_kept = request.may_load()
+                || (module.toolchain().options.verbatim && !request.is_type && !request.bindings.is_empty());
+            is_kept && !is_built(&request.specifier, to)
         });
         let steps = loads.map(|(_, request, to)| Step {
             to,

@@ -15,7 +15,7 @@ use crate::{
     },
     project::{Compiler, FileId, Format, Package, Toolchain, Toolchains, paths},
     syntax::{
-        DeclarationKind,
+        Boundary, DeclarationKind,
         anatomy::{Position, Reference},
     },
 };
@@ -42,6 +42,8 @@ pub struct Node {
     pub is_strictly_esm: bool,
     /// Of a program that starts from this file.
     pub linking: Linking,
+    /// Its directive, if its build heeds that.
+    pub boundary: Option<Boundary>,
 }
 
 /// Whether imports are looked up when they are used, so that a barrel has to have got as far as a name.
@@ -256,6 +258,7 @@ impl Builder<'_> {
             }
             let group = self.group_of(file);
             let is_strictly_esm = group != NONE && self.is_strictly_esm(file);
+            let heeds_it = |_: &Boundary| snapshot.modules.around(file).resolvers().any(|it| it.has_server_components);
             let linking = Linking::of(&snapshot.modules[file].toolchains);
             self.graph.nodes.push(Node {
                 file,
@@ -263,6 +266,7 @@ impl Builder<'_> {
                 group,
                 is_strictly_esm,
                 linking,
+                boundary: snapshot.modules[file].outline.boundary.filter(heeds_it),
             });
         }
         self.graph

@@ -9,10 +9,10 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Encounter, Missing,
-    load_graph::{DenseNeed, Linking, LoadGraph, NONE, Op},
+    load_graph::{DenseNeed, Linking, LoadGraph, NONE, Node, Op},
     step::How,
 };
-use crate::project::FileId;
+use crate::{project::FileId, syntax::Boundary};
 
 pub enum Event<'e> {
     /// With the modules that are loading, outermost first.
@@ -187,7 +187,7 @@ impl<'s> Runner<'s> {
             }
             match graph.ops[op] {
                 Op::Load { node, is_certain, .. } if self.phase(node).is_none() => {
-                    self.start(node, current.is_certain && is_certain);
+                    self.start(node, current.is_certain && is_certain && !self.leaves_its_side(node));
                 }
                 Op::Load { node, how, .. } => self.load_again(current, node, how, observe)?,
                 Op::Set(milestone) if self.set_at[milestone as usize] < self.run => {
@@ -232,6 +232,18 @@ impl<'s> Runner<'s> {
             }
         }
         ControlFlow::Continue(())
+    }
+
+    /// Whether `node` is loaded apart from the files that are loading, on the other side of server and client.
+    fn leaves_its_side(&self, node: u32) -> bool {
+        let nodes = &self.graph.nodes;
+        let Node { boundary: Some(boundary), group, .. } = nodes[node as usize] else { return false };
+        let loading = || self.stack.iter().map(|it| &nodes[it.node as usize]);
+        let is_on_client = loading().any(|it| it.boundary == Some(Boundary::Client));
+        match boundary {
+            Boundary::Server => is_on_client,
+            Boundary::Client => !is_on_client && group != NONE && loading().any(|it| it.group == group),
+        }
     }
 
     fn is_met(&self, &DenseNeed { milestone, before, if_linked_late, .. }: &DenseNeed) -> bool {

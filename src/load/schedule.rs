@@ -47,7 +47,14 @@ impl Schedule {
     fn node(&mut self, file: FileId) -> u32 {
         let LoadGraph { nodes, node_of_file, .. } = &mut self.graph;
         *node_of_file.entry(file).or_insert_with(|| {
-            nodes.push(Node { file, ops: 0..0, group: NONE, is_strictly_esm: false, linking: Linking::Early });
+            nodes.push(Node {
+                file,
+                ops: 0..0,
+                group: NONE,
+                is_strictly_esm: false,
+                linking: Linking::Early,
+                boundary: None,
+            });
             nodes.len() as u32 - 1
         })
     }

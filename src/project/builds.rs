@@ -34,8 +34,12 @@ pub struct Build {
     pub tests: Patterns,
     pub set_up_files: Vec<FileId>,
     pub auto_imports: AutoImports,
+    /// A server loads no further than `"use client"`, and a client no further than `"use server"`.
+    pub has_server_components: bool,
 
     pub aliases: Vec<Alias>,
+    /// The files in whose place it may load others.
+    pub replaced: Vec<String>,
     /// For `exports` and `imports`, in place of `node`.
     pub conditions: Vec<String>,
     /// Tried before the usual ones, without the dot.
@@ -79,6 +83,8 @@ pub struct Compiles {
     pub format: Option<Format>,
     /// A preset that is not known here decides the format.
     pub is_format_guessed: bool,
+    /// It looks at one file at a time, even if it is tsc.
+    pub is_isolated: bool,
     /// In place of the nearest one.
     pub tsconfig: Option<Arc<Tsconfig>>,
     /// These three override the tsconfig.
@@ -97,6 +103,8 @@ pub enum Covers {
     Nothing,
     /// These files and folders.
     Paths(Vec<String>),
+    /// These and no others, even if they import some.
+    Listed(Patterns),
     /// The files for which this is the nearest tsconfig.
     GovernedBy(String),
     /// What its own tsconfig includes.
@@ -116,6 +124,8 @@ pub struct Entry {
 #[derive(Clone, Default)]
 pub struct AutoImports {
     pub exports_of: Vec<FileId>,
+    /// Each name with its file and export.
+    pub named: Vec<(String, FileId, String)>,
     /// By their names, in lower case and without dashes.
     pub components: Vec<(String, FileId)>,
 }
@@ -126,6 +136,7 @@ impl Compiles {
             compiler,
             format,
             is_format_guessed: false,
+            is_isolated: false,
             tsconfig: None,
             verbatim: None,
             decorator_metadata: None,
@@ -138,7 +149,7 @@ impl Compiles {
 
 impl AutoImports {
     pub fn is_empty(&self) -> bool {
-        self.exports_of.is_empty() && self.components.is_empty()
+        self.exports_of.is_empty() && self.named.is_empty() && self.components.is_empty()
     }
 }
 
@@ -164,10 +175,17 @@ impl Build {
         let is_covered = match &self.covers {
             Covers::Nothing => false,
             Covers::Paths(covered) => covered.iter().any(|it| paths::inside(it, path).is_some()),
+            Covers::Listed(patterns) => patterns.matches(path),
             Covers::GovernedBy(config) => nearest.is_some_and(|it| it.path == *config),
             Covers::Included => self.tsconfig().is_some_and(|it| it.compiles(path)),
         };
         is_covered && self.can_compile(path)
+    }
+
+    /// Whether it writes a file for `model`, but would write none for a new one at `path`.
+    pub fn would_miss(&self, model: &str, path: &str) -> bool {
+        let goes_by_place = matches!(self.covers, Covers::Paths(_) | Covers::Listed(_));
+        self.role == Role::Compiler && goes_by_place && self.covers(model, None) && !self.covers(path, None)
     }
 
     pub fn tsconfig(&self) -> Option<&Tsconfig> {

@@ -183,6 +183,7 @@ impl Configs {
     }
 }
 
+#[derive(Clone)]
 pub struct Surroundings<'c> {
     pub package: Option<&'c Package>,
     /// The nearest one. A build may have another.
@@ -217,6 +218,11 @@ impl<'c> Surroundings<'c> {
 
     pub fn has_node_types(&self) -> bool {
         self.depends_on("@types/node") && self.tsconfigs().all(|tsconfig| tsconfig.admits_types("node"))
+    }
+
+    /// A build that compiles this file, `model`, and would not compile a new one at `path`.
+    pub fn would_miss(&self, model: &str, path: &str) -> Option<&'c Build> {
+        self.loaders.iter().flatten().copied().find(|build| build.would_miss(model, path))
     }
 
     pub fn first_loader(&self) -> Option<&'c Build> {

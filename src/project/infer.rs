@@ -110,7 +110,7 @@ impl File<'_> {
         options.also_check(self.around.tsconfig.map(Tsconfig::compiler_options).unwrap_or_default());
         let typescript = self.around.packages().find_map(|package| package.typescript);
         options.old_typescript = typescript.is_some_and(|it| it < (5, 5));
-        options.isolated_modules |= compiler != Compiler::Tsc;
+        options.isolated_modules |= compiler != Compiler::Tsc || compiles.is_isolated;
         options.targets_es5 = compiles.targets_es5.unwrap_or(options.targets_es5 && compiler == Compiler::Tsc);
         options.verbatim = compiles.verbatim.unwrap_or(options.verbatim || compiler == Compiler::StripTypes);
         // A framework's files need its compiler, whichever build is the first to load them.

@@ -22,6 +22,7 @@ pub enum Risk {
     NamedInManifest { field: &'static str, file: Site },
     PlatformVariant { by: Site, file: Site },
     UnlistedInTsconfig { by: Site, file: Site },
+    Unbuilt { by: Site, file: Site },
     TakenForTest(Site),
     BrandMayBeCopied(Site),
 

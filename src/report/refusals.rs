@@ -9,7 +9,7 @@ impl Display for Refusal {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
             Self::LoadedImplicitly(at) => {
-                write!(f, "at {at}, a glob or an auto-import loads it, and no statement does")
+                write!(f, "at {at}, it is loaded by a glob, by an auto-import, or only in some builds")
             }
             Self::RequiredThroughCall(at) => write!(f, "a function called at load runs the require at {at}"),
             Self::Accepted(at) => write!(f, "a comment accepts the import at {at}"),

@@ -32,9 +32,10 @@ impl Display for Risk {
                 "{file} has effects, and `sideEffects` in package.json lets a bundler drop it once it is bypassed"
             ),
             Self::NamedInManifest { field, file } => write!(f, "`{field}` in package.json names {file} itself"),
-            Self::PlatformVariant { by, file } => write!(f, "{by} replaces {file} on some platform"),
+            Self::PlatformVariant { by, file } => write!(f, "{by} replaces {file} in some builds"),
+            Self::Unbuilt { by, file } => write!(f, "the build in {by} would not compile {file}"),
             Self::UnlistedInTsconfig { by, file } => write!(f, "{by} has to list {file} in its `files`"),
-            Self::TakenForTest(file) => write!(f, "Jest would take {file} for a test"),
+            Self::TakenForTest(file) => write!(f, "a test runner would take {file} for a test"),
             Self::BrandMayBeCopied(file) => write!(f, "{file} may copy the brand to another class's prototype"),
             Self::SatisfiesGuard(at) => write!(f, "the test at {at} would now find a value where it found none"),
             Self::CrashDropped(at) => {

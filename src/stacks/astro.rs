@@ -1,7 +1,7 @@
 //! Astro. Each page is an entry, loaded after the middleware.
 
 use super::{
-    support::{Stack, Usage},
+    support::{Stack, Usage, pages},
     vite,
 };
 use crate::project::{Build, paths};
@@ -24,6 +24,10 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
     // A name that starts with `_` is no page.
     usage.add_routes(&mut build, &paths::join(&sources, "pages"), "**/[!_]*", source("middleware").as_slice(), "");
     build.entries.retain(|entry| !usage.project.files.path(entry.file).contains("/_"));
+    // What a component has in a script tag runs in the browser, on its own.
+    for file in usage.matching(&sources, &["**/*.astro"]) {
+        build.start(&pages::scripts(usage, usage.project.files.path(file), &root));
+    }
     for name in ["content.config", "content/config", "actions"] {
         build.start(source(name).as_slice());
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::support::{Stack, Usage, resolving};
+use super::support::{Command, Stack, Usage, resolving};
 use crate::{
     config::Value,
     project::{Alias, Build, Compiler, Compiles, Covers, Evidence, Format, Role, paths},
@@ -35,9 +35,12 @@ const VALUED: [&str; 11] = [
 const NEUTRAL_PRESETS: [&str; 3] = ["typescript", "react", "flow"];
 
 fn read(usage: &Usage<'_>) -> Vec<Build> {
-    // What is set for tests alone builds nothing.
-    let environments = usage.config()["env"].entries().filter(|(name, _)| *name != "test").map(|(_, it)| it);
-    let layers: Vec<_> = std::iter::once(usage.config()).chain(environments).collect();
+    // Babel's command line runs in `development` unless it is told otherwise.
+    let of_command = |it: &&'_ Command| {
+        it.value(&["--env-name"]).or(it.variable("BABEL_ENV")).or(it.variable("NODE_ENV")).map(String::from)
+    };
+    let named = usage.commands.iter().filter_map(of_command).chain(["development".into(), "production".into()]);
+    let layers: Vec<_> = named.map(|name| &usage.config()["env"][&name]).chain([usage.config()]).collect();
     let mut build = usage.build(Role::Compiler);
     for options in
         layers.iter().chain([&&usage.config()["env"]["test"]]).filter_map(|it| find(&it["plugins"], "module-resolver"))
@@ -91,9 +94,12 @@ fn compiles(usage: &Usage<'_>, layers: &[&Value]) -> Compiles {
         Some(options) => by_env(options),
         None => presets().all(|(name, _)| NEUTRAL_PRESETS.contains(&name)).then_some(Format::Esm),
     };
+    let lists = || layers.iter().flat_map(|layer| [&layer["presets"], &layer["plugins"]]).flat_map(Value::elements);
+    let is_conditional =
+        lists().any(|it| matches!(it, Value::Either(_)) && (it.mentions("env") || it.mentions("modules-")));
     let typescript = named("presets", "typescript").or(named("plugins", "transform-typescript"));
     Compiles {
-        is_format_guessed: format.is_none(),
+        is_format_guessed: format.is_none() || is_conditional,
         verbatim: Some(typescript.and_then(|it| it["onlyRemoveTypeImports"].as_bool()).unwrap_or(is_8)),
         decorator_metadata: Some(named("plugins", "transform-typescript-metadata").is_some()),
         ..Compiles::new(Compiler::Babel, format)
@@ -103,6 +109,11 @@ fn compiles(usage: &Usage<'_>, layers: &[&Value]) -> Compiles {
 /// Each preset or plugin by its short name, with its options.
 fn items(list: &Value) -> impl Iterator<Item = (&str, &Value)> {
     list.elements().iter().filter(|it| it.is_set()).map(|item| {
+        let item = if let Value::Either(options) = item {
+            options.iter().find(|it| it.is_set()).unwrap_or(item)
+        } else {
+            item
+        };
         let (name, options) = match item.elements() {
             [name, options, ..] => (name, options),
             [name] => (name, &Value::Absent),

@@ -27,7 +27,9 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
             ref operands if !operands.iter().any(|it| is_source(it)) => return None,
             _ => {
                 let arguments = command.arguments.iter().filter(|it| *it != "build").cloned().collect();
-                node::run(usage, &Command { arguments, ..(*command).clone() }, compiles.clone())?
+                let is_bundled = command.arguments.first().is_some_and(|it| it == "build");
+                let compiles = if is_bundled { Compiles::new(Compiler::Esbuild, None) } else { compiles.clone() };
+                node::run(usage, &Command { arguments, ..(*command).clone() }, compiles)?
             }
         };
         let (entries, before) = (std::mem::take(&mut build.entries), preloads(&bunfig["preload"]));

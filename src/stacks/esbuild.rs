@@ -3,12 +3,18 @@
 use super::support::{Command, Stack, Usage, resolving};
 use crate::{
     config::Value,
-    project::{Build, Compiler, Compiles, Format, Role},
+    project::{Build, Compiler, Compiles, Covers, Evidence, Format, Patterns, Role},
 };
 
-pub const STACK: Stack = Stack { name: "esbuild", commands: &["esbuild"], read, ..Stack::PLAIN };
+pub const STACK: Stack =
+    Stack { name: "esbuild", commands: &["esbuild"], packages: &["esbuild"], read, ..Stack::PLAIN };
 
 fn read(usage: &Usage<'_>) -> Vec<Build> {
+    if usage.commands.is_empty() {
+        // Some script calls its API, and what that builds is not known.
+        let (covers, compiles) = (Covers::Paths(vec![usage.folder.clone()]), Some(compiles(true, Format::Esm)));
+        return vec![Build { evidence: Evidence::Variant, covers, compiles, ..usage.build(Role::Bundler) }];
+    }
     usage.commands.iter().map(|command| build(usage, command)).collect()
 }
 
@@ -24,8 +30,21 @@ fn build(usage: &Usage<'_>, command: &Command) -> Build {
         resolving::read_aliases(&mut build, &alias, &usage.folder);
     }
     let inputs = command.operands(&[]).into_iter().map(|it| Value::Text(it.rsplit('=').next().unwrap_or(it).into()));
-    usage.add_entries(&mut build, "entry", &Value::List(inputs.collect()), &usage.folder);
+    add_inputs(usage, &mut build, &Value::List(inputs.collect()));
+    let injected = command.arguments.iter().filter_map(|it| usage.source(it.strip_prefix("--inject:")?));
+    let injected: Vec<_> = injected.collect();
+    build.entries.iter_mut().for_each(|entry| entry.preloads.clone_from(&injected));
     build
+}
+
+/// Without bundling, the inputs are no entries, but the only files that are compiled.
+pub fn add_inputs(usage: &Usage<'_>, build: &mut Build, inputs: &Value) {
+    if build.compiles.as_ref().is_none_or(|it| it.compiler != Compiler::Tsx) {
+        return usage.add_entries(build, "entry", inputs, &usage.folder);
+    }
+    let named = inputs.entries().map(|(_, it)| it).chain([inputs]).flat_map(|it| it.paths(&usage.folder));
+    let globs = named.map(|path| if usage.has_sources_in(&path) { format!("{path}/**") } else { path });
+    (build.role, build.covers) = (Role::Compiler, Covers::Listed(Patterns::new("", globs)));
 }
 
 /// Files that esbuild does not bundle come out as they do under tsx.

@@ -40,7 +40,12 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
         keys.iter().flat_map(|key| config[key].texts()).chain(by_flag).collect()
     };
     let required = setting(&["require", "import", "loader"], &hooks::FLAGS);
-    let mut build = Build { compiles: hooks::compiles(usage, &required), ..usage.build(Role::TestRunner) };
+    let by_name = usage.commands.iter().any(|it| it.program == "ts-mocha").then_some("ts-node/register");
+    let required: Vec<_> = required.into_iter().chain(by_name).collect();
+    let mut build = Build {
+        compiles: hooks::compiles(usage, usage.commands.first().copied(), &required),
+        ..usage.build(Role::TestRunner)
+    };
     build
         .set_up_files
         .extend(required.into_iter().chain(setting(&["file"], &["--file"])).filter_map(|it| usage.source(it)));
@@ -58,5 +63,8 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
             paths::join(spec, if is_recursive { "**" } else { "*" })
         }
     };
-    vec![Build { tests: Patterns::new(&usage.folder, specs.into_iter().map(glob)), ..build }]
+    vec![hooks::or_type_stripping(
+        usage,
+        Build { tests: Patterns::new(&usage.folder, specs.into_iter().map(glob)), ..build },
+    )]
 }

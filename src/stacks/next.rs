@@ -31,5 +31,5 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
     usage.add_routes(&mut build, &app, &format!("{APP_FILES}.{{{extensions}}}"), &[], "layout");
     let hooks = format!("{{middleware,proxy,instrumentation,instrumentation-client}}.{{{extensions}}}");
     usage.add_routes(&mut build, &base, &hooks, &[], "");
-    vec![build]
+    vec![Build { has_server_components: true, ..build }]
 }

@@ -1,63 +1,79 @@
-//! Node, as a script starts it: the entry, what is preloaded, the conditions, and any hook that compiles.
+//! Node, as a script or pm2 starts it: the entry, what is preloaded, the conditions, and any hook that compiles.
 
 use super::{
     hooks,
     support::{Command, Stack, Usage},
 };
-use crate::project::{Build, Compiler, Compiles, Entry, Evidence, Role, paths};
+use crate::{
+    config::Value,
+    project::{Build, Compiler, Compiles, Entry, Evidence, Role, is_config, paths},
+};
 
-pub const STACK: Stack =
-    Stack { name: "node", commands: &["node", "babel-node", "electron"], config_flags: &[], read, ..Stack::PLAIN };
+pub const STACK: Stack = Stack {
+    name: "node",
+    configs: &["ecosystem.config.*"],
+    commands: &["node", "babel-node", "vite-node", "jiti", "electron"],
+    config_flags: &[],
+    read,
+    ..Stack::PLAIN
+};
 
-const VALUED: [&str; 12] = [
-    "--conditions",
-    "-C",
-    "--env-file",
-    "--watch-path",
-    "--tsconfig",
-    "--project",
-    "-P",
-    "--preload",
-    "--config",
-    "--watch",
-    "--ignore",
-    "--exclude",
-];
+/// The flags, besides those that preload, whose values could be taken for the file to start.
+const TAKE_PATHS: [&str; 8] =
+    ["--watch-path", "--tsconfig", "--project", "-P", "--config", "--ignore", "--include", "--exclude"];
 const JAVASCRIPT: &[&str] = &["js", "mjs", "cjs"];
 /// A script with one of these in its name starts the package's own program.
 const START_WORDS: [&str; 6] = ["start", "dev", "serve", "server", "web", "prod"];
 const CHORE_FOLDERS: &str = "scripts script tools build test tests bench benchmarks examples docs";
 
 fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let build = |command: &&Command| {
+    let under_pm2: Vec<_> = usage.config()["apps"].items().into_iter().map(|app| command_of_pm2(usage, app)).collect();
+    let build = |command: &Command| {
         let by_hook = match command.program.as_str() {
             "babel-node" => Some(super::babel::as_hook(usage)),
-            _ => hooks::compiles(usage, &command.values(&hooks::FLAGS)),
+            "vite-node" => Some(Compiles::new(Compiler::Vitest, None)),
+            "jiti" => Some(super::tsx::compiles()),
+            _ => hooks::compiles(usage, Some(command), &command.values(&hooks::FLAGS)),
         };
-        let is_plain = !command.operands(&hooks::FLAGS).first().is_some_and(|it| paths::extension(it).contains("ts"));
+        let is_plain = !command.operands(&hooks::FLAGS).iter().any(|it| paths::extension(it).ends_with("ts"));
         let itself = Compiles { takes: if is_plain { JAVASCRIPT } else { &[] }, ..Compiles::new(Compiler::None, None) };
         run(usage, command, by_hook.unwrap_or(itself))
     };
-    usage.commands.iter().filter_map(build).collect()
+    usage.commands.iter().copied().chain(&under_pm2).filter_map(build).collect()
+}
+
+fn command_of_pm2(usage: &Usage<'_>, app: &Value) -> Command {
+    let options = app["node_args"].or(&app["interpreter_args"]).texts().into_iter().flat_map(str::split_whitespace);
+    let script = app["script"].path(&app["cwd"].path(&usage.folder).unwrap_or(usage.folder.clone()));
+    let script = script.map(|path| paths::relative(&usage.folder, &path));
+    Command {
+        source: usage.config_path.clone().unwrap_or_default(),
+        script: "start".into(),
+        folder: usage.folder.clone(),
+        arguments: options.map(String::from).chain(script).collect(),
+        ..Command::default()
+    }
 }
 
 /// What `command` starts, for any runtime whose command line is like Node's.
 pub fn run(usage: &Usage<'_>, command: &Command, compiles: Compiles) -> Option<Build> {
-    if ["--test", "-e", "--eval", "--print", "--check"].iter().any(|flag| command.has(flag)) {
+    let (preload_flags, main) = ([&hooks::FLAGS[..], &["--preload"]].concat(), usage.manifest("main"));
+    let operands = command.operands(&[&TAKE_PATHS[..], &preload_flags].concat());
+    let mut operands = operands.into_iter().filter(|it| !matches!(*it, "run" | "watch" | "serve" | "inspect"));
+    let source = |word: &str| usage.started_source(if word == "." { main.text().unwrap_or("index") } else { word });
+    let (word, (file, is_built)) = operands.find_map(|word| Some((word, source(word)?)))?;
+    // What follows the file is for the program.
+    let arguments = command.arguments.iter().take_while(|it| *it != word).cloned().collect();
+    let command = &Command { arguments, ..command.clone() };
+    let starts_nothing = ["--test", "-e", "--eval", "--print", "--check"].iter().any(|flag| command.has(flag));
+    if starts_nothing || is_config(paths::file_name(word)) && word != "." {
         return None;
     }
-    // `--watch` takes a value only under some wrappers.
-    let valued = [&VALUED[..], &hooks::FLAGS].concat();
-    let operands = [command.operands(&valued), command.values(&["--watch"])].concat();
-    let started = operands.into_iter().find(|it| !matches!(*it, "run" | "watch" | "serve" | "inspect"));
-    let main = usage.manifest("main");
-    let started = started.map(|it| if it == "." { main.text().unwrap_or("index") } else { it })?;
-    let (file, is_built) = usage.started_source(started)?;
 
     let mut build = usage.build_for(command, Role::Runtime);
-    let preloads = command.values(&[&hooks::FLAGS[..], &["--preload"]].concat());
-    let preloads = preloads.into_iter().filter(|it| paths::is_relative(it)).filter_map(|it| usage.started_source(it));
-    for (file, is_built) in preloads.chain([(file, is_built)]) {
+    let preload =
+        |it: &str| if paths::is_relative(it) { usage.started_source(it) } else { Some((usage.imported(it)?, false)) };
+    for (file, is_built) in command.values(&preload_flags).into_iter().filter_map(preload).chain([(file, is_built)]) {
         let preloads = build.entries.iter().map(|it| it.file).collect();
         build.entries.push(Entry { file, preloads, is_built });
     }

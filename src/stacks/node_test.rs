@@ -25,14 +25,18 @@ fn build(usage: &Usage<'_>, command: &Command) -> Build {
     } else {
         operands.into_iter().map(glob).collect()
     };
-    Build {
-        compiles: hooks::compiles(usage, &preloads).or((command.program == "tsx").then(tsx::compiles)),
-        set_up_files: preloads
-            .into_iter()
-            .filter(|it| paths::is_relative(it))
-            .filter_map(|it| usage.source(it))
-            .collect(),
-        tests: Patterns::new(&usage.folder, globs),
-        ..usage.build_for(command, Role::TestRunner)
-    }
+    hooks::or_type_stripping(
+        usage,
+        Build {
+            compiles: hooks::compiles(usage, Some(command), &preloads)
+                .or((command.program == "tsx").then(tsx::compiles)),
+            set_up_files: preloads
+                .into_iter()
+                .filter(|it| paths::is_relative(it))
+                .filter_map(|it| usage.source(it))
+                .collect(),
+            tests: Patterns::new(&usage.folder, globs),
+            ..usage.build_for(command, Role::TestRunner)
+        },
+    )
 }

@@ -41,6 +41,10 @@ fn shared_part(usage: &Usage<'_>, sources: &str) -> Build {
     for name in ["shared", "server"] {
         resolving::alias(&mut build, &format!("#{name}"), &usage.path(name));
     }
+    let manifests = usage.matching(root, &["layers/*/nuxt.config.*"]).into_iter();
+    for layer in manifests.map(|file| paths::parent(usage.project.files.path(file))) {
+        resolving::alias(&mut build, &format!("#layers/{}", paths::file_name(layer)), layer);
+    }
     // Nuxt and its modules make up specifiers that start with `#`, and bring these packages along.
     resolving::provide(&mut build, &["#*", "vue", "vue-router", "h3", "ofetch", "nitropack*", "@nuxt/*"]);
     vue::register_exports(usage, &mut build, glob(root, "shared/utils/*"));

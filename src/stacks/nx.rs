@@ -15,14 +15,14 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
     let target = &usage.config()["targets"]["build"];
     let (executor, options) = (target["executor"].text().unwrap_or_default(), &target["options"]);
     if executor.contains("angular") {
-        return angular::application(usage, options, workspace).into_iter().collect();
+        return angular::application(usage, target, workspace).into_iter().collect();
     }
     let path = |key: &str| {
         let text = options[key].text()?.replace("{workspaceRoot}", ".");
         Some(text.strip_prefix("{projectRoot}").map_or(paths::join(workspace, &text), |rest| usage.path(rest)))
     };
     let tsconfig = path("tsConfig").unwrap_or_default();
-    let mut build = usage.bundle();
+    let mut build = Build { replaced: angular::replaced_files(target, workspace), ..usage.bundle() };
     build.start(path("main").and_then(|main| usage.source_at(&main)).as_slice());
     let compiles = match executor.rsplit(':').next().unwrap_or_default() {
         "tsc" => usage.tsconfig_at(&tsconfig).map(typescript::compiles),

@@ -36,6 +36,14 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
             covered.push(source);
         }
     }
+    if let Some(module) = usage
+        .commands
+        .iter()
+        .flat_map(|it| it.values(&["-C", "--config"]))
+        .find_map(|it| it.strip_prefix("module.type="))
+    {
+        build.compiles.iter_mut().for_each(|it| it.format = Some(format_of(Some(module))));
+    }
     if covered.is_empty() {
         build.evidence = Evidence::Likely;
         covered.push(usage.folder.clone());
@@ -45,10 +53,7 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
 
 /// swc goes by its own config alone, and leaves import statements as they are unless that says otherwise.
 pub fn compiles(config: &Value) -> Compiles {
-    let format = match config["module"]["type"].text() {
-        Some("commonjs" | "umd" | "amd") => Format::CommonJs,
-        _ => Format::Esm,
-    };
+    let format = format_of(config["module"]["type"].text());
     let transform = &config["jsc"]["transform"];
     Compiles {
         verbatim: Some(transform["verbatimModuleSyntax"].is_set()),
@@ -56,6 +61,10 @@ pub fn compiles(config: &Value) -> Compiles {
         targets_es5: Some(config["jsc"]["target"].text() == Some("es5")),
         ..Compiles::new(Compiler::Swc, Some(format))
     }
+}
+
+fn format_of(module: Option<&str>) -> Format {
+    if matches!(module, Some("commonjs" | "umd" | "amd")) { Format::CommonJs } else { Format::Esm }
 }
 
 /// As a hook of Node, it takes its options from tsconfig.json.

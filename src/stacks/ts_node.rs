@@ -1,8 +1,9 @@
-//! ts-node, which compiles with tsc as Node loads.
+//! ts-node, which compiles with tsc or swc as Node loads.
 
 use super::{
     node,
     support::{Command, Stack, Usage},
+    swc,
 };
 use crate::project::{Build, Compiler, Compiles, Format, Package};
 
@@ -16,11 +17,25 @@ pub const STACK: Stack = Stack {
 
 fn read(usage: &Usage<'_>) -> Vec<Build> {
     let format = if usage.package().is_some_and(Package::is_module) { Format::Esm } else { Format::CommonJs };
-    let run = |command: &&Command| {
-        let tsconfig = command.path(&["--project", "-P"]).and_then(|path| usage.tsconfig_at(&path));
-        node::run(usage, command, Compiles { tsconfig, ..compiles(format) })
-    };
+    let run = |command: &&Command| node::run(usage, command, configured(usage, Some(command), format));
     usage.commands.iter().filter_map(run).collect()
+}
+
+/// With the options of its command line, of its variables, and under `ts-node` in the tsconfig.
+pub fn configured(usage: &Usage<'_>, command: Option<&Command>, format: Format) -> Compiles {
+    let named = command.and_then(|it| it.value(&["--project", "-P"]).or(it.variable("TS_NODE_PROJECT")));
+    let options = &usage.sibling(named.unwrap_or("tsconfig.json"))["ts-node"];
+    let words = || command.into_iter().flat_map(|it| it.arguments.iter().chain(&it.variables).chain([&it.program]));
+    let is_on = |option: &str, spellings: &[&str]| {
+        options[option].is_set() || words().any(|word| spellings.iter().any(|it| word.contains(it)))
+    };
+    let tsconfig = named.and_then(|path| usage.tsconfig_at(&usage.path(path)));
+    if is_on("swc", &["--swc"]) {
+        return Compiles { tsconfig, takes: compiles(format).takes, ..swc::as_hook(format) };
+    }
+    let is_isolated =
+        is_on("transpileOnly", &["transpile-only", "TS_NODE_TRANSPILE_ONLY"]) || words().any(|it| it == "-T");
+    Compiles { is_isolated, tsconfig, ..compiles(format) }
 }
 
 /// Any other format than Node expects would not load.

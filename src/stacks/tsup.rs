@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     config::Value,
-    project::{Build, Covers, Evidence, Format},
+    project::{Build, Covers, Evidence, Format, Role},
 };
 
 pub const STACK: Stack = Stack {
@@ -18,6 +18,8 @@ pub const STACK: Stack = Stack {
     read,
     ..Stack::PLAIN
 };
+
+const VALUED: [&str; 6] = ["--config", "--tsconfig", "-d", "--out-dir", "--onSuccess", "--watch"];
 
 fn read(usage: &Usage<'_>) -> Vec<Build> {
     let configs = usage.config().items();
@@ -32,20 +34,23 @@ fn build(usage: &Usage<'_>, config: &Value) -> Build {
     let (mut build, folder) = (usage.bundle(), &usage.folder);
     let is_tsdown = build.source.contains("tsdown") || usage.commands.iter().any(|it| it.program == "tsdown");
     if !is_tsdown {
-        let format = if config["format"].texts().contains(&"esm") { Format::Esm } else { Format::CommonJs };
+        let by_flag = usage.commands.iter().flat_map(|it| it.values(&["--format"]));
+        let format = if by_flag.chain(config["format"].texts()).any(|it| it.contains("esm")) {
+            Format::Esm
+        } else {
+            Format::CommonJs
+        };
         build.compiles = Some(esbuild::compiles(config["bundle"].as_bool() != Some(false), format));
     }
     if config["platform"].text() == Some("browser") {
         resolving::for_browser(&mut build);
     }
     resolving::read_aliases(&mut build, config["alias"].or(&config["esbuildOptions"]["alias"]), folder);
-    usage.add_entries(&mut build, "entry", config["entry"].or(&config["entryPoints"]), folder);
-    let operands =
-        usage.commands.iter().flat_map(|it| it.operands(&["--config", "-d", "--out-dir", "--onSuccess", "--watch"]));
-    operands
-        .filter(|it| it.contains('.'))
-        .for_each(|it| usage.add_entries(&mut build, "entry", &Value::Text(it.into()), folder));
-    if build.entries.is_empty() {
+    let operands = usage.commands.iter().flat_map(|it| it.operands(&VALUED));
+    let operands: Vec<_> = operands.filter(|it| it.contains(['.', '/'])).map(|it| Value::Text(it.into())).collect();
+    let inputs = if operands.is_empty() { config["entry"].or(&config["entryPoints"]) } else { &Value::List(operands) };
+    esbuild::add_inputs(usage, &mut build, inputs);
+    if build.entries.is_empty() && build.role == Role::Bundler {
         (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![folder.clone()]));
     }
     build

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     config::Value,
-    project::{Build, Compiles, Covers, Evidence, Format},
+    project::{Build, Compiles, Covers, Evidence, Format, Patterns, paths},
 };
 
 pub const STACK: Stack = Stack {
@@ -38,6 +38,7 @@ fn build(usage: &Usage<'_>, config: &Value) -> Build {
         resolving::for_browser(&mut build);
     }
     read_resolving(&mut build, config, &context);
+    read_own_plugins(usage, &mut build, &config["plugins"], &context);
     super::vue::read_plugins(usage, &mut build, &config["plugins"], &context);
     if config["module"].mentions("ts-loader") || by_nx["compiler"].text() == Some("tsc") {
         let tsconfig = usage.path(by_nx["tsConfig"].text().unwrap_or("tsconfig.json"));
@@ -45,9 +46,13 @@ fn build(usage: &Usage<'_>, config: &Value) -> Build {
     }
 
     let entry = config["entry"].or(&by_nx["main"]);
-    let chains = entry.entries().map(|(_, it)| it["import"].or(it));
+    let with_shared = |own: &Value| {
+        let shared = own["dependOn"].texts().into_iter().map(|name| &entry[name]);
+        Value::List(shared.chain([own]).map(|it| it["import"].or(it).clone()).collect())
+    };
+    let chains = entry.entries().map(|(_, it)| with_shared(it));
     // The files of one entry are loaded in turn.
-    for chain in chains.chain(entry.entries().next().is_none().then_some(entry)) {
+    for chain in chains.chain(entry.entries().next().is_none().then(|| entry.clone())) {
         let items = chain.items().into_iter();
         build.unread.extend(items.filter_map(Value::unknown_at).map(|place| ("entry", place.into())));
         build.start(&chain.paths(&context).iter().filter_map(|path| usage.source_at(path)).collect::<Vec<_>>());
@@ -59,6 +64,30 @@ fn build(usage: &Usage<'_>, config: &Value) -> Build {
         (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![context]));
     }
     build
+}
+
+fn read_own_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, context: &str) {
+    for call in plugins.items().into_iter().filter_map(Value::as_call) {
+        match (call.name.rsplit('.').next(), &call.arguments[..]) {
+            (Some("ProvidePlugin"), [names]) => {
+                for (name, source) in names.entries() {
+                    let parts = source.texts();
+                    let path =
+                        parts.first().filter(|it| Value::is_anchored(it)).map(|it| Value::path_from(context, it));
+                    let export = parts.get(1).copied().unwrap_or("default");
+                    let file = path.and_then(|path| usage.source_at(&path));
+                    build.auto_imports.named.extend(file.map(|file| (name.into(), file, export.into())));
+                }
+            }
+            (Some("NormalModuleReplacementPlugin"), [Value::Regex(source), _]) => {
+                let matches = Patterns::of_regexes(&[source]);
+                let is_replaced =
+                    |path: &&str| matches.matches(path) || matches.matches(paths::without_extension(path));
+                build.replaced.extend(usage.project.files.under(context).filter(is_replaced).map(String::from));
+            }
+            _ => {}
+        }
+    }
 }
 
 pub fn read_resolving(build: &mut Build, config: &Value, context: &str) {

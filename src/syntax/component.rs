@@ -80,7 +80,8 @@ impl Component {
 
     /// May be true of a name that is not used, but never false of one that is.
     pub fn markup_may_use(&self, name: &str) -> bool {
-        self.markup.contains(&name.to_lowercase())
+        let is_elsewhere = |tag: &str| tag.split('>').next().is_some_and(|attributes| attributes.contains(" src="));
+        self.markup.contains(&name.to_lowercase()) || self.markup.split("<template").nth(1).is_some_and(is_elsewhere)
     }
 }
 

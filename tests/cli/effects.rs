@@ -22,6 +22,11 @@ fn swapping(first: &str, second: &str) -> String {
     )
 }
 
+/// `code` with what `shared.js` of [`swapping`] exports.
+fn shared(code: &str) -> String {
+    format!("import {{ table, list, word, rows, bytes, Order }} from './shared.js';\n{code}")
+}
+
 fn risks(listing: &str, strategy: &str) -> String {
     let plan = Project::without_git(listing).run(&format!("plan --format json --strategy {strategy}")).json();
     let option = &plan["tangles"][0]["options"][0];
@@ -83,7 +88,6 @@ fn a_packages_state_counts_while_the_program_can_reach_it() {
 
 #[test]
 fn only_statements_that_conflict_keep_their_order() {
-    let shared = |code: &str| format!("import {{ table, list, word, rows, bytes, Order }} from './shared.js';\n{code}");
     let model = |name: &str| format!("import {{ model }} from 'mongoose';\nconst it = model('{name}', {{}});");
     let acme = |name: &str| format!("import {{ make }} from '{name}';\nconst it = make();");
     for (first, second, risk) in [
@@ -111,6 +115,43 @@ fn only_statements_that_conflict_keep_their_order() {
         ),
         (&shared("Order.prototype.label = () => 1;"), &shared("const label = new Order().label;"), "shared.js:3"),
         (&shared("Order.prototype.toString = () => 1;"), &shared("const text = `${new Order()}`;"), "shared.js:3"),
+        ("globalThis.X = 1;", "const has = 'X' in globalThis;", "the global `X`"),
+        (&model("A"), &model("A").replace("'A'", "process.argv[2]"), "the state of `mongoose`"),
+        (&shared("table.b = 2;"), &shared("const a = table.a;"), ""),
+        (
+            &shared("import { get } from 'lodash';\nget({ table }, 'table').a = 2;"),
+            &shared("const a = table.a;"),
+            "shared.js:1",
+        ),
+        (&shared("[table].filter(Boolean)[0].a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
+        (
+            &shared("table.a = 2;"),
+            &shared("import { computed } from 'vue';\nconst a = computed(() => table.a).value;"),
+            "shared.js:1",
+        ),
+        (
+            "import tz from 'moment-timezone';\ntz.setDefault('UTC');",
+            "import moment from 'moment';\nconst at = moment(0);",
+            "`moment`",
+        ),
+        ("process.env.A = '1';", "const a = process.env.A;", "`process.env.A`"),
+        ("process.env.A = '1';", "const b = process.env.B;", ""),
+        ("import 'dotenv/config';", "const b = process.env.B;", "`process.env.B`"),
+        ("import 'core-js';", "const last = [1].at(-1);", "the global"),
+        ("if (!process.env.A) throw 1;", "if (!process.env.B) throw 1;", ""),
+        ("if (!process.env.A) throw 1;", "console.log(1);", "the outside world"),
+        (&model("A"), &model("B"), ""),
+        (&model("A"), &model("A"), "the state of `mongoose`"),
+        (&acme("acme"), &acme("acme"), "the state of `acme`"),
+        (&acme("acme"), &acme("other"), ""),
+    ] {
+        assert_risk(&swapping(first, second), risk);
+    }
+}
+
+#[test]
+fn an_object_is_followed_through_whatever_carries_it() {
+    for (first, second, risk) in [
         (&shared("Object.groupBy([table], () => 'a').a[0].a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
         (&shared("import mitt from 'mitt';\nmitt(table).on('a', null);"), &shared("const a = table.a;"), "shared.js:1"),
         (
@@ -156,35 +197,6 @@ fn only_statements_that_conflict_keep_their_order() {
             &shared("import { produce } from 'immer';\nconst it = produce({}, (draft) => { draft.list = [list]; });"),
             "shared.js:1",
         ),
-        ("globalThis.X = 1;", "const has = 'X' in globalThis;", "the global `X`"),
-        (&model("A"), &model("A").replace("'A'", "process.argv[2]"), "the state of `mongoose`"),
-        (&shared("table.b = 2;"), &shared("const a = table.a;"), ""),
-        (
-            &shared("import { get } from 'lodash';\nget({ table }, 'table').a = 2;"),
-            &shared("const a = table.a;"),
-            "shared.js:1",
-        ),
-        (&shared("[table].filter(Boolean)[0].a = 2;"), &shared("const a = table.a;"), "shared.js:1"),
-        (
-            &shared("table.a = 2;"),
-            &shared("import { computed } from 'vue';\nconst a = computed(() => table.a).value;"),
-            "shared.js:1",
-        ),
-        (
-            "import tz from 'moment-timezone';\ntz.setDefault('UTC');",
-            "import moment from 'moment';\nconst at = moment(0);",
-            "`moment`",
-        ),
-        ("process.env.A = '1';", "const a = process.env.A;", "`process.env.A`"),
-        ("process.env.A = '1';", "const b = process.env.B;", ""),
-        ("import 'dotenv/config';", "const b = process.env.B;", "`process.env.B`"),
-        ("import 'core-js';", "const last = [1].at(-1);", "the global"),
-        ("if (!process.env.A) throw 1;", "if (!process.env.B) throw 1;", ""),
-        ("if (!process.env.A) throw 1;", "console.log(1);", "the outside world"),
-        (&model("A"), &model("B"), ""),
-        (&model("A"), &model("A"), "the state of `mongoose`"),
-        (&acme("acme"), &acme("acme"), "the state of `acme`"),
-        (&acme("acme"), &acme("other"), ""),
     ] {
         assert_risk(&swapping(first, second), risk);
     }

@@ -66,6 +66,7 @@ fn a_script_names_its_entry_through_any_wrapper() {
         "concurrently -k \"tsc -w\" \"cd src; node crate.js\"",
         "node node_modules/tsx/dist/cli.mjs src/crate.js",
         "bun --hot src/crate.js",
+        "node --disable-warning X --watch src/crate.js -e production src/main.js",
     ] {
         let project = with_manifest(&json!({ "type": "module", "scripts": { "start": script } }), BROKEN);
         assert_eq!(field(&info(&project, "")["entries"], "file"), ["src/crate.js"], "{script}");
@@ -77,6 +78,25 @@ fn a_preload_or_a_layout_decides_the_order_for_what_comes_after_it() {
     let start = |script: &str| with_manifest(&json!({ "type": "module", "scripts": { "start": script } }), BROKEN);
     assert_eq!(start("node src/main.js").verdict(""), "broken");
     assert_eq!(start("node --import ./src/crate.js src/main.js").verdict(""), "fragile");
+    assert_eq!(start("export NODE_OPTIONS='--import ./src/crate.js' && node src/main.js").verdict(""), "fragile");
+    let scripts = json!({ "node": "node --import ./src/crate.js", "start": "npm run node -- src/main.js" });
+    assert_eq!(with_manifest(&json!({ "type": "module", "scripts": scripts }), BROKEN).verdict(""), "fragile");
+    for (config, text) in [
+        (
+            "index.html",
+            "<script type=module>import './src/crate.js';</script><script type=module src=src/main.js></script>",
+        ),
+        (
+            "webpack.config.js",
+            "const entry = ['./src/main.js']; entry.unshift('./src/crate.js'); module.exports = { entry };",
+        ),
+        (
+            "webpack.config.js",
+            "exports.entry = { a: { import: './src/main.js', dependOn: 'b' }, b: './src/crate.js' };",
+        ),
+    ] {
+        assert_eq!(Project::without_git(&format!("{BROKEN}-- {config}\n{text}")).verdict(""), "fragile", "{text}");
+    }
 
     let page = format!("{BROKEN}-- app/shop/page.js\nimport '../../src/truck.js';");
     let project = with_manifest(&json!({ "dependencies": { "next": "16" } }), &page);
@@ -202,6 +222,21 @@ fn a_require_is_written_only_where_every_build_has_one() {
         ""
     );
     assert_eq!(patch(json!({ "build": "tsc", "test": "vitest" }), ""), "");
+    assert_eq!(
+        patch(json!({ "build": "tsc", "test": "node --test" }), "-- test/a.test.ts\nimport '../src/odd.ts';"),
+        ""
+    );
+    assert_eq!(patch(json!({ "build": "tsc", "dev": "vite-node src/main.ts" }), ""), "");
+    assert_eq!(
+        patch(
+            json!({ "build": "swc src -C module.type=es6" }),
+            "-- .swcrc\n{ \"module\": { \"type\": \"commonjs\" } }"
+        ),
+        ""
+    );
+    let babel =
+        "-- babel.config.js\nexports.plugins = [process.env.TEST && '@babel/plugin-transform-modules-commonjs'];";
+    assert_eq!(patch(json!({ "build": "babel src -d lib" }), babel), "");
 }
 
 #[test]
@@ -355,4 +390,47 @@ Aliases
     project.run("info src/gone.js").exits(2).warns("src/gone.js");
     let guessed = json!([{ "file": "src/main.js", "stack": null, "source": null, "guessed": true, "preloads": [] }]);
     assert_eq!(info(&Project::without_git(BROKEN), "")["entries"], guessed);
+}
+
+#[test]
+fn no_code_leaves_a_file_that_a_build_swaps_or_goes_where_a_build_would_miss_it() {
+    let replacement = json!({ "replace": "src/truck.js", "with": "src/other.js" });
+    let target = json!({ "options": { "browser": "src/main.js" }, "configurations": { "live": { "fileReplacements": [replacement] } } });
+    let angular = format!("-- angular.json\n{}", json!({ "projects": { "a": { "architect": { "build": target } } } }));
+    for (config, risk) in [
+        (&*angular, "angular.json replaces src/truck.js"),
+        (
+            "-- webpack.config.js\nexports.resolve = { alias: { [`${__dirname}/src/truck.js`]: `${__dirname}/src/other.js` } };",
+            "webpack.config.js replaces src/truck.js",
+        ),
+        (
+            "-- jest.config.js\nexports.moduleNameMapper = { 'truck': '<rootDir>/src/other.js' };",
+            "jest.config.js replaces src/truck.js",
+        ),
+        (
+            "-- tsup.config.js\nexport default { bundle: false, format: 'esm', entry: ['src/{main,truck,crate}.js'] };",
+            "the build in tsup.config.js would not compile src/limit.js",
+        ),
+    ] {
+        let project = Project::without_git(&format!("{BROKEN}-- src/other.js\nexport {{}};\n{config}"));
+        project.run("plan --strategy extract-shared").prints("(risky)").prints(risk);
+    }
+}
+
+#[test]
+fn a_cycle_that_only_the_server_has_is_not_hidden_by_the_browsers_files() {
+    let manifest = json!({ "browser": { "./store.js": "./store.web.js" }, "scripts": { "start": "node server.js", "build": "vite build" } });
+    let listing = "-- index.html\n<script src=/shared.js></script>\n-- server.js\nimport './shared.js';\n\
+                   -- shared.js\nimport './store.js';\n-- store.js\nimport './shared.js';\n-- store.web.js";
+    assert_eq!(with_manifest(&manifest, listing).tangled(""), "shared.js store.js");
+}
+
+#[test]
+fn a_server_component_loads_no_further_than_a_client_file() {
+    let listing = format!(
+        "{}-- app/page.js\nimport '../src/truck.js';",
+        BROKEN.replace("-- src/crate.js\n", "-- src/crate.js\n'use client';\n")
+    );
+    assert_eq!(with_manifest(&json!({ "dependencies": { "next": "16" } }), &listing).verdict(""), "fragile");
+    assert_eq!(with_manifest(&json!({ "scripts": { "start": "node app/page.js" } }), &listing).verdict(""), "broken");
 }

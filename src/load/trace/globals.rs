@@ -143,8 +143,10 @@ impl<'m> Tracer<'m> {
                 }
                 let whole = self.host_global(root);
                 let callee = key.map_or(whole, |key| self.member_of_outside(whole, key));
-                // Metadata is inherited.
-                let inherited = if key == Some("getMetadata") { self.parents_of(call.argument(1)) } else { Vec::new() };
+                // Metadata is inherited, and a member's is on the prototypes.
+                let parents = if key == Some("getMetadata") { self.parents_of(call.argument(1)) } else { Vec::new() };
+                let inherited: Vec<_> =
+                    parents.into_iter().map(|it| self.stored_property(it, "prototype").unwrap_or(it)).collect();
                 self.call_opaque(
                     callee,
                     Invocation { this: whole, arguments: &[call.arguments, &inherited].concat(), ..call },

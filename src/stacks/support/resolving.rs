@@ -61,6 +61,9 @@ fn read_aliases_where(build: &mut Build, aliases: &Value, base: &str, is_path: f
             if let (Some(name), Some(false)) = (find.text(), target.as_bool()) {
                 provide(build, &[name]);
             }
+            if let Some(file) = find.text().filter(|it| Value::is_anchored(it) && !paths::is_relative(it)) {
+                build.replaced.push(Value::path_from(base, file.trim_end_matches('$')));
+            }
             for text in target.texts() {
                 add_alias(build, &find, is_path(text).then(|| Value::path_from(base, text) + trailing_slash(text)));
             }

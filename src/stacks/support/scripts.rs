@@ -24,9 +24,25 @@ pub struct Command {
     pub arguments: Vec<String>,
     /// Those for the Node that the program runs on.
     pub node_options: Vec<String>,
+    /// Each as `NAME=value`.
+    pub variables: Vec<String>,
 }
 
 impl Command {
+    pub fn variable(&self, name: &str) -> Option<&str> {
+        self.variables.iter().rev().find_map(|it| it.strip_prefix(name)?.strip_prefix('='))
+    }
+
+    /// False if `word` sets no variable.
+    fn set(&mut self, word: &str) -> bool {
+        let Some((name, value)) = word.split_once('=').filter(|_| !word.starts_with('-')) else { return false };
+        if name == "NODE_OPTIONS" {
+            self.node_options.extend(value.split_whitespace().map(String::from));
+        }
+        self.variables.push(word.into());
+        !name.contains(' ')
+    }
+
     pub fn has(&self, flag: &str) -> bool {
         self.arguments.iter().any(|it| it.split('=').next() == Some(flag))
     }
@@ -103,6 +119,7 @@ impl Reader<'_> {
         for words in simple_commands(text).filter_map(shlex::split).filter(|_| depth < MAX_NESTING) {
             match &words[..] {
                 [cd, folder] if cd == "cd" => start.folder = paths::join(&start.folder, folder),
+                [export, variables @ ..] if export == "export" => variables.iter().for_each(|it| _ = start.set(it)),
                 _ => self.read_command(start.clone(), &words, depth),
             }
         }
@@ -112,8 +129,15 @@ impl Reader<'_> {
         let mut is_wrapped = false;
         for (index, word) in words.iter().enumerate() {
             let (program, rest) = (program_of(word), &words[index + 1..]);
-            if let Some(options) = word.strip_prefix("NODE_OPTIONS=") {
-                command.node_options.extend(options.split_whitespace().map(String::from));
+            if command.set(word) {
+                continue;
+            }
+            let runs_a_script = index > 0 && matches!(words[index - 1].as_str(), "run" | "yarn" | "pnpm");
+            if let Some(script) = self.script_named(&command, word).filter(|_| runs_a_script && !rest.is_empty()) {
+                // The rest of the line is added to that script.
+                let rest =
+                    shlex::try_join(rest.iter().map(String::as_str).filter(|&it| it != "--")).unwrap_or_default();
+                return self.read_script(command, &format!("{script} {rest}"), depth + 1);
             } else if SHELLS.contains(&program) {
                 return rest.iter().for_each(|script| self.read_script(command.clone(), script, depth + 1));
             } else if SUPERVISORS.contains(&program) {
@@ -130,14 +154,17 @@ impl Reader<'_> {
                 return self.commands.push(Command { program: program.into(), arguments: rest.to_vec(), ..command });
             } else if WRAPPERS.split(' ').any(|wrapper| wrapper == program) {
                 is_wrapped = true;
-            } else if is_wrapped && word.contains(' ') && !word.contains('=') {
+            } else if is_wrapped && word.contains(' ') {
                 return self.read_script(command, word, depth + 1);
-            } else if (!is_wrapped && !word.contains('='))
-                || ELSEWHERE.contains(&word.split('=').next().unwrap_or_default())
-            {
+            } else if !is_wrapped || ELSEWHERE.contains(&word.split('=').next().unwrap_or_default()) {
                 return;
             }
         }
+    }
+
+    fn script_named(&self, command: &Command, name: &str) -> Option<String> {
+        let package = self.project.configs.package_around(&command.folder).filter(|_| name != command.script)?;
+        package.manifest["scripts"][name].as_str().map(String::from)
     }
 
     fn read_supervised(&mut self, command: &Command, depth: usize) {

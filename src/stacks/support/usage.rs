@@ -145,6 +145,11 @@ impl<'u> Usage<'u> {
         })
     }
 
+    /// The source that `specifier` leads to from this folder.
+    pub fn imported(&self, specifier: &str) -> Option<FileId> {
+        self.as_importer(|importer| self.project.resolve(importer, specifier).file())
+    }
+
     fn as_importer<R>(&self, run: impl FnOnce(Importer<'_>) -> R) -> R {
         let path = paths::join(&self.folder, "package.json");
         let around = self.project.around(&path);

@@ -40,12 +40,17 @@ impl Glob {
         let option = |key: &str| property(options?, key);
         match (callee.object(), callee.static_property_name()?) {
             (Expression::ImportMeta(_), name @ ("glob" | "globEager")) => {
-                let patterns = match first {
+                let patterns: Vec<_> = match first {
                     Expression::ArrayExpression(list) => {
                         list.elements.iter().filter_map(|it| text(it.as_expression()?)).collect()
                     }
                     _ => vec![text(first)?],
                 };
+                let from_base = |pattern: String| match (option("base").and_then(text), pattern.split_once("./")) {
+                    (Some(base), Some((sign @ ("" | "!"), rest))) => format!("{sign}{base}/{rest}"),
+                    _ => pattern,
+                };
+                let patterns = patterns.into_iter().map(from_base).collect();
                 let is_eager = name == "globEager" || option("eager").is_some_and(|it| is_literal(it, true));
                 let timing = if is_eager { Timing::BeforeImports } else { Timing::Later };
                 let export = option("import").and_then(text).filter(|it| it != "*").map(Name::from);

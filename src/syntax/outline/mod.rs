@@ -248,6 +248,14 @@ impl Request {
         }
     }
 
+    /// It is not plainly for types alone, and is no mock.
+    pub fn may_load(&self) -> bool {
+        let has_value = self.bindings.iter().any(|it| !it.is_type && it.usage.may_need_value());
+        !self.is_type
+            && !matches!(self.kind, RequestKind::Mock | RequestKind::Augment)
+            && (self.bindings.is_empty() || has_value)
+    }
+
     /// It is a call of `require`, however it is used.
     pub fn is_require(&self) -> bool {
         matches!(self.kind, RequestKind::Require { .. })
