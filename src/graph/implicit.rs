@@ -5,7 +5,7 @@ use regress::Regex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
-    project::{Build, BuildId, FileId, Importer, Patterns, Project, paths},
+    project::{Build, BuildId, FileId, Importer, Patterns, Project, Surroundings, paths},
     syntax::{DeclarationKind, Export, FreeNames, Glob, Name, Outline, Span, Timing},
 };
 
@@ -21,8 +21,8 @@ pub struct Implicit {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ImplicitBinding {
     None,
-    /// Another build of the file sends the import at this site here.
-    UnderAnotherBuild,
+    /// The import at this site leads here in another build, or through a module that the build makes up.
+    Uncertain,
     /// This export is read where the glob stands.
     Globbed(Name),
     /// A name that the file does not declare stands for this export.
@@ -139,4 +139,18 @@ fn folder_named(project: &Project, importer: Importer<'_>, specifier: &str) -> O
     let aliases = project.aliases.iter().chain(around.aliases()).chain(around.spare_aliases());
     let mut folders = aliases.flat_map(|alias| alias.expand(&inner)).map(|path| paths::parent(&path).to_string());
     folders.find(|folder| importer.files.under(folder).next().is_some())
+}
+
+/// The files that are imported by the made-up modules that `outline` imports.
+pub fn gathered(around: &Surroundings<'_>, outline: &Outline) -> Vec<Implicit> {
+    let mut found = Vec::new();
+    for (module, targets) in around.resolvers().flat_map(|build| &build.gathers) {
+        for request in outline.requests.iter().filter(|it| it.specifier == *module && it.may_load()) {
+            let timing = if request.kind.is_late() { Timing::Later } else { Timing::AfterImports };
+            let implicit =
+                |&target| Implicit { site: request.literal, target, timing, binding: ImplicitBinding::Uncertain };
+            found.extend(targets.iter().map(implicit));
+        }
+    }
+    found
 }

@@ -10,7 +10,7 @@ use std::{
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::implicit::{AutoImported, Implicit, ImplicitBinding, globbed};
+use super::implicit::{AutoImported, Implicit, ImplicitBinding, gathered, globbed};
 use crate::{
     project::{
         Build, FileId, Files, Format, Importer, Project, Resolution, Role, Source, Surroundings, Toolchain, Toolchains,
@@ -125,6 +125,7 @@ impl Linker<'_> {
     fn link(self, module: &mut Module, around: &Surroundings<'_>) {
         module.targets = module.outline.requests.iter().map(|it| self.resolve(module, around, it)).collect();
         module.implicit = self.implicit(module, around);
+        module.implicit.extend(gathered(around, &module.outline));
         module.implicit.extend(self.under_other_builds(module, around));
     }
 
@@ -141,7 +142,7 @@ impl Linker<'_> {
         let elsewhere = |(request, usual): (&Request, &Resolution)| {
             let target = self.resolve(module, &around, request).file().filter(|&it| Some(it) != usual.file())?;
             let timing = if request.kind.is_late() { Timing::Later } else { Timing::AfterImports };
-            Some(Implicit { site: request.literal, target, timing, binding: ImplicitBinding::UnderAnotherBuild })
+            Some(Implicit { site: request.literal, target, timing, binding: ImplicitBinding::Uncertain })
         };
         module
             .outline

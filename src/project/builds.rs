@@ -46,6 +46,10 @@ pub struct Build {
     pub extensions: Vec<String>,
     /// The specifiers that it answers itself, each with at most one `*`.
     pub provided: Vec<String>,
+    /// Those of them that import these files.
+    pub gathers: Vec<(&'static str, Vec<FileId>)>,
+    /// Where it writes tsconfigs, whose options it knows itself.
+    pub generates: Option<String>,
     /// The settings that could not be worked out, each with its file and line.
     pub unread: Vec<(&'static str, String)>,
 }
@@ -193,8 +197,9 @@ impl Build {
     }
 
     pub fn has_rules_for_resolving(&self) -> bool {
-        let lists = [self.aliases.len(), self.conditions.len(), self.extensions.len(), self.provided.len()];
-        lists != [0; 4] || self.tsconfig().is_some()
+        let lists =
+            [self.aliases.len(), self.conditions.len(), self.extensions.len(), self.provided.len(), self.gathers.len()];
+        lists != [0; 5] || self.tsconfig().is_some()
     }
 
     /// It says where the package's program starts, so nothing need be guessed.

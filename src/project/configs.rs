@@ -5,9 +5,9 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Alias, Build, BuildId, Entry, FileId, Formatter, Package, Role, Skipped, Source,
+    Alias, Build, BuildId, Conditions, Entry, FileId, Formatter, Package, Role, Skipped, Source,
     loaders::Reach,
-    paths, read_json, settings,
+    package_name, paths, read_json, settings,
     tsconfig::{self, Tsconfig},
     walk::Listing,
     workspace::Workspace,
@@ -37,7 +37,7 @@ impl Configs {
         skipped.extend(workspace.skipped.clone());
         for path in listing.others.iter().chain(&listing.sources) {
             if let Err(reason) = configs.read_file(root, path, &workspace) {
-                skipped.push(Skipped { file: path.clone(), reason, hides_toolchain: true });
+                skipped.push(Skipped::of_config(path.clone(), reason));
             }
         }
         let is_unread = |path: &&String| paths::file_name(path) == settings::FILE_NAME && **path != settings::FILE_NAME;
@@ -61,10 +61,15 @@ impl Configs {
     }
 
     pub fn read_tsconfig(&self, root: &Path, path: &str, skipped: &mut Vec<Skipped>) -> Option<Tsconfig> {
-        let folder_of = |name: &str| self.packages().find(|it| it.name() == Some(name)).map(|it| it.folder.clone());
+        let in_workspace = |specifier: &str| {
+            let name = package_name(specifier);
+            let (package, subpath) = (self.packages().find(|it| it.name() == Some(name))?, &specifier[name.len()..]);
+            let mut exported = package.exported(&format!(".{subpath}"), Conditions::NODE_IMPORT).into_iter();
+            exported.find(|it| paths::extension(it) == "json").or(Some(paths::join(&package.folder, subpath)))
+        };
         let mut above = paths::ancestors(paths::parent(path)).filter_map(|at| self.folders.get(at)?.package.as_ref());
         let typescript = above.find_map(|package| package.typescript);
-        tsconfig::Reader { root, folder_of: &folder_of, typescript, skipped }.read(path)
+        tsconfig::Reader { root, in_workspace: &in_workspace, typescript, skipped }.read(path)
     }
 
     fn read_file(&mut self, root: &Path, path: &str, workspace: &Workspace) -> Result<(), String> {

@@ -67,11 +67,18 @@ pub struct Skipped {
     /// It is a config that says how the files beside and below it are built.
     #[serde(skip)]
     pub hides_toolchain: bool,
+    /// The file that it needs, and that is not there.
+    #[serde(skip)]
+    pub lacks: Option<String>,
 }
 
 impl Skipped {
     pub fn new(file: String, reason: String) -> Self {
-        Self { file, reason, hides_toolchain: false }
+        Self { file, reason, hides_toolchain: false, lacks: None }
+    }
+
+    pub fn of_config(file: String, reason: String) -> Self {
+        Self { hides_toolchain: true, ..Self::new(file, reason) }
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::{paths, workspace::Workspace};
+use super::{Alias, paths, workspace::Workspace};
 
 const DEPENDENCY_FIELDS: [&str; 4] = ["dependencies", "devDependencies", "peerDependencies", "optionalDependencies"];
 
@@ -141,6 +141,13 @@ impl Package {
     /// The files that a `#name` specifier may name, best first.
     pub fn imported(&self, specifier: &str, conditions: Conditions<'_>) -> Vec<String> {
         self.look_up(&self.manifest["imports"], specifier, conditions)
+    }
+
+    /// Each key of `imports` that leads to files, with those under any condition.
+    pub fn import_aliases(&self) -> Vec<Alias> {
+        let keys = self.manifest["imports"].as_object().into_iter().flat_map(|map| map.keys());
+        let aliases = keys.map(|key| Alias::new(key, self.imported(key, Conditions::NODE_IMPORT)));
+        aliases.filter(|alias| !alias.targets.is_empty()).collect()
     }
 
     /// Whether `imports` has the specifier, whatever it leads to.

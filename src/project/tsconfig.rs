@@ -9,7 +9,7 @@ use globset::{GlobSet, GlobSetBuilder};
 use oxc_resolver::{ResolveOptions, Resolver};
 use serde_json::{Map, Value};
 
-use super::{Alias, CompilerOptions, Format, Skipped, package_name, paths, read_json};
+use super::{Alias, CompilerOptions, Format, Skipped, paths, read_json};
 
 const MAX_CHAIN: usize = 16;
 
@@ -41,8 +41,8 @@ struct Merged {
 
 pub struct Reader<'a> {
     pub root: &'a Path,
-    /// Finds a package of the workspace by its name, for a base that is not installed.
-    pub folder_of: &'a dyn Fn(&str) -> Option<String>,
+    /// Finds a base in a package of the workspace, which need not be installed.
+    pub in_workspace: &'a dyn Fn(&str) -> Option<String>,
     pub typescript: Option<(u32, u32)>,
     pub skipped: &'a mut Vec<Skipped>,
 }
@@ -105,7 +105,8 @@ impl Reader<'_> {
                 self.merge(&base, leaf, merged, chain);
             } else {
                 let reason = format!("its base `{base}` was not found, so those options are unknown");
-                self.skipped.push(Skipped::new(path.into(), reason));
+                let lacks = Some(paths::join(folder, base));
+                self.skipped.push(Skipped { lacks, ..Skipped::new(path.into(), reason) });
             }
         }
         chain.pop();
@@ -129,8 +130,7 @@ impl Reader<'_> {
         let local = if paths::is_relative(specifier) {
             Some(paths::join(folder, specifier))
         } else {
-            let name = package_name(specifier);
-            (self.folder_of)(name).map(|folder| paths::join(&folder, &specifier[name.len()..]))
+            (self.in_workspace)(specifier)
         };
         let candidates =
             local.into_iter().flat_map(|path| [format!("{path}.json"), format!("{path}/tsconfig.json"), path]);
@@ -147,7 +147,7 @@ impl Reader<'_> {
     }
 
     fn skip(&mut self, path: &str, reason: &str) -> Option<Value> {
-        self.skipped.push(Skipped { file: path.into(), reason: reason.into(), hides_toolchain: true });
+        self.skipped.push(Skipped::of_config(path.into(), reason.into()));
         None
     }
 }

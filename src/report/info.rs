@@ -38,6 +38,8 @@ struct StackInfo {
     script: Option<String>,
     /// Nothing shows that it is run.
     guessed: bool,
+    /// Globs for the files that it loads unasked.
+    loads: Vec<String>,
     unread: Vec<String>,
 }
 
@@ -92,6 +94,12 @@ impl Info {
         let base_urls = tsconfigs
             .iter()
             .filter_map(|it| Some(AliasInfo::of(modules, &Alias::root(it.base_url.as_ref()?), &it.path)));
+        let packages: Vec<_> =
+            around.as_ref().map_or(project.configs.packages().collect(), |it| Vec::from_iter(it.package));
+        let imports = packages.into_iter().flat_map(|package| {
+            let source = paths::join(&package.folder, "package.json");
+            package.import_aliases().into_iter().map(move |alias| AliasInfo::of(modules, &alias, &source))
+        });
         let leads_to_it =
             |entry: &FileId| file.is_none_or(|file| snapshot.loaded_by([*entry]).binary_search(&file).is_ok());
         let mut entries: Vec<_> = match &project.chosen_entries[..] {
@@ -103,7 +111,7 @@ impl Info {
             version: 1,
             stacks: distinct(builds.iter().map(|&(id, build)| StackInfo::of(modules, id, build))),
             entries: entries.into_iter().map(|entry| EntryInfo::of(modules, entry)).collect(),
-            aliases: distinct(aliases.chain(base_urls)),
+            aliases: distinct(aliases.chain(base_urls).chain(imports)),
             file: file.map(|file| FileInfo::of(snapshot, file)),
         }
     }
@@ -122,17 +130,29 @@ impl Info {
             let kind = if file.test { ", a test" } else { "" };
             write_section(&format!("Toolchains of {}{kind}", file.path), rows.collect(), out)?;
         }
-        let stacks = self.stacks.iter().flat_map(|it| {
-            let script = it.script.as_ref().map(|script| format!(", run by the script `{script}`")).unwrap_or_default();
-            let row = (
-                it.name.to_string(),
-                format!("{}{script}{}", it.source, if it.guessed { " (set up, but not seen to run)" } else { "" }),
-            );
-            [row].into_iter().chain(it.unread.iter().map(|part| (String::new(), format!("could not work out {part}"))))
-        });
-        write_section("Stacks", stacks.collect(), out)?;
+        write_section("Stacks", self.stack_rows(), out)?;
         write_section(if self.file.is_some() { "Entries that load it" } else { "Entries" }, self.entry_rows(), out)?;
         write_section("Aliases", self.alias_rows(), out)
+    }
+
+    /// One row for each stack and config, however many scripts run it.
+    fn stack_rows(&self) -> Vec<(String, String)> {
+        let mut groups = IndexMap::<_, Vec<&StackInfo>>::new();
+        self.stacks.iter().for_each(|it| groups.entry((it.name, &it.source)).or_default().push(it));
+        let mut rows = Vec::new();
+        for ((name, source), group) in groups {
+            let remark = match &distinct(group.iter().filter_map(|it| it.script.as_ref()))[..] {
+                [] if group.iter().all(|it| it.guessed) => " (set up, but not seen to run)".into(),
+                [] => String::new(),
+                [script] => format!(", run by the script `{script}`"),
+                [script, others @ ..] => format!(", run by `{script}` and {}", count(others.len(), "other script")),
+            };
+            rows.push((name.into(), format!("{source}{remark}")));
+            let loads = group.iter().flat_map(|it| &it.loads).map(|glob| format!("loads {glob}"));
+            let unread = group.iter().flat_map(|it| &it.unread).map(|part| format!("could not work out {part}"));
+            rows.extend(distinct(loads.chain(unread)).into_iter().map(|detail| (String::new(), detail)));
+        }
+        rows
     }
 
     fn alias_rows(&self) -> Vec<(String, String)> {
@@ -144,7 +164,11 @@ impl Info {
         for it in self.aliases.iter().filter(|it| !has_wider(it)) {
             sources.entry(format!("{} → {}", it.pattern, it.targets.join(", "))).or_default().push(&it.source);
         }
-        sources.into_iter().map(|(alias, sources)| (alias, sources.join(", "))).collect()
+        let named = |sources: Vec<&str>| match sources[..] {
+            [first, ref others @ ..] if others.len() > 1 => format!("{first} and {}", count(others.len(), "other")),
+            _ => sources.join(", "),
+        };
+        sources.into_iter().map(|(alias, sources)| (alias, named(sources))).collect()
     }
 
     fn entry_rows(&self) -> Vec<(String, String)> {
@@ -181,6 +205,7 @@ impl StackInfo {
             guessed: build.evidence > Evidence::Run
                 && build.script.is_none()
                 && !modules.project.configs.reach.shown.contains(&id),
+            loads: build.loaded.iter().map(|glob| modules.project.shown(glob)).collect(),
             unread: unread_parts(modules, build),
         }
     }

@@ -84,6 +84,8 @@ fn folder_for(modules: &Modules, prefix: &str, group: &[(Place, &str)]) -> Optio
     match votes.into_iter().max_by_key(rank)? {
         (folder, _) if rests == [&whole] => Some(paths::join(folder, prefix)),
         // One file with the right name may be chance.
-        (folder, votes) => (votes > 1 || name.is_empty() || is_namesake(folder)).then(|| folder.into()),
+        (folder, votes) => {
+            (votes > 1 || name.is_empty() || (is_namesake(folder) && !prefix.starts_with('@'))).then(|| folder.into())
+        }
     }
 }

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     config::Value,
-    project::{Build, Compiles, Covers, Format, Role, paths},
+    project::{Build, Compiles, Covers, Evidence, Format, Role, paths},
 };
 
 pub const STACK: Stack =
@@ -15,12 +15,23 @@ pub const STACK: Stack =
 fn read(usage: &Usage<'_>) -> Vec<Build> {
     let config = usage.config();
     let applications = config["projects"].entries().map(|(_, it)| it).filter(|it| it["type"].text() != Some("library"));
-    std::iter::once(config).chain(applications).map(|project| build(usage, project)).collect()
+    let runs = usage.commands.iter().filter(|it| it.arguments.first().is_some_and(|it| it == "build" || it == "start"));
+    let mut builders: Vec<_> = runs.map(|it| it.value(&["-b", "--builder"])).collect();
+    builders.sort_unstable();
+    builders.dedup();
+    let mut builds = Vec::new();
+    for project in std::iter::once(config).chain(applications) {
+        builds.push(build(usage, project, builders.first().copied().flatten()));
+        // A builder that only some script asks for is not the one that the program ships with.
+        for &builder in builders.iter().skip(1) {
+            builds.push(Build { evidence: Evidence::Variant, entries: Vec::new(), ..build(usage, project, builder) });
+        }
+    }
+    builds
 }
 
-fn build(usage: &Usage<'_>, project: &Value) -> Build {
+fn build(usage: &Usage<'_>, project: &Value, by_flag: Option<&str>) -> Build {
     let option = |key: &str| project["compilerOptions"][key].or(&usage.config()["compilerOptions"][key]);
-    let by_flag = usage.commands.iter().find_map(|it| it.value(&["-b", "--builder"]));
     let named = option("tsConfigPath").or(&option("builder")["options"]["configPath"]).text();
     let mut candidates = named.into_iter().chain(["tsconfig.build.json", "tsconfig.json"]);
     let tsconfig = candidates.find_map(|name| usage.tsconfig_at(&usage.path(name)));

@@ -9,8 +9,9 @@ use crate::project::{Build, paths};
 pub const STACK: Stack =
     Stack { name: "next", configs: &["next.config.*"], commands: &["next"], packages: &["next"], read, ..Stack::PLAIN };
 
-const APP_FILES: &str = "**/{page,layout,template,route,default,loading,error,global-error,not-found,global-not-found,\
-    forbidden,unauthorized,sitemap,robots,manifest,icon,apple-icon,opengraph-image,twitter-image}";
+/// What a route may have beside its page. Which of these come first is not known.
+const APP_FILES: &str = "**/{layout,template,default,loading,error,global-error,not-found,global-not-found,forbidden,\
+    unauthorized,sitemap,robots,manifest,icon,apple-icon,opengraph-image,twitter-image}";
 
 fn read(usage: &Usage<'_>) -> Vec<Build> {
     let (config, mut build) = (usage.config(), usage.bundle());
@@ -28,7 +29,13 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
     let shell = usage.matching(&pages, &[&format!("_app.{{{extensions}}}")]);
     usage.add_routes(&mut build, &pages, &format!("api/**/*.{{{extensions}}}"), &[], "");
     usage.add_routes(&mut build, &pages, &format!("**/*.{{{extensions}}}"), &shell, "");
-    usage.add_routes(&mut build, &app, &format!("{APP_FILES}.{{{extensions}}}"), &[], "layout");
+    usage.add_routes(&mut build, &app, &format!("**/route.{{{extensions}}}"), &[], "");
+    usage.add_routes(&mut build, &app, &format!("**/page.{{{extensions}}}"), &[], "layout");
+    // A folder whose name starts with `_` has no routes.
+    build.entries.retain(|entry| {
+        paths::inside(&app, usage.project.files.path(entry.file)).is_none_or(|it| !format!("/{it}").contains("/_"))
+    });
+    build.loaded.push(paths::join(&globset::escape(&app), &format!("{APP_FILES}.{{{extensions}}}")));
     let hooks = format!("{{middleware,proxy,instrumentation,instrumentation-client}}.{{{extensions}}}");
     usage.add_routes(&mut build, &base, &hooks, &[], "");
     vec![Build { has_server_components: true, ..build }]

@@ -34,6 +34,7 @@ fn shared_part(usage: &Usage<'_>, sources: &str) -> Build {
     let mut build = vite::bundle(usage, &config["vite"], sources);
     // So says the tsconfig that Nuxt writes, which a checkout lacks.
     build.compiles.iter_mut().for_each(|it| it.verbatim = Some(true));
+    build.generates = Some(usage.path(config["buildDir"].text().unwrap_or(".nuxt")));
     resolving::read_aliases(&mut build, &config["alias"], root);
     for (name, folder) in [("~", sources), ("@", sources), ("~~", root), ("@@", root)] {
         resolving::alias(&mut build, name, folder);

@@ -29,7 +29,7 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
     let routes = source("routes").map(|file| usage.read(usage.project.files.path(file))).unwrap_or_default();
     add_routes(usage, &mut build, &routes, &app, &before);
     // Routes that are found by their names have parents that are not known here.
-    build.loaded.push(paths::join(&globset::escape(&app), "routes/{*,*/route.*}"));
+    build.loaded.push(paths::join(&globset::escape(&app), "routes/**"));
     vec![build]
 }
 
@@ -38,6 +38,10 @@ fn add_routes(usage: &Usage<'_>, build: &mut Build, routes: &Value, app: &str, b
     for route in routes.items() {
         let parts: Vec<_> =
             route.as_call().map_or(vec![&route["file"], &route["children"]], |it| it.arguments.iter().collect());
+        let is_written_out = route.as_call().is_none_or(|it| it.package.starts_with("@react-router/dev"));
+        if !is_written_out || (route.as_call().is_none() && route.unknown_at().is_some()) {
+            build.unread.push(("routes", route.unknown_at().map_or(paths::join(app, "routes"), String::from)));
+        }
         let file = parts.iter().filter_map(|it| it.path(app)).rfind(|path| is_source(path));
         let chain: Vec<_> = before.iter().copied().chain(file.and_then(|path| usage.source_at(&path))).collect();
         build.start(&chain);

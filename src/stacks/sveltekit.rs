@@ -15,7 +15,7 @@ pub const STACK: Stack =
 fn read(usage: &Usage<'_>) -> Vec<Build> {
     let (kit, mut build) = (options(usage), bundle(usage));
     if kit.is_absent() && !usage.depends_on("@sveltejs/kit") {
-        return vec![Build { compiles: None, ..build }];
+        return Vec::new();
     }
     let sources = usage.path(kit["files"]["src"].text().unwrap_or("src"));
     let routes = kit["files"]["routes"].path(&usage.folder).unwrap_or(paths::join(&sources, "routes"));
@@ -46,6 +46,7 @@ pub fn bundle(usage: &Usage<'_>) -> Build {
     let mut build = vite::bundle(usage, &usage.sibling("vite.config"), &usage.folder);
     // So says the tsconfig that SvelteKit writes, which a checkout lacks.
     build.compiles.iter_mut().for_each(|it| it.verbatim = Some(true));
+    build.generates = Some(usage.path(options(usage)["outDir"].text().unwrap_or(".svelte-kit")));
     build.conditions.extend(["svelte", "node"].map(String::from));
     resolving::read_path_aliases(&mut build, &options(usage)["alias"], &usage.folder);
     resolving::alias(&mut build, "$lib", &library_folder(usage));

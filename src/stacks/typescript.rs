@@ -38,8 +38,11 @@ fn takes(tsconfig: &Tsconfig) -> &'static [&'static str] {
 
 fn run_by(usage: &Usage<'_>, command: &Command, path: &str) -> Vec<Build> {
     let only_checks = |flag| command.has(flag) && command.value(&[flag]) != Some("false");
-    let tsconfig =
-        usage.tsconfig_at(path).filter(|_| !only_checks("--noEmit") && !only_checks("--emitDeclarationOnly"));
+    // Its tsconfig may say `noEmit` in a base that is not installed.
+    let is_named_for_checks = ["check", "lint"].iter().any(|word| command.script.contains(word));
+    let tsconfig = usage
+        .tsconfig_at(path)
+        .filter(|_| !is_named_for_checks && !only_checks("--noEmit") && !only_checks("--emitDeclarationOnly"));
     let build = |tsconfig: &Tsconfig| {
         let mut tsconfig = tsconfig.clone();
         for (flags, option) in [(["--module", "-m"], "module"), (["--target", "-t"], "target")] {

@@ -13,6 +13,14 @@ use crate::{
 pub const STACK: Stack =
     Stack { name: "vue", configs: &["vue.config.*"], commands: &["vue-cli-service"], read, ..Stack::PLAIN };
 
+/// Each plugin with its option for the pages' folders, and the module that has the routes.
+const ROUTERS: [(&str, &str, &str); 4] = [
+    ("vite-plugin-pages", "dirs", "~pages"),
+    ("vite-plugin-pages", "dirs", "virtual:generated-pages"),
+    ("unplugin-vue-router", "routesFolder", "vue-router/auto-routes"),
+    ("vue-router", "routesFolder", "vue-router/auto-routes"),
+];
+
 fn read(usage: &Usage<'_>) -> Vec<Build> {
     let (config, mut build) = (usage.config(), usage.bundle());
     resolving::for_browser(&mut build);
@@ -29,7 +37,7 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
 pub fn read_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, root: &str) {
     let folders = |options: &Value, key: &str, default: &str| {
         let items = options[key].items().into_iter();
-        let named: Vec<_> = items.filter_map(|it| it["dir"].or(it).path(root)).collect();
+        let named: Vec<_> = items.filter_map(|it| it["dir"].or(&it["src"]).or(it).path(root)).collect();
         if named.is_empty() { vec![paths::join(root, default)] } else { named }
     };
     if let Some(options) = plugins.plugin("unplugin-vue-components") {
@@ -41,10 +49,14 @@ pub fn read_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, root:
         let glob = if folder.contains('*') { folder } else { paths::join(&globset::escape(&folder), "*") };
         register_exports(usage, build, glob);
     }
-    for (plugin, key) in [("vite-plugin-pages", "dirs"), ("unplugin-vue-router", "routesFolder")] {
-        for folder in plugins.plugin(plugin).map(|it| folders(it, key, "src/pages")).unwrap_or_default() {
-            build.loaded.push(paths::join(&globset::escape(&folder), "**"));
+    for (plugin, key, module) in ROUTERS {
+        let Some(options) = plugins.plugin(plugin) else { continue };
+        let pages: Vec<_> =
+            folders(options, key, "src/pages").iter().map(|it| paths::join(&globset::escape(it), "**/*.vue")).collect();
+        if options["importMode"].text() == Some("sync") {
+            build.gathers.push((module, pages.iter().flat_map(|glob| usage.matching("", &[glob])).collect()));
         }
+        build.loaded.extend(pages);
     }
     if let Some(options) = plugins.plugin("vite-plugin-vue-layouts") {
         let layouts = folders(options, "layoutsDirs", "src/layouts");

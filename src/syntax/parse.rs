@@ -47,7 +47,8 @@ pub fn with_ast<R>(path: &str, text: &str, summarise: impl FnOnce(&Parsed<'_>) -
     let mut arena = ARENA.take();
     let result = {
         let parsed = Parser::new(&arena, script, source_type).with_options(options).parse();
-        match parsed.diagnostics.errors().next() {
+        // Only tsc minds that one, and it leaves the tree whole.
+        match parsed.diagnostics.errors().find(|it| !it.message.contains("may not use the comma operator")) {
             None if !parsed.panicked => Ok(summarise(&Parsed {
                 dynamic_imports: parsed.module_record.dynamic_imports.iter().map(|it| it.span.start).collect(),
                 import_metas: parsed.module_record.import_metas.iter().map(|it| it.start).collect(),

@@ -227,6 +227,6 @@ fn a_new_file_that_a_tool_would_miss_or_mistake_is_risky() {
     assert_risky(
         &BROKEN.replace("src/", "__tests__/"),
         "extract-shared",
-        "Jest would take __tests__/limit.js for a test",
+        "a test runner would take __tests__/limit.js for a test",
     );
 }

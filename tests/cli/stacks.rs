@@ -199,6 +199,7 @@ fn each_compiler_has_the_defaults_of_its_version_and_its_script() {
         (json!({ "scripts": { "build": "tsc -p tsconfig.build.json" } }), two, "tsc-cjs"),
         (json!({ "type": "module", "scripts": { "start": "tsx src/main.ts" } }), for_checks, "tsx"),
         (json!({ "scripts": { "build": "nest build -b swc" } }), for_checks, "swc-cjs"),
+        (json!({ "scripts": { "dev": "nest start -b swc", "build": "nest build" } }), for_checks, "tsc-cjs swc-cjs"),
     ] {
         assert_eq!(
             toolchains(&with_manifest(&manifest, &format!("{MUTUAL}{config}")), "src/odd.ts"),
@@ -433,4 +434,49 @@ fn a_server_component_loads_no_further_than_a_client_file() {
     );
     assert_eq!(with_manifest(&json!({ "dependencies": { "next": "16" } }), &listing).verdict(""), "fragile");
     assert_eq!(with_manifest(&json!({ "scripts": { "start": "node app/page.js" } }), &listing).verdict(""), "broken");
+}
+
+#[test]
+fn only_a_page_or_a_route_of_next_is_an_entry() {
+    for (file, verdict) in [("a/page", "broken"), ("a/route", "broken"), ("a/error", "fragile"), ("_a/page", "fragile")]
+    {
+        let listing = format!("{BROKEN}-- app/page.js\n-- app/{file}.js\nimport '../../src/truck.js';");
+        assert_eq!(
+            with_manifest(&json!({ "dependencies": { "next": "16" } }), &listing).verdict(""),
+            verdict,
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn pages_that_a_router_plugin_imports_at_once_are_edges() {
+    let loads_with = |mode: &str| {
+        let config = format!(
+            "import pages from 'vue-router/vite';\nexport default {{ plugins: [pages({{ importMode: '{mode}' }})] }};"
+        );
+        let listing = format!(
+            "-- vite.config.js\n{config}\n-- src/router.js\nimport 'vue-router/auto-routes';\n-- src/pages/a.vue"
+        );
+        loads(&Project::without_git(&listing), "src/router.js")
+    };
+    assert_eq!([loads_with("sync"), loads_with("async")], ["src/pages/a.vue", ""]);
+}
+
+#[test]
+fn a_tsconfigs_base_may_be_generated_or_be_a_siblings_export() {
+    let nuxt = "-- nuxt.config.js\nexport default {};\n-- tsconfig.json\n{ \"extends\": \"./.nuxt/tsconfig.json\" }";
+    assert_eq!(Project::without_git(nuxt).run("check --strict").succeeds().stderr, "");
+    let listing = r#"
+-- base/package.json
+{ "name": "base", "exports": { "./strict": "./src/options.json" } }
+-- base/src/options.json
+{ "compilerOptions": { "verbatimModuleSyntax": true } }
+-- app/tsconfig.json
+{ "extends": "base/strict" }
+-- app/a.ts
+import { type B } from './b';
+-- app/b.ts
+"#;
+    assert_eq!(loads(&with_manifest(&json!({ "workspaces": ["*"] }), listing), "app/a.ts"), "app/b.ts");
 }

@@ -14,7 +14,7 @@ impl<'m> Tracer<'m> {
     /// Loads the files that are imported at this point of linking.
     pub(super) fn link_implicit(&mut self, frame: Frame<'m>, timing: Timing) {
         for implicit in self.modules[frame.file].implicit.iter().filter(|it| it.timing == timing) {
-            let is_conditional = implicit.binding == ImplicitBinding::UnderAnotherBuild;
+            let is_conditional = implicit.binding == ImplicitBinding::Uncertain;
             self.conditionally(is_conditional, |it| it.load(implicit.target, How::Import, frame.place(implicit.site)));
         }
     }

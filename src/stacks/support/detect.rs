@@ -21,9 +21,12 @@ pub fn add_builds(project: &mut Project, stacks: &[&'static Stack]) {
             project.configs.add_build(build);
         }
     }
+    let generated: Vec<_> = project.configs.builds().filter_map(|(_, build)| build.generates.as_deref()).collect();
+    let is_generated = |path: &str| generated.iter().any(|folder| paths::inside(folder, path).is_some());
+    project.skipped.retain(|it| !is_generated(it.lacks.as_ref().unwrap_or(&it.file)));
     // A script that does not parse is reported with the other sources.
     let failures = cache.into_failures().filter(|(file, _)| !is_source(file));
-    project.skipped.extend(failures.map(|(file, reason)| Skipped { file, reason, hides_toolchain: true }));
+    project.skipped.extend(failures.map(|(file, reason)| Skipped::of_config(file, reason)));
 }
 
 fn builds_of(stack: &Stack, usage: &Usage<'_>) -> Vec<Build> {

@@ -11,8 +11,7 @@ use super::{Command, Stack, pages};
 use crate::{
     config::{self, Value},
     project::{
-        Build, Compiler, Compiles, Entry, FileId, Importer, Package, Patterns, Project, Role, Tsconfig, is_source,
-        paths,
+        Build, Compiler, Compiles, FileId, Importer, Package, Patterns, Project, Role, Tsconfig, is_source, paths,
     },
 };
 
@@ -219,8 +218,8 @@ impl<'u> Usage<'u> {
             let layouts = on_the_way.filter(|_| !layout.is_empty()).flat_map(|it| self.layouts_in(it, layout));
             let mut layouts: Vec<_> = layouts.filter(|&it| it != file).collect();
             layouts.reverse();
-            if !self.project.around(path).is_test && build.entries.iter().all(|it| it.file != file) {
-                build.entries.push(Entry { file, preloads: [before, &layouts].concat(), is_built: false });
+            if !self.project.around(path).is_test {
+                build.start(&[before, &layouts, &[file]].concat());
             }
         }
     }
