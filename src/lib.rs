@@ -6,7 +6,7 @@
 //! Data flows down the list of modules below, and each knows only those above it. Besides:
 //!
 //! - No AST leaves `syntax` or `config`, and the user's code is never run.
-//! - Only `stacks` and `packages` know a tool or a package by name.
+//! - Only `stacks` reads a tool's config, and only `packages` knows what a package does.
 //! - A codemod only proposes; `plan` proves, whichever codemod it was.
 //! - Only `repo` writes or knows git, and only `cli` reads the terminal.
 

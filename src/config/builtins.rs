@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{
-    heap::{Frame, Live, Object, Origin},
+    heap::{Frame, Live, MAX_LENGTH, Object, Origin},
     interpreter::Interpreter,
     value::{ROOT, Value},
 };
@@ -45,6 +45,7 @@ impl<'a> Interpreter<'a> {
 
     pub fn invoke(&mut self, callee: &Live<'a>, call: Invocation<'_, 'a>) -> Live<'a> {
         let origin = match callee {
+            _ if !self.spend() => return Live::Undefined,
             Live::Function(closure) => return self.call_closure(*closure, call.arguments),
             Live::Either(options) => return Live::either(options.iter().map(|it| self.invoke(it, call))),
             _ => self.heap.object(callee).and_then(|it| it.origin.clone()),
@@ -76,7 +77,7 @@ impl<'a> Interpreter<'a> {
         let (last, first) = (name.rsplit('.').next().unwrap_or_default(), call.argument(0));
         let folder = paths::parent(&self.files[call.frame.file].0).to_string();
         Some(match (package, name) {
-            ("path" | "pathe" | "upath", _) => Live::of_text(&self.call_path(last, &call.texts()?)?),
+            ("path" | "pathe" | "upath", _) => Live::of_texts(call.arguments, |parts| self.call_path(last, parts))?,
             ("", "process.cwd") | ("process", "cwd") => absolute(self.working_folder),
             ("module", _) if last == "createRequire" => self.global(call.frame, call.offset, "require"),
             ("", "require") => {
@@ -93,7 +94,10 @@ impl<'a> Interpreter<'a> {
                 }
                 _ => first,
             },
-            ("", "RegExp") => Live::Regex(first.text()?.into()),
+            ("", "RegExp") => Live::Regex {
+                source: first.text()?.into(),
+                is_global: call.argument(1).text().is_some_and(|it| it.contains('g')),
+            },
             ("", "Boolean") => self.heap.is_truthy(&first).map_or(first, Live::Bool),
             ("", "Object.assign") => {
                 for (key, value) in
@@ -155,6 +159,7 @@ impl<'a> Interpreter<'a> {
         }
         let is_list = this.options().iter().any(|it| self.heap.object(it).is_some_and(|it| it.items.is_some()));
         let (items, callback) = (self.heap.items(this), call.argument(0));
+        self.spend_on(items.len()).then_some(())?;
         let mut apply = |arguments: &[Live<'a>]| self.invoke(&callback, Invocation { arguments, ..call });
         let results: Vec<_> = match method {
             "push" | "unshift" => {
@@ -170,6 +175,10 @@ impl<'a> Interpreter<'a> {
                 let texts: Option<Vec<_>> = items.iter().map(Live::text).collect();
                 return Some(Live::of_text(&texts?.join(callback.text().unwrap_or(","))));
             }
+            "includes" => {
+                let texts: Option<Vec<_>> = items.iter().map(Live::text).collect();
+                return Some(Live::Bool(texts?.contains(&callback.text()?)));
+            }
             "concat" => [std::slice::from_ref(this), call.arguments].concat(),
             "flat" | "sort" | "toSorted" | "reverse" => items.clone(),
             _ => return None,
@@ -179,7 +188,9 @@ impl<'a> Interpreter<'a> {
                 let judged = items.into_iter().zip(results);
                 judged.filter(|(_, kept)| self.heap.is_truthy(kept) != Some(false)).map(|(item, _)| item).collect()
             }
-            "flatMap" | "flat" | "concat" => results.iter().flat_map(|it| self.heap.items(it)).collect(),
+            "flatMap" | "flat" | "concat" => {
+                results.iter().flat_map(|it| self.heap.items(it)).take(MAX_LENGTH).collect()
+            }
             _ => results,
         };
         Some(self.heap.list(results))
@@ -191,7 +202,11 @@ fn call_on_text<'a>(text: &str, method: &str, call: Invocation<'_, 'a>) -> Optio
         ("toString", []) => text.into(),
         ("replace", [Live::Text(old), Live::Text(new)]) => text.replacen(&**old, new, 1),
         ("replaceAll", [Live::Text(old), Live::Text(new)]) => text.replace(&**old, new),
-        ("replace", [Live::Regex(old), Live::Text(new)]) => regress::Regex::new(old).ok()?.replace(text, new),
+        ("replace" | "replaceAll", [Live::Regex { source, is_global }, Live::Text(new)]) => {
+            let regex = regress::Regex::new(source).ok()?;
+            if *is_global { regex.replace_all(text, new) } else { regex.replace(text, new) }
+        }
+        ("includes", [Live::Text(part)]) => return Some(Live::Bool(text.contains(&**part))),
         ("startsWith", [Live::Text(start)]) => return Some(Live::Bool(text.starts_with(&**start))),
         ("endsWith", [Live::Text(end)]) => return Some(Live::Bool(text.ends_with(&**end))),
         _ => return None,

@@ -5,17 +5,19 @@ use std::rc::Rc;
 use oxc_ast::ast::{
     Argument, ArrayExpressionElement, ArrowFunctionBody, AssignmentExpression, AssignmentTarget, BinaryExpression,
     CallExpression, ChainElement, Expression, LogicalExpression, MemberExpression, ObjectExpression,
-    ObjectPropertyKind, TemplateLiteral,
+    ObjectPropertyKind, RegExpFlags, TemplateLiteral,
 };
 use oxc_span::GetSpan;
 use oxc_syntax::operator::{BinaryOperator, LogicalOperator, UnaryOperator};
 
 use super::{
     builtins::Invocation,
-    heap::{Body, Closure, Frame, Live},
+    heap::{Body, Closure, Frame, Live, MAX_LENGTH},
     interpreter::Interpreter,
     statements::closure_of,
+    value::UNKNOWN_SPREAD,
 };
+use crate::syntax::regex_source;
 
 impl<'a> Interpreter<'a> {
     pub fn evaluate(&mut self, frame: Frame, expression: &'a Expression<'a>) -> Live<'a> {
@@ -30,7 +32,9 @@ impl<'a> Interpreter<'a> {
             Expression::BooleanLiteral(it) => Live::Bool(it.value),
             Expression::NumericLiteral(it) => Live::of_text(&it.value.to_string()),
             Expression::NullLiteral(_) => Live::Undefined,
-            Expression::RegExpLiteral(it) => Live::Regex(it.regex.pattern.text.as_str().into()),
+            Expression::RegExpLiteral(it) => {
+                Live::Regex { source: regex_source(it).into(), is_global: it.regex.flags.contains(RegExpFlags::G) }
+            }
             Expression::TemplateLiteral(it) => self.template(frame, it)?,
             Expression::Identifier(it) => match self.heap.variable(frame.scope, &it.name).cloned() {
                 Some(value) => self.settle(value),
@@ -73,6 +77,11 @@ impl<'a> Interpreter<'a> {
                 let value = self.evaluate(frame, &it.argument);
                 Live::Bool(!self.heap.is_truthy(&value)?)
             }
+            Expression::UnaryExpression(it) if it.operator == UnaryOperator::Delete && self.conditions == 0 => {
+                let (object, key) = self.place(frame, it.argument.as_member_expression()?)?;
+                self.heap.remove(&object, &key);
+                Live::Bool(true)
+            }
             Expression::BinaryExpression(it) => self.binary(frame, it)?,
             Expression::AssignmentExpression(it) => self.assign(frame, it)?,
             Expression::CallExpression(it) => self.call(frame, it),
@@ -89,19 +98,18 @@ impl<'a> Interpreter<'a> {
     }
 
     fn template(&mut self, frame: Frame, template: &'a TemplateLiteral<'a>) -> Option<Live<'a>> {
-        let mut text = String::new();
+        let mut parts = Vec::new();
         for (index, quasi) in template.quasis.iter().enumerate() {
-            text.push_str(quasi.value.cooked.as_ref()?);
-            if let Some(expression) = template.expressions.get(index) {
-                text.push_str(self.evaluate(frame, expression).text()?);
-            }
+            parts.push(Live::of_text(quasi.value.cooked.as_ref()?));
+            parts.extend(template.expressions.get(index).map(|it| self.evaluate(frame, it)));
         }
-        Some(Live::of_text(&text))
+        Live::of_texts(&parts, |texts| Some(texts.concat()))
     }
 
     fn spread(&mut self, frame: Frame, list: &'a Expression<'a>) -> Vec<Live<'a>> {
         let list = self.evaluate(frame, list);
-        self.heap.items(&list)
+        let items = self.heap.items(&list);
+        if self.spend_on(items.len()) { items } else { Vec::new() }
     }
 
     fn object(&mut self, frame: Frame, object: &'a ObjectExpression<'a>) -> Live<'a> {
@@ -120,9 +128,8 @@ impl<'a> Interpreter<'a> {
                         None => it.key.static_name().map(Rc::from),
                     };
                     let value = self.evaluate(frame, &it.value);
-                    if let Some(key) = key {
-                        self.heap.set(&result, &key, &value, true);
-                    }
+                    let value = if key.is_some() { value } else { self.unknown(frame, it.span.start) };
+                    self.heap.set(&result, key.as_deref().unwrap_or(UNKNOWN_SPREAD), &value, true);
                 }
             }
         }
@@ -143,7 +150,7 @@ impl<'a> Interpreter<'a> {
     fn binary(&mut self, frame: Frame, it: &'a BinaryExpression<'a>) -> Option<Live<'a>> {
         let (left, right) = (self.evaluate(frame, &it.left), self.evaluate(frame, &it.right));
         match (it.operator, &left, &right) {
-            (BinaryOperator::Addition, ..) => Some(Live::of_text(&[left.text()?, right.text()?].concat())),
+            (BinaryOperator::Addition, ..) => Live::of_texts(&[left, right], |texts| Some(texts.concat())),
             (operator, Live::Text(left), Live::Text(right)) if operator.is_equality() => {
                 let asks_for_same = matches!(operator, BinaryOperator::Equality | BinaryOperator::StrictEquality);
                 Some(Live::Bool((left == right) == asks_for_same))
@@ -153,14 +160,23 @@ impl<'a> Interpreter<'a> {
     }
 
     fn assign(&mut self, frame: Frame, it: &'a AssignmentExpression<'a>) -> Option<Live<'a>> {
-        let value = self.evaluate(frame, &it.right);
-        let is_certain = self.conditions == 0 && it.operator.is_assign();
+        let mut value = self.evaluate(frame, &it.right);
+        let is_certain = self.conditions == 0 && !it.operator.is_logical();
         if let AssignmentTarget::AssignmentTargetIdentifier(name) = &it.left {
-            let variable = self.heap.variable(frame.scope, &name.name)?;
-            *variable = if is_certain { value.clone() } else { Live::either([variable.clone(), value.clone()]) };
+            let old = self.heap.variable(frame.scope, &name.name)?.clone();
+            if it.operator.is_arithmetic() {
+                let sum = Live::of_texts(&[old.clone(), value], |texts| Some(texts.concat()));
+                value = sum.unwrap_or_else(|| self.unknown(frame, it.span.start));
+            }
+            // That it may still be unset has to show in a later test.
+            let old = if matches!(old, Live::Undefined) { Live::Bool(false) } else { old };
+            *self.heap.variable(frame.scope, &name.name)? =
+                if is_certain { value.clone() } else { Live::either([value.clone(), old]) };
         } else {
             let (object, key) = self.place(frame, it.left.as_member_expression()?)?;
-            self.heap.set(&object, &key, &value, is_certain);
+            let is_known = &*key != UNKNOWN_SPREAD && !it.operator.is_arithmetic();
+            let stored = if is_known { value.clone() } else { self.unknown(frame, it.span.start) };
+            self.heap.set(&object, &key, &stored, is_certain);
         }
         Some(value)
     }
@@ -169,14 +185,16 @@ impl<'a> Interpreter<'a> {
     fn place(&mut self, frame: Frame, member: &'a MemberExpression<'a>) -> Option<(Live<'a>, Rc<str>)> {
         let object = self.evaluate(frame, member.object());
         let key = match member {
-            MemberExpression::ComputedMemberExpression(it) => self.evaluate(frame, &it.expression).text()?.into(),
+            MemberExpression::ComputedMemberExpression(it) => {
+                self.evaluate(frame, &it.expression).text().unwrap_or(UNKNOWN_SPREAD).into()
+            }
             _ => member.static_property_name()?.into(),
         };
         Some((object, key))
     }
 
     fn read_member(&mut self, frame: Frame, member: &'a MemberExpression<'a>) -> Option<Live<'a>> {
-        let (object, key) = self.place(frame, member)?;
+        let (object, key) = self.place(frame, member).filter(|(_, key)| &**key != UNKNOWN_SPREAD)?;
         Some(self.member(frame, member.span().start, &object, &key))
     }
 
@@ -193,7 +211,7 @@ impl<'a> Interpreter<'a> {
             return self.settle(known);
         }
         let member = match (object.origin.clone(), object.unknown_at) {
-            (Some(origin), _) if origin.arguments.is_none() => {
+            (Some(origin), _) if origin.arguments.is_none() && origin.name.len() + key.len() < MAX_LENGTH => {
                 let name = if origin.name.is_empty() { key.into() } else { format!("{}.{key}", origin.name) };
                 return if origin.package.is_empty() {
                     self.global(frame, offset, &name)

@@ -6,12 +6,11 @@ use indexmap::IndexMap;
 use oxc_ast::ast::{Expression, FormalParameters, Statement};
 use rustc_hash::FxHashMap;
 
-use super::Value;
+use super::value::{UNKNOWN_SPREAD, Value};
 
 /// Texts and lists that are built on themselves could otherwise double with each step.
-const MAX_LENGTH: usize = 4096;
-/// The key under which an object keeps what was spread into it, if that is unknown.
-pub const UNKNOWN_SPREAD: &str = "...";
+pub const MAX_LENGTH: usize = 4096;
+const MAX_OPTIONS: usize = 16;
 
 #[derive(Clone, Default)]
 pub enum Live<'a> {
@@ -19,7 +18,10 @@ pub enum Live<'a> {
     Undefined,
     Bool(bool),
     Text(Rc<str>),
-    Regex(Rc<str>),
+    Regex {
+        source: Rc<str>,
+        is_global: bool,
+    },
     Object(usize),
     Function(Closure<'a>),
     Either(Rc<[Live<'a>]>),
@@ -79,7 +81,6 @@ impl Live<'_> {
     }
 
     pub fn either(options: impl IntoIterator<Item = Self>) -> Self {
-        const MAX_OPTIONS: usize = 16;
         let options = options.into_iter().flat_map(|it| it.options().to_vec());
         let mut options: Vec<_> = options.filter(|it| !matches!(it, Self::Undefined)).take(MAX_OPTIONS).collect();
         if options.len() > 1 { Self::Either(options.into()) } else { options.pop().unwrap_or_default() }
@@ -87,6 +88,20 @@ impl Live<'_> {
 
     pub fn options(&self) -> &[Self] {
         if let Self::Either(options) = self { options } else { std::slice::from_ref(self) }
+    }
+
+    /// What `combine` gives for each way in which `parts` may be texts. None if one is never a text.
+    pub fn of_texts(parts: &[Self], combine: impl Fn(&[&str]) -> Option<String>) -> Option<Self> {
+        let mut ways = vec![Vec::new()];
+        for part in parts {
+            let texts = || part.options().iter().filter_map(Self::text);
+            let longer = ways.iter().flat_map(|way| texts().map(move |text| [&way[..], &[text]].concat()));
+            ways = longer.take(MAX_OPTIONS).collect();
+        }
+        let results: Vec<_> = ways.iter().filter_map(|way| Some(Self::of_text(&combine(way)?))).collect();
+        // A part that may be unknown leaves the whole so.
+        let unknown = parts.iter().flat_map(Self::options).find(|it| matches!(it, Self::Object(_))).cloned();
+        (!results.is_empty()).then(|| Self::either(results.into_iter().chain(unknown)))
     }
 
     /// The first text that it may be.
@@ -138,7 +153,7 @@ impl<'a> Heap<'a> {
             Live::Bool(it) => Some(*it),
             Live::Text(text) => Some(!text.is_empty()),
             Live::Object(id) => self.objects[*id].unknown_at.is_none().then_some(true),
-            Live::Regex(_) | Live::Function(_) => Some(true),
+            Live::Regex { .. } | Live::Function(_) => Some(true),
             Live::Either(_) | Live::Import(..) => None,
         }
     }
@@ -168,6 +183,12 @@ impl<'a> Heap<'a> {
                 let known = self.objects[*id].properties.entry(key.into()).or_default();
                 *known = if is_certain { value.clone() } else { Live::either([known.clone(), value.clone()]) };
             }
+        }
+    }
+
+    pub fn remove(&mut self, object: &Live<'a>, key: &str) {
+        if let Live::Object(id) = object {
+            self.objects[*id].properties.shift_remove(key);
         }
     }
 

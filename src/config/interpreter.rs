@@ -59,7 +59,11 @@ pub fn evaluate(root: &Path, path: &str, text: &str, working_folder: &str) -> Re
 impl<'a> Interpreter<'a> {
     /// False once there has been too much work.
     pub fn spend(&mut self) -> bool {
-        self.fuel = self.fuel.saturating_sub(1);
+        self.spend_on(1)
+    }
+
+    pub fn spend_on(&mut self, items: usize) -> bool {
+        self.fuel = self.fuel.saturating_sub(items);
         self.fuel > 0
     }
 
@@ -173,7 +177,7 @@ impl<'a> Interpreter<'a> {
             _ if open.len() > MAX_DEPTH || !self.spend() => Value::Absent,
             Live::Bool(it) => Value::Bool(*it),
             Live::Text(text) => Value::Text(text.to_string()),
-            Live::Regex(source) => Value::Regex(source.to_string()),
+            Live::Regex { source, .. } => Value::Regex(source.to_string()),
             Live::Either(options) => options.iter().map(|it| self.freeze(it, open)).fold(Value::Absent, Value::union),
             Live::Import(..) => {
                 let value = self.settle(value.clone());

@@ -91,6 +91,16 @@ mod tests {
     }
 
     #[test]
+    fn changes_and_undecided_parts_of_a_text_are_kept() {
+        let text = "let name = './a', flag; name += 'b'; if (process.env.A) flag = true;\n\
+                    const all = { old: './old', name, both: `./${flag ? 'c' : 'd'}` }; delete all.old;\n\
+                    for (let i = 0; i < 2; i++) all[other[i]] = './e'; export default all;";
+        let config = evaluated(text, &[]);
+        assert_eq!(config.entries().flat_map(|(_, it)| it.texts()).collect::<Vec<_>>(), ["./ab", "./c", "./d"]);
+        assert_eq!(config.unknown_spread().unknown_at(), Some("app/tool.config.ts:3"));
+    }
+
+    #[test]
     fn a_hook_gives_what_it_does_to_its_argument() {
         let text = "module.exports = { hook(config) { config.alias['@'] = './src'; config.roots.push('lib'); } };";
         let config = evaluated(text, &[]);

@@ -1,8 +1,8 @@
 //! Runs a config's statements, and binds their variables.
 
 use oxc_ast::ast::{
-    BindingPattern, Declaration, ExportDefaultDeclarationKind, Expression, ForOfStatement, ForStatementLeft, Function,
-    IfStatement, ImportDeclaration, ImportDeclarationSpecifier, Statement,
+    BindingPattern, Declaration, ExportDefaultDeclarationKind, Expression, ForStatementLeft, Function, IfStatement,
+    ImportDeclaration, ImportDeclarationSpecifier, Statement,
 };
 use oxc_span::GetSpan;
 
@@ -45,7 +45,18 @@ impl<'a> Interpreter<'a> {
                 it.cases.iter().for_each(|case| _ = self.run_block(frame, &case.consequent, returned));
                 self.conditions -= 1;
             }
-            Statement::ForOfStatement(it) => self.run_loop(frame, it, returned),
+            Statement::ForOfStatement(it) => {
+                let list = self.evaluate(frame, &it.right);
+                self.run_loop(frame, &it.left, self.heap.items(&list), &it.body, returned);
+            }
+            Statement::ForInStatement(it) => {
+                let object = self.evaluate(frame, &it.right);
+                let keys = self.heap.properties(&object).into_iter().map(|(key, _)| Live::Text(key)).collect();
+                self.run_loop(frame, &it.left, keys, &it.body, returned);
+            }
+            // Its counter is unknown, and so is what it builds from that.
+            Statement::ForStatement(it) => self.run_once(frame, &it.body, returned),
+            Statement::WhileStatement(it) => self.run_once(frame, &it.body, returned),
             Statement::VariableDeclaration(_) => self.declare(frame, statement.to_declaration(), false),
             Statement::ExportDeclaration(export) => self.declare(frame, &export.declaration, true),
             _ => self.run_export(frame, statement),
@@ -67,14 +78,26 @@ impl<'a> Interpreter<'a> {
         then && otherwise
     }
 
-    fn run_loop(&mut self, frame: Frame, it: &'a ForOfStatement<'a>, returned: &mut Vec<Live<'a>>) {
-        let ForStatementLeft::VariableDeclaration(variables) = &it.left else { return };
-        let list = self.evaluate(frame, &it.right);
-        for item in self.heap.items(&list) {
+    fn run_once(&mut self, frame: Frame, body: &'a Statement<'a>, returned: &mut Vec<Live<'a>>) {
+        self.conditions += 1;
+        self.run(frame, body, returned);
+        self.conditions -= 1;
+    }
+
+    fn run_loop(
+        &mut self,
+        frame: Frame,
+        left: &'a ForStatementLeft<'a>,
+        items: Vec<Live<'a>>,
+        body: &'a Statement<'a>,
+        returned: &mut Vec<Live<'a>>,
+    ) {
+        let ForStatementLeft::VariableDeclaration(variables) = left else { return };
+        for item in items {
             if let Some(variable) = variables.declarations.first().filter(|_| self.spend()) {
                 let inner = self.inside(frame);
                 self.bind(inner, &variable.id, item);
-                self.run(inner, &it.body, returned);
+                self.run(inner, body, returned);
             }
         }
     }

@@ -7,6 +7,8 @@ use crate::project::paths;
 
 /// An absolute path starts with this in place of the project's root.
 pub(super) const ROOT: &str = "\0";
+/// The key under which an object keeps what was spread into it, if that is unknown.
+pub(super) const UNKNOWN_SPREAD: &str = "...";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Value {
@@ -108,6 +110,16 @@ impl Value {
             Self::Either(options) => options.iter().find_map(Self::properties),
             _ => None,
         }
+    }
+
+    /// What was spread into it, or put under a key, that could not be worked out.
+    pub fn unknown_spread(&self) -> &Self {
+        &self[UNKNOWN_SPREAD]
+    }
+
+    /// What it may be, where a condition could not be decided.
+    pub fn options(&self) -> &[Self] {
+        if let Self::Either(options) = self { options } else { std::slice::from_ref(self) }
     }
 
     pub fn as_call(&self) -> Option<&Call> {

@@ -205,7 +205,7 @@ impl Dependents {
         let others =
             modules.unimported().into_iter().filter(|&it| !with_routes.contains(unit(it)) && !modules[it].is_test);
         let configs = &modules.project.configs;
-        let published = configs.entries().filter(|&it| configs.entry(it).is_some_and(|(_, entry)| entry.is_built));
+        let published = configs.entries().filter(|&it| configs.starts_of(it).any(|(_, entry)| entry.is_built));
         let starts = routes.into_iter().chain(others).chain(published);
         let imports = |file: FileId| {
             let loaded = modules.static_edges(file).into_iter().map(|edge| edge.to).chain(modules[file].late_targets());

@@ -38,8 +38,8 @@ pub struct Module {
     pub implicit: Vec<Implicit>,
     /// It is a test, a story or a set-up file.
     pub is_test: bool,
-    /// For an entry or a test, what is loaded before it.
-    pub preloads: Vec<FileId>,
+    /// For each way in which an entry or a test is started, what is loaded before it.
+    pub preloads: Vec<Vec<FileId>>,
     /// Why the file could not be read or parsed. Its outline is then empty.
     pub error: Option<SyntaxError>,
     /// Stands for the builds by whose rules the targets were found.
@@ -166,10 +166,13 @@ impl Linker<'_> {
         ))
     }
 
-    fn preloads(self, file: FileId, around: &Surroundings<'_>) -> Vec<FileId> {
-        let of_entry = self.project.configs.entry(file).map(|(_, entry)| entry.preloads.clone());
-        let set_up = around.runner.iter().flat_map(|it| &it.set_up_files).copied().take_while(|&it| it != file);
-        of_entry.unwrap_or_else(|| set_up.collect())
+    fn preloads(self, file: FileId, around: &Surroundings<'_>) -> Vec<Vec<FileId>> {
+        let set_up = around.runner.map(|it| it.set_up_files.iter().copied().take_while(|&it| it != file).collect());
+        let mut ways: Vec<_> =
+            self.project.configs.starts_of(file).map(|(_, it)| it.preloads.clone()).chain(set_up).collect();
+        ways.sort_unstable();
+        ways.dedup();
+        ways
     }
 
     fn resolve(self, module: &Module, around: &Surroundings<'_>, request: &Request) -> Resolution {
@@ -205,9 +208,10 @@ impl Module {
         self.toolchains.first
     }
 
-    /// The files that are loaded in turn when this one, which is `file`, is started.
-    pub fn with_preloads(&self, file: FileId) -> Vec<FileId> {
-        [&self.preloads[..], &[file]].concat()
+    /// For each way in which this one, which is `file`, is started, the files that are loaded in turn.
+    pub fn starts(&self, file: FileId) -> Vec<Vec<FileId>> {
+        let ways = if self.preloads.is_empty() { &[Vec::new()][..] } else { &self.preloads };
+        ways.iter().map(|preloads| [&preloads[..], &[file]].concat()).collect()
     }
 
     pub fn text(&self) -> &str {

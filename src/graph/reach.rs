@@ -83,11 +83,15 @@ impl Walk<'_> {
         };
         let mut last_package = None;
         for file in search::reachable(self.modules.len(), starts, next) {
-            reach.reached[file.index()].push(id);
             let (path, package) = (&self.modules[file.index()].path, self.packages[file.index()]);
-            if paths::inside(&build.folder, path).is_none() && last_package.replace(package) != Some(package) {
+            let (is_guest, known) = (paths::inside(&build.folder, path).is_none(), &mut reach.reached[file.index()]);
+            // Hundreds of packages may each start the same shared file the same way.
+            if !(is_guest && known.iter().any(|&other| loads_alike(self.project.configs.build(other), build))) {
+                known.push(id);
+            }
+            if is_guest && last_package.replace(package) != Some(package) {
                 let guests = reach.guests.entry(package.into()).or_default();
-                guests.extend((!guests.contains(&id)).then_some(id));
+                guests.extend((!is_plain(build) && !guests.contains(&id)).then_some(id));
             }
         }
     }
@@ -137,4 +141,23 @@ impl Walk<'_> {
         let inferred = unreached.into_iter().map(|file| (FileId(file as u32), std::mem::take(&mut known[file])));
         reach.inferred = inferred.filter(|(_, builds)| !builds.is_empty()).collect();
     }
+}
+
+/// It brings nothing to another package's files but its way to compile and to choose among files.
+fn is_plain(build: &Build) -> bool {
+    let injects = build.compiles.as_ref().is_some_and(|it| it.injects_for.is_some());
+    build.aliases.is_empty()
+        && build.provided.is_empty()
+        && build.tsconfig().is_none()
+        && build.auto_imports.is_empty()
+        && !injects
+}
+
+fn loads_alike(a: &Build, b: &Build) -> bool {
+    let manner =
+        |it: &Build| (it.stack, it.evidence, it.compiles.as_ref().map(|it| (it.compiler, it.format, it.takes)));
+    is_plain(a)
+        && is_plain(b)
+        && manner(a) == manner(b)
+        && (&a.conditions, &a.extensions) == (&b.conditions, &b.extensions)
 }

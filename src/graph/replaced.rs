@@ -11,7 +11,7 @@ pub fn replaced_files(modules: &Modules) -> FxHashMap<FileId, String> {
     let builds = || modules.project.configs.builds().map(|(_, build)| build);
     let mut replaced = FxHashMap::default();
     for (build, path) in builds().flat_map(|build| build.replaced.iter().map(move |path| (build, path))) {
-        let is_it = |it: &&str| it == path || paths::without_extension(it) == path;
+        let is_it = |it: &&str| paths::inside(path, it).is_some() || paths::without_extension(it) == path;
         let files = modules.files.under(paths::parent(path)).filter(is_it).filter_map(|it| modules.files.id(it));
         replaced.extend(files.map(|file| (file, build.source.clone())));
     }
@@ -31,7 +31,7 @@ fn aliased_away(modules: &Modules, file: FileId) -> Vec<(FileId, String)> {
         let leads_elsewhere = |build: &&&Build| {
             let mut paths =
                 build.aliases.iter().filter(|it| !it.catches_all()).flat_map(|it| it.expand(&request.specifier));
-            paths.next().and_then(|path| modules.project.probe(importer, &path)).is_some_and(|other| other != target)
+            paths.any(|path| modules.project.probe(importer, &path).is_some_and(|other| other != target))
         };
         found.extend(around.loaders.iter().flatten().find(leads_elsewhere).map(|build| (target, build.source.clone())));
     }

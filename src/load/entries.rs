@@ -2,33 +2,46 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Snapshot;
-use crate::{
-    graph::search,
-    project::{FileId, is_config, is_in_test_folder},
-};
+use super::{LoadResults, Snapshot, Tangle};
+use crate::project::{FileId, is_config, is_in_test_folder};
 
 /// Those that the user or a stack names, and those that are guessed. Sorted.
 pub fn entries(snapshot: &Snapshot) -> Vec<FileId> {
+    with_guesses(snapshot, &guessed_entries(snapshot))
+}
+
+/// Every tangle of the project, worst first.
+pub fn tangles(snapshot: &Snapshot) -> Vec<Tangle> {
+    // To find the folder loaders takes a second look at many files, so it waits until a verdict is at stake.
+    let candidates = candidates(snapshot);
+    let results = LoadResults::of_project(snapshot, &with_guesses(snapshot, &candidates));
+    if candidates.iter().any(|&file| !results.met_by(file).is_empty() && is_loaded_by_name(snapshot, file)) {
+        return LoadResults::of_project(snapshot, &entries(snapshot)).tangles;
+    }
+    results.tangles
+}
+
+/// In each package with no known program, the files that nothing imports or loads.
+pub fn guessed_entries(snapshot: &Snapshot) -> Vec<FileId> {
+    candidates(snapshot).into_iter().filter(|&file| !is_loaded_by_name(snapshot, file)).collect()
+}
+
+fn with_guesses(snapshot: &Snapshot, guesses: &[FileId]) -> Vec<FileId> {
     let project = &snapshot.modules.project;
     let mut entries = project.chosen_entries.clone();
     if entries.is_empty() {
-        entries.extend(
-            project.configs.entries().chain(guesses_where(snapshot, |guesses| leading_to_cycles(snapshot, guesses))),
-        );
+        entries.extend(project.configs.entries().chain(guesses.iter().copied()));
     }
     entries.sort_unstable();
     entries.dedup();
     entries
 }
 
-/// In each package with no known program, the files that nothing imports or loads.
-pub fn guessed_entries(snapshot: &Snapshot) -> Vec<FileId> {
-    guesses_where(snapshot, |all| all)
+fn is_loaded_by_name(snapshot: &Snapshot, file: FileId) -> bool {
+    snapshot.modules.dependents().listing(&snapshot.modules[file].path).is_some()
 }
 
-/// To find the folder loaders takes a second look at many files, so it is done only for what `narrow` leaves.
-fn guesses_where(snapshot: &Snapshot, narrow: impl FnOnce(Vec<FileId>) -> Vec<FileId>) -> Vec<FileId> {
+fn candidates(snapshot: &Snapshot) -> Vec<FileId> {
     let (modules, project) = (&snapshot.modules, &snapshot.modules.project);
     let package = |path: &str| project.package_of(path).map_or("", |it| &it.folder);
     let mut with_programs: FxHashSet<_> = project.configs.reach.guests.keys().map(String::as_str).collect();
@@ -47,15 +60,5 @@ fn guesses_where(snapshot: &Snapshot, narrow: impl FnOnce(Vec<FileId>) -> Vec<Fi
             || is_for_a_tool()
             || is_template())
     };
-    let mut guesses = narrow(modules.unimported().into_iter().filter(could_be_one).collect());
-    guesses.retain(|&file| modules.dependents().listing(&modules[file].path).is_none());
-    guesses
-}
-
-fn leading_to_cycles(snapshot: &Snapshot, files: Vec<FileId>) -> Vec<FileId> {
-    let below = snapshot.loaded_by(files.iter().copied());
-    let importers = snapshot.importers_among(below.iter().copied());
-    let tangled = search::cycles(&below, |file| snapshot.targets(file)).concat();
-    let above = search::reachable(snapshot.modules.len(), tangled, |file| importers.of(file));
-    files.into_iter().filter(|file| above.binary_search(file).is_ok()).collect()
+    modules.unimported().into_iter().filter(could_be_one).collect()
 }

@@ -20,7 +20,7 @@ mod traces;
 
 pub use {
     cell::{AccessKind, Cell, CellAccess, Doubt},
-    entries::{entries, guessed_entries},
+    entries::{guessed_entries, tangles},
     external::{external_loads, is_data},
     hazard::{Cause, Encounter, Hazard, Starter},
     programs::{Program, ProgramKind, Programs},

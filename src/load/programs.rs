@@ -87,7 +87,7 @@ struct Finder<'f> {
 impl Finder<'_> {
     fn ending_in(&self, file: FileId) -> Vec<Program> {
         let modules = &self.snapshot.modules;
-        let mut programs = Vec::from_iter(self.started_at(file));
+        let mut programs = self.started_at(file);
         let listing = self.dependents.listing(&modules[file].path);
         let loader = listing.and_then(|it| it.by);
         let askers = self.programs.askers.get(&file).into_iter().flatten().copied();
@@ -100,7 +100,7 @@ impl Finder<'_> {
         programs
     }
 
-    fn started_at(&self, file: FileId) -> Option<Program> {
+    fn started_at(&self, file: FileId) -> Vec<Program> {
         let (project, module) = (&self.snapshot.modules.project, &self.snapshot.modules[file]);
         let (path, is_unimported) = (&module.path, self.programs.is_unimported(file));
         let kind = if project.is_known_entry(file) {
@@ -112,9 +112,9 @@ impl Finder<'_> {
         } else if self.programs.is_entry(file) {
             ProgramKind::Stray
         } else {
-            return None;
+            return Vec::new();
         };
-        Some(Program { firsts: module.with_preloads(file), kind })
+        module.starts(file).into_iter().map(|firsts| Program { firsts, kind }).collect()
     }
 
     /// The programs in which `asker` is the one to load `part`.
@@ -144,7 +144,7 @@ impl Finder<'_> {
     /// Ways in which `file` comes to be loaded. No lazy part in `passed` is gone through again.
     fn contexts(&self, file: FileId, passed: &mut FxHashSet<FileId>) -> Vec<Program> {
         let loaders = search::reachable(self.snapshot.modules.len(), [file], |file| self.importers.of(file));
-        let mut contexts: Vec<_> = loaders.iter().filter_map(|&loader| self.started_at(loader)).collect();
+        let mut contexts: Vec<_> = loaders.iter().flat_map(|&loader| self.started_at(loader)).collect();
         for part in loaders {
             let Some(askers) = self.programs.askers.get(&part) else { continue };
             if contexts.len() > CONTEXTS_TRIED || !passed.insert(part) {

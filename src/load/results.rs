@@ -88,7 +88,10 @@ impl LoadResults {
         let kind_of = |first| (is_entry(first), &modules[first].preloads, Linking::of(&modules[first].toolchains));
         let alike = alike_firsts(&graph, &firsts, kind_of);
         let load_first = |runner: &mut Runner<'_>, alike: &Vec<FileId>| {
-            let met = hazards_from(&graph, runner, &modules[alike[0]].preloads, &alike[..1], is_entry(alike[0]));
+            let mut met = Vec::new();
+            for files in modules[alike[0]].starts(alike[0]) {
+                met.extend(hazards_from(&graph, runner, &files[..files.len() - 1], &alike[..1], is_entry(alike[0])));
+            }
             alike.iter().filter(|_| !met.is_empty()).map(|&first| (first, met.clone())).collect::<Vec<_>>()
         };
         let met =
@@ -213,13 +216,18 @@ impl LoadResults {
 
     fn loading_at(&self, snapshot: &Snapshot, runner: &mut Runner<'_>, hazard: &Hazard) -> Vec<FileId> {
         let mut loading = Vec::new();
-        runner.run(&snapshot.modules[hazard.first].with_preloads(hazard.first), |event| match event {
-            Event::Hazard(met, stack) if (met.loader, met.step) == (hazard.met.loader, hazard.met.step) => {
-                loading.extend(stack.iter().map(|it| self.graph.nodes[it.node as usize].file));
-                ControlFlow::Break(())
+        for files in snapshot.modules[hazard.first].starts(hazard.first) {
+            runner.run(&files, |event| match event {
+                Event::Hazard(met, stack) if (met.loader, met.step) == (hazard.met.loader, hazard.met.step) => {
+                    loading.extend(stack.iter().map(|it| self.graph.nodes[it.node as usize].file));
+                    ControlFlow::Break(())
+                }
+                _ => ControlFlow::Continue(()),
+            });
+            if !loading.is_empty() {
+                break;
             }
-            _ => ControlFlow::Continue(()),
-        });
+        }
         loading
     }
 }
@@ -259,7 +267,7 @@ impl Tangle {
 /// A test that replaces a member may not have the cycle at all.
 fn mocks_one_of(snapshot: &Snapshot, test: FileId, files: &[FileId]) -> bool {
     let modules = &snapshot.modules;
-    let mut requests = modules[test].with_preloads(test).into_iter().flat_map(|file| modules[file].local_requests());
+    let mut requests = modules[test].starts(test).into_iter().flatten().flat_map(|file| modules[file].local_requests());
     requests.any(|(_, request, target)| request.kind == RequestKind::Mock && files.binary_search(&target).is_ok())
 }
 

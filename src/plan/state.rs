@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::{
     edit::{Change, Draft},
     graph::Modules,
-    load::{Detail, LoadResults, Snapshot, Tangle, entries},
+    load::{Detail, Snapshot, Tangle, tangles},
     project::{FileId, Resolution},
     reasons::{Refusal, Site},
 };
@@ -52,7 +52,7 @@ impl State {
 
     /// Every tangle of the project, worst first.
     pub fn tangles(&self) -> Vec<Tangle> {
-        LoadResults::of_project(&self.snapshot, &entries(&self.snapshot)).tangles
+        tangles(&self.snapshot)
     }
 }
 

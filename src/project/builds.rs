@@ -38,7 +38,7 @@ pub struct Build {
     pub has_server_components: bool,
 
     pub aliases: Vec<Alias>,
-    /// The files in whose place it may load others.
+    /// The files and folders in whose place it may load others.
     pub replaced: Vec<String>,
     /// For `exports` and `imports`, in place of `node`.
     pub conditions: Vec<String>,
@@ -164,8 +164,9 @@ impl Build {
             self.started_with = files.into();
         }
         for (index, &file) in files.iter().enumerate() {
-            if self.entries.iter().all(|it| it.file != file) {
-                self.entries.push(Entry { file, preloads: files[..index].to_vec(), is_built: false });
+            let entry = Entry { file, preloads: files[..index].to_vec(), is_built: false };
+            if !self.entries.contains(&entry) && !entry.preloads.contains(&file) {
+                self.entries.push(entry);
             }
         }
     }
@@ -194,6 +195,11 @@ impl Build {
 
     pub fn tsconfig(&self) -> Option<&Tsconfig> {
         self.compiles.as_ref()?.tsconfig.as_deref()
+    }
+
+    /// It has no bearing on the files around it.
+    pub fn only_names_entries(&self) -> bool {
+        self.compiles.is_none() && self.role != Role::TestRunner && !self.has_rules_for_resolving()
     }
 
     pub fn has_rules_for_resolving(&self) -> bool {

@@ -25,8 +25,8 @@ pub struct Folder {
 pub struct Configs {
     folders: FxHashMap<String, Folder>,
     builds: Vec<Build>,
-    /// Each with the first build that names it, and its place in that one's list.
-    entries: FxHashMap<FileId, (BuildId, usize)>,
+    /// Each with the builds that name it, and its places in their lists.
+    entries: FxHashMap<FileId, Vec<(BuildId, usize)>>,
     pub reach: Reach,
 }
 
@@ -107,9 +107,9 @@ impl Configs {
 
     pub fn add_build(&mut self, build: Build) {
         let id = BuildId(self.builds.len() as u32);
-        self.folder_mut(&build.folder).builds.push(id);
+        self.folder_mut(&build.folder).builds.extend((!build.only_names_entries()).then_some(id));
         for (index, entry) in build.entries.iter().enumerate() {
-            self.entries.entry(entry.file).or_insert((id, index));
+            self.entries.entry(entry.file).or_default().push((id, index));
         }
         self.builds.push(build);
     }
@@ -119,8 +119,13 @@ impl Configs {
         self.entries.keys().copied()
     }
 
-    pub fn entry(&self, file: FileId) -> Option<(&Build, &Entry)> {
-        self.entries.get(&file).map(|&(id, index)| (self.build(id), &self.build(id).entries[index]))
+    /// Each way in which `file` is started.
+    pub fn starts_of(&self, file: FileId) -> impl Iterator<Item = (&Build, &Entry)> {
+        self.entries
+            .get(&file)
+            .into_iter()
+            .flatten()
+            .map(|&(id, index)| (self.build(id), &self.build(id).entries[index]))
     }
 
     pub fn builds(&self) -> impl Iterator<Item = (BuildId, &Build)> {

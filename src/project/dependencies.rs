@@ -22,6 +22,7 @@ pub struct Dependencies {
     ambient: OnceLock<Vec<String>>,
     /// By the importer's package and the name.
     siblings: Mutex<FxHashMap<(String, String), Option<String>>>,
+    /// By the name, and the importer's package or `/` for the lockfiles.
     accounted: Mutex<FxHashMap<(String, String), bool>>,
 }
 
@@ -122,7 +123,8 @@ impl Project {
         };
         self.dependencies.declared.contains(name)
             || self.settings.packages.about(specifier).is_hosted()
-            || remembered(&self.dependencies.accounted, [home, name], || is_installed() || is_locked())
+            || remembered(&self.dependencies.accounted, ["/", name], is_locked)
+            || remembered(&self.dependencies.accounted, [home, name], is_installed)
             || self.ambient_modules().iter().any(|pattern| paths::match_star(pattern, specifier).is_some())
     }
 

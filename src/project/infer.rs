@@ -1,8 +1,8 @@
 //! A file's toolchains, from its own syntax and the builds that load it.
 
 use super::{
-    Build, Compiler, CompilerOptions, Compiles, Format, Package, Project, Role, Surroundings, Toolchain, ToolchainName,
-    Toolchains, Tsconfig, paths,
+    Build, Compiler, CompilerOptions, Compiles, Format, Package, Project, Role, Surroundings, TYPESCRIPT, Toolchain,
+    ToolchainName, Toolchains, Tsconfig, is_typescript, paths,
 };
 
 type SpecifierTest<'t> = &'t dyn Fn(&str) -> bool;
@@ -48,7 +48,7 @@ struct File<'f> {
 
 impl File<'_> {
     fn is_typescript(&self) -> bool {
-        matches!(self.extension, "ts" | "tsx" | "mts" | "cts")
+        TYPESCRIPT.contains(&self.extension)
     }
 
     fn under(&self, build: Option<&Build>) -> Toolchain {
@@ -59,7 +59,7 @@ impl File<'_> {
             Some(it) if it.compiler == Compiler::None && self.is_typescript() => plain(Compiler::StripTypes),
             Some(it) => self.toolchain(it),
             None if !self.is_typescript() => plain(Compiler::None),
-            None if (self.dialect.imports)(&|it| paths::extension(it).ends_with("ts")) => plain(Compiler::StripTypes),
+            None if (self.dialect.imports)(&|it| is_typescript(it)) => plain(Compiler::StripTypes),
             None => plain(Compiler::Tsc),
         }
     }

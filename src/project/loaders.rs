@@ -2,7 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Build, BuildId, Configs, Evidence, FileId, Role, Surroundings, paths, walk::is_named_as_test};
+use super::{
+    Build, BuildId, Configs, Evidence, FileId, Role, Surroundings, is_typescript, paths, walk::is_named_as_test,
+};
 
 /// What following the imports has shown. It is empty until they have been read.
 #[derive(Default, PartialEq, Eq)]
@@ -89,7 +91,7 @@ fn by_location<'c>(path: &str, around: &Surroundings<'c>) -> Vec<(BuildId, &'c B
         // Such a file beside a bundled application is a script or a config.
         _ if matches!(paths::extension(path), "mjs" | "cjs") => None,
         Role::Bundler => Some(build.evidence),
-        Role::Runtime if paths::extension(path).contains("ts") => Some(Evidence::Faint),
+        Role::Runtime if is_typescript(path) => Some(Evidence::Faint),
         Role::Runtime | Role::Compiler => None,
     };
     let fitting = around.nearby.iter().filter_map(|&(id, build)| Some((chance(build)?, id, build)));

@@ -46,7 +46,7 @@ pub use {
     source::{Encoding, Source, read_json},
     toolchain::{Compiler, CompilerOptions, Effect, Format, Toolchain, ToolchainName, Toolchains},
     tsconfig::Tsconfig,
-    walk::{is_config, is_in_test_folder, is_source},
+    walk::{TYPESCRIPT, is_config, is_in_test_folder, is_named_as_test, is_source, is_typescript},
     workspace::checkout_around,
 };
 
@@ -216,7 +216,7 @@ impl Project {
 
     /// Whether it is an entry, and not by a guess.
     pub fn is_known_entry(&self, file: FileId) -> bool {
-        self.chosen_entries.contains(&file) || self.configs.entry(file).is_some()
+        self.chosen_entries.contains(&file) || self.configs.starts_of(file).next().is_some()
     }
 
     pub fn package_of(&self, path: &str) -> Option<&Package> {

@@ -5,7 +5,9 @@
 
 use oxc_resolver::{ResolveOptions, Resolver};
 
-use super::{Alias, Conditions, FileId, Files, Package, Project, Surroundings, package_name, paths, walk};
+use super::{
+    Alias, Conditions, FileId, Files, Package, Project, Surroundings, is_typescript, package_name, paths, walk,
+};
 use crate::packages::is_builtin;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -227,7 +229,7 @@ impl Project {
     /// The listed source that `path` names, with an extension or an index file added as needed.
     pub fn probe(&self, importer: Importer<'_>, path: &str) -> Option<FileId> {
         let written = paths::extension(path);
-        let from_typescript = paths::extension(importer.path).contains("ts");
+        let from_typescript = is_typescript(importer.path);
         let swapped =
             find_with_extension(importer, paths::without_extension(path), stands_for(written, from_typescript));
         swapped
@@ -282,7 +284,7 @@ impl Project {
 
 fn find_with_implied_extension(importer: Importer<'_>, base: &str) -> Option<FileId> {
     let preferred = importer.around.first_loader().map_or(&[][..], |build| &build.extensions);
-    let usual = implied_extensions(paths::extension(importer.path).contains("ts"));
+    let usual = implied_extensions(is_typescript(importer.path));
     find_with_extension(importer, base, preferred).or_else(|| find_with_extension(importer, base, usual))
 }
 

@@ -178,6 +178,17 @@ impl Toolchains {
 }
 
 impl Toolchain {
+    /// ES modules with nothing to compile them.
+    pub fn native() -> Self {
+        Self {
+            compiler: Compiler::None,
+            format: Format::Esm,
+            is_guessed: false,
+            options: CompilerOptions::default(),
+            formatter: None,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match (self.compiler, self.format) {
             (Compiler::None, Format::Esm) => "esm",

@@ -24,6 +24,12 @@ pub struct Listing {
     pub skipped: Vec<Skipped>,
 }
 
+pub const TYPESCRIPT: &[&str] = &["ts", "tsx", "mts", "cts"];
+
+pub fn is_typescript(path: &str) -> bool {
+    TYPESCRIPT.contains(&paths::extension(path))
+}
+
 pub fn is_source(path: &str) -> bool {
     SOURCE_EXTENSIONS.contains(&paths::extension(path)) && !is_declaration(path)
 }

@@ -219,13 +219,18 @@ pub fn unread_parts(modules: &Modules, build: &Build) -> Vec<String> {
 impl EntryInfo {
     fn of(modules: &Modules, file: FileId) -> Self {
         let project = &modules.project;
-        let build = project.configs.entry(file).map(|(build, _)| build).filter(|_| project.chosen_entries.is_empty());
+        let build = project
+            .configs
+            .starts_of(file)
+            .next()
+            .map(|(build, _)| build)
+            .filter(|_| project.chosen_entries.is_empty());
         Self {
             file: modules.shown(file),
             stack: build.map(|it| it.stack),
             source: build.map(|it| project.shown(&it.source)),
             guessed: !project.is_known_entry(file),
-            preloads: modules[file].preloads.iter().map(|&it| modules.shown(it)).collect(),
+            preloads: modules[file].preloads.iter().take(1).flatten().map(|&it| modules.shown(it)).collect(),
         }
     }
 }

@@ -42,7 +42,10 @@ impl Display for Refusal {
                 write!(f, "{file} imports its own `{name}` through {barrel}; use it directly")
             }
             Self::OnlyThroughBarrel { name, barrel } => {
-                write!(f, "`{name}` is declared in another package, whose `exports` offer it only through {barrel}")
+                write!(
+                    f,
+                    "`{name}` can be had only through {barrel}: no `exports` or alias offers the file that declares it"
+                )
             }
             Self::ExportReassigned { key, file, at } => {
                 write!(f, "the export `{key}` of {file} is assigned again at {at}")

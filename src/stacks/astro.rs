@@ -1,7 +1,7 @@
 //! Astro. Each page is an entry, loaded after the middleware.
 
 use super::{
-    support::{Stack, Usage, pages},
+    support::{Setup, Stack, pages},
     vite,
 };
 use crate::project::{Build, paths};
@@ -15,18 +15,18 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let config = usage.config();
-    let root = config["root"].path(&usage.folder).unwrap_or(usage.folder.clone());
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let config = setup.config();
+    let root = config["root"].path(&setup.folder).unwrap_or(setup.folder.clone());
     let sources = config["srcDir"].path(&root).unwrap_or(paths::join(&root, "src"));
-    let mut build = vite::bundle(usage, &config["vite"], &root);
-    let source = |name| usage.source_at(&paths::join(&sources, name));
+    let mut build = vite::bundle(setup, &config["vite"], &root);
+    let source = |name| setup.source_at(&paths::join(&sources, name));
     // A name that starts with `_` is no page.
-    usage.add_routes(&mut build, &paths::join(&sources, "pages"), "**/[!_]*", source("middleware").as_slice(), "");
-    build.entries.retain(|entry| !usage.project.files.path(entry.file).contains("/_"));
+    setup.add_routes(&mut build, &paths::join(&sources, "pages"), "**/[!_]*", source("middleware").as_slice(), "");
+    build.entries.retain(|entry| !setup.project.files.path(entry.file).contains("/_"));
     // What a component has in a script tag runs in the browser, on its own.
-    for file in usage.matching(&sources, &["**/*.astro"]) {
-        build.start(&pages::scripts(usage, usage.project.files.path(file), &root));
+    for file in setup.matching(&sources, &["**/*.astro"]) {
+        build.start(&pages::scripts(setup, setup.project.files.path(file), &root));
     }
     for name in ["content.config", "content/config", "actions"] {
         build.start(source(name).as_slice());

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::support::{Command, Stack, Usage, resolving};
+use super::support::{Command, Setup, Stack, resolving};
 use crate::{
     config::Value,
     project::{Alias, Build, Compiler, Compiles, Covers, Evidence, Format, Role, paths},
@@ -34,52 +34,52 @@ const VALUED: [&str; 11] = [
 /// These say nothing about modules.
 const NEUTRAL_PRESETS: [&str; 3] = ["typescript", "react", "flow"];
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
+fn read(setup: &Setup<'_>) -> Vec<Build> {
     // Babel's command line runs in `development` unless it is told otherwise.
     let of_command = |it: &&'_ Command| {
         it.value(&["--env-name"]).or(it.variable("BABEL_ENV")).or(it.variable("NODE_ENV")).map(String::from)
     };
-    let named = usage.commands.iter().filter_map(of_command).chain(["development".into(), "production".into()]);
-    let layers: Vec<_> = named.map(|name| &usage.config()["env"][&name]).chain([usage.config()]).collect();
-    let mut build = usage.build(Role::Compiler);
+    let named = setup.commands.iter().filter_map(of_command).chain(["development".into(), "production".into()]);
+    let layers: Vec<_> = named.map(|name| &setup.config()["env"][&name]).chain([setup.config()]).collect();
+    let mut build = setup.build(Role::Compiler);
     for options in
-        layers.iter().chain([&&usage.config()["env"]["test"]]).filter_map(|it| find(&it["plugins"], "module-resolver"))
+        layers.iter().chain([&&setup.config()["env"]["test"]]).filter_map(|it| find(&it["plugins"], "module-resolver"))
     {
-        read_module_resolver(&mut build, options, &usage.folder);
+        read_module_resolver(&mut build, options, &setup.folder);
     }
     let mut covered = Vec::new();
-    for command in &usage.commands {
-        for source in command.operands(&VALUED).into_iter().map(|it| usage.path(it)) {
+    for command in &setup.commands {
+        for source in command.operands(&VALUED).into_iter().map(|it| setup.path(it)) {
             build.outputs.extend(command.path(&["-d", "--out-dir"]).map(|output| (output, source.clone())));
             covered.push(source);
         }
     }
-    let mut compiles = compiles(usage, &layers);
+    let mut compiles = compiles(setup, &layers);
     if covered.is_empty() {
         if layers.iter().all(|it| it["presets"].is_absent() && it["plugins"].is_absent()) {
             return vec![build];
         }
         // In such a package, Node is the likelier one to load plain JavaScript.
-        let is_module = usage.package().is_some_and(crate::project::Package::is_module);
+        let is_module = setup.package().is_some_and(crate::project::Package::is_module);
         compiles.takes = if is_module { &["ts", "tsx", "jsx", "mts"] } else { &["ts", "tsx", "js", "jsx", "mts"] };
         build.evidence = Evidence::Possible;
-        covered.push(usage.folder.clone());
+        covered.push(setup.folder.clone());
     }
     vec![Build { compiles: Some(compiles), covers: Covers::Paths(covered), ..build }]
 }
 
 /// For a tool that asks Babel for CommonJS.
-pub fn as_hook(usage: &Usage<'_>) -> Compiles {
+pub fn as_hook(setup: &Setup<'_>) -> Compiles {
     let names = ["babel.config", "babel.config.json", ".babelrc", ".babelrc.json"];
-    let configs = names.iter().map(|name| usage.sibling(name)).chain([Rc::new(usage.manifest("babel"))]);
+    let configs = names.iter().map(|name| setup.sibling(name)).chain([Rc::new(setup.manifest("babel"))]);
     let config = configs.into_iter().find(|it| !it.is_absent()).unwrap_or_default();
-    let compiles = compiles(usage, &[&config["env"]["test"], &config]);
+    let compiles = compiles(setup, &[&config["env"]["test"], &config]);
     Compiles { format: Some(Format::CommonJs), is_format_guessed: false, ..compiles }
 }
 
 /// An earlier one of `layers` wins.
-fn compiles(usage: &Usage<'_>, layers: &[&Value]) -> Compiles {
-    let is_8 = usage.major_version("@babel/core").is_some_and(|major| major >= 8);
+fn compiles(setup: &Setup<'_>, layers: &[&Value]) -> Compiles {
+    let is_8 = setup.major_version("@babel/core").is_some_and(|major| major >= 8);
     let named = |list: &str, name: &str| layers.iter().find_map(|layer| find(&layer[list], name));
     let to_commonjs = ["transform-modules-commonjs", "transform-es2015-modules-commonjs"];
     let by_env = |options: &Value| match (&options["modules"], options["modules"].text()) {

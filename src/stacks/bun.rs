@@ -2,26 +2,26 @@
 
 use super::{
     node,
-    support::{Command, Stack, Usage},
+    support::{Command, Setup, Stack},
 };
 use crate::project::{Build, Compiler, Compiles, Entry, FileId, Patterns, Role, Source, is_source};
 
 pub const STACK: Stack = Stack { name: "bun", commands: &["bun"], config_flags: &[], read, ..Stack::PLAIN };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let text = Source::read(&usage.project.root.join(usage.path("bunfig.toml"))).unwrap_or_default().text;
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let text = Source::read(&setup.project.root.join(setup.path("bunfig.toml"))).unwrap_or_default().text;
     let bunfig: serde_json::Value = toml::from_str(&text).unwrap_or_default();
     let preloads = |list: &serde_json::Value| -> Vec<FileId> {
-        list.as_array().into_iter().flatten().chain([list]).filter_map(|it| usage.source(it.as_str()?)).collect()
+        list.as_array().into_iter().flatten().chain([list]).filter_map(|it| setup.source(it.as_str()?)).collect()
     };
     let compiles = Compiles { verbatim: Some(false), ..Compiles::new(Compiler::Bundler, None) };
     let build = |command: &&Command| {
         let mut build = match command.operands(&[])[..] {
             ["test", ..] => Build {
                 compiles: Some(compiles.clone()),
-                tests: Patterns::new(&usage.folder, ["**/*[._]{test,spec}.*"]),
+                tests: Patterns::new(&setup.folder, ["**/*[._]{test,spec}.*"]),
                 set_up_files: preloads(&bunfig["test"]["preload"]),
-                ..usage.build_for(command, Role::TestRunner)
+                ..setup.build_for(command, Role::TestRunner)
             },
             // Without a file, it runs another script or the package manager.
             ref operands if !operands.iter().any(|it| is_source(it)) => return None,
@@ -29,7 +29,7 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
                 let arguments = command.arguments.iter().filter(|it| *it != "build").cloned().collect();
                 let is_bundled = command.arguments.first().is_some_and(|it| it == "build");
                 let compiles = if is_bundled { Compiles::new(Compiler::Esbuild, None) } else { compiles.clone() };
-                node::run(usage, &Command { arguments, ..(*command).clone() }, compiles)?
+                node::run(setup, &Command { arguments, ..(*command).clone() }, compiles)?
             }
         };
         let (entries, before) = (std::mem::take(&mut build.entries), preloads(&bunfig["preload"]));
@@ -42,5 +42,5 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
         build.conditions.extend(["bun", "node"].map(String::from));
         Some(build)
     };
-    usage.commands.iter().filter_map(build).collect()
+    setup.commands.iter().filter_map(build).collect()
 }

@@ -1,7 +1,7 @@
 //! Create React App, alone or under craco or react-app-rewired.
 
 use super::{
-    support::{Stack, Usage, resolving},
+    support::{Setup, Stack, resolving},
     webpack,
 };
 use crate::project::{Build, Patterns, Role};
@@ -15,20 +15,20 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let (config, folder, mut build) = (usage.config(), &usage.folder, usage.bundle());
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let (config, folder, mut build) = (setup.config(), &setup.folder, setup.bundle());
     resolving::for_browser(&mut build);
     resolving::read_aliases(&mut build, &config["webpack"]["alias"], folder);
     for config in [&config["webpack"]["configure"], &config["webpack"], config] {
         webpack::read_resolving(&mut build, config, folder);
     }
     build.extensions.extend(["web.js", "js", "web.ts", "ts", "web.tsx", "tsx", "web.jsx", "jsx"].map(String::from));
-    build.start(usage.source("src/index").as_slice());
+    build.start(setup.source("src/index").as_slice());
     let tests = Build {
-        compiles: Some(super::babel::as_hook(usage)),
+        compiles: Some(super::babel::as_hook(setup)),
         tests: Patterns::new(folder, ["src/**/__tests__/**", "src/**/*.{spec,test}.*"]),
-        set_up_files: usage.source("src/setupTests").into_iter().collect(),
-        ..usage.build(Role::TestRunner)
+        set_up_files: setup.source("src/setupTests").into_iter().collect(),
+        ..setup.build(Role::TestRunner)
     };
     vec![build, tests]
 }

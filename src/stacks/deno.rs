@@ -2,7 +2,7 @@
 
 use super::{
     node,
-    support::{Command, Stack, Usage, resolving},
+    support::{Command, Setup, Stack, resolving},
 };
 use crate::{
     config::Value,
@@ -17,8 +17,8 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let (config, folder) = (usage.config(), usage.config_folder());
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let (config, folder) = (setup.config(), setup.config_folder());
     let option = |key: &str| config["compilerOptions"][key].as_bool();
     let compiles = Compiles {
         verbatim: option("verbatimModuleSyntax"),
@@ -29,31 +29,31 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
     let mut base = Build {
         compiles: Some(compiles.clone()),
         conditions: vec!["deno".into(), "node".into()],
-        ..usage.build(Role::Runtime)
+        ..setup.build(Role::Runtime)
     };
     resolving::read_aliases(&mut base, &config["imports"], folder);
     if let Some(path) = config["importMap"].path(folder) {
-        resolving::read_aliases(&mut base, &usage.read(&path)["imports"], paths::parent(&path));
+        resolving::read_aliases(&mut base, &setup.read(&path)["imports"], paths::parent(&path));
     }
     let run = |command: &&Command| {
         let is_run = command.operands(&[]).first().is_some_and(|it| matches!(*it, "run" | "serve") || it.contains('.'));
         let Build { entries, is_chore, source, script, .. } =
-            node::run(usage, command, compiles.clone()).filter(|_| is_run)?;
+            node::run(setup, command, compiles.clone()).filter(|_| is_run)?;
         Some(Build { source, script, entries, is_chore, ..base.clone() })
     };
-    let mut builds: Vec<_> = usage.commands.iter().filter_map(run).collect();
+    let mut builds: Vec<_> = setup.commands.iter().filter_map(run).collect();
     if config.is_absent() {
         return builds;
     }
     // A package that Node runs may have such a config only to be published with it.
     let evidence =
-        if usage.project.has_other(&usage.path("package.json")) { Evidence::Faint } else { Evidence::Likely };
+        if setup.project.has_other(&setup.path("package.json")) { Evidence::Faint } else { Evidence::Likely };
     let mut library = Build { covers: Covers::Paths(vec![folder.into()]), evidence, script: None, ..base };
     if evidence == Evidence::Likely {
-        usage.add_entries(&mut library, "exports", config["exports"].or(&Value::Absent), folder);
+        setup.add_entries(&mut library, "exports", config["exports"].or(&Value::Absent), folder);
         builds.push(Build {
             tests: Patterns::new(folder, ["**/{*_test,*.test,test}.*"]),
-            ..usage.build(Role::TestRunner)
+            ..setup.build(Role::TestRunner)
         });
     }
     builds.push(library);

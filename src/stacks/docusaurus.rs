@@ -1,6 +1,6 @@
 //! Docusaurus. Each page is an entry, and the theme's files are loaded by name.
 
-use super::support::{Stack, Usage, resolving};
+use super::support::{Setup, Stack, resolving};
 use crate::project::{Build, paths};
 
 pub const STACK: Stack = Stack {
@@ -12,20 +12,20 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let (mut build, theme) = (usage.bundle(), usage.path("src/theme"));
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let (mut build, theme) = (setup.bundle(), setup.path("src/theme"));
     resolving::for_browser(&mut build);
-    resolving::alias(&mut build, "@site", &usage.folder);
+    resolving::alias(&mut build, "@site", &setup.folder);
     resolving::alias(&mut build, "@theme", &theme);
     resolving::provide(
         &mut build,
         &["@theme/*", "@theme-original/*", "@theme-init/*", "@docusaurus/*", "@generated/*"],
     );
-    let clients = usage.config()["clientModules"].texts().into_iter();
-    let before: Vec<_> = clients.chain(["src/theme/Root"]).filter_map(|it| usage.source(it)).collect();
+    let clients = setup.config()["clientModules"].texts().into_iter();
+    let before: Vec<_> = clients.chain(["src/theme/Root"]).filter_map(|it| setup.source(it)).collect();
     // A name that starts with `_` is no page.
-    usage.add_routes(&mut build, &usage.path("src/pages"), "**/[!_]*", &before, "");
-    build.entries.retain(|entry| !usage.project.files.path(entry.file).contains("/_"));
+    setup.add_routes(&mut build, &setup.path("src/pages"), "**/[!_]*", &before, "");
+    build.entries.retain(|entry| !setup.project.files.path(entry.file).contains("/_"));
     build.loaded.push(paths::join(&globset::escape(&theme), "**"));
     vec![build]
 }

@@ -1,7 +1,7 @@
 //! electron-vite: one Vite build for the main process, one for the preload script and one for the page.
 
 use super::{
-    support::{Stack, Usage, resolving},
+    support::{Setup, Stack, resolving},
     vite,
 };
 use crate::project::Build;
@@ -14,21 +14,21 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
+fn read(setup: &Setup<'_>) -> Vec<Build> {
     let part = |name: &str| {
-        let (config, home) = (&usage.config()[name], usage.path(&format!("src/{name}")));
-        let root = if name == "renderer" { home } else { usage.folder.clone() };
-        let root = config["root"].path(&usage.folder).unwrap_or(root);
-        let mut build = vite::bundle(usage, config, &root);
+        let (config, home) = (&setup.config()[name], setup.path(&format!("src/{name}")));
+        let root = if name == "renderer" { home } else { setup.folder.clone() };
+        let root = config["root"].path(&setup.folder).unwrap_or(root);
+        let mut build = vite::bundle(setup, config, &root);
         if name == "renderer" {
             resolving::for_browser(&mut build);
         }
         if name == "renderer" || !config["build"].is_absent() {
-            vite::add_inputs(usage, &mut build, config, &root);
+            vite::add_inputs(setup, &mut build, config, &root);
         }
         if build.entries.is_empty() {
             build.start(
-                usage.source(&format!("src/{name}/index")).or(usage.source(&format!("src/{name}/{name}"))).as_slice(),
+                setup.source(&format!("src/{name}/index")).or(setup.source(&format!("src/{name}/{name}"))).as_slice(),
             );
         }
         build

@@ -2,7 +2,7 @@
 
 use super::{
     babel,
-    support::{Stack, Usage, resolving},
+    support::{Setup, Stack, resolving},
     swc, ts_node,
 };
 use crate::{
@@ -20,23 +20,23 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let inline = usage.config()["projects"].items().into_iter().filter(|it| it.entries().next().is_some());
-    let projects: Vec<_> = inline.map(|project| build(usage, project)).collect();
-    if projects.is_empty() { vec![build(usage, usage.config())] } else { projects }
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let inline = setup.config()["projects"].items().into_iter().filter(|it| it.entries().next().is_some());
+    let projects: Vec<_> = inline.map(|project| build(setup, project)).collect();
+    if projects.is_empty() { vec![build(setup, setup.config())] } else { projects }
 }
 
-fn build(usage: &Usage<'_>, config: &Value) -> Build {
-    let root = config["rootDir"].path(usage.config_folder()).unwrap_or(usage.config_folder().into());
+fn build(setup: &Setup<'_>, config: &Value) -> Build {
+    let root = config["rootDir"].path(setup.config_folder()).unwrap_or(setup.config_folder().into());
     let path = |text: &str| Value::path_from(&root, &text.replace("<rootDir>", "."));
-    let mut build = Build { compiles: compiles(usage, config), ..usage.build(Role::TestRunner) };
+    let mut build = Build { compiles: compiles(setup, config), ..setup.build(Role::TestRunner) };
     build.tests = match (config["testMatch"].texts(), config["testRegex"].texts()) {
         (globs, _) if !globs.is_empty() => Patterns::new(&root, globs.iter().map(|it| it.replace("<rootDir>", "."))),
         (_, regexes) if !regexes.is_empty() => Patterns::of_regexes(&regexes),
         _ => Patterns::new(&root, ["**/__tests__/**", "**/{,*.}{spec,test}.*"]),
     };
     let set_up = ["setupFiles", "setupFilesAfterEnv"].into_iter().flat_map(|key| config[key].texts());
-    build.set_up_files.extend(set_up.filter_map(|it| usage.source_at(&path(it))));
+    build.set_up_files.extend(set_up.filter_map(|it| setup.source_at(&path(it))));
 
     let mapper = &config["moduleNameMapper"];
     let values = mapper.entries().map(|(_, it)| it).chain([mapper]);
@@ -56,14 +56,15 @@ fn build(usage: &Usage<'_>, config: &Value) -> Build {
 }
 
 /// None where Jest leaves ES modules to Node.
-fn compiles(usage: &Usage<'_>, config: &Value) -> Option<Compiles> {
-    let is_esm = usage.commands.iter().flat_map(|it| &it.node_options).any(|it| it == "--experimental-vm-modules");
-    let uses =
-        |name| config["preset"].mentions(name) || config["transform"].mentions(name) || config["..."].mentions(name);
+fn compiles(setup: &Setup<'_>, config: &Value) -> Option<Compiles> {
+    let is_esm = setup.commands.iter().flat_map(|it| &it.node_options).any(|it| it == "--experimental-vm-modules");
+    let uses = |name| {
+        config["preset"].mentions(name) || config["transform"].mentions(name) || config.unknown_spread().mentions(name)
+    };
     match () {
         () if is_esm => None,
         () if uses("ts-jest") || uses("jest-preset-angular") => Some(ts_node::compiles(Format::CommonJs)),
         () if uses("swc") => Some(swc::as_hook(Format::CommonJs)),
-        () => Some(babel::as_hook(usage)),
+        () => Some(babel::as_hook(setup)),
     }
 }

@@ -1,8 +1,8 @@
 //! Mocha.
 
 use super::{
-    hooks,
-    support::{Stack, Usage},
+    node_hooks,
+    support::{Setup, Stack},
 };
 use crate::project::{Build, Patterns, Role, is_source, paths};
 
@@ -33,29 +33,29 @@ const VALUED: [&str; 14] = [
     "-p",
 ];
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let config = usage.config();
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let config = setup.config();
     let setting = |keys: &[&str], flags: &[&str]| -> Vec<&str> {
-        let by_flag = usage.commands.iter().flat_map(|it| it.values(flags));
+        let by_flag = setup.commands.iter().flat_map(|it| it.values(flags));
         keys.iter().flat_map(|key| config[key].texts()).chain(by_flag).collect()
     };
-    let required = setting(&["require", "import", "loader"], &hooks::FLAGS);
-    let by_name = usage.commands.iter().any(|it| it.program == "ts-mocha").then_some("ts-node/register");
+    let required = setting(&["require", "import", "loader"], &node_hooks::FLAGS);
+    let by_name = setup.commands.iter().any(|it| it.program == "ts-mocha").then_some("ts-node/register");
     let required: Vec<_> = required.into_iter().chain(by_name).collect();
     let mut build = Build {
-        compiles: hooks::compiles(usage, usage.commands.first().copied(), &required),
-        ..usage.build(Role::TestRunner)
+        compiles: node_hooks::compiles(setup, setup.commands.first().copied(), &required),
+        ..setup.build(Role::TestRunner)
     };
     build
         .set_up_files
-        .extend(required.into_iter().chain(setting(&["file"], &["--file"])).filter_map(|it| usage.source(it)));
+        .extend(required.into_iter().chain(setting(&["file"], &["--file"])).filter_map(|it| setup.source(it)));
 
-    let operands = usage.commands.iter().flat_map(|it| it.operands(&[&VALUED[..], &hooks::FLAGS].concat()));
+    let operands = setup.commands.iter().flat_map(|it| it.operands(&[&VALUED[..], &node_hooks::FLAGS].concat()));
     let mut specs: Vec<_> = setting(&["spec"], &["--spec"]).into_iter().chain(operands).collect();
     if specs.is_empty() {
         specs.push("test");
     }
-    let is_recursive = config["recursive"].is_set() || usage.commands.iter().any(|it| it.has("--recursive"));
+    let is_recursive = config["recursive"].is_set() || setup.commands.iter().any(|it| it.has("--recursive"));
     let glob = |spec: &str| {
         if spec.contains('*') || is_source(spec) {
             spec.into()
@@ -63,8 +63,8 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
             paths::join(spec, if is_recursive { "**" } else { "*" })
         }
     };
-    vec![hooks::or_type_stripping(
-        usage,
-        Build { tests: Patterns::new(&usage.folder, specs.into_iter().map(glob)), ..build },
+    vec![node_hooks::or_type_stripping(
+        setup,
+        Build { tests: Patterns::new(&setup.folder, specs.into_iter().map(glob)), ..build },
     )]
 }

@@ -1,6 +1,7 @@
 //! What frameworks, compilers, bundlers, runtimes and test runners do with a project: one file each.
 //!
-//! A stack says how it is recognised, and turns each usage of it into builds. Nothing else names a tool.
+//! A stack says how it is recognised, and turns each place where it is set up into builds. What a tool does inside
+//! a source file, such as a glob or a mock, is read in `syntax`, and workspaces are found before any stack, in `project`.
 
 mod support;
 
@@ -14,7 +15,6 @@ mod docusaurus;
 mod electron_vite;
 mod esbuild;
 mod expo;
-mod hooks;
 mod html;
 mod jest;
 mod manifest;
@@ -24,6 +24,7 @@ mod module_alias;
 mod nest;
 mod next;
 mod node;
+mod node_hooks;
 mod node_test;
 mod nuxt;
 mod nx;

@@ -1,6 +1,6 @@
 //! module-alias, which gives `require` the aliases in package.json.
 
-use super::support::{Stack, Usage, resolving};
+use super::support::{Setup, Stack, resolving};
 use crate::project::{Alias, Build, Role};
 
 pub const STACK: Stack = Stack {
@@ -11,9 +11,9 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let mut build = usage.build(Role::Runtime);
-    resolving::read_path_aliases(&mut build, usage.config(), &usage.folder);
-    build.aliases.extend(usage.manifest("_moduleDirectories").paths(&usage.folder).iter().map(|it| Alias::root(it)));
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let mut build = setup.build(Role::Runtime);
+    resolving::read_path_aliases(&mut build, setup.config(), &setup.folder);
+    build.aliases.extend(setup.manifest("_moduleDirectories").paths(&setup.folder).iter().map(|it| Alias::root(it)));
     if build.aliases.is_empty() { Vec::new() } else { vec![build] }
 }

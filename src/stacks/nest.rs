@@ -1,7 +1,7 @@
 //! Nest's command line, which builds with tsc, swc or webpack.
 
 use super::{
-    support::{Stack, Usage},
+    support::{Setup, Stack},
     swc, typescript,
 };
 use crate::{
@@ -12,37 +12,37 @@ use crate::{
 pub const STACK: Stack =
     Stack { name: "nest", configs: &["nest-cli.json", ".nest-cli.json"], commands: &["nest"], read, ..Stack::PLAIN };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let config = usage.config();
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let config = setup.config();
     let applications = config["projects"].entries().map(|(_, it)| it).filter(|it| it["type"].text() != Some("library"));
-    let runs = usage.commands.iter().filter(|it| it.arguments.first().is_some_and(|it| it == "build" || it == "start"));
+    let runs = setup.commands.iter().filter(|it| it.arguments.first().is_some_and(|it| it == "build" || it == "start"));
     let mut builders: Vec<_> = runs.map(|it| it.value(&["-b", "--builder"])).collect();
     builders.sort_unstable();
     builders.dedup();
     let mut builds = Vec::new();
     for project in std::iter::once(config).chain(applications) {
-        builds.push(build(usage, project, builders.first().copied().flatten()));
+        builds.push(build(setup, project, builders.first().copied().flatten()));
         // A builder that only some script asks for is not the one that the program ships with.
         for &builder in builders.iter().skip(1) {
-            builds.push(Build { evidence: Evidence::Variant, entries: Vec::new(), ..build(usage, project, builder) });
+            builds.push(Build { evidence: Evidence::Variant, entries: Vec::new(), ..build(setup, project, builder) });
         }
     }
     builds
 }
 
-fn build(usage: &Usage<'_>, project: &Value, by_flag: Option<&str>) -> Build {
-    let option = |key: &str| project["compilerOptions"][key].or(&usage.config()["compilerOptions"][key]);
+fn build(setup: &Setup<'_>, project: &Value, by_flag: Option<&str>) -> Build {
+    let option = |key: &str| project["compilerOptions"][key].or(&setup.config()["compilerOptions"][key]);
     let named = option("tsConfigPath").or(&option("builder")["options"]["configPath"]).text();
     let mut candidates = named.into_iter().chain(["tsconfig.build.json", "tsconfig.json"]);
-    let tsconfig = candidates.find_map(|name| usage.tsconfig_at(&usage.path(name)));
-    let sources = usage.path(project["sourceRoot"].text().unwrap_or("src"));
+    let tsconfig = candidates.find_map(|name| setup.tsconfig_at(&setup.path(name)));
+    let sources = setup.path(project["sourceRoot"].text().unwrap_or("src"));
 
-    let mut build = usage.build(Role::Compiler);
+    let mut build = setup.build(Role::Compiler);
     build.outputs.extend(tsconfig.as_ref().and_then(|it| it.out_dir.clone()).map(|output| (output, sources.clone())));
     build.compiles = match by_flag.or(option("builder").text()).or(option("builder")["type"].text()) {
         Some("swc") => {
             // Nest's own defaults lie under the project's `.swcrc`.
-            let swcrc = usage.sibling(".swcrc");
+            let swcrc = setup.sibling(".swcrc");
             let is_esm = swcrc["module"]["type"].text().is_some_and(|it| it != "commonjs");
             Some(Compiles {
                 format: Some(if is_esm { Format::Esm } else { Format::CommonJs }),
@@ -54,9 +54,9 @@ fn build(usage: &Usage<'_>, project: &Value, by_flag: Option<&str>) -> Build {
         // Its webpack compiles with ts-loader, so each file loads as it does after tsc.
         _ => tsconfig.map(typescript::compiles),
     };
-    let by_flag = usage.commands.iter().filter_map(|it| it.value(&["--entryFile"]));
+    let by_flag = setup.commands.iter().filter_map(|it| it.value(&["--entryFile"]));
     for entry in by_flag.chain([project["entryFile"].text().unwrap_or("main")]) {
-        build.start(usage.source_at(&paths::join(&sources, entry)).as_slice());
+        build.start(setup.source_at(&paths::join(&sources, entry)).as_slice());
     }
     Build { covers: Covers::Paths(vec![sources]), ..build }
 }

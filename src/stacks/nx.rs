@@ -2,32 +2,32 @@
 
 use super::{
     angular, esbuild,
-    support::{Stack, Usage},
+    support::{Setup, Stack},
     swc, typescript, webpack,
 };
 use crate::project::{Build, Format, Role, paths};
 
 pub const STACK: Stack = Stack { name: "nx", configs: &["project.json"], read, ..Stack::PLAIN };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let is_workspace = |folder: &&str| usage.project.has_other(&paths::join(folder, "nx.json"));
-    let Some(workspace) = paths::ancestors(&usage.folder).find(is_workspace) else { return Vec::new() };
-    let target = &usage.config()["targets"]["build"];
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let is_workspace = |folder: &&str| setup.project.has_other(&paths::join(folder, "nx.json"));
+    let Some(workspace) = paths::ancestors(&setup.folder).find(is_workspace) else { return Vec::new() };
+    let target = &setup.config()["targets"]["build"];
     let (executor, options) = (target["executor"].text().unwrap_or_default(), &target["options"]);
     if executor.contains("angular") {
-        return angular::application(usage, target, workspace).into_iter().collect();
+        return angular::application(setup, target, workspace).into_iter().collect();
     }
     let path = |key: &str| {
         let text = options[key].text()?.replace("{workspaceRoot}", ".");
-        Some(text.strip_prefix("{projectRoot}").map_or(paths::join(workspace, &text), |rest| usage.path(rest)))
+        Some(text.strip_prefix("{projectRoot}").map_or(paths::join(workspace, &text), |rest| setup.path(rest)))
     };
     let tsconfig = path("tsConfig").unwrap_or_default();
-    let mut build = Build { replaced: angular::replaced_files(target, workspace), ..usage.bundle() };
-    build.start(path("main").and_then(|main| usage.source_at(&main)).as_slice());
+    let mut build = Build { replaced: angular::replaced_files(target, workspace), ..setup.bundle() };
+    build.start(path("main").and_then(|main| setup.source_at(&main)).as_slice());
     let compiles = match executor.rsplit(':').next().unwrap_or_default() {
-        "tsc" => usage.tsconfig_at(&tsconfig).map(typescript::compiles),
-        "swc" => Some(swc::compiles(&usage.sibling(".swcrc"))),
-        "webpack" if options["compiler"].text() == Some("tsc") => webpack::through_tsc(usage, &tsconfig),
+        "tsc" => setup.tsconfig_at(&tsconfig).map(typescript::compiles),
+        "swc" => Some(swc::compiles(&setup.sibling(".swcrc"))),
+        "webpack" if options["compiler"].text() == Some("tsc") => webpack::through_tsc(setup, &tsconfig),
         "esbuild" => {
             let format = if options["format"].texts() == ["cjs"] { Format::CommonJs } else { Format::Esm };
             Some(esbuild::compiles(options["bundle"].as_bool() != Some(false), format))

@@ -1,7 +1,7 @@
 //! React Router as a framework. Each route of `routes.ts` is an entry, loaded after the root and its parents.
 
 use super::{
-    support::{Stack, Usage},
+    support::{Setup, Stack},
     vite,
 };
 use crate::{
@@ -18,23 +18,23 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let app = usage.path(usage.config()["appDirectory"].text().unwrap_or("app"));
-    let mut build = vite::bundle(usage, &usage.sibling("vite.config"), &usage.folder);
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let app = setup.path(setup.config()["appDirectory"].text().unwrap_or("app"));
+    let mut build = vite::bundle(setup, &setup.sibling("vite.config"), &setup.folder);
     build.provided.push("*/+types/*".into());
-    let source = |name| usage.source_at(&paths::join(&app, name));
+    let source = |name| setup.source_at(&paths::join(&app, name));
     build.start(source("entry.client").as_slice());
     let before: Vec<_> = ["entry.server", "root"].into_iter().filter_map(source).collect();
     build.start(&before);
-    let routes = source("routes").map(|file| usage.read(usage.project.files.path(file))).unwrap_or_default();
-    add_routes(usage, &mut build, &routes, &app, &before);
+    let routes = source("routes").map(|file| setup.read(setup.project.files.path(file))).unwrap_or_default();
+    add_routes(setup, &mut build, &routes, &app, &before);
     // Routes that are found by their names have parents that are not known here.
     build.loaded.push(paths::join(&globset::escape(&app), "routes/**"));
     vec![build]
 }
 
 /// A route is made by `route`, `index`, `layout` or `prefix`, or written out as `file` and `children`.
-fn add_routes(usage: &Usage<'_>, build: &mut Build, routes: &Value, app: &str, before: &[FileId]) {
+fn add_routes(setup: &Setup<'_>, build: &mut Build, routes: &Value, app: &str, before: &[FileId]) {
     for route in routes.items() {
         let parts: Vec<_> =
             route.as_call().map_or(vec![&route["file"], &route["children"]], |it| it.arguments.iter().collect());
@@ -43,10 +43,10 @@ fn add_routes(usage: &Usage<'_>, build: &mut Build, routes: &Value, app: &str, b
             build.unread.push(("routes", route.unknown_at().map_or(paths::join(app, "routes"), String::from)));
         }
         let file = parts.iter().filter_map(|it| it.path(app)).rfind(|path| is_source(path));
-        let chain: Vec<_> = before.iter().copied().chain(file.and_then(|path| usage.source_at(&path))).collect();
+        let chain: Vec<_> = before.iter().copied().chain(file.and_then(|path| setup.source_at(&path))).collect();
         build.start(&chain);
         for children in parts.into_iter().filter(|it| !it.elements().is_empty()) {
-            add_routes(usage, build, children, app, &chain);
+            add_routes(setup, build, children, app, &chain);
         }
     }
 }

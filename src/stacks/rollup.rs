@@ -1,6 +1,6 @@
 //! Rollup and Rolldown.
 
-use super::support::{Stack, Usage, resolving};
+use super::support::{Setup, Stack, resolving};
 use crate::{
     config::Value,
     project::{Build, Covers, Evidence},
@@ -14,12 +14,12 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    if usage.commands.is_empty() && usage.config_path.as_ref().is_none_or(|it| !it.contains(".config.")) {
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    if setup.commands.is_empty() && setup.config_path.as_ref().is_none_or(|it| !it.contains(".config.")) {
         return Vec::new();
     }
-    let (mut build, folder) = (usage.bundle(), usage.working_folder());
-    for config in usage.config().items() {
+    let (mut build, folder) = (setup.bundle(), setup.working_folder());
+    for config in setup.config().items() {
         let plugin = |name| config["plugins"].plugin(name).unwrap_or(&Value::Absent);
         if plugin("@rollup/plugin-node-resolve")["browser"].is_set() || config["platform"].text() == Some("browser") {
             resolving::for_browser(&mut build);
@@ -27,12 +27,12 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
         resolving::read_aliases(&mut build, &plugin("@rollup/plugin-alias")["entries"], folder);
         resolving::read_resolve(&mut build, &config["resolve"], folder);
         resolving::provide(&mut build, &config["external"].texts());
-        usage.add_entries(&mut build, "input", &config["input"], folder);
+        setup.add_entries(&mut build, "input", &config["input"], folder);
     }
-    for command in &usage.commands {
+    for command in &setup.commands {
         let operands = command.operands(&["-c", "--config", "-o", "--file", "-d", "--dir", "-i", "--input"]);
         let inputs = operands.into_iter().chain(command.values(&["-i", "--input"]));
-        inputs.for_each(|path| build.start(usage.source(path).as_slice()));
+        inputs.for_each(|path| build.start(setup.source(path).as_slice()));
     }
     if build.entries.is_empty() {
         (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![folder.into()]));

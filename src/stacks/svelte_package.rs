@@ -1,7 +1,7 @@
 //! svelte-package, which copies a library's folder to `dist` and rewrites its aliases.
 
 use super::{
-    support::{Stack, Usage},
+    support::{Setup, Stack},
     sveltekit,
 };
 use crate::project::{Build, Covers};
@@ -14,13 +14,13 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let named = |flags: &[&str]| usage.commands.iter().find_map(|it| it.path(flags));
-    let input = named(&["-i", "--input"]).unwrap_or(sveltekit::library_folder(usage));
-    let output = named(&["-o", "--output"]).unwrap_or(usage.path("dist"));
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let named = |flags: &[&str]| setup.commands.iter().find_map(|it| it.path(flags));
+    let input = named(&["-i", "--input"]).unwrap_or(sveltekit::library_folder(setup));
+    let output = named(&["-o", "--output"]).unwrap_or(setup.path("dist"));
     vec![Build {
         outputs: vec![(output, input.clone())],
         covers: Covers::Paths(vec![input]),
-        ..sveltekit::bundle(usage)
+        ..sveltekit::bundle(setup)
     }]
 }

@@ -1,6 +1,6 @@
 //! swc, by `.swcrc` and its command line.
 
-use super::support::{Stack, Usage};
+use super::support::{Setup, Stack};
 use crate::{
     config::Value,
     project::{Alias, Build, Compiler, Compiles, Covers, Evidence, Format, Role, paths},
@@ -18,17 +18,17 @@ pub const STACK: Stack = Stack {
 const VALUED: [&str; 9] =
     ["-d", "--out-dir", "-o", "--out-file", "--config-file", "--extensions", "--ignore", "--only", "-C"];
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let config = usage.config().items().into_iter().next().unwrap_or(&Value::Absent);
-    let mut build = Build { compiles: Some(compiles(config)), ..usage.build(Role::Compiler) };
-    let base = config["jsc"]["baseUrl"].path(&usage.folder);
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let config = setup.config().items().into_iter().next().unwrap_or(&Value::Absent);
+    let mut build = Build { compiles: Some(compiles(config)), ..setup.build(Role::Compiler) };
+    let base = config["jsc"]["baseUrl"].path(&setup.folder);
     for (pattern, targets) in config["jsc"]["paths"].entries() {
-        build.aliases.push(Alias::new(pattern, targets.paths(base.as_deref().unwrap_or(&usage.folder))));
+        build.aliases.push(Alias::new(pattern, targets.paths(base.as_deref().unwrap_or(&setup.folder))));
     }
     build.aliases.extend(base.map(|base| Alias::root(&base)));
     let mut covered = Vec::new();
-    for command in &usage.commands {
-        for source in command.operands(&VALUED).into_iter().map(|it| usage.path(it)) {
+    for command in &setup.commands {
+        for source in command.operands(&VALUED).into_iter().map(|it| setup.path(it)) {
             if let Some(output) = command.path(&["-d", "--out-dir"]) {
                 let kept = if command.has("--strip-leading-paths") { "" } else { paths::file_name(&source) };
                 build.outputs.push((paths::join(&output, kept), source.clone()));
@@ -36,7 +36,7 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
             covered.push(source);
         }
     }
-    if let Some(module) = usage
+    if let Some(module) = setup
         .commands
         .iter()
         .flat_map(|it| it.values(&["-C", "--config"]))
@@ -46,7 +46,7 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
     }
     if covered.is_empty() {
         build.evidence = Evidence::Likely;
-        covered.push(usage.folder.clone());
+        covered.push(setup.folder.clone());
     }
     vec![Build { covers: Covers::Paths(covered), ..build }]
 }

@@ -2,10 +2,10 @@
 
 use super::{
     node,
-    support::{Command, Stack, Usage},
+    support::{Command, Setup, Stack},
     swc,
 };
-use crate::project::{Build, Compiler, Compiles, Format, Package};
+use crate::project::{Build, Compiler, Compiles, Format, Package, TYPESCRIPT};
 
 pub const STACK: Stack = Stack {
     name: "ts-node",
@@ -15,21 +15,21 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let format = if usage.package().is_some_and(Package::is_module) { Format::Esm } else { Format::CommonJs };
-    let run = |command: &&Command| node::run(usage, command, configured(usage, Some(command), format));
-    usage.commands.iter().filter_map(run).collect()
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let format = if setup.package().is_some_and(Package::is_module) { Format::Esm } else { Format::CommonJs };
+    let run = |command: &&Command| node::run(setup, command, configured(setup, Some(command), format));
+    setup.commands.iter().filter_map(run).collect()
 }
 
 /// With the options of its command line, of its variables, and under `ts-node` in the tsconfig.
-pub fn configured(usage: &Usage<'_>, command: Option<&Command>, format: Format) -> Compiles {
+pub fn configured(setup: &Setup<'_>, command: Option<&Command>, format: Format) -> Compiles {
     let named = command.and_then(|it| it.value(&["--project", "-P"]).or(it.variable("TS_NODE_PROJECT")));
-    let options = &usage.sibling(named.unwrap_or("tsconfig.json"))["ts-node"];
+    let options = &setup.sibling(named.unwrap_or("tsconfig.json"))["ts-node"];
     let words = || command.into_iter().flat_map(|it| it.arguments.iter().chain(&it.variables).chain([&it.program]));
     let is_on = |option: &str, spellings: &[&str]| {
         options[option].is_set() || words().any(|word| spellings.iter().any(|it| word.contains(it)))
     };
-    let tsconfig = named.and_then(|path| usage.tsconfig_at(&usage.path(path)));
+    let tsconfig = named.and_then(|path| setup.tsconfig_at(&setup.path(path)));
     if is_on("swc", &["--swc"]) {
         return Compiles { tsconfig, takes: compiles(format).takes, ..swc::as_hook(format) };
     }
@@ -40,5 +40,5 @@ pub fn configured(usage: &Usage<'_>, command: Option<&Command>, format: Format) 
 
 /// Any other format than Node expects would not load.
 pub fn compiles(format: Format) -> Compiles {
-    Compiles { takes: &["ts", "tsx", "mts", "cts"], ..Compiles::new(Compiler::Tsc, Some(format)) }
+    Compiles { takes: TYPESCRIPT, ..Compiles::new(Compiler::Tsc, Some(format)) }
 }

@@ -2,7 +2,7 @@
 
 use super::{
     esbuild,
-    support::{Stack, Usage, resolving},
+    support::{Setup, Stack, resolving},
 };
 use crate::{
     config::Value,
@@ -21,20 +21,20 @@ pub const STACK: Stack = Stack {
 
 const VALUED: [&str; 6] = ["--config", "--tsconfig", "-d", "--out-dir", "--onSuccess", "--watch"];
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let configs = usage.config().items();
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let configs = setup.config().items();
     if configs.is_empty() {
-        vec![build(usage, &Value::Absent)]
+        vec![build(setup, &Value::Absent)]
     } else {
-        configs.into_iter().map(|it| build(usage, it)).collect()
+        configs.into_iter().map(|it| build(setup, it)).collect()
     }
 }
 
-fn build(usage: &Usage<'_>, config: &Value) -> Build {
-    let (mut build, folder) = (usage.bundle(), &usage.folder);
-    let is_tsdown = build.source.contains("tsdown") || usage.commands.iter().any(|it| it.program == "tsdown");
+fn build(setup: &Setup<'_>, config: &Value) -> Build {
+    let (mut build, folder) = (setup.bundle(), &setup.folder);
+    let is_tsdown = build.source.contains("tsdown") || setup.commands.iter().any(|it| it.program == "tsdown");
     if !is_tsdown {
-        let by_flag = usage.commands.iter().flat_map(|it| it.values(&["--format"]));
+        let by_flag = setup.commands.iter().flat_map(|it| it.values(&["--format"]));
         let format = if by_flag.chain(config["format"].texts()).any(|it| it.contains("esm")) {
             Format::Esm
         } else {
@@ -46,10 +46,10 @@ fn build(usage: &Usage<'_>, config: &Value) -> Build {
         resolving::for_browser(&mut build);
     }
     resolving::read_aliases(&mut build, config["alias"].or(&config["esbuildOptions"]["alias"]), folder);
-    let operands = usage.commands.iter().flat_map(|it| it.operands(&VALUED));
+    let operands = setup.commands.iter().flat_map(|it| it.operands(&VALUED));
     let operands: Vec<_> = operands.filter(|it| it.contains(['.', '/'])).map(|it| Value::Text(it.into())).collect();
     let inputs = if operands.is_empty() { config["entry"].or(&config["entryPoints"]) } else { &Value::List(operands) };
-    esbuild::add_inputs(usage, &mut build, inputs);
+    esbuild::add_inputs(setup, &mut build, inputs);
     if build.entries.is_empty() && build.role == Role::Bundler {
         (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![folder.clone()]));
     }

@@ -2,25 +2,25 @@
 
 use super::{
     node,
-    support::{Command, Stack, Usage},
+    support::{Command, Setup, Stack},
 };
-use crate::project::{Build, Compiler, Compiles, Covers, Evidence, Role};
+use crate::project::{Build, Compiler, Compiles, Covers, Evidence, Role, TYPESCRIPT};
 
 pub const STACK: Stack =
     Stack { name: "tsx", commands: &["tsx", "esno"], config_flags: &[], packages: &["tsx"], read, ..Stack::PLAIN };
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
+fn read(setup: &Setup<'_>) -> Vec<Build> {
     let run = |command: &&Command| {
-        let tsconfig = command.path(&["--tsconfig"]).and_then(|path| usage.tsconfig_at(&path));
-        node::run(usage, command, Compiles { tsconfig, ..compiles() })
+        let tsconfig = command.path(&["--tsconfig"]).and_then(|path| setup.tsconfig_at(&path));
+        node::run(setup, command, Compiles { tsconfig, ..compiles() })
     };
     let installed = Build {
-        compiles: Some(Compiles { takes: &["ts", "tsx", "mts", "cts"], ..compiles() }),
-        covers: Covers::Paths(vec![usage.folder.clone()]),
+        compiles: Some(Compiles { takes: TYPESCRIPT, ..compiles() }),
+        covers: Covers::Paths(vec![setup.folder.clone()]),
         evidence: Evidence::Faint,
-        ..usage.build(Role::Runtime)
+        ..setup.build(Role::Runtime)
     };
-    let builds: Vec<_> = usage.commands.iter().filter_map(run).collect();
+    let builds: Vec<_> = setup.commands.iter().filter_map(run).collect();
     if builds.is_empty() { vec![installed] } else { builds }
 }
 

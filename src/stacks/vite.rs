@@ -1,6 +1,6 @@
 //! Vite, and the plugins that add entries, pages or modules of their own.
 
-use super::support::{Stack, Usage, resolving};
+use super::support::{Setup, Stack, resolving};
 use crate::{
     config::Value,
     project::{Build, Covers, Evidence, Role, paths},
@@ -21,30 +21,30 @@ const VIRTUAL_MODULES: [(&str, &str); 6] = [
 /// These have stacks of their own, which read this config too.
 const FRAMEWORKS: [&str; 2] = ["@sveltejs/kit", "@react-router/dev"];
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let config = usage.config();
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let config = setup.config();
     if FRAMEWORKS.iter().any(|framework| config["plugins"].plugin(framework).is_some()) {
         return Vec::new();
     }
     let by_operand =
-        usage.commands.iter().flat_map(|it| it.operands(&["--config", "-c", "--mode", "--outDir", "--base"]));
+        setup.commands.iter().flat_map(|it| it.operands(&["--config", "-c", "--mode", "--outDir", "--base"]));
     let by_operand =
-        by_operand.map(|it| usage.path(it)).find(|it| usage.project.has_other(&paths::join(it, "index.html")));
-    let root = config["root"].path(&usage.folder).or(by_operand).unwrap_or(usage.folder.clone());
+        by_operand.map(|it| setup.path(it)).find(|it| setup.project.has_other(&paths::join(it, "index.html")));
+    let root = config["root"].path(&setup.folder).or(by_operand).unwrap_or(setup.folder.clone());
 
-    let mut server = bundle(usage, config, &root);
-    for path in usage.commands.iter().filter_map(|it| it.value(&["--ssr"])).chain(config["build"]["ssr"].text()) {
-        server.start(usage.source_at(&Value::path_from(&root, path)).as_slice());
+    let mut server = bundle(setup, config, &root);
+    for path in setup.commands.iter().filter_map(|it| it.value(&["--ssr"])).chain(config["build"]["ssr"].text()) {
+        server.start(setup.source_at(&Value::path_from(&root, path)).as_slice());
     }
-    let mut client = bundle(usage, config, &root);
+    let mut client = bundle(setup, config, &root);
     if config["build"]["ssr"].as_bool() != Some(true) {
         resolving::for_browser(&mut client);
     }
-    add_inputs(usage, &mut client, config, &root);
+    add_inputs(setup, &mut client, config, &root);
     if client.entries.is_empty() && server.entries.is_empty() {
-        let is_for_tests = !config["test"].is_absent() && config["build"].is_absent() && usage.commands.is_empty();
+        let is_for_tests = !config["test"].is_absent() && config["build"].is_absent() && setup.commands.is_empty();
         if is_for_tests {
-            return vec![Build { aliases: client.aliases, provided: client.provided, ..usage.build(Role::Bundler) }];
+            return vec![Build { aliases: client.aliases, provided: client.provided, ..setup.build(Role::Bundler) }];
         }
         return vec![Build { evidence: Evidence::Likely, covers: Covers::Paths(vec![root]), ..client }];
     }
@@ -52,28 +52,28 @@ fn read(usage: &Usage<'_>) -> Vec<Build> {
 }
 
 /// A build with what `config` says of resolving.
-pub fn bundle(usage: &Usage<'_>, config: &Value, root: &str) -> Build {
-    let mut build = usage.bundle();
-    read_resolving(usage, &mut build, config, root);
+pub fn bundle(setup: &Setup<'_>, config: &Value, root: &str) -> Build {
+    let mut build = setup.bundle();
+    read_resolving(setup, &mut build, config, root);
     build
 }
 
-pub fn read_resolving(usage: &Usage<'_>, build: &mut Build, config: &Value, root: &str) {
+pub fn read_resolving(setup: &Setup<'_>, build: &mut Build, config: &Value, root: &str) {
     let conditions = std::mem::take(&mut build.conditions);
     resolving::read_resolve(build, &config["resolve"], root);
     build.conditions.retain(|it| it != "node");
     build.conditions.extend(conditions);
-    for (_, pattern) in VIRTUAL_MODULES.iter().filter(|(plugin, _)| usage.depends_on(plugin)) {
+    for (_, pattern) in VIRTUAL_MODULES.iter().filter(|(plugin, _)| setup.depends_on(plugin)) {
         resolving::provide(build, &[pattern]);
     }
-    super::vue::read_plugins(usage, build, &config["plugins"], root);
+    super::vue::read_plugins(setup, build, &config["plugins"], root);
 }
 
-pub fn add_inputs(usage: &Usage<'_>, build: &mut Build, config: &Value, root: &str) {
+pub fn add_inputs(setup: &Setup<'_>, build: &mut Build, config: &Value, root: &str) {
     let options = &config["build"];
     let input = options["rolldownOptions"]["input"].or(&options["rollupOptions"]["input"]).or(&options["lib"]["entry"]);
     let by_plugin = config["plugins"].plugin("laravel-vite-plugin").and_then(Value::as_call);
     let by_plugin = by_plugin.and_then(|call| call.arguments.first()).map(|it| it["input"].or(it));
     let page = Value::Text("index.html".into());
-    usage.add_entries(build, "input", input.or(by_plugin.unwrap_or(&page)), root);
+    setup.add_entries(build, "input", input.or(by_plugin.unwrap_or(&page)), root);
 }

@@ -4,7 +4,7 @@
 
 use heck::ToSnakeCase;
 
-use super::support::{Stack, Usage, resolving};
+use super::support::{Setup, Stack, resolving};
 use crate::{
     config::Value,
     project::{Build, FileId, paths},
@@ -21,20 +21,20 @@ const ROUTERS: [(&str, &str, &str); 4] = [
     ("vue-router", "routesFolder", "vue-router/auto-routes"),
 ];
 
-fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let (config, mut build) = (usage.config(), usage.bundle());
+fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let (config, mut build) = (setup.config(), setup.bundle());
     resolving::for_browser(&mut build);
-    resolving::read_resolve(&mut build, &config["configureWebpack"]["resolve"], &usage.folder);
-    resolving::alias(&mut build, "@", &usage.path("src"));
-    read_plugins(usage, &mut build, &config["configureWebpack"]["plugins"], &usage.folder);
+    resolving::read_resolve(&mut build, &config["configureWebpack"]["resolve"], &setup.folder);
+    resolving::alias(&mut build, "@", &setup.path("src"));
+    read_plugins(setup, &mut build, &config["configureWebpack"]["plugins"], &setup.folder);
     for (_, page) in config["pages"].entries() {
-        usage.add_entries(&mut build, "pages", page["entry"].or(page), &usage.folder);
+        setup.add_entries(&mut build, "pages", page["entry"].or(page), &setup.folder);
     }
-    build.start(usage.source("src/main").as_slice());
+    build.start(setup.source("src/main").as_slice());
     vec![build]
 }
 
-pub fn read_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, root: &str) {
+pub fn read_plugins(setup: &Setup<'_>, build: &mut Build, plugins: &Value, root: &str) {
     let folders = |options: &Value, key: &str, default: &str| {
         let items = options[key].items().into_iter();
         let named: Vec<_> = items.filter_map(|it| it["dir"].or(&it["src"]).or(it).path(root)).collect();
@@ -42,19 +42,19 @@ pub fn read_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, root:
     };
     if let Some(options) = plugins.plugin("unplugin-vue-components") {
         for folder in folders(options, "dirs", "src/components") {
-            register_components(usage, build, &folder, options["directoryAsNamespace"].is_set());
+            register_components(setup, build, &folder, options["directoryAsNamespace"].is_set());
         }
     }
     for folder in plugins.plugin("unplugin-auto-import").map(|it| it["dirs"].paths(root)).unwrap_or_default() {
         let glob = if folder.contains('*') { folder } else { paths::join(&globset::escape(&folder), "*") };
-        register_exports(usage, build, glob);
+        register_exports(setup, build, glob);
     }
     for (plugin, key, module) in ROUTERS {
         let Some(options) = plugins.plugin(plugin) else { continue };
         let pages: Vec<_> =
             folders(options, key, "src/pages").iter().map(|it| paths::join(&globset::escape(it), "**/*.vue")).collect();
         if options["importMode"].text() == Some("sync") {
-            build.gathers.push((module, pages.iter().flat_map(|glob| usage.matching("", &[glob])).collect()));
+            build.gathers.push((module, pages.iter().flat_map(|glob| setup.matching("", &[glob])).collect()));
         }
         build.loaded.extend(pages);
     }
@@ -65,18 +65,18 @@ pub fn read_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, root:
 }
 
 /// Whatever the files that match export may be used without an import.
-pub fn register_exports(usage: &Usage<'_>, build: &mut Build, glob: String) {
-    build.auto_imports.exports_of.extend(usage.matching("", &[&glob]));
+pub fn register_exports(setup: &Setup<'_>, build: &mut Build, glob: String) {
+    build.auto_imports.exports_of.extend(setup.matching("", &[&glob]));
     build.loaded.push(glob);
 }
 
 /// With `is_prefixed`, `base/form/Input.vue` is `<BaseFormInput>`.
-pub fn register_components(usage: &Usage<'_>, build: &mut Build, folder: &str, is_prefixed: bool) {
+pub fn register_components(setup: &Setup<'_>, build: &mut Build, folder: &str, is_prefixed: bool) {
     let named = |file: FileId| {
-        let path = paths::inside(folder, usage.project.files.path(file)).unwrap_or_default();
+        let path = paths::inside(folder, setup.project.files.path(file)).unwrap_or_default();
         (component_name(path, is_prefixed), file)
     };
-    build.auto_imports.components.extend(usage.matching(folder, &["**/*.vue"]).into_iter().map(named));
+    build.auto_imports.components.extend(setup.matching(folder, &["**/*.vue"]).into_iter().map(named));
     build.loaded.push(paths::join(&globset::escape(folder), "**/*.vue"));
 }
 

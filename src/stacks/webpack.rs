@@ -1,7 +1,7 @@
 //! webpack.
 
 use super::{
-    support::{Stack, Usage, resolving},
+    support::{Setup, Stack, resolving},
     typescript,
 };
 use crate::{
@@ -17,56 +17,60 @@ pub const STACK: Stack = Stack {
     ..Stack::PLAIN
 };
 
-pub fn read(usage: &Usage<'_>) -> Vec<Build> {
-    let configs = usage.config().items();
+pub fn read(setup: &Setup<'_>) -> Vec<Build> {
+    let configs = setup.config().items();
     let is_config =
         |it: &&Value| ["entry", "resolve", "module", "output", "plugins", "mode"].iter().any(|key| it[key].is_set());
-    let is_certain = !usage.commands.is_empty() || usage.config_path.as_ref().is_some_and(|it| it.contains(".config."));
-    let mut builds: Vec<_> = configs.into_iter().filter(is_config).map(|config| build(usage, config)).collect();
+    let is_certain = !setup.commands.is_empty() || setup.config_path.as_ref().is_some_and(|it| it.contains(".config."));
+    let mut builds: Vec<_> = configs.into_iter().filter(is_config).map(|config| build(setup, config)).collect();
     if builds.is_empty() && is_certain {
-        builds.push(build(usage, &Value::Absent));
+        builds.push(build(setup, &Value::Absent));
     }
     builds
 }
 
-fn build(usage: &Usage<'_>, config: &Value) -> Build {
-    let context = config["context"].path(usage.working_folder()).unwrap_or(usage.working_folder().into());
-    let mut build = usage.bundle();
+fn build(setup: &Setup<'_>, config: &Value) -> Build {
+    let context = config["context"].path(setup.working_folder()).unwrap_or(setup.working_folder().into());
+    let mut build = setup.bundle();
     let is_for_node = |target: &&str| target.contains("node") || *target == "electron-main";
     let by_nx = config["plugins"].plugin("@nx/webpack").unwrap_or(&Value::Absent);
     if !config["target"].or(&by_nx["target"]).texts().iter().any(is_for_node) {
         resolving::for_browser(&mut build);
     }
     read_resolving(&mut build, config, &context);
-    read_own_plugins(usage, &mut build, &config["plugins"], &context);
-    super::vue::read_plugins(usage, &mut build, &config["plugins"], &context);
+    read_own_plugins(setup, &mut build, &config["plugins"], &context);
+    super::vue::read_plugins(setup, &mut build, &config["plugins"], &context);
     if config["module"].mentions("ts-loader") || by_nx["compiler"].text() == Some("tsc") {
-        let tsconfig = usage.path(by_nx["tsConfig"].text().unwrap_or("tsconfig.json"));
-        build.compiles = through_tsc(usage, &tsconfig).or(build.compiles);
+        let tsconfig = setup.path(by_nx["tsConfig"].text().unwrap_or("tsconfig.json"));
+        build.compiles = through_tsc(setup, &tsconfig).or(build.compiles);
     }
 
     let entry = config["entry"].or(&by_nx["main"]);
-    let with_shared = |own: &Value| {
+    let named = entry.options().iter().flat_map(Value::entries).map(|(_, it)| it);
+    for own in named.chain(entry.options().iter().filter(|it| it.entries().next().is_none())).flat_map(Value::options) {
         let shared = own["dependOn"].texts().into_iter().map(|name| &entry[name]);
-        Value::List(shared.chain([own]).map(|it| it["import"].or(it).clone()).collect())
-    };
-    let chains = entry.entries().map(|(_, it)| with_shared(it));
-    // The files of one entry are loaded in turn.
-    for chain in chains.chain(entry.entries().next().is_none().then(|| entry.clone())) {
-        let items = chain.items().into_iter();
-        build.unread.extend(items.filter_map(Value::unknown_at).map(|place| ("entry", place.into())));
-        build.start(&chain.paths(&context).iter().filter_map(|path| usage.source_at(path)).collect::<Vec<_>>());
+        let parts: Vec<_> = shared.chain([own]).map(|it| it["import"].or(it)).collect();
+        let unknown = parts.iter().flat_map(|it| it.items()).filter_map(Value::unknown_at);
+        build.unread.extend(unknown.map(|place| ("entry", place.into())));
+        // The files of one entry are loaded in turn, both with and without those that a condition adds.
+        let steps = || {
+            parts.iter().flat_map(|&it| if it.elements().is_empty() { std::slice::from_ref(it) } else { it.elements() })
+        };
+        for has_all in [true, false] {
+            let paths = steps().filter(|it| has_all || it.options().len() == 1).flat_map(|it| it.paths(&context));
+            build.start(&paths.filter_map(|path| setup.source_at(&path)).collect::<Vec<_>>());
+        }
     }
-    let by_flag = usage.commands.iter().flat_map(|it| it.values(&["--entry"]));
-    let by_default = (entry.is_absent() && !usage.commands.is_empty()).then_some("src/index");
-    by_flag.chain(by_default).for_each(|path| build.start(usage.source(path).as_slice()));
+    let by_flag = setup.commands.iter().flat_map(|it| it.values(&["--entry"]));
+    let by_default = (entry.is_absent() && !setup.commands.is_empty()).then_some("src/index");
+    by_flag.chain(by_default).for_each(|path| build.start(setup.source(path).as_slice()));
     if build.entries.is_empty() {
         (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![context]));
     }
     build
 }
 
-fn read_own_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, context: &str) {
+fn read_own_plugins(setup: &Setup<'_>, build: &mut Build, plugins: &Value, context: &str) {
     for call in plugins.items().into_iter().filter_map(Value::as_call) {
         match (call.name.rsplit('.').next(), &call.arguments[..]) {
             (Some("ProvidePlugin"), [names]) => {
@@ -75,7 +79,7 @@ fn read_own_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, conte
                     let path =
                         parts.first().filter(|it| Value::is_anchored(it)).map(|it| Value::path_from(context, it));
                     let export = parts.get(1).copied().unwrap_or("default");
-                    let file = path.and_then(|path| usage.source_at(&path));
+                    let file = path.and_then(|path| setup.source_at(&path));
                     build.auto_imports.named.extend(file.map(|file| (name.into(), file, export.into())));
                 }
             }
@@ -83,7 +87,7 @@ fn read_own_plugins(usage: &Usage<'_>, build: &mut Build, plugins: &Value, conte
                 let matches = Patterns::of_regexes(&[source]);
                 let is_replaced =
                     |path: &&str| matches.matches(path) || matches.matches(paths::without_extension(path));
-                build.replaced.extend(usage.project.files.under(context).filter(is_replaced).map(String::from));
+                build.replaced.extend(setup.project.files.under(context).filter(is_replaced).map(String::from));
             }
             _ => {}
         }
@@ -99,6 +103,6 @@ pub fn read_resolving(build: &mut Build, config: &Value, context: &str) {
 }
 
 /// Where tsc hands webpack CommonJS, the files load as they do after tsc alone.
-pub fn through_tsc(usage: &Usage<'_>, tsconfig: &str) -> Option<Compiles> {
-    usage.tsconfig_at(tsconfig).filter(|it| it.format() == Some(Format::CommonJs)).map(typescript::compiles)
+pub fn through_tsc(setup: &Setup<'_>, tsconfig: &str) -> Option<Compiles> {
+    setup.tsconfig_at(tsconfig).filter(|it| it.format() == Some(Format::CommonJs)).map(typescript::compiles)
 }

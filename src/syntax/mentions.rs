@@ -202,7 +202,17 @@ impl Finder {
 
     /// `name` is the function or the option that gets `value`.
     fn note_handed(&mut self, name: &str, value: &Expression<'_>) {
-        if HARMLESS.split(' ').any(|harmless| harmless == name) {
+        // Generated files hold such data by the megabyte.
+        let is_data = match value {
+            Expression::ArrayExpression(list) => {
+                list.elements.iter().all(|it| matches!(it, ArrayExpressionElement::ObjectExpression(_)))
+            }
+            Expression::StringLiteral(text) => {
+                !text.value.contains(['/', '*']) && matches!(name, "kind" | "name" | "type" | "value")
+            }
+            _ => value.is_literal() || value.is_function() || matches!(value, Expression::ObjectExpression(_)),
+        };
+        if is_data || HARMLESS.split(' ').any(|harmless| harmless == name) {
             return;
         }
         let name = name.to_lowercase();

@@ -23,7 +23,7 @@ pub use {
     nesting::STACK_BYTES,
     outline::{
         Binding, Boundary, DEFAULT_EXPORT, DeclarationKind, Export, Glob, Imported, Outline, Request, RequestKind,
-        Timing,
+        Timing, regex_source,
     },
     oxc_span::Span,
     parse::SyntaxError,

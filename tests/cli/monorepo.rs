@@ -79,7 +79,7 @@ fn a_direct_import_crosses_packages_only_through_their_exports() {
              -- packages/b/package.json\n{{ \"name\": \"b\", \"type\": \"module\" }}\n-- packages/b/index.js\nimport {{ size }} from 'a';\nexport const b = () => size;"
         )
     };
-    Project::new(&listing("")).run("plan --strategy direct-import").prints("whose `exports` offer it only through");
+    Project::new(&listing("")).run("plan --strategy direct-import").prints("no `exports` or alias offers the file");
     Project::new(&listing(", \"./size\": \"./size.js\""))
         .run("fix --dry-run")
         .prints("+import { size } from 'a/size';");

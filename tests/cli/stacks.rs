@@ -66,6 +66,8 @@ fn a_script_names_its_entry_through_any_wrapper() {
         "concurrently -k \"tsc -w\" \"cd src; node crate.js\"",
         "node node_modules/tsx/dist/cli.mjs src/crate.js",
         "bun --hot src/crate.js",
+        "(cd docs && make) && npx eslint --env node src/main.js && node src/crate.js > src/main.js",
+        "node -c src/main.js; node gone/tool.js src/main.js; npm exec -w other -- node src/main.js; node src/crate.js",
         "node --disable-warning X --watch src/crate.js -e production src/main.js",
     ] {
         let project = with_manifest(&json!({ "type": "module", "scripts": { "start": script } }), BROKEN);
@@ -267,7 +269,7 @@ fn a_glob_is_an_edge_when_it_is_eager() {
     assert_eq!(loads_of("export default import.meta.glob('./parts/*.js');"), "");
     assert_eq!(loads_of("export default import.meta.glob('./parts/*.js', { eager: true, query: '?raw' });"), "");
     assert_eq!(
-        loads_of(r"const all = require.context('./parts', true, /b\.js$/); all.keys().forEach(all);"),
+        loads_of(r"const all = require.context('./parts', true, /B\.js$/i); all.keys().forEach(all);"),
         "parts/deep/b.js"
     );
     assert_eq!(loads_of("const all = require.context('./parts'); export const load = (key) => all(key);"), "");
@@ -401,6 +403,10 @@ fn no_code_leaves_a_file_that_a_build_swaps_or_goes_where_a_build_would_miss_it(
     for (config, risk) in [
         (&*angular, "angular.json replaces src/truck.js"),
         (
+            "-- vite.config.js\nexport default { resolve: { alias: { '@': `${__dirname}/${process.env.SIDE ?? 'src'}` } } };",
+            "vite.config.js replaces src/truck.js",
+        ),
+        (
             "-- webpack.config.js\nexports.resolve = { alias: { [`${__dirname}/src/truck.js`]: `${__dirname}/src/other.js` } };",
             "webpack.config.js replaces src/truck.js",
         ),
@@ -479,4 +485,33 @@ import { type B } from './b';
 -- app/b.ts
 "#;
     assert_eq!(loads(&with_manifest(&json!({ "workspaces": ["*"] }), listing), "app/a.ts"), "app/b.ts");
+}
+
+#[test]
+fn each_way_to_start_an_entry_is_a_program_of_its_own() {
+    let scripts = json!({ "dev": "node --import ./src/crate.js src/main.js", "start": "node src/main.js" });
+    assert_eq!(with_manifest(&json!({ "type": "module", "scripts": scripts }), BROKEN).verdict(""), "broken");
+    for entry in ["env.a ? './src/crate.js' : './src/main.js'", "[env.a && './src/crate.js', './src/main.js']"] {
+        let config = format!("-- webpack.config.js\nmodule.exports = (env) => ({{ entry: {entry} }});");
+        assert_eq!(Project::without_git(&format!("{BROKEN}{config}")).verdict(""), "broken", "{entry}");
+    }
+}
+
+#[test]
+fn what_only_looks_like_an_entry_breaks_nothing() {
+    let test = "-- test/run.js\nimport '../src/truck.js';";
+    for (manifest, more) in [
+        (json!({ "main": "src/crate.js", "scripts": { "test": "node test/run.js" } }), test),
+        (json!({ "main": "src/crate.js" }), "-- a.html\n<script type=module>// import './src/main.js'</script>"),
+        (
+            json!({ "main": "src/crate.js" }),
+            "-- a.html\n<script data-src=src/main.js></script><script type=text/plain src=src/main.js></script>",
+        ),
+        (
+            json!({ "scripts": { "dev": "vite" }, "devDependencies": { "next": "16" } }),
+            "-- index.html\n<script src=src/crate.js></script>\n-- src/pages/a.js\nimport '../truck.js';",
+        ),
+    ] {
+        assert_eq!(with_manifest(&manifest, &format!("{BROKEN}{more}")).verdict(""), "fragile", "{more}");
+    }
 }

@@ -4,19 +4,22 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Command, Stack, Usage, scripts,
-    usage::{ConfigCache, Place},
+    Command, Setup, Stack, scripts,
+    setup::{ConfigCache, Location},
 };
-use crate::project::{Build, Evidence, Project, Role, Skipped, is_source, paths};
+use crate::project::{
+    Build, Evidence, Patterns, Project, Role, Skipped, is_in_test_folder, is_named_as_test, is_source, is_typescript,
+    paths,
+};
 
 pub fn add_builds(project: &mut Project, stacks: &[&'static Stack]) {
     let programs: Vec<_> = stacks.iter().flat_map(|stack| stack.commands).copied().collect();
     let (commands, configs) = (scripts::commands(project, &programs), find_configs(project, stacks));
     let cache = ConfigCache::default();
     for (&stack, configs) in stacks.iter().zip(configs) {
-        let usage = |(place, commands)| Usage::new(project, stack, place, commands, &cache);
+        let setup = |(place, commands)| Setup::new(project, stack, place, commands, &cache);
         let places = places_of(project, stack, configs, &commands);
-        let builds: Vec<_> = places.into_iter().flat_map(|it| builds_of(stack, &usage(it))).collect();
+        let builds: Vec<_> = places.into_iter().flat_map(|it| builds_of(stack, &setup(it))).collect();
         for build in builds {
             project.configs.add_build(build);
         }
@@ -29,14 +32,36 @@ pub fn add_builds(project: &mut Project, stacks: &[&'static Stack]) {
     project.skipped.extend(failures.map(|(file, reason)| Skipped::of_config(file, reason)));
 }
 
-fn builds_of(stack: &Stack, usage: &Usage<'_>) -> Vec<Build> {
-    let mut builds = (stack.read)(usage);
+fn builds_of(stack: &Stack, setup: &Setup<'_>) -> Vec<Build> {
+    let mut builds = (stack.read)(setup);
     // A library may depend on a framework only to serve it.
-    if usage.config_path.is_none() && usage.commands.is_empty() {
-        let idle = builds.iter_mut().filter(|it| it.role == Role::Bundler && it.entries.is_empty());
-        idle.for_each(|build| build.evidence = Evidence::Faint);
+    if setup.config_path.is_none() && setup.commands.is_empty() {
+        let is_bundler =
+            |it: &Build| it.role == Role::Bundler && it.evidence == Evidence::Run && !it.entries.is_empty();
+        let has_another = setup.project.configs.builds_in(&setup.folder).any(is_bundler);
+        for idle in builds.iter_mut().filter(|it| it.role == Role::Bundler && (has_another || it.entries.is_empty())) {
+            (idle.evidence, idle.entries) = (idle.evidence.max(Evidence::Faint), Vec::new());
+        }
     }
-    builds
+    builds.into_iter().map(|build| as_runner_if_for_tests(setup.project, build)).collect()
+}
+
+/// A test is no entry, even if a script or a page starts it by itself.
+fn as_runner_if_for_tests(project: &Project, build: Build) -> Build {
+    let Some(last) = build.entries.last().filter(|_| {
+        build.role == Role::Runtime && (build.script.is_some() || build.entries.iter().all(|it| !it.is_built))
+    }) else {
+        return build;
+    };
+    let path = project.files.path(last.file);
+    let is_test =
+        |path: &str| is_named_as_test(path) || paths::inside(&build.folder, path).is_some_and(is_in_test_folder);
+    if !is_test(path) && !is_test(&build.source) {
+        return build;
+    }
+    let tests = Patterns::new("", is_test(path).then(|| globset::escape(path)));
+    let compiles = build.compiles.clone().filter(|_| !last.is_built && is_typescript(path));
+    Build { role: Role::TestRunner, compiles, tests, set_up_files: last.preloads.clone(), entries: Vec::new(), ..build }
 }
 
 /// For each stack, the files that are named as its configs are.
@@ -77,21 +102,21 @@ fn places_of<'c>(
     stack: &Stack,
     configs: Vec<String>,
     commands: &'c [Command],
-) -> IndexMap<Place, Vec<&'c Command>> {
-    let in_own_folder = |path: String| Place { folder: paths::parent(&path).into(), config: Some(path) };
+) -> IndexMap<Location, Vec<&'c Command>> {
+    let in_own_folder = |path: String| Location { folder: paths::parent(&path).into(), config: Some(path) };
     let has_field =
         |manifest: &serde_json::Value| stack.manifest_field.is_some_and(|field| manifest.get(field).is_some());
     let in_manifests = project.configs.packages().filter(|package| has_field(&package.manifest));
     let by_name = configs.into_iter().chain(in_manifests.map(|package| paths::join(&package.folder, "package.json")));
     let by_name: Vec<_> = by_name.map(in_own_folder).collect();
 
-    let mut places: IndexMap<Place, Vec<&Command>> = IndexMap::new();
+    let mut places: IndexMap<Location, Vec<&Command>> = IndexMap::new();
     for command in commands.iter().filter(|it| stack.commands.contains(&it.program.as_str())) {
         let named = command.path(stack.config_flags).filter(|it| project.root.join(it).exists());
         // The plainest name is the one that a tool looks for.
         let usual = by_name.iter().filter(|it| it.folder == command.folder).filter_map(|it| it.config.as_ref());
         let config = named.or(usual.min_by_key(|it| (!it.contains(".config."), it.len())).cloned());
-        places.entry(Place { folder: command.folder.clone(), config }).or_default().push(command);
+        places.entry(Location { folder: command.folder.clone(), config }).or_default().push(command);
     }
     for place in by_name {
         if places.keys().all(|known| known.config != place.config) {
@@ -100,7 +125,7 @@ fn places_of<'c>(
     }
     for package in project.configs.packages().filter(|it| stack.packages.iter().any(|name| it.depends_on(name))) {
         if places.keys().all(|known| paths::inside(&package.folder, &known.folder).is_none()) {
-            places.insert(Place { folder: package.folder.clone(), config: None }, Vec::new());
+            places.insert(Location { folder: package.folder.clone(), config: None }, Vec::new());
         }
     }
     places

@@ -4,10 +4,10 @@ pub mod detect;
 pub mod pages;
 pub mod resolving;
 mod scripts;
-mod usage;
+mod setup;
 
 use crate::project::Build;
-pub use {scripts::Command, usage::Usage};
+pub use {scripts::Command, setup::Setup};
 
 pub struct Stack {
     pub name: &'static str,
@@ -21,7 +21,7 @@ pub struct Stack {
     pub config_flags: &'static [&'static str],
     /// To depend on one of these is to use it, even with no config and no script.
     pub packages: &'static [&'static str],
-    pub read: fn(&Usage<'_>) -> Vec<Build>,
+    pub read: fn(&Setup<'_>) -> Vec<Build>,
 }
 
 impl Stack {

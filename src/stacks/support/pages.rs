@@ -1,11 +1,14 @@
 //! The scripts that an HTML page loads.
 
-use super::Usage;
-use crate::project::{FileId, Source, paths};
+use super::Setup;
+use crate::{
+    project::{Dialect, FileId, Source, Toolchain, Toolchains, paths},
+    syntax::Outline,
+};
 
 /// In the page's order. An absolute URL starts from `root`, or else from the page's folder.
-pub fn scripts(usage: &Usage<'_>, page: &str, root: &str) -> Vec<FileId> {
-    let html = Source::read(&usage.project.root.join(page)).unwrap_or_default().text;
+pub fn scripts(setup: &Setup<'_>, page: &str, root: &str) -> Vec<FileId> {
+    let html = Source::read(&setup.project.root.join(page)).unwrap_or_default().text;
     let uncommented: String = html
         .split("<!--")
         .enumerate()
@@ -13,17 +16,29 @@ pub fn scripts(usage: &Usage<'_>, page: &str, root: &str) -> Vec<FileId> {
         .collect();
     let source = |url: &str| {
         let mut folders = url.starts_with('/').then_some(root).into_iter().chain([paths::parent(page)]);
-        folders.find_map(|folder| usage.source_at(&paths::join(folder, url))).or_else(|| usage.imported(url))
+        folders.find_map(|folder| setup.source_at(&paths::join(folder, url))).or_else(|| setup.imported(url))
     };
-    uncommented.split("<script").skip(1).flat_map(urls_in).filter_map(source).collect()
+    uncommented.split("<script").skip(1).flat_map(urls_in).filter_map(|url| source(&url)).collect()
 }
 
 /// A script's `src`, or else what its own code imports. `script` is the text after `<script`.
-fn urls_in(script: &str) -> Vec<&str> {
+fn urls_in(script: &str) -> Vec<String> {
     let (attributes, rest) = script.split_once('>').unwrap_or_default();
-    if let Some((_, value)) = attributes.split_once("src=") {
-        return value.trim_start_matches(['"', '\'']).split(['"', '\'', ' ', '?']).take(1).collect();
+    let attribute = |name: &str| {
+        let (at, _) =
+            attributes.match_indices(name).find(|&(at, _)| attributes[..at].ends_with(char::is_whitespace))?;
+        attributes[at + name.len()..].trim_start_matches(['"', '\'']).split(['"', '\'', ' ', '?']).next()
+    };
+    if attribute("type=").is_some_and(|it| it != "module" && !it.ends_with("script") && it != "text/babel") {
+        return Vec::new();
     }
-    let statements = rest.split("</script").next().unwrap_or_default().split("import ").skip(1);
-    statements.filter(|it| !it.starts_with("type ")).filter_map(|it| it.split(['"', '\'']).nth(1)).collect()
+    attribute("src=")
+        .map_or_else(|| imports_in(rest.split("</script").next().unwrap_or_default()), |url| vec![url.into()])
+}
+
+fn imports_in(code: &str) -> Vec<String> {
+    let as_written = |_: Dialect<'_>| Toolchains::only(Toolchain::native());
+    let outline = code.contains("import").then(|| Outline::of("script.ts", code, None, as_written).ok()).flatten();
+    let requests = outline.into_iter().flat_map(|(outline, _)| outline.requests);
+    requests.filter(|it| !it.is_type && !it.kind.is_late()).map(|it| it.specifier.into()).collect()
 }

@@ -64,6 +64,11 @@ fn read_aliases_where(build: &mut Build, aliases: &Value, base: &str, is_path: f
             if let Some(file) = find.text().filter(|it| Value::is_anchored(it) && !paths::is_relative(it)) {
                 build.replaced.push(Value::path_from(base, file.trim_end_matches('$')));
             }
+            if target.options().iter().any(|it| it.unknown_at().is_some()) {
+                build
+                    .replaced
+                    .extend(target.texts().into_iter().filter(|it| is_path(it)).map(|it| Value::path_from(base, it)));
+            }
             for text in target.texts() {
                 add_alias(build, &find, is_path(text).then(|| Value::path_from(base, text) + trailing_slash(text)));
             }

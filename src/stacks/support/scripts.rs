@@ -1,6 +1,6 @@
 //! The commands in a project's scripts, with the wrappers around them taken off.
 
-use crate::project::{Project, Source, paths, read_json};
+use crate::project::{Project, Source, is_typescript, paths, read_json};
 
 /// These run the rest of their line.
 const WRAPPERS: &str = "cross-env cross-env-shell env env-cmd dotenv dotenvx npx pnpx bunx pnpm yarn npm nyc c8 time exec \
@@ -10,7 +10,22 @@ const SUPERVISORS: [&str; 6] = ["nodemon", "node-dev", "pm2", "pm2-runtime", "fo
 /// Their arguments are scripts.
 const SHELLS: [&str; 4] = ["concurrently", "conc", "sh", "bash"];
 /// With one of these, a package manager runs the command in some other package.
-const ELSEWHERE: [&str; 8] = ["--filter", "-F", "-C", "--dir", "--cwd", "--prefix", "workspace", "workspaces"];
+const ELSEWHERE: [&str; 12] = [
+    "-w",
+    "--workspace",
+    "-r",
+    "--recursive",
+    "--filter",
+    "-F",
+    "-C",
+    "--dir",
+    "--cwd",
+    "--prefix",
+    "workspace",
+    "workspaces",
+];
+/// The first word after one of these that is no flag is the program.
+const LAUNCHERS: [&str; 6] = ["npx", "pnpx", "bunx", "exec", "dlx", "yarn"];
 const MAX_NESTING: usize = 4;
 
 #[derive(Clone, Default)]
@@ -116,11 +131,24 @@ struct Reader<'r> {
 
 impl Reader<'_> {
     fn read_script(&mut self, mut start: Command, text: &str, depth: usize) {
-        for words in simple_commands(text).filter_map(shlex::split).filter(|_| depth < MAX_NESTING) {
+        let mut outer_folders = Vec::new();
+        for (part, end) in simple_commands(text).filter(|_| depth < MAX_NESTING) {
+            let mut words = shlex::split(part).unwrap_or_default();
+            words.truncate(
+                words
+                    .iter()
+                    .position(|it| it.trim_start_matches(['1', '2']).starts_with(['>', '<']))
+                    .unwrap_or(words.len()),
+            );
             match &words[..] {
                 [cd, folder] if cd == "cd" => start.folder = paths::join(&start.folder, folder),
                 [export, variables @ ..] if export == "export" => variables.iter().for_each(|it| _ = start.set(it)),
                 _ => self.read_command(start.clone(), &words, depth),
+            }
+            match end {
+                Some('(') => outer_folders.push(start.folder.clone()),
+                Some(')') => start.folder = outer_folders.pop().unwrap_or(start.folder),
+                _ => {}
             }
         }
     }
@@ -156,7 +184,10 @@ impl Reader<'_> {
                 is_wrapped = true;
             } else if is_wrapped && word.contains(' ') {
                 return self.read_script(command, word, depth + 1);
-            } else if !is_wrapped || ELSEWHERE.contains(&word.split('=').next().unwrap_or_default()) {
+            } else if !is_wrapped
+                || (LAUNCHERS.contains(&words[index - 1].as_str()) && !word.starts_with('-') && word != "run")
+                || ELSEWHERE.contains(&word.split('=').next().unwrap_or_default())
+            {
                 return;
             }
         }
@@ -176,7 +207,7 @@ impl Reader<'_> {
         let manifest = self.project.package_of(&command.source).map(|it| it.manifest["nodemonConfig"].clone());
         let config = read_json(&self.project.root.join(config)).ok().or(manifest).unwrap_or_default();
         let operands = command.operands(&VALUED);
-        let runs_typescript = operands.iter().any(|it| paths::extension(it).contains("ts"));
+        let runs_typescript = operands.iter().any(|it| is_typescript(it));
         let program = command.value(&["--exec", "-x"]).or(config["exec"].as_str());
         let program = program.unwrap_or(if runs_typescript { "ts-node" } else { "node" });
         let is_its_own = |index: usize| {
@@ -206,15 +237,17 @@ fn program_of(word: &str) -> &str {
     }
 }
 
-/// The parts of a script between `&&`, `||`, `;`, `|` and parentheses.
-fn simple_commands(script: &str) -> impl Iterator<Item = &str> {
+/// The parts of a script between `&&`, `||`, `;`, `|` and parentheses, each with the character that ends it.
+fn simple_commands(script: &str) -> impl Iterator<Item = (&str, Option<char>)> {
+    const ENDS: [char; 6] = ['&', '|', ';', '(', ')', '\n'];
     let mut quote = None;
-    script.split(move |character| {
+    let parts = script.split_inclusive(move |character| {
         match (character, quote) {
             ('"' | '\'', None) => quote = Some(character),
             (_, Some(open)) if open == character => quote = None,
             _ => {}
         }
-        quote.is_none() && "&|;()\n".contains(character)
-    })
+        quote.is_none() && ENDS.contains(&character)
+    });
+    parts.map(|part| (part.strip_suffix(ENDS).unwrap_or(part), part.chars().next_back()))
 }

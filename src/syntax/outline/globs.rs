@@ -1,6 +1,8 @@
 //! The calls with which a bundler loads every file that matches a pattern.
 
-use oxc_ast::ast::{Argument, CallExpression, Expression, ObjectExpression, TemplateLiteral};
+use oxc_ast::ast::{
+    Argument, CallExpression, Expression, ObjectExpression, RegExpFlags, RegExpLiteral, TemplateLiteral,
+};
 use oxc_span::{GetSpan, Span};
 
 use crate::syntax::Name;
@@ -73,7 +75,7 @@ impl Glob {
         let (literal, folder) = (folder.span(), text(folder)?.trim_end_matches('/').to_string());
         let pattern = format!("{folder}/{}", if is_deep.is_some_and(|it| is_literal(it, false)) { "*" } else { "**" });
         let filter = match filter {
-            Some(Expression::RegExpLiteral(it)) => Some((folder, it.regex.pattern.text.to_string())),
+            Some(Expression::RegExpLiteral(it)) => Some((folder, regex_source(it))),
             _ => None,
         };
         let timing =
@@ -90,6 +92,12 @@ impl Glob {
             if has_extension { vec![pattern] } else { vec![format!("{pattern}.*"), format!("{pattern}/index.*")] };
         (parts.len() > 1 && parts[0].contains('/')).then(|| Self::new(template.span, patterns))
     }
+}
+
+/// The pattern, with its flag for letter case inside it.
+pub fn regex_source(literal: &RegExpLiteral<'_>) -> String {
+    let source = &literal.regex.pattern.text;
+    if literal.regex.flags.contains(RegExpFlags::I) { format!("(?i:{source})") } else { source.to_string() }
 }
 
 fn text(expression: &Expression<'_>) -> Option<String> {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Metadata, Name, SyntaxError, jsx::JsxNames, parse};
 use crate::project::{Dialect, Toolchains, Tsconfig};
-pub use globs::{Glob, Timing};
+pub use globs::{Glob, Timing, regex_source};
 pub(super) use statements::{declared_names, is_instantiated};
 
 /// The local name of a default export that has none of its own.

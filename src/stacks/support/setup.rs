@@ -16,24 +16,26 @@ use crate::{
 };
 
 #[derive(PartialEq, Eq, Hash)]
-pub struct Place {
+pub struct Location {
     /// Where the tool is started, which is the config's own folder unless a script says otherwise.
     pub folder: String,
     pub config: Option<String>,
 }
 
-/// Each config is worked out once, however many stacks ask for it.
+type Read = Result<Rc<Value>, String>;
+
+/// Each config is worked out once for each folder that it is run from, however many stacks ask for it.
 #[derive(Default)]
-pub struct ConfigCache(RefCell<BTreeMap<String, Result<Rc<Value>, String>>>);
+pub struct ConfigCache(RefCell<BTreeMap<(String, String), Read>>);
 
 impl ConfigCache {
     /// Each file that could not be read, with the cause.
     pub fn into_failures(self) -> impl Iterator<Item = (String, String)> {
-        self.0.into_inner().into_iter().filter_map(|(path, read)| Some((path, read.err()?)))
+        self.0.into_inner().into_iter().filter_map(|((path, _), read)| Some((path, read.err()?)))
     }
 }
 
-pub struct Usage<'u> {
+pub struct Setup<'u> {
     pub project: &'u Project,
     pub folder: String,
     pub config_path: Option<String>,
@@ -43,11 +45,11 @@ pub struct Usage<'u> {
     config: OnceCell<Rc<Value>>,
 }
 
-impl<'u> Usage<'u> {
+impl<'u> Setup<'u> {
     pub(super) fn new(
         project: &'u Project,
         stack: &'static Stack,
-        Place { folder, config }: Place,
+        Location { folder, config }: Location,
         commands: Vec<&'u Command>,
         cache: &'u ConfigCache,
     ) -> Self {
@@ -69,7 +71,13 @@ impl<'u> Usage<'u> {
     /// The config at `path`, which is from the project's root.
     pub fn read(&self, path: &str) -> Rc<Value> {
         let read = || config::read(&self.project.root, path, self.working_folder()).map(Rc::new);
-        self.cache.0.borrow_mut().entry(path.into()).or_insert_with(read).clone().unwrap_or_default()
+        self.cache
+            .0
+            .borrow_mut()
+            .entry((path.into(), self.working_folder().into()))
+            .or_insert_with(read)
+            .clone()
+            .unwrap_or_default()
     }
 
     /// Another config in this folder. A script's `name` may leave out its extension.

@@ -2,32 +2,32 @@
 
 use super::{
     babel,
-    support::{Command, Usage},
+    support::{Command, Setup},
     swc, ts_node, tsx,
 };
-use crate::project::{Build, Compiler, Compiles, FileId, Format, package_name, paths};
+use crate::project::{Build, Compiler, Compiles, FileId, Format, is_typescript, package_name};
 
 pub const FLAGS: [&str; 5] = ["--require", "-r", "--import", "--loader", "--experimental-loader"];
 
 /// What the first of `specifiers` that is such a package does.
-pub fn compiles(usage: &Usage<'_>, command: Option<&Command>, specifiers: &[&str]) -> Option<Compiles> {
+pub fn compiles(setup: &Setup<'_>, command: Option<&Command>, specifiers: &[&str]) -> Option<Compiles> {
     specifiers.iter().find_map(|specifier| {
         let format = if specifier.contains("esm") { Format::Esm } else { Format::CommonJs };
         Some(match package_name(specifier) {
             "tsx" | "esbuild-register" | "@esbuild-kit/cjs-loader" | "@esbuild-kit/esm-loader" => tsx::compiles(),
-            "ts-node" => ts_node::configured(usage, command, format),
+            "ts-node" => ts_node::configured(setup, command, format),
             "@swc-node/register" | "@swc/register" => swc::as_hook(format),
-            "@babel/register" | "babel-register" => babel::as_hook(usage),
+            "@babel/register" | "babel-register" => babel::as_hook(setup),
             _ => return None,
         })
     })
 }
 
-/// A runner that a script starts on TypeScript with no hook leaves it to Node.
-pub fn or_type_stripping(usage: &Usage<'_>, runner: Build) -> Build {
-    let files = &usage.project.files;
-    let is_typescript = |file: FileId| paths::extension(files.path(file)).ends_with("ts");
-    let runs_typescript = || !usage.commands.is_empty() && runner.tests.sources(files).into_iter().any(is_typescript);
+/// A runner that a script starts on TypeScript with no hook leaves it to Node, which is no compiler.
+pub fn or_type_stripping(setup: &Setup<'_>, runner: Build) -> Build {
+    let files = &setup.project.files;
+    let is_typed = |file: FileId| is_typescript(files.path(file));
+    let runs_typescript = || !setup.commands.is_empty() && runner.tests.sources(files).into_iter().any(is_typed);
     if runner.compiles.is_none() && runs_typescript() {
         return Build { compiles: Some(Compiles::new(Compiler::None, None)), ..runner };
     }
