@@ -7,6 +7,8 @@ use crate::project::{Build, BuildId, Compiler, Evidence, FileId, Importer, Patte
 
 /// Each pass learns of the files that are one import further from those that are reached.
 const INFERENCE_PASSES: usize = 8;
+/// Hundreds of packages may each load one shared file in the same way. A few of them stand for the rest.
+const MAX_ALIKE_GUESTS: usize = 4;
 
 struct Step {
     to: FileId,
@@ -81,17 +83,18 @@ impl Walk<'_> {
                 move |it: &&Step| !it.requires_a_module && build.can_compile(&self.modules[it.to.index()].path);
             steps.filter(move |it| !is_node || is_its_own(it)).map(|it| it.to)
         };
+        let adds_to = |known: &[BuildId]| {
+            known.iter().filter(|&&other| compiles_alike(self.project.configs.build(other), build)).count()
+                < MAX_ALIKE_GUESTS
+        };
         let mut last_package = None;
         for file in search::reachable(self.modules.len(), starts, next) {
             let (path, package) = (&self.modules[file.index()].path, self.packages[file.index()]);
             let (is_guest, known) = (paths::inside(&build.folder, path).is_none(), &mut reach.reached[file.index()]);
-            // Hundreds of packages may each start the same shared file the same way.
-            if !(is_guest && known.iter().any(|&other| loads_alike(self.project.configs.build(other), build))) {
-                known.push(id);
-            }
+            known.extend((!is_guest || adds_to(known)).then_some(id));
             if is_guest && last_package.replace(package) != Some(package) {
                 let guests = reach.guests.entry(package.into()).or_default();
-                guests.extend((!is_plain(build) && !guests.contains(&id)).then_some(id));
+                guests.extend((adds_to(guests) && !guests.contains(&id)).then_some(id));
             }
         }
     }
@@ -143,21 +146,7 @@ impl Walk<'_> {
     }
 }
 
-/// It brings nothing to another package's files but its way to compile and to choose among files.
-fn is_plain(build: &Build) -> bool {
-    let injects = build.compiles.as_ref().is_some_and(|it| it.injects_for.is_some());
-    build.aliases.is_empty()
-        && build.provided.is_empty()
-        && build.tsconfig().is_none()
-        && build.auto_imports.is_empty()
-        && !injects
-}
-
-fn loads_alike(a: &Build, b: &Build) -> bool {
-    let manner =
-        |it: &Build| (it.stack, it.evidence, it.compiles.as_ref().map(|it| (it.compiler, it.format, it.takes)));
-    is_plain(a)
-        && is_plain(b)
-        && manner(a) == manner(b)
-        && (&a.conditions, &a.extensions) == (&b.conditions, &b.extensions)
+fn compiles_alike(a: &Build, b: &Build) -> bool {
+    let manner = |it: &Build| (it.stack, it.evidence, it.compiles.as_ref().map(|it| (it.compiler, it.format)));
+    manner(a) == manner(b)
 }

@@ -41,14 +41,12 @@ fn warning(modules: &Modules, prefix: &str, group: &[(Place, &str)]) -> String {
     let setting = |folder: &str| {
         format!("add `{} = {}` under [aliases] in unsnarl.toml", toml::Value::from(prefix), toml::Value::from(folder))
     };
-    let cure = match folder_for(modules, prefix, group) {
-        Some(folder) => format!("If it is an alias, {}", setting(if folder.is_empty() { "." } else { &folder })),
-        None if !prefix.contains(char::is_alphanumeric) => format!("If it is an alias, {}", setting("FOLDER")),
-        None => format!(
-            "If it is a package, add `{}` to package.json; if it is an alias, {}",
-            package_name(example),
-            setting("FOLDER")
-        ),
+    let folder = folder_for(modules, prefix, group).map(|it| if it.is_empty() { ".".into() } else { it });
+    let as_alias = setting(folder.as_deref().unwrap_or("FOLDER"));
+    let cure = if prefix.contains(char::is_alphanumeric) {
+        format!("If it is a package, add `{}` to package.json; if it is an alias, {as_alias}", package_name(example))
+    } else {
+        format!("If it is an alias, {as_alias}")
     };
     format!("{what}: {REASON}. {cure}")
 }

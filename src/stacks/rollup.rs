@@ -1,10 +1,7 @@
 //! Rollup and Rolldown.
 
 use super::support::{Setup, Stack, resolving};
-use crate::{
-    config::Value,
-    project::{Build, Covers, Evidence},
-};
+use crate::{config::Value, project::Build};
 
 pub const STACK: Stack = Stack {
     name: "rollup",
@@ -34,8 +31,6 @@ fn read(setup: &Setup<'_>) -> Vec<Build> {
         let inputs = operands.into_iter().chain(command.values(&["-i", "--input"]));
         inputs.for_each(|path| build.start(setup.source(path).as_slice()));
     }
-    if build.entries.is_empty() {
-        (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![folder.into()]));
-    }
+    setup.cover_for_want_of_entries(&mut build, folder);
     vec![build]
 }

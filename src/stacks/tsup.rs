@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     config::Value,
-    project::{Build, Covers, Evidence, Format, Role},
+    project::{Build, Format},
 };
 
 pub const STACK: Stack = Stack {
@@ -50,8 +50,6 @@ fn build(setup: &Setup<'_>, config: &Value) -> Build {
     let operands: Vec<_> = operands.filter(|it| it.contains(['.', '/'])).map(|it| Value::Text(it.into())).collect();
     let inputs = if operands.is_empty() { config["entry"].or(&config["entryPoints"]) } else { &Value::List(operands) };
     esbuild::add_inputs(setup, &mut build, inputs);
-    if build.entries.is_empty() && build.role == Role::Bundler {
-        (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![folder.clone()]));
-    }
+    setup.cover_for_want_of_entries(&mut build, folder);
     build
 }

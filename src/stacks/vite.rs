@@ -3,7 +3,7 @@
 use super::support::{Setup, Stack, resolving};
 use crate::{
     config::Value,
-    project::{Build, Covers, Evidence, Role, paths},
+    project::{Build, Role, paths},
 };
 
 pub const STACK: Stack =
@@ -46,7 +46,8 @@ fn read(setup: &Setup<'_>) -> Vec<Build> {
         if is_for_tests {
             return vec![Build { aliases: client.aliases, provided: client.provided, ..setup.build(Role::Bundler) }];
         }
-        return vec![Build { evidence: Evidence::Likely, covers: Covers::Paths(vec![root]), ..client }];
+        setup.cover_for_want_of_entries(&mut client, &root);
+        return vec![client];
     }
     [client, server].into_iter().filter(|it| !it.entries.is_empty()).collect()
 }

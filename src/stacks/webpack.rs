@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     config::Value,
-    project::{Build, Compiles, Covers, Evidence, Format, Patterns, paths},
+    project::{Build, Compiles, Format, Patterns, paths},
 };
 
 pub const STACK: Stack = Stack {
@@ -64,9 +64,7 @@ fn build(setup: &Setup<'_>, config: &Value) -> Build {
     let by_flag = setup.commands.iter().flat_map(|it| it.values(&["--entry"]));
     let by_default = (entry.is_absent() && !setup.commands.is_empty()).then_some("src/index");
     by_flag.chain(by_default).for_each(|path| build.start(setup.source(path).as_slice()));
-    if build.entries.is_empty() {
-        (build.evidence, build.covers) = (Evidence::Likely, Covers::Paths(vec![context]));
-    }
+    setup.cover_for_want_of_entries(&mut build, &context);
     build
 }
 

@@ -11,7 +11,8 @@ use super::{Command, Stack, pages};
 use crate::{
     config::{self, Value},
     project::{
-        Build, Compiler, Compiles, FileId, Importer, Package, Patterns, Project, Role, Tsconfig, is_source, paths,
+        Build, Compiler, Compiles, Covers, Evidence, FileId, Importer, Package, Patterns, Project, Role, Tsconfig,
+        is_source, paths,
     },
 };
 
@@ -196,6 +197,14 @@ impl<'u> Setup<'u> {
     /// A build whose output links as ES modules do.
     pub fn bundle(&self) -> Build {
         Build { compiles: Some(Compiles::new(Compiler::Bundler, None)), ..self.build(Role::Bundler) }
+    }
+
+    /// A bundler whose entries are not known may take any file in `folder`. Without a config, that is a mere possibility.
+    pub fn cover_for_want_of_entries(&self, build: &mut Build, folder: &str) {
+        if build.entries.is_empty() && build.role == Role::Bundler {
+            build.evidence = if self.config_path.is_some() { Evidence::Likely } else { Evidence::Variant };
+            build.covers = Covers::Paths(vec![folder.into()]);
+        }
     }
 
     /// Adds each file, page or glob in `value` as an entry of its own. `base` is where relative paths start.
