@@ -49,9 +49,12 @@ impl Dependents {
         let found: Vec<_> = files.par_iter().map(|(_, it)| may_have_mentions(it.text()).then(|| scan(it))).collect();
         let is_loader =
             |file: FileId| found[file.index()].as_ref().is_some_and(|it| it.contains(&Mention::LoadsByName));
+        let mut top_folders = FxHashMap::default();
         for (&(file, module), mentions) in files.iter().zip(&found) {
             let has_loader = is_loader(file) || module.local_requests().any(|(.., target)| is_loader(target));
-            let for_loader = (has_loader && mentions.is_none()).then(|| scan(module));
+            let for_loader =
+                (has_loader && mentions.is_none() && names_a_top_folder(modules, module, &mut top_folders))
+                    .then(|| scan(module));
             for mention in mentions.iter().chain(&for_loader).flatten() {
                 dependents.add_mention(modules, file, mention, has_loader);
             }
@@ -231,6 +234,21 @@ impl Dependents {
     pub fn barrels(&self, file: FileId) -> impl Iterator<Item = FileId> {
         self.barrels.get(&file).into_iter().flatten().copied()
     }
+}
+
+/// With no clue of its own folder, a file can hand a loader only a path from its package's. `known` are those by package.
+fn names_a_top_folder<'m>(
+    modules: &'m Modules,
+    module: &Module,
+    known: &mut FxHashMap<&'m str, FxHashSet<&'m str>>,
+) -> bool {
+    let package = modules.project.package_of(&module.path).map_or("", |it| &it.folder);
+    let top_folder = |path: &'m str| Some(paths::inside(package, path)?.split_once('/')?.0);
+    let folders = known.entry(package).or_insert_with(|| modules.files.under(package).filter_map(top_folder).collect());
+    let text = module.text();
+    let starts = memchr::memchr3_iter(b'"', b'\'', b'`', text.as_bytes())
+        .map(|at| text[at + 1..].trim_start_matches(['.', '/']));
+    starts.filter_map(|rest| rest.split(['/', '"', '\'', '`', '\n']).next()).any(|name| folders.contains(name))
 }
 
 fn is_spied(module: &Module, name: &str) -> bool {

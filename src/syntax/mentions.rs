@@ -1,7 +1,8 @@
 //! The places where a file names other files by path, without importing them.
 
-use std::cell::Cell;
+use std::{cell::Cell, sync::LazyLock};
 
+use aho_corasick::{AhoCorasick, MatchKind};
 use oxc_ast::ast::{
     ArrayExpression, ArrayExpressionElement, CallExpression, Expression, ImportExpression, NewExpression,
     ObjectProperty, Statement, VariableDeclarator,
@@ -18,25 +19,11 @@ pub const OWN_FOLDER: &str = "\0";
 /// Constants that are built on each other could otherwise double in length with each.
 const MAX_PATH: usize = 256;
 
-/// A file without one of these names no other, unless it does so for a loader that it imports.
-const CLUES: [&str; 16] = [
-    "__dirname",
-    "import.meta",
-    "readdir",
-    "glob",
-    "require.c",
-    "require(`",
-    "import(`",
-    "' + ",
-    "\" + ",
-    "rewire",
-    "proxyquire",
-    "esmock",
-    "mock.module",
-    "/*.",
-    "dir:",
-    "Dir",
-];
+static CLUES: LazyLock<AhoCorasick> = LazyLock::new(|| {
+    let clues = "__dirname import.meta readdir require.c require( import( rewire proxyquire esmock mock.module /*. dir: Dir glob";
+    let mut builder = AhoCorasick::builder();
+    builder.match_kind(MatchKind::LeftmostFirst).build(clues.split(' ')).expect("a few short words fit any automaton")
+});
 const LISTERS: [&str; 9] =
     ["readdir", "readdirSync", "opendir", "opendirSync", "glob", "globSync", "globby", "globbySync", "fg"];
 const STUBBERS: [&str; 4] = ["proxyquire", "esmock", "rewire", "replaceEsm"];
@@ -45,8 +32,32 @@ const HARMLESS: &str = "join resolve relative dirname basename normalize fileURL
     existsSync mkdirSync statSync rmSync readFile readFileSync writeFile writeFileSync sendFile cwd root rootDir outDir workingDirectory";
 
 /// A function or an option with one of these in its name is likely to load the folder that it is given.
-const LOADER_WORDS: &str = "load require import register discover scan dir folder glob pattern entit migration seed model \
-    controller resolver subscriber service route plugin command middleware task job";
+const LOADER_WORDS: &[&str] = &[
+    "load",
+    "require",
+    "import",
+    "register",
+    "discover",
+    "scan",
+    "dir",
+    "folder",
+    "glob",
+    "pattern",
+    "entit",
+    "migration",
+    "seed",
+    "model",
+    "controller",
+    "resolver",
+    "subscriber",
+    "service",
+    "route",
+    "plugin",
+    "command",
+    "middleware",
+    "task",
+    "job",
+];
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Mention {
@@ -74,8 +85,18 @@ pub enum Depth {
     Recursive,
 }
 
+/// False for a file that names no other, unless it does so for a loader that it imports.
 pub fn may_have_mentions(text: &str) -> bool {
-    CLUES.iter().any(|clue| text.contains(clue))
+    let is_computed = |arguments: &str| {
+        let rest = arguments.trim_start().strip_prefix(['"', '\'']).and_then(|it| it.split_once(['"', '\'']));
+        rest.is_none_or(|(_, rest)| rest.trim_start().starts_with('+'))
+    };
+    CLUES.find_iter(text).any(|clue| match (&text[clue.range()], &text[clue.end()..]) {
+        ("glob", rest) => !rest.starts_with("al"),
+        ("Dir", rest) => !rest.starts_with("ect") || rest.starts_with("ector"),
+        ("require(" | "import(", arguments) => is_computed(arguments),
+        _ => true,
+    })
 }
 
 pub fn mentions(path: &str, text: &str) -> Vec<Mention> {
@@ -202,23 +223,14 @@ impl Finder {
 
     /// `name` is the function or the option that gets `value`.
     fn note_handed(&mut self, name: &str, value: &Expression<'_>) {
-        // Generated files hold such data by the megabyte.
-        let is_data = match value {
-            Expression::ArrayExpression(list) => {
-                list.elements.iter().all(|it| matches!(it, ArrayExpressionElement::ObjectExpression(_)))
-            }
-            Expression::StringLiteral(text) => {
-                !text.value.contains(['/', '*']) && matches!(name, "kind" | "name" | "type" | "value")
-            }
-            _ => value.is_literal() || value.is_function() || matches!(value, Expression::ObjectExpression(_)),
-        };
-        if is_data || HARMLESS.split(' ').any(|harmless| harmless == name) {
+        let mut paths = self.paths(value);
+        paths.retain(|path| path != "*");
+        if paths.is_empty() || HARMLESS.split(' ').any(|harmless| harmless == name) {
             return;
         }
         let name = name.to_lowercase();
-        let is_for_loader = LOADER_WORDS.split(' ').any(|word| name.contains(word));
-        let paths =
-            self.paths(value).into_iter().filter(|it| it.starts_with(OWN_FOLDER) || it.contains('/') || is_for_loader);
+        let is_for_loader = LOADER_WORDS.iter().any(|word| name.contains(word));
+        let paths = paths.into_iter().filter(|it| it.starts_with(OWN_FOLDER) || it.contains('/') || is_for_loader);
         self.found.extend(paths.map(|path| Mention::Handed { path, is_for_loader }));
     }
 }
