@@ -400,3 +400,31 @@ fn a_file_is_not_said_to_be_cured_while_it_would_use_a_package_too_early() {
     );
     assert!(risks(&listing, "setup-function").contains("`sizes`"));
 }
+
+#[test]
+fn a_cure_does_not_put_a_start_up_check_off_until_the_program_has_begun() {
+    let listing = "
+-- main.js
+require('./base.js');
+const { make } = require('./child.js');
+console.log('started', make());
+-- base.js
+const { Config } = require('./config.js');
+class Base { isConfig() { return this instanceof Config; } }
+module.exports = { Base };
+-- config.js
+const child = require('./child.js');
+if (!process.env.KEY) throw new Error('no key');
+class Config { make() { return child.make(); } }
+module.exports = { Config };
+-- child.js
+const { Config } = require('./config.js');
+const { Base } = require('./base.js');
+class Child extends Base {}
+const make = () => new Config();
+module.exports = { make, Child };
+";
+    let project = Project::new(listing);
+    project.run("fix --yes");
+    assert_eq!(project.build().load("main.js").exits(1).stdout, "");
+}

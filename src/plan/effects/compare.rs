@@ -271,9 +271,13 @@ impl Comparison<'_> {
             return false;
         }
         let snapshot = &self.rewritten.base.snapshot;
-        let comes_first = |&file: &FileId| {
-            file == later.place.file || (snapshot.edge(later.place.file, file).is_some() && !is_in_its_cycle(file))
+        // A check that stops the program comes before all that loads its file, by however long a way.
+        let is_check = earlier.accesses.iter().any(|it| it.kind == AccessKind::Guard);
+        let loads = |file: FileId| {
+            snapshot.edge(later.place.file, file).is_some()
+                || (is_check && snapshot.loaded_by([later.place.file]).binary_search(&file).is_ok())
         };
+        let comes_first = |&file: &FileId| file == later.place.file || (loads(file) && !is_in_its_cycle(file));
         let only_read = !earlier.accesses.iter().any(|it| it.cell == *cell && it.kind.is_write());
         (*cell == Cell::Outside || only_read) && !earlier.files().iter().any(comes_first)
     }
