@@ -230,3 +230,14 @@ fn a_new_file_that_a_tool_would_miss_or_mistake_is_risky() {
         "a test runner would take __tests__/limit.js for a test",
     );
 }
+
+#[test]
+fn a_crash_is_not_put_off_until_a_function_is_called() {
+    let listing = typescript("commonjs", "")
+        + "-- src/main.ts\nimport { Base } from './base.js';\nconsole.log(new Base().size());\n\
+           -- src/base.ts\nimport { size } from './index.js';\nexport class Base {\n  size() {\n    return size();\n  }\n}\n\
+           -- src/sub.ts\nimport { Base } from './index.js';\nexport class Sub extends Base {}\n\
+           -- src/size.ts\nexport const size = () => 1;\n\
+           -- src/index.ts\nexport * from './sub.js';\nexport { size } from './size.js';\nexport { Base } from './base.js';";
+    assert_refused(&listing, "lazy-require", "too early");
+}

@@ -158,7 +158,8 @@ impl Loading<'_> {
                     .load_in_order(&order)
                     .iter()
                     .skip(new.met_by(first).len())
-                    .find(|met| !self.is_known(met, &known))
+                    // A crash that only moves from the start to a later call is not cured.
+                    .find(|met| (met.throws && met.is_certain) || !self.is_known(met, &known))
                 {
                     return Err((
                         self.describe(met, &[first, to]),
