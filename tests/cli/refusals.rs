@@ -240,4 +240,12 @@ fn a_crash_is_not_put_off_until_a_function_is_called() {
            -- src/size.ts\nexport const size = () => 1;\n\
            -- src/index.ts\nexport * from './sub.js';\nexport { size } from './size.js';\nexport { Base } from './base.js';";
     assert_refused(&listing, "lazy-require", "too early");
+
+    // Here a second crash hides the first until it too is cured.
+    let project = Project::new(&listing.replace(
+        "export class Base",
+        "import { one } from './one.js';\nexport const later = () => one;\nexport class Base",
+    ));
+    project.add("-- src/one.ts\nimport { Base } from './base.js';\nexport const one = Base.name;\n-- src/size.ts\nimport './one.js';\nexport const size = () => 1;");
+    assert!(!project.run("fix --dry-run --strategy lazy-require").stdout.contains("require('./index.js')"));
 }

@@ -146,25 +146,21 @@ impl Loading<'_> {
         const ENTRIES_TRIED: usize = 8;
         let ((_, old), (state, new)) = (self.before, self.after);
         for (from, to) in steps.iter().filter(|step| step.defers).filter_map(|step| step.origin.edge(state.modules())) {
-            for &first in self
-                .entries
-                .iter()
-                .take(ENTRIES_TRIED)
-                .chain([&from])
-                .filter(|&&first| !new.crashes(first) && !new.met_by(to).is_empty())
-            {
-                let (order, known) = ([first, from, to], self.known(old.met_by(first)));
-                if let Some(met) = new
-                    .load_in_order(&order)
-                    .iter()
-                    .skip(new.met_by(first).len())
-                    // A crash that only moves from the start to a later call is not cured.
-                    .find(|met| (met.throws && met.is_certain) || !self.is_known(met, &known))
-                {
-                    return Err((
-                        self.describe(met, &[first, to]),
-                        vec![Reordering { firsts: vec![from], delayed: vec![to], advanced: Vec::new() }],
-                    ));
+            let refuse = |met: &Encounter, order: &[FileId]| {
+                let cause = Reordering { firsts: vec![from], delayed: vec![to], advanced: Vec::new() };
+                Err((self.describe(met, order), vec![cause]))
+            };
+            // A crash that only moves from the start to a later call is not cured.
+            let is_crash = |met: &Encounter| met.throws && met.is_certain;
+            if let Some(met) = new.met_by(to).iter().find(|met| is_crash(met) && new.crashes(from)) {
+                return refuse(met, &[to]);
+            }
+            let firsts = self.entries.iter().take(ENTRIES_TRIED).chain([&from]);
+            for &first in firsts.filter(|&&first| !new.crashes(first) && !new.met_by(to).is_empty()) {
+                let (met, known) = (new.load_in_order(&[first, from, to]), self.known(old.met_by(first)));
+                let mut late = met.iter().skip(new.met_by(first).len());
+                if let Some(met) = late.find(|met| is_crash(met) || !self.is_known(met, &known)) {
+                    return refuse(met, &[first, to]);
                 }
             }
         }
