@@ -128,9 +128,9 @@ impl<'c> Deferral<'c> {
         imports
     }
 
-    /// Declares the names from `source` in the functions that `home` picks, and returns the uses that have no such function.
-    pub fn declare(&self, source: &str, home: impl Fn(&Use<'c>) -> Option<usize>, change: &mut Change) -> Vec<Use<'c>> {
-        let (text, anatomy) = (self.module.text(), self.module.anatomy());
+    /// The uses by the function that would declare their names, as `home` picks it; and those that have no such function.
+    pub fn homes(&self, home: impl Fn(&Use<'c>) -> Option<usize>) -> (BTreeMap<usize, Vec<Use<'c>>>, Vec<Use<'c>>) {
+        let anatomy = self.module.anatomy();
         let homes: Vec<_> = self
             .uses
             .iter()
@@ -154,6 +154,19 @@ impl<'c> Deferral<'c> {
                 None => homeless.push(*it),
             }
         }
+        (by_function, homeless)
+    }
+
+    /// Declares the names from `source` in their [homes](Self::homes), below any `note`, and returns the uses that have none.
+    pub fn declare(
+        &self,
+        source: &str,
+        note: Option<&str>,
+        home: impl Fn(&Use<'c>) -> Option<usize>,
+        change: &mut Change,
+    ) -> Vec<Use<'c>> {
+        let (text, anatomy) = (self.module.text(), self.module.anatomy());
+        let (by_function, homeless) = self.homes(home);
         for (function, uses) in by_function {
             let statements = &anatomy.functions[function].statements;
             let holder = |it: &Use<'_>| {
@@ -170,7 +183,7 @@ impl<'c> Deferral<'c> {
             change.insert(
                 self.file,
                 comments::with_comments(self.module, first).start,
-                declarations.collect::<String>(),
+                note.map(|note| format!("{note}\n{indent}")).into_iter().chain(declarations).collect::<String>(),
             );
         }
         homeless

@@ -2,11 +2,15 @@
 
 mod comment_types;
 mod context;
+#[path = "defer-read/mod.rs"]
+mod defer_read;
 mod deferral;
 #[path = "direct-import/mod.rs"]
 mod direct_import;
 #[path = "dynamic-import/mod.rs"]
 mod dynamic_import;
+#[path = "exports-first/mod.rs"]
+mod exports_first;
 mod exports_object;
 #[path = "extract-shared/mod.rs"]
 mod extract_shared;
@@ -14,6 +18,8 @@ mod extract_shared;
 mod import_defer;
 #[path = "instanceof-brand/mod.rs"]
 mod instanceof_brand;
+#[path = "lazy-reference/mod.rs"]
+mod lazy_reference;
 #[path = "lazy-require/mod.rs"]
 mod lazy_require;
 #[path = "metadata-alias/mod.rs"]
@@ -25,7 +31,10 @@ mod setup_function;
 #[path = "type-only/mod.rs"]
 mod type_only;
 
-pub use context::{Context, Cut, EarlyRead};
+pub use {
+    context::{Context, Cut, EarlyRead},
+    extract_shared::leftovers,
+};
 
 use crate::{
     edit::Change,
@@ -35,12 +44,15 @@ use crate::{
 };
 
 /// From the most ordinary rewrite to the least.
-pub static STRATEGIES: [Strategy; 10] = [
+pub static STRATEGIES: [Strategy; 13] = [
     type_only::STRATEGY,
     direct_import::STRATEGY,
     extract_shared::STRATEGY,
     lazy_require::STRATEGY,
+    lazy_reference::STRATEGY,
     metadata_alias::STRATEGY,
+    exports_first::STRATEGY,
+    defer_read::STRATEGY,
     instanceof_brand::STRATEGY,
     setup_function::STRATEGY,
     reorder_entry::STRATEGY,
@@ -66,6 +78,7 @@ pub struct Strategy {
 pub type Outcome = Result<Proposal, Refusal>;
 
 #[derive(Clone, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct Proposal {
     pub change: Change,
     /// What it does, as an imperative without a full stop.
@@ -78,6 +91,10 @@ pub struct Proposal {
     pub defers: bool,
     /// It reads oddly enough that it is used only where ordinary rewrites have done all they can.
     pub is_last_resort: bool,
+    /// It goes against the project's own design, so it is kept for real hazards, and for ending a tangle.
+    pub is_odd: bool,
+    /// Part of a statement that ran at load now runs later, or not at all.
+    pub puts_off_code: bool,
 }
 
 impl Strategy {

@@ -1,5 +1,7 @@
 //! Imports a name from the file that declares it, instead of through a barrel.
 
+use rustc_hash::FxHashSet;
+
 use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
 use crate::{
     edit::{Form, Imports, Marking, Specifiers, Wanted, comments, lines, rebase},
@@ -17,6 +19,8 @@ pub const STRATEGY: Strategy = Strategy {
     oddness: 1,
     is_opt_in: false,
 };
+
+const IMPORTS_ADDED_FOR_TYPES: usize = 2;
 
 fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome {
     let module = &context.modules[from];
@@ -45,6 +49,15 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
             .or(left.first())
             .map_or(Refusal::ImportsNoValue { from: context.file(from), to: context.file(to) }, |it| it.2.clone()));
     }
+    // Types that are erased anyway come along only while that keeps the diff small.
+    let targets = |of_types: bool| {
+        let some = shortcuts.iter().filter(|it| of_types || !is_type(it.0, it.1));
+        some.map(|it| &it.2.wanted.specifier).collect::<FxHashSet<_>>().len()
+    };
+    if targets(true) > targets(false) + IMPORTS_ADDED_FOR_TYPES && !module.toolchains.any(|it| it.options.verbatim) {
+        shortcuts.retain(|it| !is_type(it.0, it.1));
+    }
+    proposal.is_odd = orders_its_files(context, to);
     let needed_value = needed.map(|_| to);
     proposal.instead.extend(needed_value);
 
@@ -72,6 +85,26 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
         title: format!("import {} in {} directly, not through {}", listed(names), context.name(from), context.name(to)),
         ..proposal
     })
+}
+
+/// Whether a barrel is there to fix the order of its files, which all but always reach each other through it.
+pub fn orders_its_files(context: &Context<'_>, barrel: FileId) -> bool {
+    const MIN_USERS: usize = 3;
+    let Some(module) = context.base.has(barrel).then(|| &context.base[barrel]).filter(|it| it.is_barrel()) else {
+        return false;
+    };
+    let says_so = || {
+        let mut comments = module.anatomy().comments.iter().map(|it| it.source_text(module.text()).to_lowercase());
+        comments.any(|it| ["order", "circular", "cyclic"].iter().any(|word| it.contains(word)))
+    };
+    // An index is first of all a folder's face to the outside.
+    let is_face = paths::stem(&module.path) == "index" || context.modules.project.is_known_entry(barrel);
+    let files: FxHashSet<_> = module.local_requests().map(|(.., target)| target).collect();
+    let edges = || files.iter().flat_map(|&file| context.base.static_edges(file)).map(|edge| edge.to);
+    (!is_face || says_so()) && {
+        let through = edges().filter(|&to| to == barrel).count();
+        through >= MIN_USERS && edges().filter(|to| files.contains(to)).count() * 4 <= through
+    }
 }
 
 /// Repeats what the barrel imports for effect, such as a polyfill, since a program may have got it only that way.

@@ -32,7 +32,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         anatomy.enclosing(it.reference.function).find(|&function| anatomy.functions[function].is_async)
     };
     let source = format!("await import({})", deferral.specifier());
-    if let Some(homeless) = deferral.declare(&source, nearest_async, &mut proposal.change).first() {
+    if let Some(homeless) = deferral.declare(&source, None, nearest_async, &mut proposal.change).first() {
         let (name, at) = (&homeless.binding.local, context.line(from, homeless.reference.span.start));
         return Err(if homeless.is_live {
             Refusal::CopyGoesStale { name: name.clone(), file: context.file(to) }

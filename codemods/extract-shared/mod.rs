@@ -1,6 +1,7 @@
 //! Moves declarations, with what they need, to a new module that the old one re-exports.
 
 mod jsdoc;
+pub mod leftovers;
 mod moved_code;
 mod name;
 mod new_module;
@@ -88,8 +89,10 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
         format!("import what {} needs of {} from where it has moved", context.name(cut.from), context.name(to));
     // A variable named after the old module would hold the new one.
     work.proposal.is_last_resort = keeps_old_name;
+    work.proposal.is_odd = !forwarded.is_empty() && direct_import::orders_its_files(context, to);
     if !taken.is_empty() {
         moving.close()?;
+        work.proposal.is_odd |= moving.files().any(|file| moving.guts(file));
         let parts: Vec<_> = moving.files().map(|file| (file, moving.of_file(file))).collect();
         for (file, part) in &parts {
             part.check_worth_moving(*file, if reach == Reach::Deep { &[] } else { &users })?;
@@ -217,7 +220,12 @@ impl<'w> Work<'w> {
     /// Moves each moved code to a new module beside the file that it is paired with.
     fn relocate(&mut self, parts: Vec<(FileId, MovedCode<'w>)>) -> Result<Homes<'w>, Refusal> {
         let context = self.context;
-        let named = |(neighbour, moving)| (context.renamed(name::choose(context, &moving, neighbour)), moving);
+        let is_alone = parts.len() == 1;
+        let named = |(neighbour, moving)| {
+            let fitting = name::fitting_file(context, &moving, neighbour).filter(|_| is_alone);
+            let path = fitting.map(|file| context.modules[file].path.to_string());
+            (path.unwrap_or_else(|| context.renamed(name::choose(context, &moving, neighbour))), moving)
+        };
         let homes = Homes(parts.into_iter().map(named).collect());
         let mut titles = Vec::new();
         let mut among_new = BTreeMap::new();
@@ -226,8 +234,13 @@ impl<'w> Work<'w> {
             let printed = new_module::print(context, moving, path, &homes)?;
             among_new.insert(model, printed.loads_moved_from);
             self.proposal.instead.extend(printed.loads);
-            self.proposal.risks.extend(moving.risks().into_iter().chain(context.new_file_risks(path, model)));
-            self.proposal.change.create(path.clone(), printed.text, model);
+            self.proposal.risks.extend(moving.risks());
+            if let Some(file) = context.modules.files.id(path) {
+                self.proposal.change.insert_paragraph(file, context.modules[file].text().len() as u32, printed.code);
+            } else {
+                self.proposal.risks.extend(context.new_file_risks(path, model));
+                self.proposal.change.create(path.clone(), printed.head.followed_by(printed.code), model);
+            }
             moving.files().try_for_each(|file| old_module::edit(self, moving, file, path))?;
             let sources: Vec<_> = moving.files().map(|file| context.name(file)).collect();
             titles.push(format!(

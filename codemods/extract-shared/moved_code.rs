@@ -9,10 +9,11 @@ use crate::{
     codemods::Context,
     edit::comments,
     graph::{End, Module},
-    project::FileId,
+    load::is_stylesheet,
+    project::{FileId, paths},
     reasons::{Names, Refusal},
     syntax::{
-        DEFAULT_EXPORT, DeclarationKind, Export, Name, Span,
+        DEFAULT_EXPORT, DeclarationKind, Export, Name, Request, RequestKind, Span,
         anatomy::{Reference, Role, Shape, Statement},
     },
 };
@@ -98,6 +99,19 @@ impl<'c> MovedCode<'c> {
     pub fn references(&self, file: FileId) -> impl Iterator<Item = &'c Reference> {
         let module = self.module(file);
         self.commented_spans(file).flat_map(|span| module.anatomy().references_in(span))
+    }
+
+    /// The stylesheets of `file`, by index, if markup moves that they may style.
+    pub fn stylesheets(&self, file: FileId) -> impl Iterator<Item = (usize, &'c Request)> + use<'c> {
+        let module = self.module(file);
+        let has_markup = self.statements(file).any(|it| has_jsx(module, it));
+        let is_own = move |it: &Request| {
+            has_markup
+                && it.kind == RequestKind::Bare
+                && paths::is_relative(&it.specifier)
+                && is_stylesheet(&it.specifier)
+        };
+        module.outline.requests.iter().enumerate().filter(move |(_, it)| is_own(it))
     }
 
     /// The names that a moving statement declares.
@@ -418,4 +432,9 @@ pub fn export_of<'m>(module: &'m Module, local: &str) -> Option<&'m Name> {
         .filter(|(_, export)| is_it(export))
         .map(|(exported, _)| exported)
         .min_by_key(|exported| (*exported != local, *exported))
+}
+
+pub fn has_jsx(module: &Module, statement: &Statement) -> bool {
+    let code = statement.span.source_text(module.text());
+    code.contains("</") || code.contains("/>")
 }

@@ -1,77 +1,107 @@
-//! Names the new module after what is in it.
+//! Finds the moved code a home: a file that fits it, or a new one that is named after it.
 
-use heck::{ToKebabCase, ToLowerCamelCase};
+use std::cmp::Reverse;
 
-use super::moved_code::MovedCode;
+use heck::{ToKebabCase, ToLowerCamelCase, ToSnakeCase};
+
+use super::moved_code::{MovedCode, has_jsx};
 use crate::{
     codemods::Context,
     edit::naming,
     project::{FileId, paths},
-    syntax::{DEFAULT_EXPORT, DeclarationKind},
+    syntax::{DEFAULT_EXPORT, DeclarationKind, anatomy::Shape},
 };
 
 /// Words that say what a function does, but not what it is about.
 const VERBS: [&str; 14] =
     ["get", "set", "is", "has", "to", "from", "create", "make", "add", "read", "write", "of", "with", "for"];
 
+/// Two names that are longer together make a poor name for a file.
+const MAX_JOINED: usize = 24;
+
+/// The folder's file of constants, if all that moves is constants that need nothing else.
+pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) -> Option<FileId> {
+    let (modules, module) = (context.modules, &context.modules[neighbour]);
+    let declared = || moving.statements(neighbour).flat_map(|it| &it.declares).map(|it| it.name.as_str());
+    let stands_alone = moving.references(neighbour).all(|it| it.is_global || moving.moves(neighbour, &it.name));
+    let is_data =
+        moving.statements(neighbour).all(|it| matches!(it.shape, Shape::Variables(_)) && !has_jsx(module, it));
+    let is_plain = module.has_es_exports() && module.outline.boundary.is_none() && moving.files().eq([neighbour]);
+    if !(is_plain && is_data && stands_alone && declared().all(is_constant)) {
+        return None;
+    }
+    let extension = paths::extension(&module.path).trim_end_matches('x');
+    let file = modules.files.id(&paths::join(paths::parent(&module.path), &format!("constants.{extension}")))?;
+    let (home, dependents) = (&modules[file], context.dependents);
+    // Through a barrel or as a whole, its new exports would reach further than the old ones did.
+    let is_passed_on = dependents.barrels(file).next().is_some() || !dependents.holders(file).is_empty();
+    let is_taken = |name: &str| home.anatomy().names.contains(name) || home.outline.exports.contains_key(name);
+    let fits = home.has_es_exports()
+        && home.toolchains == module.toolchains
+        && context.snapshot.edges(file).is_empty()
+        && context.bypass_risks(file).is_empty()
+        && home.outline.boundary.is_none()
+        && !(is_passed_on || modules.project.is_known_entry(file) || declared().any(is_taken));
+    (fits && file != neighbour).then_some(file)
+}
+
 pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) -> String {
     let modules = context.modules;
     let source = moving.files().find(|&file| file == neighbour).or(moving.files().next()).unwrap_or(neighbour);
     let topic = naming::topic(&modules[source].path);
-    let names: Vec<_> = moving.main_names().into_iter().filter(|&name| name != DEFAULT_EXPORT).collect();
-    let declared = moving.files().flat_map(|file| moving.statements(file)).flat_map(|statement| &statement.declares);
-    let kinds: Vec<_> = declared
-        .filter(|it| names.contains(&it.name.as_str()) && it.kind != DeclarationKind::Type)
-        .map(|it| it.kind)
-        .collect();
-    let is_constant = |name: &&str| !name.contains(char::is_lowercase);
+    let statements = || moving.files().flat_map(|file| moving.statements(file).map(move |it| (&modules[file], it)));
+    let is_markup = statements().any(|(module, it)| has_jsx(module, it));
+    let mut names = moving.main_names();
+    // What was asked for may be a small part of what moves.
+    if moving.exported_names().len() > 3 * names.len() + 2 {
+        names = moving.exported_names();
+    }
+    names.retain(|&name| name != DEFAULT_EXPORT);
+    let declared = statements().flat_map(|(_, statement)| statement.declares.iter().map(move |it| (statement, it)));
+    let values = declared.filter(|(_, it)| names.contains(&it.name.as_str()) && it.kind != DeclarationKind::Type);
+    let (mut values, is_ours) =
+        (values.collect::<Vec<_>>(), |name: &str| name.to_snake_case() == topic.to_snake_case());
+    values.sort_by_key(|(statement, _)| Reverse(statement.span.size()));
+    let kinds: Vec<_> = values.iter().map(|(_, it)| it.kind).collect();
     let role = match kinds.as_slice() {
-        _ if !names.is_empty() && names.iter().all(is_constant) => "constants",
-        [DeclarationKind::Class] => "class",
-        // A file of odds and ends gains nothing from a second word for the same.
-        _ if ["util", "helper", "common", "shared"].iter().any(|word| topic.to_lowercase().starts_with(word)) => "base",
-        [DeclarationKind::Const] if names[0].eq_ignore_ascii_case(topic) => "instance",
-        [_, ..] if kinds.iter().all(|&kind| kind == DeclarationKind::Function) => "helpers",
+        _ if !names.is_empty() && names.iter().all(|name| is_constant(name)) => "constants",
+        [DeclarationKind::Class, ..] => "class",
+        _ if is_markup => "component",
+        [_, _, ..] if kinds.iter().all(|&kind| kind == DeclarationKind::Function) => "helpers",
         [_, ..] if kinds.iter().all(|kind| matches!(kind, DeclarationKind::Let | DeclarationKind::Var)) => "state",
-        _ => "shared",
+        _ => "definition",
     };
 
     let mut ideas = Vec::new();
-    let is_exported = |file: FileId| moving.statements(file).filter(|it| !it.export_keywords.is_empty()).count();
+    let spelled = |name: &str| if is_constant(name) { name.to_lowercase() } else { name.to_string() };
     match names.as_slice() {
-        // What was asked for is a small part of what moves.
-        _ if moving.files().map(is_exported).sum::<usize>() > 3 * names.len() + 2 => {
-            ideas.push(format!("{topic} base"));
-        }
         // One short word means little without its file's name.
-        [only] if only.len() < 4 && !only.eq_ignore_ascii_case(topic) => ideas.push(format!("{topic} {only}")),
-        [only] => ideas.push(if is_constant(only) { only.to_lowercase() } else { (*only).to_string() }),
-        [first, second] if moving.files().count() > 1 => ideas.push(format!("{first} and {second}")),
-        [first, ..] if moving.files().count() > 1 => ideas.push(format!("{first} family")),
-        _ if names.iter().any(|name| name.eq_ignore_ascii_case(topic)) => ideas.push(format!("{topic} base")),
-        _ => ideas.extend(shared_words(&names).map(|words| {
+        [only] if only.len() < 4 && !is_ours(only) => ideas.push(format!("{topic} {only}")),
+        [_] => {}
+        [first, second] if moving.files().count() > 1 && first.len() + second.len() <= MAX_JOINED => {
+            ideas.push(format!("{first} and {second}"));
+        }
+        _ => ideas.extend(shared_words(&names).filter(|words| role == "constants" || !is_ours(words)).map(|words| {
             // A file of that name would be taken to hold the declaration of that name.
             let name = words.to_lower_camel_case();
             let stays =
                 modules[source].anatomy().declarations_of(&name).next().is_some() && !moving.moves(source, &name);
-            if stays || words.eq_ignore_ascii_case(topic) { format!("{words} {role}") } else { words }
+            if stays || is_ours(&words) { format!("{words} {role}") } else { words }
         })),
     }
-    ideas.push(format!("{topic} {role}"));
-    ideas.extend(names.first().map(|first| format!("{topic} {first}")));
-    let has_jsx = moving
-        .files()
-        .any(|file| moving.statements(file).any(|it| looks_like_jsx(it.span.source_text(modules[file].text()))));
+    ideas.extend((role == "constants" && names.len() > 1).then(|| format!("{topic} constants")));
+    // Failing a word that they share, the largest declaration says most about the file.
+    let largest = values.first().map_or(topic, |(_, it)| &it.name);
+    ideas.extend([spelled(largest), format!("{} {role}", spelled(largest)), format!("{topic} {largest}")]);
     let with_jsx =
         moving.files().map(|file| paths::extension(&modules[file].path)).find(|extension| extension.ends_with('x'));
     let extension = paths::extension(&modules[source].path);
-    naming::new_path(
-        modules,
-        context.dependents,
-        neighbour,
-        &ideas,
-        if has_jsx { with_jsx.unwrap_or(extension) } else { extension.trim_end_matches('x') },
-    )
+    let extension = if is_markup { with_jsx.unwrap_or(extension) } else { extension.trim_end_matches('x') };
+    naming::new_path(modules, context.dependents, neighbour, &ideas, extension)
+}
+
+fn is_constant(name: &str) -> bool {
+    !name.contains(char::is_lowercase)
 }
 
 /// The words that every name has, such as `site` in `SITE` and `siteLabel`.
@@ -84,8 +114,4 @@ fn shared_words(names: &[&str]) -> Option<String> {
                 .all(|name| name.split('-').any(|other| other.trim_end_matches('s') == word.trim_end_matches('s')))
     };
     Some(spelled.first()?.split('-').filter(is_shared).collect::<Vec<_>>().join(" ")).filter(|words| words.len() > 2)
-}
-
-fn looks_like_jsx(code: &str) -> bool {
-    code.contains("</") || code.contains("/>")
 }

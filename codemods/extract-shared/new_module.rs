@@ -23,7 +23,9 @@ use crate::{
 
 #[derive(Default)]
 pub struct Printed {
-    pub text: Text,
+    /// The header and the imports.
+    pub head: Text,
+    pub code: Text,
     /// The existing files that it loads.
     pub loads: Vec<FileId>,
     /// The files whose new modules it loads.
@@ -39,18 +41,22 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
     let imports = imports(context, moving, path, homes, &mut printed)?;
     check_names(context, moving, path, &imports)?;
 
-    let mut text = comments::preamble(&modules[model], model);
+    printed.head = comments::preamble(&modules[model], model);
     let suppressions = ordered.iter().flat_map(|&(file, it)| comments::suppressions(&modules[file], it.span.start));
     for comment in suppressions.collect::<BTreeSet<_>>() {
-        text.push(format!("{comment}\n"));
+        printed.head.push(format!("{comment}\n"));
     }
     let mut heading: Vec<_> =
         moving.files().flat_map(|file| jsdoc::type_imports(context, moving, file, path)).collect();
     heading.extend(moving.files().flat_map(|file| set_up_imports(context, moving, file, path)));
     heading.extend(style.imports(&imports));
-    if !heading.is_empty() {
-        text.push(format!("{}\n\n", heading.join("\n")));
+    for file in moving.files() {
+        heading.extend(moving.stylesheets(file).map(|(_, it)| bare_import(&modules[file], it, path)));
     }
+    if !heading.is_empty() {
+        printed.head.push(format!("{}\n\n", heading.join("\n")));
+    }
+    let mut text = Text::default();
     let mut previous: Option<(FileId, Span)> = None;
     let mut extents: BTreeMap<_, _> = moving.files().map(|file| (file, moving.extents(file).into_iter())).collect();
     for &(file, statement) in &ordered {
@@ -97,7 +103,7 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
     if !modules[model].has_es_exports() {
         text.push(commonjs_exports(moving, model, style));
     }
-    Ok(Printed { text, ..printed })
+    Ok(Printed { code: text, ..printed })
 }
 
 /// A declaration file has to name each type that tsc infers, and can name another file's only if it is exported.
@@ -245,11 +251,12 @@ fn set_up_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, p
             loads.iter().flat_map(|it| &it.accesses).any(prepares)
         }
     };
+    module.outline.requests.iter().enumerate().filter(is_needed).map(|(_, it)| bare_import(module, it, path)).collect()
+}
+
+fn bare_import(module: &Module, request: &Request, path: &str) -> String {
     let style = module.style();
-    let import = |(_, request): (usize, &Request)| {
-        format!("import {}{}", style.quote(&rebase(&module.path, path, &request.specifier)), style.semicolon)
-    };
-    module.outline.requests.iter().enumerate().filter(is_needed).map(import).collect()
+    format!("import {}{}", style.quote(&rebase(&module.path, path, &request.specifier)), style.semicolon)
 }
 
 /// In one file, two declarations cannot share a name, and none may hide a global that another uses.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Work, jsdoc,
-    moved_code::{MovedCode, exported_name, is_internal},
+    moved_code::{MovedCode, exported_name, has_jsx, is_internal},
 };
 use crate::{
     codemods::comment_types,
@@ -30,6 +30,10 @@ pub fn edit(work: &mut Work<'_>, moving: &MovedCode<'_>, file: FileId, path: &st
     let imports = work.imports_of(file);
     let mut for_comments = old.link_back(&names, &specifier, imports);
     for_comments.extend(old.drop_unused_imports(imports));
+
+    if !old.module.anatomy().statements.iter().any(|it| has_jsx(old.module, it) && !old.moves(it)) {
+        moving.stylesheets(file).for_each(|(index, _)| imports.remove_all(index));
+    }
 
     let change = &mut work.proposal.change;
     let stays = |span| !old.extents.iter().any(|it| it.contains_inclusive(span));
@@ -68,6 +72,10 @@ impl Departure<'_> {
 }
 
 impl<'o> OldModule<'o> {
+    fn moves(&self, statement: &Statement) -> bool {
+        self.extents.iter().any(|it| it.contains_inclusive(statement.span))
+    }
+
     fn departures(&self) -> Vec<Departure<'o>> {
         let mut names: Vec<&str> = Vec::new();
         for name in self.moving.statements(self.file).flat_map(MovedCode::names_of) {

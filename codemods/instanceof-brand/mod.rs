@@ -77,7 +77,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let mut risks = [context.bypass_risks(to), context.new_file_risks(&path, to)].concat();
     risks.extend(context.boundary_risk(Some(from), to, None));
     risks.extend(prototype_copier(context, brand.class).map(|file| Risk::BrandMayBeCopied(context.file(file))));
-    let mut proposal = Proposal { risks, is_last_resort: true, ..Proposal::default() };
+    let mut proposal = Proposal { risks, is_odd: true, ..Proposal::default() };
     let change = &mut proposal.change;
     for (test, operand) in tests {
         let between = Span::new(operand.end, test.end).source_text(deferral.module.text());

@@ -4,7 +4,7 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral, listed};
 use crate::{
-    edit::after_imports,
+    edit::{after_imports, functions},
     project::{Compiler, FileId, Format, paths},
     reasons::Refusal,
     syntax::{Request, RequestKind},
@@ -31,20 +31,30 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         return Err(Refusal::WrappedDefault(context.file(to)));
     }
 
-    let anatomy = deferral.module.anatomy();
-    let topic = deferral.topic(&context.modules[to].path);
-    let loader = anatomy.fresh_name(&format!("load{}", topic.to_upper_camel_case()));
-    let cache = anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case());
-    let call = format!("{loader}()");
-
     let mut proposal =
         Proposal { defers: true, is_last_resort: deferral.module.outline.has_module_syntax, ..Proposal::default() };
     deferral.without_imports(context).finish(&mut proposal.change);
-    for homeless in deferral.declare(&call, |it| it.reference.function, &mut proposal.change) {
-        deferral.inline(context, to, homeless, &call, &mut proposal.change)?;
+    let (module, anatomy) = (deferral.module, deferral.module.anatomy());
+    let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
+    let (source, note) = if fits_in_place(&deferral) {
+        (require(&deferral), Some("// Required here to break an import cycle."))
+    } else {
+        let topic = deferral.topic(&context.modules[to].path);
+        let loader = anatomy.fresh_name(&format!("load{}", topic.to_upper_camel_case()));
+        above.push(loader_text(
+            &deferral,
+            &loader,
+            &anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case()),
+        ));
+        (format!("{loader}()"), None)
+    };
+    for homeless in deferral.declare(&source, note, |it| it.reference.function, &mut proposal.change) {
+        deferral.inline(context, to, homeless, &source, &mut proposal.change)?;
     }
-    let offset = after_imports(deferral.module, anatomy.statement_at(deferral.requests[0].1.statement.start));
-    proposal.change.insert_paragraph(from, offset, loader_text(context, &deferral, &loader, &cache));
+    if !above.is_empty() {
+        let offset = after_imports(module, anatomy.statement_at(deferral.requests[0].1.statement.start));
+        proposal.change.insert_paragraph(from, offset, above.join("\n"));
+    }
     Ok(Proposal {
         title: format!(
             "require {} in {} when {} is first used",
@@ -84,29 +94,47 @@ fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<()
     Ok(())
 }
 
-fn loader_text(context: &Context<'_>, deferral: &Deferral<'_>, loader: &str, cache: &str) -> String {
+/// A loader is for many uses. It also serves a use that has no lines around it, or another `require` in scope.
+fn fits_in_place(deferral: &Deferral<'_>) -> bool {
+    const MAX_FUNCTIONS: usize = 2;
+    let text = deferral.module.text();
+    let is_shadowed = text.match_indices("require").any(|(at, it)| {
+        text[at + it.len()..].starts_with([',', ')', ' ']) && text[..at].trim_end().ends_with(['(', ','])
+    });
+    let (homes, homeless) = deferral.homes(|it| it.reference.function);
+    !is_shadowed
+        && homes.len() + homeless.len() <= MAX_FUNCTIONS
+        && (homeless.is_empty() || !deferral.module.is_typescript())
+}
+
+fn require(deferral: &Deferral<'_>) -> String {
+    let specifier = deferral.specifier();
+    let cast = if deferral.module.is_typescript() { format!(" as typeof import({specifier})") } else { String::new() };
+    format!("require({specifier}){cast}")
+}
+
+fn declaration_of_require(context: &Context<'_>, deferral: &Deferral<'_>) -> Option<String> {
+    let anatomy = deferral.module.anatomy();
+    let is_known = !deferral.module.is_typescript()
+        || anatomy.references_to("require").next().is_some()
+        || anatomy.declarations_of("require").next().is_some()
+        || context.modules.around(deferral.file).has_node_types();
+    (!is_known).then(|| format!("declare const require: (id: string) => unknown{}\n", deferral.style.semicolon))
+}
+
+fn loader_text(deferral: &Deferral<'_>, loader: &str, cache: &str) -> String {
     let Deferral { module, style, .. } = deferral;
-    let (specifier, end, indent) = (deferral.specifier(), style.semicolon, &style.indent);
-    let (variable, gap) = (style.variable, style.before_parameters);
-    let comment = "// Required on first use, to break an import cycle.";
-    let exports = format!("typeof import({specifier})");
-    if !module.is_typescript() {
+    let (end, indent, variable) = (style.semicolon, &style.indent, style.variable);
+    let (exports, require) = (format!("typeof import({})", deferral.specifier()), require(deferral));
+    let (declaration, returns, fill) = if module.is_typescript() {
+        let fill = style.inner_assignment(&format!("{cache} ??="), &require);
+        (format!("let {cache}: {exports} | undefined"), format!(": {exports}"), fill)
+    } else {
         let annotation =
             if module.toolchain().options.check_js { format!("/** @type {{{exports}}} */\n") } else { String::new() };
-        let fill = style.inner_assignment(&format!("{cache} ="), &format!("{cache} || require({specifier})"));
-        return format!(
-            "{comment}\n{annotation}{variable} {cache}{end}\nfunction {loader}{gap}() {{\n\
-             {fill}\n{indent}return {cache}{end}\n}}\n"
-        );
-    }
-    let knows_require = module.anatomy().references_to("require").next().is_some()
-        || module.anatomy().declarations_of("require").next().is_some()
-        || context.modules.around(deferral.file).has_node_types();
-    let declaration =
-        if knows_require { String::new() } else { format!("declare const require: (id: string) => unknown{end}\n\n") };
-    let fill = style.inner_assignment(&format!("{cache} ??="), &format!("require({specifier}) as {exports}"));
-    format!(
-        "{declaration}{comment}\nlet {cache}: {exports} | undefined{end}\nfunction {loader}{gap}(): {exports} {{\n\
-         {fill}\n{indent}return {cache}{end}\n}}\n"
-    )
+        let fill = style.inner_assignment(&format!("{cache} ="), &format!("{cache} || {require}"));
+        (format!("{annotation}{variable} {cache}"), String::new(), fill)
+    };
+    let function = functions::spell(module, loader, &returns, &format!("{fill}\n{indent}return {cache}{end}"));
+    format!("// Required on first use, to break an import cycle.\n{declaration}{end}\n{function}\n")
 }

@@ -40,7 +40,9 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     for &file in context.members {
         let wrapped: Vec<_> = annotations(context, file).filter(|(.., is_named)| *is_named).collect();
         if !wrapped.is_empty() {
-            let alias = provide_alias(context, file, &mut proposal.change);
+            let mut imports = Imports::new(context.modules, file);
+            let alias = provide_alias(context, file, &mut imports, &mut proposal.change);
+            imports.finish(&mut proposal.change);
             for (reference, annotation, _) in wrapped {
                 proposal.change.insert(file, annotation.start, format!("{alias}<"));
                 proposal.change.insert(file, annotation.end, ">");
@@ -67,9 +69,8 @@ fn annotations<'c>(context: &Context<'c>, file: FileId) -> impl Iterator<Item = 
 }
 
 /// The name of an identity type in `file`, which is imported or declared if it is not there yet.
-fn provide_alias(context: &Context<'_>, file: FileId, change: &mut Change) -> String {
+pub fn provide_alias(context: &Context<'_>, file: FileId, imports: &mut Imports<'_>, change: &mut Change) -> String {
     let (module, anatomy) = (&context.modules[file], context.modules[file].anatomy());
-    let mut imports = Imports::new(context.modules, file);
     for (package, name) in OWN_ALIASES {
         let of_package =
             || module.outline.requests.iter().enumerate().filter(|(_, request)| request.specifier == package);
@@ -91,7 +92,6 @@ fn provide_alias(context: &Context<'_>, file: FileId, change: &mut Change) -> St
                     marking: Marking::Statement,
                 },
             );
-            imports.finish(change);
             return local;
         }
     }

@@ -36,7 +36,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         return Err(Refusal::SharedLine(context.line(entry, first.start)));
     }
 
-    let mut proposal = Proposal::default();
+    let mut proposal = Proposal { is_odd: true, ..Proposal::default() };
     let owner_name = modules[read.owner].file_name();
     let comment = format!("// Must load before {owner_name}, which is in an import cycle with it.")
         .replace(char::is_control, " ");

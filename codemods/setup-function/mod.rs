@@ -33,11 +33,12 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     };
     let (module, anatomy) = (&modules[owner], modules[owner].anatomy());
     let name = copy_of.unwrap_or(local);
-    let mut proposal = Proposal::default();
+    let mut proposal = Proposal { is_odd: true, ..Proposal::default() };
     if copy_of.is_some() && is_hoisted(context, owner, name) {
         export_live(context, owner, name, &mut proposal.change);
         return Ok(Proposal {
             title: format!("export `{name}` from {} as a live binding", context.name(owner)),
+            is_odd: false,
             ..proposal
         });
     }
@@ -75,11 +76,7 @@ fn is_hoisted(context: &Context<'_>, file: FileId, name: &str) -> bool {
 fn export_live(context: &Context<'_>, file: FileId, name: &str, change: &mut Change) {
     let (module, style) = (&context.modules[file], context.modules[file].style());
     for statement in module.anatomy().statements.iter().filter(|it| matches!(it.shape, Shape::DefaultValue)) {
-        change.replace(
-            file,
-            statement.span,
-            format!("export {}{}", style.braces(&[format!("{name} as default")]), style.semicolon),
-        );
+        change.replace(file, statement.span, style.live_default_export(name));
     }
 }
 
@@ -165,7 +162,7 @@ impl Rewrite<'_> {
             text.push(format!("{export}type {name}{parameters} = InstanceType<typeof {name}{arguments}>{end}\n"));
         }
         if statement.is_default_export {
-            text.push(format!("export {}{end}\n", style.braces(&[format!("{name} as default")])));
+            text.push(style.live_default_export(name) + "\n");
         }
         // The declaration keeps its own name inside, and with it its type and any function's `name`.
         let body = Span::new(statement.export_keywords.end, statement.span.end);

@@ -129,6 +129,9 @@ pub struct Choice {
     /// Also allow changes that may alter behaviour
     #[arg(long)]
     pub risky: bool,
+    /// Also make large or odd changes that free only a few files
+    #[arg(long)]
+    pub thorough: bool,
 }
 
 #[derive(Args)]
@@ -170,11 +173,14 @@ pub struct Fix {
     #[arg(long, short)]
     pub yes: bool,
     /// Print the patch that --yes would write, and change nothing
-    #[arg(long, conflicts_with_all = ["verify", "commit"])]
+    #[arg(long, conflicts_with_all = ["format_with", "verify", "commit"])]
     pub dry_run: bool,
     /// With --dry-run, write one patch for each package into this folder
     #[arg(long, value_name = "DIR", requires = "dry_run")]
     pub patch_dir: Option<PathBuf>,
+    /// Run this on the changed files, before --verify and --commit
+    #[arg(long, value_name = "COMMAND")]
+    pub format_with: Option<String>,
     /// Run this before and after, and keep only the changes with which it passes
     #[arg(long, value_name = "COMMAND")]
     pub verify: Option<String>,

@@ -75,7 +75,7 @@ fn update_baseline(scope: &Scope, path: &Path, out: &mut dyn Write) -> Result<Ou
 }
 
 fn proposed_cuts(job: &Job, tangles: &[Tangle]) -> FxHashSet<(FileId, FileId)> {
-    let solutions = job.plan(&job.planner(&Choice::default()), &job.state, |_, _| true);
+    let solutions = job.plan(&job.planner(&Choice::default()), &job.state, |_, _| true).solutions;
     let (before, after) =
         (&job.state.snapshot, solutions.last().map_or(&job.state.snapshot, |last| &last.after.snapshot));
     let edges = tangles

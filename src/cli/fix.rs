@@ -6,7 +6,7 @@ use super::{args::Fix, job::Job, keep::Keeper, outcome::Outcome, packages, sessi
 use crate::{
     error::{Error, Result},
     load::Detail,
-    plan::{Planner, Solution},
+    plan::{HeldBack, Plan, Planner, Solution},
     repo::{self, Patch},
     report::{
         self,
@@ -31,12 +31,13 @@ pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
 
     repo::interrupt::install(session::restore_terminal);
     let mut keeper = Keeper::new(&job, args)?;
-    let mut outcome = Outcome::Clean;
+    let (mut outcome, mut held_back) = (Outcome::Clean, HeldBack::default());
     if args.yes {
-        let (solutions, refusals) = packages::writable_solutions(&job, &planner, &keeper)?;
+        let (plan, refusals) = packages::writable_plan(&job, &planner, &keeper)?;
         refusals.iter().for_each(terminal::error);
         outcome = if refusals.is_empty() { outcome } else { Outcome::Trouble };
-        keeper.accept(solutions)?;
+        held_back = plan.held_back;
+        keeper.accept(plan.solutions)?;
     } else {
         // Whatever was accepted before any trouble still has to be verified.
         if let Err(error) = session::run(&job, &mut planner, &mut keeper, out).and_then(|()| Ok(out.flush()?)) {
@@ -51,7 +52,10 @@ pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
             report::plan::write_steps(solution, 2, out)?;
         }
     }
-    let left = write_summary(&job, &solutions, args.commit, out)?;
+    let left = write_summary(&job, &solutions, args, out)?;
+    if let Some(more) = report::plan::what_flags_would_add(held_back).filter(|_| left > 0) {
+        writeln!(out, "{}", wrap(&more, 0, 0))?;
+    }
     if repo::interrupt::was_interrupted() {
         out.flush()?;
         return Err(Error::Interrupted);
@@ -60,7 +64,7 @@ pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
 }
 
 fn dry_run(job: &Job, planner: &Planner, folder: Option<&Path>, out: &mut dyn Write) -> Result<Outcome> {
-    let solutions = job.plan(planner, &job.state, |_, _| true);
+    let Plan { solutions, held_back, .. } = job.plan(planner, &job.state, |_, _| true);
     let (before, after) = (job.state.modules(), solutions.last().map_or(&*job.state, |last| &last.after));
     let (changes, top) = (repo::changes(before, after.modules()), repo::patch_root(&before.project.root));
     if let Some(folder) = folder {
@@ -82,13 +86,14 @@ fn dry_run(job: &Job, planner: &Planner, folder: Option<&Path>, out: &mut dyn Wr
         (true, false) => format!("No safe change helps with {}; `unsnarl plan` says why.", words::tally(left.iter())),
         (false, _) => format!("Nothing was changed. The patch would leave {}.", words::tally(left.iter())),
     });
+    report::plan::what_flags_would_add(held_back).filter(|_| !left.is_empty()).inspect(|it| terminal::note(it));
     // As with the job's own state, freeing these would only delay the exit.
     std::mem::forget(solutions);
     Ok(job.outcome(!left.is_empty()))
 }
 
 /// Returns how many tangles are left.
-fn write_summary(job: &Job, solutions: &[Solution], is_committed: bool, out: &mut dyn Write) -> Result<usize> {
+fn write_summary(job: &Job, solutions: &[Solution], args: &Fix, out: &mut dyn Write) -> Result<usize> {
     let state = solutions.last().map_or(&*job.state, |last| &last.after);
     let (before, after) = (job.counted(&job.state), job.counted(state));
     let gaps = job.gaps.as_clause();
@@ -104,7 +109,7 @@ fn write_summary(job: &Job, solutions: &[Solution], is_committed: bool, out: &mu
         writeln!(out, "{name:16}{:7}{:7}", was[row], is[row])?;
     }
     let changed = repo::changes(job.state.modules(), state.modules()).len();
-    let commits = if is_committed { ", and leaves the commits" } else { "" };
+    let commits = if args.commit { ", and leaves the commits" } else { "" };
     let mut outcome = match changed {
         0 => "Nothing was changed.".into(),
         _ => format!("Changed {}. `unsnarl undo` takes that back{commits}.", count(changed, "file")),
@@ -113,6 +118,18 @@ fn write_summary(job: &Job, solutions: &[Solution], is_committed: bool, out: &mu
         outcome = format!("{outcome} The project was read with {}.", job.gaps.summary());
     }
     writeln!(out, "\n{}", wrap(&outcome, 0, 0))?;
+    let touched = state.modules().changed_since(job.state.modules());
+    let formatter = touched.iter().find_map(|&file| state.modules()[file].toolchain().formatter);
+    if let Some(formatter) = formatter.filter(|_| job.formatter(args).is_none()) {
+        let advice = format!(
+            "The project has a formatter: --format-with '{}' runs it on what a fix changes.",
+            formatter.command()
+        );
+        writeln!(out, "{}", wrap(&advice, 0, 0))?;
+    }
+    if let Some(command) = &args.verify {
+        report::plan::write_verified_only(solutions, command, out)?;
+    }
     if !after.is_empty() {
         writeln!(out, "Left: {}; `unsnarl plan` says why.", words::tally(after.iter()))?;
     }

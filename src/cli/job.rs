@@ -1,20 +1,20 @@
 //! The project as the arguments select it.
 
-use std::mem::ManuallyDrop;
+use std::{mem::ManuallyDrop, sync::Arc};
 
 use rustc_hash::FxHashSet;
 
 use super::{
-    args::{Choice, Scope},
+    args::{Choice, Fix, Scope},
     outcome::Outcome,
     terminal::{self, Progress},
 };
 use crate::{
     codemods::{STRATEGIES, Strategy},
     error::{Error, Result},
-    graph::Modules,
+    graph::{Modules, search},
     load::{Detail, Tangle},
-    plan::{Plan, Planner, Solution, State},
+    plan::{Ambition, Plan, Planner, State},
     project::{Project, Selection, Verdict, paths},
     repo,
     report::{Gaps, baseline::Baseline},
@@ -32,6 +32,7 @@ pub struct Job {
     /// The folders of the packages asked for.
     packages: Option<FxHashSet<String>>,
     changed: Option<FxHashSet<String>>,
+    has_paths: bool,
     is_strict: bool,
 }
 
@@ -62,6 +63,7 @@ impl Job {
             packages: (!scope.package.is_empty()).then(|| package_folders(&project, &scope.package)).transpose()?,
             changed: changed
                 .map(|files| files.iter().filter_map(|path| paths::from_absolute(&project.root, path)).collect()),
+            has_paths: !scope.paths.is_empty(),
             is_strict: scope.strict,
             state: ManuallyDrop::new(State::new(Modules::read(project, stacks::add_builds), detail)),
         };
@@ -107,26 +109,37 @@ impl Job {
         let names = if choice.strategy.is_empty() { &modules.project.settings.strategies } else { &choice.strategy };
         let is_chosen =
             |it: &&Strategy| if names.is_empty() { !it.is_opt_in } else { names.iter().any(|name| name == it.name) };
-        Planner::new(&self.state, STRATEGIES.iter().filter(is_chosen).collect(), choice.risky, self.level)
+        let named_files = modules.ids().filter(|&file| self.has_paths && self.covers(&modules[file].path));
+        let ambition = Ambition {
+            level: self.level,
+            allows_risk: choice.risky,
+            is_thorough: choice.thorough || modules.project.settings.thorough,
+            is_aimed: self.has_paths || self.level > Verdict::Harmless || !names.is_empty(),
+            named_files: Arc::new(named_files.collect()),
+        };
+        let cycles = search::cycles(&modules.ids().collect::<Vec<_>>(), |file| self.state.snapshot.targets(file));
+        let selected = cycles.iter().filter(|files| files.iter().any(|&file| self.covers(&modules[file].path)));
+        Planner::new(&self.state, STRATEGIES.iter().filter(is_chosen).collect(), ambition, selected.map(Vec::len).sum())
+    }
+
+    /// The command that formats the changed files.
+    pub fn formatter<'f>(&'f self, args: &'f Fix) -> Option<&'f str> {
+        let command = args.format_with.as_ref().or(self.state.modules().project.settings.format_with.as_ref());
+        command.map(String::as_str).filter(|it| !it.trim().is_empty())
     }
 
     /// The best solution for each tangle that counts and that `is_allowed`, each building on the one before.
-    pub fn plan(
-        &self,
-        planner: &Planner,
-        start: &State,
-        is_allowed: impl Fn(&State, &Tangle) -> bool,
-    ) -> Vec<Solution> {
+    pub fn plan(&self, planner: &Planner, start: &State, is_allowed: impl Fn(&State, &Tangle) -> bool) -> Plan {
         let progress = Progress::start("Planning");
         let is_wanted = |state: &State, tangle: &Tangle| self.counts(state, tangle) && is_allowed(state, tangle);
-        let Plan { solutions, cut_short } = planner.fix_all(start, is_wanted, &progress.of_planning());
+        let plan = planner.fix_all(start, is_wanted, &progress.of_planning());
         drop(progress);
-        for file in cut_short {
+        for file in &plan.cut_short {
             terminal::note(&format!(
                 "The search around {file} reached its bound, and the best proven result was kept. Another run goes on from there."
             ));
         }
-        solutions
+        plan
     }
 
     /// With `--strict`, an error if anything was left out.

@@ -1,4 +1,4 @@
-//! Takes accepted solutions to the disk: guards, writing, `--verify` and `--commit`. The session and `--yes` share it.
+//! Takes accepted solutions to the disk: guards, writing, `--format-with`, `--verify` and `--commit`. The session and `--yes` share it.
 
 use super::{
     args::Fix,
@@ -8,7 +8,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     plan::{Planner, Solution, State},
-    repo::{self, FileChange, Permissions, Verifier, Writer, interrupt::Shield},
+    repo::{self, FileChange, Permissions, UserCommand, Writer, interrupt::Shield},
     report::plan::commit_message,
 };
 
@@ -17,7 +17,8 @@ pub struct Keeper<'k> {
     permissions: Permissions,
     commits: bool,
     writer: Writer,
-    verifier: Option<Verifier<'k>>,
+    verifier: Option<UserCommand<'k>>,
+    formatter: Option<UserCommand<'k>>,
     /// Whether the command passed before anything was written.
     passed_before: Option<bool>,
     accepted: Vec<Solution>,
@@ -33,7 +34,8 @@ impl<'k> Keeper<'k> {
             permissions,
             commits: args.commit,
             writer: Writer::new(job.state.modules(), permissions)?,
-            verifier: args.verify.as_deref().map(Verifier::new),
+            verifier: args.verify.as_deref().map(UserCommand::new),
+            formatter: job.formatter(args).map(UserCommand::new),
             passed_before: None,
             accepted: Vec::new(),
             shield: None,
@@ -66,7 +68,7 @@ impl<'k> Keeper<'k> {
                 ));
             }
         }
-        if self.verifier.is_some() || self.commits {
+        if self.verifier.is_some() || self.formatter.is_some() || self.commits {
             self.shield.get_or_insert_with(Shield::raise);
         }
         self.writer.write(last.after.modules())?;
@@ -81,7 +83,7 @@ impl<'k> Keeper<'k> {
 
     /// Verifies and commits what was accepted, and returns what is kept.
     pub fn finish(mut self, planner: &Planner) -> Result<Vec<Solution>> {
-        if let Err(error) = self.verify(planner) {
+        if let Err(error) = format(&mut self.formatter, &mut self.writer).and_then(|()| self.verify(planner)) {
             // What has not been verified does not stay.
             self.writer.write(self.original.modules()).map_err(|failure| match failure {
                 Error::Trouble { cause, .. } => Error::new(
@@ -93,9 +95,18 @@ impl<'k> Keeper<'k> {
             terminal::note("Every change was rolled back.");
             return Err(error);
         }
+        let wanted = repo::changes(self.original.modules(), self.state().modules());
         for solution in self.accepted.iter().filter(|_| self.commits) {
+            let mut changes = repo::changes(solution.before.modules(), solution.after.modules());
+            // A file's last version is the one that was formatted.
+            for change in &mut changes {
+                let is_last = wanted.iter().any(|it| (&it.path, &it.after) == (&change.path, &change.after));
+                if let Some(formatted) = self.writer.contents(&change.path).filter(|_| is_last) {
+                    change.after = formatted.to_vec();
+                }
+            }
             let message = commit_message(solution);
-            for id in repo::commit(&repo::changes(solution.before.modules(), solution.after.modules()), &message)? {
+            for id in repo::commit(&changes, &message)? {
                 terminal::note(&format!("Committed {id}: {}", message.lines().next().unwrap_or_default()));
             }
         }
@@ -123,7 +134,9 @@ impl<'k> Keeper<'k> {
         }
         for solution in &tried {
             let passes = |candidate: &State| {
-                self.writer.write(candidate.modules()).and_then(|()| run(verifier, "to find the change at fault"))
+                self.writer.write(candidate.modules())?;
+                format(&mut self.formatter, &mut self.writer)?;
+                run(verifier, "to find the change at fault")
             };
             let (kept, rejected) = planner.narrow(&state, solution, passes)?;
             state = kept.as_ref().map_or(state, |kept| kept.after.clone());
@@ -133,11 +146,23 @@ impl<'k> Keeper<'k> {
                 terminal::warn(&format!("rolled back: {}", step.title));
             }
         }
-        Ok(())
+        format(&mut self.formatter, &mut self.writer)
     }
 }
 
-fn run(verifier: &mut Verifier<'_>, when: &str) -> Result<bool> {
+fn run(verifier: &mut UserCommand<'_>, when: &str) -> Result<bool> {
     let _progress = Progress::start(&format!("Running `{}` {when}", verifier.command));
-    verifier.passes()
+    verifier.passes(&[])
+}
+
+/// A lint fix fails for as long as anything is left to complain of, so a failure only draws a warning.
+fn format(formatter: &mut Option<UserCommand<'_>>, writer: &mut Writer) -> Result<()> {
+    let Some(formatter) = formatter else { return Ok(()) };
+    let progress = Progress::start(&format!("Running `{}`", formatter.command));
+    let has_passed = writer.hand_over(|files| formatter.passes(files))?.transpose()?;
+    drop(progress);
+    if has_passed == Some(false) {
+        terminal::warn(&format!("`{}` fails on the changed files:\n{}", formatter.command, formatter.failure));
+    }
+    Ok(())
 }

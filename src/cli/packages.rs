@@ -6,7 +6,7 @@ use super::{job::Job, keep::Keeper};
 use crate::{
     error::{Error, Result},
     graph::Modules,
-    plan::{Planner, Solution},
+    plan::{Plan, Planner, Solution},
     project::paths,
     repo::{self, FileChange},
     report::words,
@@ -63,12 +63,12 @@ fn by_packages(
 }
 
 /// Plans for every package that may be written to, and says why the others may not. An error if none may.
-pub fn writable_solutions(job: &Job, planner: &Planner, keeper: &Keeper<'_>) -> Result<(Vec<Solution>, Vec<Error>)> {
+pub fn writable_plan(job: &Job, planner: &Planner, keeper: &Keeper<'_>) -> Result<(Plan, Vec<Error>)> {
     let modules = job.state.modules();
-    let solutions = job.plan(planner, &job.state, |_, _| true);
-    let changes = solutions.last().map(|last| repo::changes(modules, last.after.modules())).unwrap_or_default();
-    let Err(refusal) = keeper.check(&changes) else { return Ok((solutions, Vec::new())) };
-    let groups = by_packages(modules, &solutions, changes);
+    let plan = job.plan(planner, &job.state, |_, _| true);
+    let changes = plan.solutions.last().map(|last| repo::changes(modules, last.after.modules())).unwrap_or_default();
+    let Err(refusal) = keeper.check(&changes) else { return Ok((plan, Vec::new())) };
+    let groups = by_packages(modules, &plan.solutions, changes);
     let (refused, refusals): (Vec<_>, Vec<_>) =
         groups.iter().filter_map(|(packages, changes)| Some((packages, keeper.check(changes).err()?))).unzip();
     if refused.len() == groups.len() {

@@ -64,7 +64,8 @@ pub fn run(job: &Job, planner: &mut Planner, keeper: &mut Keeper<'_>, out: &mut 
                 continue;
             }
             Ok(Decision::ApplyAllSafe) => {
-                let solutions = job.plan(&session.planner.without_risk(), &state, |_, tangle| is_open(tangle));
+                let solutions =
+                    job.plan(&session.planner.without_risk(), &state, |_, tangle| is_open(tangle)).solutions;
                 if session.apply(keeper, solutions)? {
                     return Ok(());
                 }

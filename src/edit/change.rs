@@ -107,8 +107,11 @@ impl Change {
             text.pieces.iter().map(piece).sum()
         };
         let edits = self.edits.iter().flat_map(|(&file, edits)| edits.iter().map(move |edit| (file, edit)));
-        let edited =
-            edits.map(|(file, edit)| 1 + count(edit.span.source_text(modules[file].text())) + lines_of(&edit.text));
+        let edited = edits.map(|(file, edit)| {
+            let changed = count(edit.span.source_text(modules[file].text())) + lines_of(&edit.text);
+            // An edit inside a line shows that line twice.
+            changed + if edit.spacing == Spacing::AsWritten { 2 } else { 1 }
+        });
         edited.chain(self.new_files.iter().map(|file| lines_of(&file.text))).sum()
     }
 }
@@ -116,6 +119,11 @@ impl Change {
 impl Text {
     pub fn push(&mut self, text: impl Into<String>) -> &mut Self {
         self.pieces.push(Piece::Fresh(text.into()));
+        self
+    }
+
+    pub fn followed_by(mut self, rest: Self) -> Self {
+        self.pieces.extend(rest.pieces);
         self
     }
 

@@ -87,6 +87,12 @@ pub fn with_comments(module: &Module, span: Span) -> Span {
     with_comments_above(module, with_trailing_comment(module, span), header_end(module))
 }
 
+/// An import with the comments that are about it alone. One above it may head a whole group, unless it is a directive.
+pub fn with_own_comments(module: &Module, span: Span) -> Span {
+    let whole = with_comments(module, span);
+    if is_directive(above(module, span)) { whole } else { Span::new(span.start, whole.end) }
+}
+
 /// The text of the comments directly above `span`, without the file's header.
 pub fn above(module: &Module, span: Span) -> &str {
     Span::new(with_comments(module, span).start, span.start).source_text(module.text())

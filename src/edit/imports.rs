@@ -226,7 +226,8 @@ impl<'m> Imports<'m> {
                 let kept =
                     (0..request.bindings.len()).filter(|&it| !is_removed(it)).map(|it| Wanted::existing(request, it));
                 let mut names: Vec<_> = kept.collect();
-                let was_sorted = names.len() > 1 && names.is_sorted_by_key(|it| self.style.rank(&it.local));
+                let is_sorted = |it: &Request| it.bindings.is_sorted_by_key(|it| self.style.rank(&it.local));
+                let was_sorted = is_sorted(request) && (request.bindings.len() > 1 || requests.iter().all(is_sorted));
                 names.extend(joined.get(&index).into_iter().flatten().cloned());
                 if was_sorted {
                     names.sort_by_key(|it| self.style.rank(&it.local));
@@ -261,14 +262,7 @@ impl<'m> Imports<'m> {
             Wanted { specifier: wanted[0].specifier.clone(), ..Wanted::existing(request, binding) } == *it
         };
         if wanted.is_empty() {
-            let with_comments = comments::with_comments(module, span);
-            // A comment above the first import, or above a group, is about more than this one.
-            let is_directive = comments::is_directive(comments::above(module, span));
-            change.remove_lines(
-                self.modules,
-                self.file,
-                if is_directive { with_comments } else { Span::new(span.start, with_comments.end) },
-            );
+            change.remove_lines(self.modules, self.file, comments::with_own_comments(module, span));
         } else if wanted.len() == request.bindings.len()
             && wanted.iter().enumerate().all(only_moves)
             && (wanted.len() == 1 || !self.can_reprint(index))

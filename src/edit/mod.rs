@@ -3,6 +3,7 @@
 mod change;
 pub mod comments;
 mod draft;
+pub mod functions;
 mod imports;
 pub mod naming;
 pub mod sorting;

@@ -4,6 +4,8 @@
 //! Cutting everything that can be cut shows which files can be freed at all. The rest is finding
 //! the cheapest cuts that free the same files.
 
+use rayon::prelude::*;
+
 use super::search;
 use crate::project::FileId;
 
@@ -19,6 +21,8 @@ pub struct Link {
 
 pub struct Cut {
     pub cost: u64,
+    /// The part of the cost that is the size of its diff.
+    pub lines: u64,
     /// What `from` depends on afterwards, in place of `to`.
     pub instead: Vec<usize>,
 }
@@ -44,6 +48,53 @@ pub fn choose(nodes: usize, links: &[Link]) -> Choice {
     let restore = |order: &[usize]| restore(links, everything.clone(), &stuck, order);
     let (first, second) = rayon::join(|| restore(&forward_first), || restore(&dearest_first));
     if total_cost(links, &first) <= total_cost(links, &second) { first } else { second }
+}
+
+/// What some cuts that were given up would have freed and changed.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Unpaid {
+    pub files: usize,
+    pub lines: u64,
+}
+
+/// Takes back the cuts that change more than `price` lines for each file that they free, unless all together end the tangle.
+pub fn drop_unpaid(nodes: usize, links: &[Link], choice: &mut Choice, price: u64) -> Unpaid {
+    let measure = |choice: &Choice| {
+        let lines = links.iter().zip(choice).filter_map(|(link, cut)| Some(link.cuts[(*cut)?].lines)).sum::<u64>();
+        (tangled(nodes, links, choice).iter().filter(|&&it| it).count(), lines)
+    };
+    let burden = |(files, lines): (usize, u64)| files as u64 * price + lines;
+    let whole = measure(choice);
+    if whole.0 == 0 {
+        return Unpaid::default();
+    }
+    let (mut current, mut least) = (choice.clone(), whole);
+    // The way down goes on past a step that loses, since a cut may pay only for the sake of others that do not.
+    while let Some((next, now)) = (0..links.len())
+        .into_par_iter()
+        .filter(|&index| current[index].is_some())
+        .map(|index| without(nodes, links, &current, index))
+        .map(|next| (measure(&next), next))
+        .min_by_key(|(now, _)| burden(*now))
+        .map(|(now, next)| (next, now))
+    {
+        if burden(now) < burden(least) {
+            (least, *choice) = (now, next.clone());
+        }
+        current = next;
+    }
+    Unpaid { files: least.0.saturating_sub(whole.0), lines: whole.1 - least.1 }
+}
+
+/// `choice` without the cut at `index`, nor those that are then inside a cycle anyway.
+fn without(nodes: usize, links: &[Link], choice: &Choice, index: usize) -> Choice {
+    let mut choice = choice.clone();
+    choice[index] = None;
+    let groups = groups(nodes, links, &choice);
+    for (link, cut) in links.iter().zip(&mut choice) {
+        cut.take_if(|_| groups[link.from].is_some() && groups[link.from] == groups[link.to]);
+    }
+    choice
 }
 
 fn cheapest_of_all(nodes: usize, links: &[Link], combinations: usize) -> Choice {
@@ -123,16 +174,21 @@ fn total_cost(links: &[Link], choice: &Choice) -> u64 {
 
 /// Whether each node is on a cycle after these cuts.
 fn tangled(nodes: usize, links: &[Link], choice: &Choice) -> Vec<bool> {
+    groups(nodes, links, choice).iter().map(Option::is_some).collect()
+}
+
+/// For each node, which of the strongly connected groups it is in after these cuts.
+fn groups(nodes: usize, links: &[Link], choice: &Choice) -> Vec<Option<usize>> {
     let graph = Adjacency::of(nodes, links, choice);
     let ids: Vec<_> = (0..nodes as u32).map(FileId).collect();
-    let mut is_tangled = vec![false; nodes];
-    for file in search::cycles(&ids, |file| graph.forward[file.index()].iter().map(|&to| FileId(to as u32)))
-        .into_iter()
-        .flatten()
-    {
-        is_tangled[file.index()] = true;
+    let cycles = search::cycles(&ids, |file| graph.forward[file.index()].iter().map(|&to| FileId(to as u32)));
+    let mut groups = vec![None; nodes];
+    for (group, files) in cycles.iter().enumerate() {
+        for file in files {
+            groups[file.index()] = Some(group);
+        }
     }
-    is_tangled
+    groups
 }
 
 impl Link {
@@ -195,7 +251,7 @@ mod tests {
     use super::*;
 
     fn link(from: usize, to: usize, cost: Option<u64>) -> Link {
-        Link { from, to, cuts: cost.map(|cost| Cut { cost, instead: Vec::new() }).into_iter().collect() }
+        Link { from, to, cuts: cost.map(|cost| Cut { cost, lines: cost, instead: Vec::new() }).into_iter().collect() }
     }
 
     #[test]
@@ -207,6 +263,17 @@ mod tests {
             }
             assert_eq!(total_cost(&links, &choose(spokes + 2, &links)), 5);
         }
+    }
+
+    #[test]
+    fn a_cut_stays_only_if_it_pays_or_ends_the_tangle() {
+        let spoke = |node, cost| [link(0, node, None), link(node, 0, cost)];
+        let mut links: Vec<_> = [spoke(1, Some(5)), spoke(2, Some(90))].into_iter().flatten().collect();
+        assert_eq!(drop_unpaid(3, &links, &mut choose(3, &links), 20), Unpaid::default());
+        links.extend(spoke(3, None));
+        let mut choice = choose(4, &links);
+        assert_eq!(drop_unpaid(4, &links, &mut choice, 20), Unpaid { files: 1, lines: 90 });
+        assert_eq!(total_cost(&links, &choice), 5);
     }
 
     #[test]

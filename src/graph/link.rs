@@ -48,6 +48,13 @@ pub enum End<'m> {
 }
 
 impl<'m> Route<'m> {
+    pub fn home(&self) -> Option<FileId> {
+        match self.end {
+            End::Declared { file, .. } | End::CommonJs { file, .. } | End::Namespace(file) => Some(file),
+            End::Outside | End::Unknown => None,
+        }
+    }
+
     pub fn kind(&self) -> Option<DeclarationKind> {
         match self.end {
             _ if self.hops.iter().any(|hop| hop.is_type) => Some(DeclarationKind::Type),

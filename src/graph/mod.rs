@@ -11,6 +11,7 @@ mod reach;
 mod replaced;
 pub mod search;
 mod shared_vec;
+pub mod takers;
 
 pub use {
     dependents::Dependents,

@@ -18,6 +18,10 @@ pub struct ExternalLoad {
     pub accesses: Vec<CellAccess>,
 }
 
+pub fn is_stylesheet(specifier: &str) -> bool {
+    STYLESHEETS.contains(&paths::extension(specifier))
+}
+
 /// Whether a specifier gives data, such as an image's URL or a file's text, and runs no code.
 pub fn is_data(specifier: &str) -> bool {
     specifier.contains('?') || (is_asset(specifier) && paths::extension(specifier) != "node")
@@ -27,7 +31,7 @@ pub fn is_data(specifier: &str) -> bool {
 pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bare: bool) -> Vec<ExternalLoad> {
     let specifier = module.outline.requests[request].specifier.as_str();
     let identity = paths::anchored(&module.path, specifier.trim_start_matches("node:"));
-    if STYLESHEETS.contains(&paths::extension(specifier)) {
+    if is_stylesheet(specifier) {
         let is_scoped = paths::extension(paths::stem(specifier)) == "module";
         let kind = if is_scoped { AccessKind::Register } else { AccessKind::Write };
         let accesses = vec![CellAccess::new(Cell::Styles, is_scoped.then_some(&identity), kind)];

@@ -5,6 +5,7 @@
 
 mod alike;
 mod cell;
+mod changes;
 mod entries;
 mod external;
 mod hazard;
@@ -20,13 +21,13 @@ mod traces;
 
 pub use {
     cell::{AccessKind, Cell, CellAccess, Doubt},
+    changes::{changes, is_assignment},
     entries::{guessed_entries, tangles},
-    external::{external_loads, is_data},
+    external::{external_loads, is_data, is_stylesheet},
     hazard::{Cause, Encounter, Hazard, Starter},
     programs::{Program, ProgramKind, Programs},
     results::{LoadQuery, LoadResults, Tangle},
     schedule::{FileSchedule, Player, Schedule},
     snapshot::Snapshot,
     step::{Detail, Missing, Step as TraceStep, Usage},
-    trace::MUTATORS,
 };

@@ -194,12 +194,8 @@ impl LoadResults {
 
         let mut hazards: Vec<_> =
             sightings.into_iter().map(|(first, met, starter)| Hazard::new(snapshot, met, first, starter)).collect();
-        if !hazards.is_empty() {
-            let mut runner = Runner::new(&self.graph);
-            hazards
-                .iter_mut()
-                .take(HAZARDS_WITH_CHAINS)
-                .for_each(|hazard| hazard.loading = self.loading_at(snapshot, &mut runner, hazard));
+        for hazard in hazards.iter_mut().take(HAZARDS_WITH_CHAINS) {
+            hazard.loading = self.loading_at(snapshot, hazard);
         }
         let verdict = match hazards.first() {
             Some(worst) if worst.breaks_an_entry() => Verdict::Broken,
@@ -214,8 +210,9 @@ impl LoadResults {
         }
     }
 
-    fn loading_at(&self, snapshot: &Snapshot, runner: &mut Runner<'_>, hazard: &Hazard) -> Vec<FileId> {
-        let mut loading = Vec::new();
+    /// The modules that are loading when `hazard` is met.
+    pub fn loading_at(&self, snapshot: &Snapshot, hazard: &Hazard) -> Vec<FileId> {
+        let (mut runner, mut loading) = (Runner::new(&self.graph), Vec::new());
         for files in snapshot.modules[hazard.first].starts(hazard.first) {
             runner.run(&files, |event| match event {
                 Event::Hazard(met, stack) if (met.loader, met.step) == (hazard.met.loader, hazard.met.step) => {

@@ -15,6 +15,7 @@ use super::callee::Pattern;
 pub struct PackageFacts {
     pub(super) load: IndexMap<Subpath, Fact>,
     pub(super) calls: IndexMap<Pattern, Fact>,
+    pub(super) thunks: Vec<Thunk>,
     pub(super) like: Option<String>,
     pub(super) global: Option<String>,
     pub(super) hosted: bool,
@@ -49,6 +50,30 @@ pub struct Fact {
     pub keeps: Vec<ArgumentPath>,
     pub returns: Option<Returns>,
     pub(super) unknown: bool,
+}
+
+/// Where a call takes a function in place of a value, and calls it only after loading.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Thunk {
+    pub(super) calls: Pattern,
+    #[serde(default, deserialize_with = "one_or_more")]
+    pub at: Vec<ArgumentPath>,
+    /// The export that the function has to be wrapped in.
+    pub with: Option<String>,
+    /// The package that exports `with` and `inject`, if it is another.
+    pub from: Option<String>,
+    /// The call decorates a class, and this decorator tells it what a parameter of the constructor is.
+    pub inject: Option<String>,
+    /// The call decorates a field, and takes its type as a first argument.
+    #[serde(default)]
+    pub field_type: bool,
+    /// The function may hold any expression, not just a name.
+    #[serde(default)]
+    pub any_value: bool,
+    /// The members by which code could tell the wrapper from the value.
+    #[serde(default)]
+    pub seen_by: Vec<String>,
 }
 
 #[derive(Debug, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 
 pub use {
     callee::Segment,
-    facts::{ArgumentPath, Callbacks, Fact, PackageFacts, Returns, Target},
+    facts::{ArgumentPath, Callbacks, Fact, PackageFacts, Returns, Target, Thunk},
 };
 
 /// The name under which the runtime's globals have their facts.
@@ -102,6 +102,15 @@ impl<'c> Knowledge<'c> {
         let (pattern, fact) =
             self.layers.iter().flat_map(|it| &it.calls).find(|(pattern, _)| pattern.matches(callee))?;
         (!fact.unknown).then(|| Match { fact, is_catch_all: pattern.ends_in_wildcard() })
+    }
+
+    pub fn thunks(&self, callee: &[Segment<'_>]) -> Vec<&'c Thunk> {
+        let all = self.layers.iter().flat_map(|it| &it.thunks);
+        all.filter(|it| self.load.is_some() && it.calls.matches(callee)).collect()
+    }
+
+    pub fn has_thunks(&self) -> bool {
+        self.layers.iter().any(|it| !it.thunks.is_empty())
     }
 
     /// Globs, from the folder of a package.json that depends on it, for the files that it loads unasked.

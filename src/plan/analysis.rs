@@ -12,6 +12,7 @@ use super::{
     index::ProjectIndex,
     moves::{Move, Step},
     proof,
+    proportion::{Ambition, Proportion},
     state::State,
     trial::{Failure, Score, Tolerance, Trial},
 };
@@ -26,12 +27,14 @@ use crate::{
 
 /// Of the ways in which programs differ, more would only repeat these.
 const RISKS_NAMED: usize = 3;
+/// On a tangle this small, trying again costs little.
+const SMALL: usize = 8;
 
 /// What holds for every tangle of one run.
 #[derive(Clone)]
 pub struct Rules {
-    pub level: Verdict,
-    /// How many files were in cycles when the run began.
+    pub ambition: Ambition,
+    /// How many files were in the selected cycles when the run began.
     pub tangled: usize,
     pub dependents: Arc<Dependents>,
     /// The user's names for new files, by the path that a strategy would choose.
@@ -44,6 +47,7 @@ pub struct TangleAnalysis<'s> {
     members: &'s [FileId],
     index: &'s ProjectIndex,
     pub budget: Budget<'s>,
+    pub proportion: Proportion<'s>,
     /// The members and every file that loads one.
     above: Vec<FileId>,
     entries: Vec<FileId>,
@@ -69,7 +73,22 @@ impl<'s> TangleAnalysis<'s> {
         let budget =
             Budget::new(base, members, &base.snapshot.loaded_by(above.iter().copied()), rules.tangled, spent, progress);
         let blind_spot = blind_spot(base, members);
-        Self { rules, base, members, index, budget, above, entries, results, blind_spot, baseline: OnceLock::new() }
+        let own = results.tangles.iter().filter(|tangle| tangle.files.iter().any(|file| members.contains(file)));
+        let hazards: Vec<_> = own.flat_map(|tangle| &tangle.hazards).collect();
+        let proportion = Proportion::new(&rules.ambition, &hazards, members.len() <= SMALL);
+        Self {
+            rules,
+            base,
+            members,
+            index,
+            budget,
+            proportion,
+            above,
+            entries,
+            results,
+            blind_spot,
+            baseline: OnceLock::new(),
+        }
     }
 
     pub fn members(&self) -> &[FileId] {
@@ -81,20 +100,15 @@ impl<'s> TangleAnalysis<'s> {
     }
 
     pub fn level(&self) -> Verdict {
-        self.rules.level
+        self.rules.ambition.level
     }
 
     pub fn entries(&self) -> &[FileId] {
         &self.entries
     }
 
-    pub fn is_broken(&self) -> bool {
-        self.entries.iter().any(|&entry| self.results.met_by(entry).iter().any(|met| met.is_certain))
-    }
-
-    /// On a tangle this small, trying again costs little.
     pub fn is_small(&self) -> bool {
-        self.members.len() <= 8
+        self.members.len() <= SMALL
     }
 
     pub fn start(&self) -> Trial {
@@ -116,7 +130,10 @@ impl<'s> TangleAnalysis<'s> {
         let count = |is_wrong: &dyn Fn(FileId) -> bool| {
             trial.members.iter().filter(|&&file| self.level() < Verdict::Broken && is_wrong(file)).count()
         };
+        let hazards = || trial.tangles().flat_map(|it| &it.hazards);
         trial.score = Score {
+            pressing: hazards().filter(|it| self.proportion.is_pressing(it)).count(),
+            hazards: hazards().filter(|it| it.met.is_certain && self.level() < Verdict::Broken).count(),
             broken: self.entries.iter().map(|&entry| certain(entry).count()).sum(),
             failing: count(&|file| results.crashes(file)),
             unsound: count(&|file| certain(file).next().is_some()),
@@ -169,7 +186,7 @@ impl<'s> TangleAnalysis<'s> {
         trial: &Trial,
         moves: &[Move],
         state: State,
-        steps: Vec<Step>,
+        mut steps: Vec<Step>,
         members: Vec<FileId>,
         tolerance: Tolerance,
     ) -> Result<Trial, Failure> {
@@ -219,7 +236,10 @@ impl<'s> TangleAnalysis<'s> {
             differences.extend(loading.possible_hazards(loading.cured(&members).iter()));
         }
         differences.extend(loading.possible_early_loads(&steps));
-        let found = loading.satisfied_guard().into_iter().chain(differences.iter().map(|it| it.risk.clone()));
+        let put_off = steps.iter().flat_map(|step| &step.puts_off).filter(|&&file| self.base.modules().has(file));
+        let put_off = put_off.filter_map(|&file| effects::put_off_risk(baseline, self.base, &state, file));
+        let found =
+            loading.satisfied_guard().into_iter().chain(put_off).chain(differences.iter().map(|it| it.risk.clone()));
         for risk in found.take(RISKS_NAMED) {
             if !tolerance.allows_risk {
                 return Err(blame(risk.into(), &mut differences.iter().map(|it| &it.cause)));
@@ -227,7 +247,10 @@ impl<'s> TangleAnalysis<'s> {
             risks.push(risk);
         }
         let risks = risks.iter().enumerate().filter(|&(index, risk)| !risks[..index].contains(risk));
-        let risks = risks.map(|(_, risk)| risk.clone()).collect();
+        let risks: Vec<_> = risks.map(|(_, risk)| risk.clone()).collect();
+        for step in &mut steps {
+            step.is_proved_safe |= risks.is_empty();
+        }
         Ok(self.scored(state, steps, Arc::new(results), members, risks))
     }
 

@@ -31,6 +31,8 @@ pub enum Work {
 /// Each phase may go a little further than the one before, so that none is starved by it.
 #[derive(Clone, Copy)]
 pub enum Phase {
+    /// What is not cured by then gets another turn after the cuts.
+    CuringFirst,
     Cutting,
     Curing,
     Tidying,
@@ -86,13 +88,14 @@ impl<'b> Budget<'b> {
     /// To be asked only when there is more to try, since a no is reported.
     pub fn allows(&self, phase: Phase) -> bool {
         let share = match phase {
+            Phase::CuringFirst => 50,
             Phase::Cutting => 100,
             Phase::Curing => 115,
             Phase::Tidying => 130,
             Phase::CuringEntry => 200,
         };
         let is_spent = self.percent() >= share;
-        self.has_cut_short.fetch_or(is_spent && !matches!(phase, Phase::Tidying), Relaxed);
+        self.has_cut_short.fetch_or(is_spent && !matches!(phase, Phase::CuringFirst | Phase::Tidying), Relaxed);
         !is_spent
     }
 

@@ -12,6 +12,7 @@ mod moves;
 mod offers;
 mod planner;
 mod proof;
+mod proportion;
 mod solution;
 mod solver;
 mod state;
@@ -20,6 +21,7 @@ mod trial;
 
 pub use {
     planner::{Menu, Plan, Planner},
+    proportion::{Ambition, HeldBack},
     solution::Solution,
     state::State,
 };

@@ -29,14 +29,21 @@ pub enum Aim {
 
 /// A move that has been made.
 #[derive(Clone)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct Step {
     pub strategy: &'static Strategy,
     pub title: String,
     pub(super) origin: Move,
     pub(super) cost: u64,
+    pub(super) lines: u64,
     pub(super) risks: Vec<Risk>,
     pub(super) defers: bool,
     pub(super) creates_a_file: bool,
+    pub(super) is_odd: bool,
+    /// With the steps before it, it gave a result without risks.
+    pub(super) is_proved_safe: bool,
+    /// The files in which it puts off part of a statement.
+    pub(super) puts_off: Vec<FileId>,
 }
 
 impl Move {
@@ -113,7 +120,8 @@ impl Move {
     pub fn cost(&self, proposal: &Proposal, modules: &Modules) -> u64 {
         const RISK: u64 = 10_000;
         const LAST_RESORT: u64 = 40;
-        let penalties = u64::from(!proposal.risks.is_empty()) * RISK + u64::from(proposal.is_last_resort) * LAST_RESORT;
+        let is_unwelcome = proposal.is_last_resort || proposal.is_odd;
+        let penalties = u64::from(!proposal.risks.is_empty()) * RISK + u64::from(is_unwelcome) * LAST_RESORT;
         proposal.change.size(modules) as u64 + self.strategy.oddness + penalties
     }
 
@@ -124,8 +132,12 @@ impl Move {
             title: title.clone(),
             origin: self.clone(),
             cost: self.cost(proposal, modules),
+            lines: proposal.change.size(modules) as u64,
             risks: risks.clone(),
             defers: *defers,
+            is_odd: proposal.is_odd,
+            is_proved_safe: false,
+            puts_off: proposal.change.edited_files().filter(|_| proposal.puts_off_code).collect(),
             creates_a_file: proposal.change.new_paths().next().is_some(),
         }
     }

@@ -37,6 +37,8 @@ pub struct Offer {
     pub origin: Move,
     pub tier: Tier,
     pub cost: u64,
+    pub lines: u64,
+    pub is_odd: bool,
     /// The members that the edge's file would load instead.
     pub instead: Vec<FileId>,
     pub risk: Option<Risk>,
@@ -116,16 +118,17 @@ fn for_edge(
         origin.is_clean = instead.is_empty();
         let tier = match proposal.change.new_paths().next() {
             Some(_) if !origin.is_clean => Tier::Anything,
-            _ if proposal.is_last_resort => Tier::Deep,
+            _ if proposal.is_last_resort || proposal.is_odd => Tier::Deep,
             _ => Tier::Plain,
         };
         // A clean edit of the import alone cannot be bettered by the strategies after it.
         let is_unbeatable = origin.is_clean
             && proposal.risks.is_empty()
-            && !proposal.defers
+            && !(proposal.defers || proposal.is_odd)
             && proposal.change.edited_files().eq([from]);
         let (cost, risk) = (origin.cost(&proposal, context.modules), proposal.risks.first().cloned());
-        edge.offers.push(Offer { origin, tier, cost, instead, risk });
+        let lines = proposal.change.size(context.modules) as u64;
+        edge.offers.push(Offer { origin, tier, cost, lines, is_odd: proposal.is_odd, instead, risk });
         if is_unbeatable {
             break;
         }

@@ -9,22 +9,21 @@ use super::{
     budget::Progress,
     index::ProjectIndex,
     moves::Step,
+    proportion::{Ambition, HeldBack},
     solution::Solution,
     solver::Solver,
     state::State,
 };
 use crate::{
     codemods::Strategy,
-    graph::search,
     load::{LoadResults, Tangle},
-    project::{FileId, Verdict, paths},
+    project::{FileId, paths},
     reasons::{Refusal, Site},
 };
 
 #[derive(Clone)]
 pub struct Planner {
     strategies: Vec<&'static Strategy>,
-    allows_risk: bool,
     rules: Rules,
 }
 
@@ -35,6 +34,8 @@ pub struct Plan {
     pub solutions: Vec<Solution>,
     /// A file of each tangle whose search reached its bound.
     pub cut_short: Vec<Site>,
+    /// In the tangles that are left.
+    pub held_back: HeldBack,
 }
 
 /// What can be done about one tangle.
@@ -47,17 +48,18 @@ pub struct Menu {
 }
 
 impl Planner {
-    pub fn new(state: &State, strategies: Vec<&'static Strategy>, allows_risk: bool, level: Verdict) -> Self {
+    /// `tangled` is how many files are in the tangles that the run is about.
+    pub fn new(state: &State, strategies: Vec<&'static Strategy>, ambition: Ambition, tangled: usize) -> Self {
         let modules = state.modules();
-        let cycles = search::cycles(&modules.ids().collect::<Vec<_>>(), |file| state.snapshot.targets(file));
-        let tangled = cycles.iter().map(Vec::len).sum();
         let rules =
-            Rules { level, tangled, dependents: Arc::clone(modules.dependents()), renames: FxHashMap::default() };
-        Self { strategies, allows_risk, rules }
+            Rules { ambition, tangled, dependents: Arc::clone(modules.dependents()), renames: FxHashMap::default() };
+        Self { strategies, rules }
     }
 
     pub fn without_risk(&self) -> Self {
-        Self { allows_risk: false, ..self.clone() }
+        let mut planner = self.clone();
+        planner.rules.ambition.allows_risk = false;
+        planner
     }
 
     /// Improves each tangle that `is_wanted` until nothing more helps, or its search reaches its bound.
@@ -68,11 +70,13 @@ impl Planner {
         // What is left of a tangle goes on with the work that has been spent on it.
         let mut spent: FxHashMap<FileId, u64> = FxHashMap::default();
         let mut given_up: FxHashSet<FileId> = FxHashSet::default();
+        // What the last search of each file's tangle passed over.
+        let mut held_back: FxHashMap<FileId, HeldBack> = FxHashMap::default();
         loop {
             let mut has_improved = false;
             let mut index = ProjectIndex::of(&state);
             let tangles = LoadResults::of_project(&state.snapshot, &index.programs.entries).tangles;
-            for tangle in tangles.iter().filter(|tangle| tangle.verdict >= self.rules.level) {
+            for tangle in tangles.iter().filter(|tangle| tangle.verdict >= self.rules.ambition.level) {
                 let is_still_stuck =
                     stuck.get(&tangle.files).is_some_and(|then| *then == state.versions_below(&tangle.files));
                 if is_still_stuck || tangle.files.iter().any(|it| given_up.contains(it)) || !is_wanted(&state, tangle) {
@@ -82,6 +86,9 @@ impl Planner {
                 let analysis = TangleAnalysis::new(&self.rules, &state, &tangle.files, &index, so_far, progress);
                 let (best, budget) = (self.best(&analysis), &analysis.budget);
                 spent.extend(tangle.files.iter().map(|&file| (file, budget.spent())));
+                held_back.extend(tangle.files.iter().map(|&file| (file, HeldBack::default())));
+                let left = best.as_ref().map_or(Some(tangle), |it| it.left.first());
+                held_back.extend(left.map(|it| (it.files[0], analysis.proportion.held_back())));
                 if budget.has_cut_short() {
                     given_up.extend(&tangle.files);
                     plan.cut_short.push(Site::file(state.modules(), tangle.files[0]));
@@ -100,6 +107,7 @@ impl Planner {
                 }
             }
             if !has_improved {
+                plan.held_back = held_back.into_values().fold(HeldBack::default(), HeldBack::and);
                 return plan;
             }
         }
@@ -108,9 +116,10 @@ impl Planner {
     fn best(&self, analysis: &TangleAnalysis<'_>) -> Option<Solution> {
         let deserves_every_try =
             analysis.is_small() && analysis.start().score.has_hazards() && self.strategies.len() > 1;
-        let combined = Solver::new(analysis, &self.strategies, self.allows_risk).solve().ok();
+        let combined = Solver::new(analysis, &self.strategies, self.rules.ambition.allows_risk).solve().ok();
         let alone = self.strategies.iter().filter(|_| deserves_every_try);
-        let alone = alone.filter_map(|strategy| Solver::new(analysis, &[strategy], self.allows_risk).solve().ok());
+        let alone = alone
+            .filter_map(|strategy| Solver::new(analysis, &[strategy], self.rules.ambition.allows_risk).solve().ok());
         let solutions = combined.into_iter().chain(alone).map(|trial| Solution::new(analysis, trial));
         solutions.min_by_key(|solution| (solution.score, !solution.is_safe(), solution.cost))
     }

@@ -45,7 +45,8 @@ pub struct Gain {
 
 impl Solution {
     pub(super) fn new(analysis: &TangleAnalysis<'_>, trial: Trial) -> Self {
-        let (start, trial) = (analysis.start(), tidy::keep_imports_sorted(analysis, trial));
+        let (start, trial) =
+            (analysis.start(), tidy::keep_imports_sorted(analysis, tidy::remove_leftovers(analysis, trial)));
         let hazards = |trial: &Trial| trial.tangles().map(|tangle| tangle.hazards.len()).sum::<usize>();
         let files = |trial: &Trial| trial.tangles().map(|tangle| tangle.files.len()).sum::<usize>();
         let gain = Gain {
@@ -75,6 +76,11 @@ impl Solution {
 
     pub fn is_safe(&self) -> bool {
         self.risks.is_empty()
+    }
+
+    /// The steps that have not been part of any result that was proved safe.
+    pub fn unproved_steps(&self) -> impl Iterator<Item = &Step> {
+        self.steps.iter().filter(|step| !step.is_proved_safe)
     }
 
     /// The strategies that it uses, in the order of their first use.

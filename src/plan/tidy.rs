@@ -7,24 +7,27 @@ use super::{
     trial::{Tolerance, Trial},
 };
 use crate::{
+    codemods::leftovers,
     edit::sorting,
     graph::cuts::{self, Cut, Link},
     project::{FileId, Verdict},
 };
 
-/// Drops each move without which the result is as good.
-pub fn prune(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Trial) -> Trial {
+/// Drops each move that is not worth what it changes. The moves of `cured` were made to cure hazards.
+pub fn prune(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Trial, cured: &Trial) -> Trial {
     let start = analysis.start();
-    let suspects = not_plainly_needed(analysis, &best);
-    let mut pending = vec![&suspects[..]];
-    while let Some(dropped) = pending.pop().filter(|_| analysis.budget.allows(Phase::Tidying)) {
+    let is_cure = |it: &Move| cured.steps.iter().any(|step| step.origin == *it);
+    let (cures, cuts): (Vec<_>, Vec<_>) = not_plainly_needed(analysis, &best).into_iter().partition(is_cure);
+    let mut pending = vec![&cures[..], &cuts[..]];
+    while let Some(dropped) = pending.pop() {
         let kept: Vec<_> =
             best.steps.iter().map(|step| step.origin.clone()).filter(|it| !dropped.contains(it)).collect();
-        if kept.len() == best.steps.len() {
+        // The first try drops the most, so it is made even when the budget is spent.
+        if kept.len() == best.steps.len() || !(dropped == cuts || analysis.budget.allows(Phase::Tidying)) {
             continue;
         }
         match analysis.extend(&start, &kept, tolerance) {
-            Ok(trial) if trial.is_as_good_as(&best) => best = trial,
+            Ok(trial) if trial.is_as_safe_as(&best) && !analysis.proportion.is_worth(&best, &trial) => best = trial,
             _ if dropped.len() > 1 => {
                 pending.extend([&dropped[dropped.len() / 2..], &dropped[..dropped.len() / 2]]);
             }
@@ -56,6 +59,17 @@ pub fn gather(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Tri
     best
 }
 
+/// Leaves no re-export that nothing needs. If a few files still use one, they import from the new place instead.
+pub fn remove_leftovers(analysis: &TangleAnalysis<'_>, mut trial: Trial) -> Trial {
+    const FEW: usize = 10;
+    for max_takers in [FEW, 0] {
+        if let Some(change) = leftovers::remove(&analysis.context(&trial.state, &trial.members), max_takers) {
+            trial = analysis.touch_up(trial, &change);
+        }
+    }
+    trial
+}
+
 /// Puts new imports where a project that sorts them would, unless that order of loading is worse.
 pub fn keep_imports_sorted(analysis: &TangleAnalysis<'_>, trial: Trial) -> Trial {
     match sorting::restore(analysis.base().modules(), trial.state.modules()) {
@@ -64,7 +78,7 @@ pub fn keep_imports_sorted(analysis: &TangleAnalysis<'_>, trial: Trial) -> Trial
     }
 }
 
-/// The moves other than those cuts whose edges would tangle a freed file again.
+/// The moves other than those cuts that free files, and enough of them.
 fn not_plainly_needed(analysis: &TangleAnalysis<'_>, trial: &Trial) -> Vec<Move> {
     let (snapshot, modules) = (&trial.state.snapshot, trial.state.modules());
     let node = |file: FileId| trial.members.binary_search(&file).ok();
@@ -73,7 +87,9 @@ fn not_plainly_needed(analysis: &TangleAnalysis<'_>, trial: &Trial) -> Vec<Move>
     let (mut links, mut cut_by) = (Vec::new(), Vec::new());
     for step in trial.steps.iter().filter(|_| trial.steps.len() > 1) {
         let edge = step.origin.edge(modules).filter(|_| analysis.level() == Verdict::Harmless);
-        match edge.and_then(|(from, to)| link(from, to, vec![Cut { cost: step.cost, instead: Vec::new() }])) {
+        let cut = Cut { cost: step.cost, lines: step.lines, instead: Vec::new() };
+        let is_too_odd = step.is_odd && !analysis.proportion.allows_odd() && !trial.score.is_clear();
+        match edge.and_then(|(from, to)| link(from, to, if is_too_odd { Vec::new() } else { vec![cut] })) {
             Some(link) => {
                 links.push(link);
                 cut_by.push(&step.origin);
@@ -84,7 +100,10 @@ fn not_plainly_needed(analysis: &TangleAnalysis<'_>, trial: &Trial) -> Vec<Move>
     for &from in &trial.members {
         links.extend(snapshot.open_targets(from).filter(|&to| to != from).filter_map(|to| link(from, to, Vec::new())));
     }
-    let choice = cuts::choose(trial.members.len(), &links);
+    let mut choice = cuts::choose(trial.members.len(), &links);
+    if let Some(price) = analysis.proportion.price() {
+        cuts::drop_unpaid(trial.members.len(), &links, &mut choice, price);
+    }
     suspects.extend(cut_by.into_iter().zip(choice).filter(|(_, cut)| cut.is_none()).map(|(it, _)| it.clone()));
     suspects
 }

@@ -47,16 +47,24 @@ impl From<Refusal> for Failure {
 pub struct Score {
     /// Certain hazards that entries meet.
     pub broken: usize,
+    /// The places of the hazards that are worth any cure.
+    pub pressing: usize,
     /// Members that throw when loaded first.
     pub failing: usize,
     /// Members that certainly meet some hazard when loaded first.
     pub unsound: usize,
+    /// The places of all certain hazards.
+    pub hazards: usize,
     pub tangled: usize,
 }
 
 impl Score {
+    pub fn is_clear(self) -> bool {
+        self == Self::default()
+    }
+
     pub fn has_hazards(self) -> bool {
-        self.broken + self.unsound > 0
+        self.broken + self.pressing + self.unsound + self.hazards > 0
     }
 
     pub fn has_fewer_hazards_than(self, other: Self) -> bool {
@@ -69,8 +77,21 @@ impl Trial {
         self.steps.iter().map(|step| step.cost).sum()
     }
 
+    /// About how many lines the diff has.
+    pub fn lines(&self) -> u64 {
+        self.steps.iter().map(|step| step.lines).sum()
+    }
+
+    pub fn odd_steps(&self) -> usize {
+        self.steps.iter().filter(|step| step.is_odd).count()
+    }
+
+    pub fn is_as_safe_as(&self, other: &Self) -> bool {
+        self.risks.is_empty() || !other.risks.is_empty()
+    }
+
     pub fn is_as_good_as(&self, other: &Self) -> bool {
-        self.score <= other.score && (self.risks.is_empty() || !other.risks.is_empty())
+        self.score <= other.score && self.is_as_safe_as(other)
     }
 
     /// What is left of the tangle.

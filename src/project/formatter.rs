@@ -2,6 +2,7 @@
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Formatter {
+    pub is_biome: bool,
     pub line_width: u16,
     pub spaces_inside_braces: bool,
     /// How it sorts imported names, if it sorts imports.
@@ -19,6 +20,11 @@ impl Formatter {
         [".prettierrc", "prettier.config.", "biome.json"].iter().any(|start| name.starts_with(start))
     }
 
+    /// What to give `--format-with`.
+    pub fn command(self) -> &'static str {
+        if self.is_biome { "npx biome check --write" } else { "npx prettier --write" }
+    }
+
     /// Reads a config in whatever language it is written.
     pub(super) fn read(config: &str) -> Self {
         let words_after = |key: &str| {
@@ -31,6 +37,7 @@ impl Formatter {
         let sorts = !is_off && (is_biome || config.contains("organize-imports") || config.contains("sort-imports"));
         let is_biome_1 = is_biome && config.contains("/schemas/1.");
         Self {
+            is_biome,
             name_order: sorts.then_some(if is_biome_1 { NameOrder::CapitalsFirst } else { NameOrder::IgnoringCase }),
             line_width: value("printWidth").or(value("lineWidth")).and_then(|number| number.parse().ok()).unwrap_or(80),
             spaces_inside_braces: value("bracketSpacing") != Some("false"),

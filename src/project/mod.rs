@@ -46,7 +46,7 @@ pub use {
     source::{Encoding, Source, read_json},
     toolchain::{Compiler, CompilerOptions, Effect, Format, Toolchain, ToolchainName, Toolchains},
     tsconfig::Tsconfig,
-    walk::{TYPESCRIPT, is_config, is_in_test_folder, is_named_as_test, is_source, is_typescript},
+    walk::{TYPESCRIPT, is_config, is_declaration, is_in_test_folder, is_named_as_test, is_source, is_typescript},
     workspace::checkout_around,
 };
 

@@ -49,6 +49,9 @@ pub struct Settings {
     pub level: Option<Verdict>,
     #[serde(alias = "strategy")]
     pub strategies: Vec<String>,
+    pub thorough: bool,
+    #[serde(rename = "format-with", alias = "format_with")]
+    pub format_with: Option<String>,
     pub packages: Catalog,
 }
 
@@ -58,7 +61,7 @@ impl Settings {
         if !path.exists() {
             return Ok(Self::default());
         }
-        let advice = "correct the file; its keys are entries, exclude, aliases, toolchain, level, strategies and packages, \
+        let advice = "correct the file; its keys are entries, exclude, aliases, toolchain, level, strategies, thorough, format-with and packages, \
              which docs/packages.md explains";
         let trouble = |cause: String| Error::new(format!("{FILE_NAME}: {}", cause.trim_end()), advice);
         let source = Source::read(&path).map_err(trouble)?;

@@ -112,6 +112,11 @@ pub enum Refusal {
     CustomInstanceOf,
 
     // The strategies that only cure.
+    NoThunkTaken { name: Name, file: Site },
+    AnnotatedInParts { name: Name, file: Site },
+    NoCommonJsExports(Site),
+    NeededBeforeExport { name: Name, at: Site },
+    NotAPrivateConstant { name: Name, at: Site },
     NotReadByMetadata { name: Name, file: Site },
     OnlyMetadataNames { at: Site, name: Name },
     NotAnImportedDeclaration(Name),
@@ -147,6 +152,8 @@ pub enum Refusal {
     OnlyCuts,
     FreesNoFile { breakable: usize, imports: usize },
     StillTooEarly(Name),
+    TooManyLines(u64),
+    TooOdd,
     SearchEnded,
 }
 

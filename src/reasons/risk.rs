@@ -25,6 +25,7 @@ pub enum Risk {
     Unbuilt { by: Site, file: Site },
     TakenForTest(Site),
     BrandMayBeCopied(Site),
+    SeesWrapper(Site),
 
     // What the proof finds.
     SatisfiesGuard(Site),

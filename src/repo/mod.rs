@@ -1,13 +1,13 @@
 //! The only code that writes, and the only code that knows git.
 
 mod atomic;
+mod command;
 mod commit;
 mod git;
 mod guards;
 pub mod interrupt;
 mod journal;
 mod patch;
-mod verify;
 mod writer;
 
 use std::path::{Path, PathBuf};
@@ -17,12 +17,12 @@ use crate::{
     graph::Modules,
 };
 pub use {
+    command::UserCommand,
     commit::{check_can_commit, commit},
     git::changed_since,
     guards::Permissions,
     journal::undo,
     patch::{Patch, patch_root},
-    verify::Verifier,
     writer::Writer,
 };
 

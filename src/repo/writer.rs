@@ -93,6 +93,33 @@ impl Writer {
         outcome
     }
 
+    /// Lets `rewrite` change the written files, and takes what it leaves in them for this run's own work.
+    pub fn hand_over<T>(&mut self, rewrite: impl FnOnce(&[PathBuf]) -> T) -> Result<Option<T>> {
+        if self.written.is_empty() {
+            return Ok(None);
+        }
+        let _shield = Shield::raise();
+        let outcome = rewrite(&self.written.keys().cloned().collect::<Vec<_>>());
+        let mut unreadable = None;
+        for change in self.written.values_mut() {
+            match fs::read(&change.path) {
+                Ok(bytes) if bytes == change.after => {}
+                Ok(bytes) => {
+                    self.location.record(&mut self.journal, &change.path, change.before.as_deref(), Some(&bytes));
+                    change.after = bytes;
+                }
+                Err(error) => unreadable = Some(format!("cannot read {} after formatting: {error}", change.shown)),
+            }
+        }
+        self.location.store(Some(&self.journal))?;
+        unreadable.map_or(Ok(Some(outcome)), |cause| Err(Error::new(cause, "check the command, and revert with git")))
+    }
+
+    /// What a written file holds now.
+    pub fn contents(&self, path: &Path) -> Option<&[u8]> {
+        self.written.get(path).map(|it| &it.after[..])
+    }
+
     pub fn has_written(&self, path: &Path) -> bool {
         self.written.contains_key(path)
     }

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     error::Result,
     load::Tangle,
-    plan::{Menu, Solution, State},
+    plan::{HeldBack, Menu, Solution, State},
     reasons::{Refusal, Risk},
     repo::{self, Patch},
 };
@@ -39,6 +39,16 @@ pub fn merits(solution: &Solution, patch: &Patch) -> String {
         freed => format!("frees {freed} of {} files", solution.members.len()),
     };
     format!("{cures}{frees}; +{} -{} in {}", patch.additions, patch.deletions, count(patch.files, "file"))
+}
+
+/// What `--thorough` and `--risky` would add, if anything.
+pub fn what_flags_would_add(held_back: HeldBack) -> Option<String> {
+    let HeldBack { files, lines, has_risky_changes } = held_back;
+    let gain = if files == 0 { "cure more".into() } else { format!("free up to {}", count(files, "more file")) };
+    let thorough = (lines > 0).then(|| format!("--thorough would change about {lines} more lines to {gain}"));
+    let risky = has_risky_changes.then(|| "--risky would try changes that were not proved safe".to_string());
+    let clauses: Vec<_> = thorough.into_iter().chain(risky).collect();
+    (!clauses.is_empty()).then(|| format!("{}.", clauses.join("; ")))
 }
 
 pub fn safety(solution: &Solution) -> String {
@@ -68,6 +78,15 @@ fn write_settling_lines<'r>(
         writeln!(out, "{:indent$}If that has no effect, say so in unsnarl.toml:", "")?;
     }
     lines.iter().try_for_each(|line| writeln!(out, "{:indent$}  {}", "", printable(line)))
+}
+
+/// The changes that were kept because the user's command passes, although they were not proved safe.
+pub fn write_verified_only(solutions: &[Solution], command: &str, out: &mut dyn Write) -> io::Result<()> {
+    let steps: Vec<_> = solutions.iter().flat_map(Solution::unproved_steps).collect();
+    if !steps.is_empty() {
+        writeln!(out, "{}", wrap(&format!("These were not proved safe, and rest on `{command}` alone:"), 0, 0))?;
+    }
+    steps.iter().try_for_each(|step| writeln!(out, "{}", wrap(&format!("- {}", step.title), 2, 4)))
 }
 
 pub fn write_menu(state: &State, tangle: &Tangle, menu: &Menu, out: &mut dyn Write) -> Result<()> {

@@ -196,6 +196,17 @@ impl Display for Refusal {
                 write!(f, "`{name}` has static code or decorators, which run before it could be branded")
             }
             Self::CustomInstanceOf => write!(f, "a class in the cycle defines `Symbol.hasInstance`"),
+            Self::NoThunkTaken { name, file } => {
+                write!(f, "{file} does not hand `{name}` to a package that is known to take a function in its place")
+            }
+            Self::AnnotatedInParts { name, file } => write!(f, "the type of `{name}` in {file} spells out its parts"),
+            Self::NoCommonJsExports(file) => write!(f, "{file} sets no CommonJS exports below its requires"),
+            Self::NeededBeforeExport { name, at } => {
+                write!(f, "`{name}` is needed at {at}, before the exports are ready")
+            }
+            Self::NotAPrivateConstant { name, at } => {
+                write!(f, "at {at}, `{name}` is in neither a private constant nor a property that could be a getter")
+            }
             Self::NotReadByMetadata { name, file } => write!(f, "`{name}` is not read by decorator metadata in {file}"),
             Self::OnlyMetadataNames { at, name } => {
                 write!(f, "only the metadata at {at} names `{name}`; add a thunk or a token such as forwardRef first")
@@ -242,6 +253,13 @@ impl Display for Refusal {
                 "it applies to {breakable} of the tangle's {imports} imports, which is not enough to free a file"
             ),
             Self::StillTooEarly(name) => write!(f, "`{name}` would still be read too early"),
+            Self::TooManyLines(lines) => {
+                write!(f, "it would change about {lines} lines, and gain too little for that; --thorough allows that")
+            }
+            Self::TooOdd => write!(
+                f,
+                "it reads oddly, and neither ends the tangle nor cures what a program meets; --thorough allows that"
+            ),
             Self::SearchEnded => write!(f, "the search reached its bound before it found a change that holds"),
         }
     }

@@ -36,6 +36,9 @@ impl Display for Risk {
             Self::Unbuilt { by, file } => write!(f, "the build in {by} would not compile {file}"),
             Self::UnlistedInTsconfig { by, file } => write!(f, "{by} has to list {file} in its `files`"),
             Self::TakenForTest(file) => write!(f, "a test runner would take {file} for a test"),
+            Self::SeesWrapper(at) => {
+                write!(f, "the code at {at} takes the value apart, and would find a wrapper in it")
+            }
             Self::BrandMayBeCopied(file) => write!(f, "{file} may copy the brand to another class's prototype"),
             Self::SatisfiesGuard(at) => write!(f, "the test at {at} would now find a value where it found none"),
             Self::CrashDropped(at) => {

@@ -7,6 +7,7 @@ pub mod anatomy;
 pub mod code;
 mod component;
 mod free_names;
+pub mod holders;
 mod jsx;
 pub mod lines;
 pub mod mentions;

@@ -93,6 +93,10 @@ impl Style {
         format!("{{{0}{1}{0}}}", self.inside_braces, items.join(", "))
     }
 
+    pub fn live_default_export(&self, name: &str) -> String {
+        format!("export {}{}", self.braces(&[format!("{name} as default")]), self.semicolon)
+    }
+
     /// `before { items } after`, on one line if it fits and `prefers_lines` is not set.
     pub fn list_statement(&self, before: &str, items: &[String], after: &str, prefers_lines: bool) -> String {
         let one_line = format!("{before}{}{after}{}", self.braces(items), self.semicolon);

@@ -1,7 +1,10 @@
 //! Whether a finished moved code should move, and what moving it risks.
 
-use super::MovedCode;
+use heck::ToSnakeCase;
+
+use super::{MovedCode, export_of};
 use crate::{
+    edit::naming,
     project::FileId,
     reasons::{Names, Refusal, Risk},
     syntax::{
@@ -49,6 +52,19 @@ impl MovedCode<'_> {
             return Err(Refusal::WholeFile { names, file: context.file(file) });
         }
         Ok(())
+    }
+
+    /// Whether `file` would lose the export that it is named after, or the larger part of a long text.
+    pub fn guts(&self, file: FileId) -> bool {
+        const LONG: usize = 100;
+        let module = self.module(file);
+        let topic = naming::topic(&module.path).to_snake_case();
+        let declared = self.statements(file).flat_map(|it| &it.declares).filter(|it| it.kind != DeclarationKind::Type);
+        let mut exported = declared.filter(|it| export_of(module, &it.name).is_some());
+        let lines: usize = self.statements(file).map(|it| it.span.source_text(module.text()).lines().count()).sum();
+        exported.any(|it| it.name.to_snake_case() == topic)
+            || self.statements(file).any(|it| it.is_default_export)
+            || lines > LONG.max(module.text().lines().count() / 2)
     }
 
     pub fn check_can_share_a_file(&self) -> Result<(), Refusal> {

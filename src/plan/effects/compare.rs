@@ -136,7 +136,12 @@ impl Comparison<'_> {
                 self.before[other as usize] > self.before[id as usize] && !is_deferred_too
             };
             let write = self.baseline.conflicting(read).find(is_later);
-            (write.is_some() || self.baseline.may_change_later(self.rewritten.base.modules(), read)).then(|| {
+            // A test or a lazy part that misloads today has no right value to keep.
+            let may_change = || {
+                self.baseline.may_change_later(self.rewritten.base.modules(), read)
+                    && (self.run.program.kind == ProgramKind::Entry || self.encounters().is_empty())
+            };
+            (write.is_some() || may_change()).then(|| {
                 let mut accesses = write.iter().flat_map(|&other| &self.baseline.actions[other].accesses);
                 let access = accesses.find(|it| it.cell == read.cell && it.conflicts_with(read)).unwrap_or(read);
                 let change =
@@ -253,6 +258,16 @@ impl Comparison<'_> {
             self.old_results.groups.iter().any(|it| it.contains(&file) && it.contains(&later.place.file))
         };
         let is_set_up = matches!(cell, Cell::Env | Cell::Globals) && !constraint.is_doubted;
+        let key = |action: &Action| {
+            let registers = |it: &&CellAccess| it.cell == *cell && it.kind.is_write();
+            let mut keys = action
+                .accesses
+                .iter()
+                .filter(registers)
+                .map(|it| it.key.clone().filter(|_| it.kind == AccessKind::Register));
+            keys.next().flatten().filter(|first| keys.all(|other| other.as_ref() == Some(first)))
+        };
+        let register_apart = key(earlier).zip(key(later)).is_some_and(|(a, b)| a != b);
         // The module that came too early has to wait for the one that it needs, and for what that loads.
         let has_to_wait = |it: &Encounter| {
             let is_from_there_on =
@@ -261,7 +276,9 @@ impl Comparison<'_> {
             let is_owners = cell.home().is_some_and(|home| home.file == it.owner);
             earlier.place.file == it.loader
                 && it.owner != it.loader
-                && (is_owners || (it.crashes && is_from_there_on && is_needed && !is_set_up))
+                && (is_owners
+                    || (register_apart && later.place.file == it.owner)
+                    || (it.crashes && is_from_there_on && is_needed && !is_set_up))
         };
         if self.encounters().iter().any(has_to_wait) {
             return true;
@@ -279,7 +296,9 @@ impl Comparison<'_> {
         };
         let comes_first = |&file: &FileId| file == later.place.file || (loads(file) && !is_in_its_cycle(file));
         let only_read = !earlier.accesses.iter().any(|it| it.cell == *cell && it.kind.is_write());
-        (*cell == Cell::Outside || only_read) && !earlier.files().iter().any(comes_first)
+        // The two never ran in their old order, so a mere doubt about a package is no reason to keep it.
+        let is_mere_doubt = earlier.is_load() && earlier.accesses.iter().all(|it| it.doubt.is_some());
+        (*cell == Cell::Outside || only_read || is_mere_doubt) && !earlier.files().iter().any(comes_first)
     }
 
     fn new_files(&self, id: ActionId) -> Vec<FileId> {

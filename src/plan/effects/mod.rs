@@ -9,6 +9,7 @@ mod compare;
 mod constraints;
 mod later_writes;
 mod package_users;
+mod put_off;
 mod rewritten;
 
-pub use {baseline::Baseline, compare::differences};
+pub use {baseline::Baseline, compare::differences, put_off::put_off_risk};

@@ -1,11 +1,11 @@
-//! Every name means what it did, and every file exports what it did.
+//! Every name means what it did, and every file exports what anything may take from it.
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     edit::Origin,
-    graph::{End, Modules, Place, stars},
+    graph::{End, Modules, Place, stars, takers::takers},
     plan::state::State,
     project::{FileId, paths},
     reasons::{Refusal, Site},
@@ -85,7 +85,12 @@ fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), Refu
                 state.modules().past_copies(route).kind() == Some(DeclarationKind::Type),
             )
         };
-        if !after.modules()[file].outline.exports.contains_key(name) || describe(before) != describe(after) {
+        let is_kept = if after.modules()[file].outline.exports.contains_key(name) {
+            describe(before) == describe(after)
+        } else {
+            takers(after.modules(), file, name).is_some_and(|it| it.is_empty())
+        };
+        if !is_kept {
             return Err(Refusal::ExportChanges { file: Site::file(after.modules(), file), name: name.clone() });
         }
     }

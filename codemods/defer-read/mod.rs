@@ -1,0 +1,224 @@
+//! Turns an early read into a getter, or into a call at first use.
+
+use heck::{ToLowerCamelCase, ToUpperCamelCase};
+
+use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
+use crate::{
+    edit::{Change, Text, lines},
+    graph::End,
+    load::{changes, is_assignment},
+    project::FileId,
+    reasons::{EagerUse, Refusal},
+    syntax::{
+        DEFAULT_EXPORT, DeclarationKind, Export, Span,
+        anatomy::{Declarator, Position, Reference, Role, Shape, Statement},
+        holders::{Held, Holder, holders},
+    },
+};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "defer-read",
+    manual: include_str!("README.md"),
+    cut: None,
+    cure: Some(cure),
+    oddness: 30,
+    is_opt_in: false,
+};
+
+fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
+    let (file, module, name) = (read.reader, &context.modules[read.reader], &read.binding);
+    let anatomy = module.anatomy();
+    let (request, binding) =
+        module.outline.import_of(name).ok_or_else(|| Refusal::NotAnImportedDeclaration(name.clone()))?;
+    if module.is_component() {
+        return Err(Refusal::UsedByTemplate(context.file(file)));
+    }
+    if context.modules.may_change(context.modules.route(file, request, binding).end) {
+        return Err(Refusal::CopiesChangingValue { file: context.file(file), name: name.clone() });
+    }
+    let is_early = |it: &&Reference| it.function.is_none() && it.role.is_runtime() && it.role != Role::Export;
+    let early: Vec<_> = anatomy.references_to(name).filter(is_early).collect();
+    if early.is_empty() {
+        return Err(Refusal::NoDeclarationReads { file: context.file(file), name: name.clone() });
+    }
+    let chains = holders(&module.path, module.text(), &early.iter().map(|it| it.span.start).collect::<Vec<_>>());
+    let mut change = Change::default();
+    let index = |it: &Reference| anatomy.statement_at(it.span.start);
+    for reads in early.chunk_by(|a, b| index(a) == index(b)) {
+        let rewrite = Rewrite { context, file, statement: &anatomy.statements[index(reads[0])] };
+        let getters =
+            reads.iter().map(|it| rewrite.live_export(it).or_else(|| rewrite.getter(chains.get(&it.span.start)?)));
+        match getters.collect::<Option<Vec<_>>>() {
+            Some(getters) => getters.into_iter().for_each(|(span, text)| change.replace(file, span, text)),
+            None => rewrite.call_at_first_use(reads[0], &mut change)?,
+        }
+    }
+    let title = format!("read `{name}` in {} only when it is used", context.name(file));
+    Ok(Proposal { change, title, puts_off_code: true, ..Proposal::default() })
+}
+
+struct Rewrite<'r> {
+    context: &'r Context<'r>,
+    file: FileId,
+    statement: &'r Statement,
+}
+
+impl Rewrite<'_> {
+    /// `export default name` copies the value when it runs, and `export { name as default }` reads nothing.
+    fn live_export(&self, read: &Reference) -> Option<(Span, Text)> {
+        let (module, statement) = (&self.context.modules[self.file], self.statement);
+        let value = Span::new(statement.export_keywords.end, statement.span.end).source_text(module.text());
+        let is_copy = matches!(statement.shape, Shape::DefaultValue) && value.trim_end_matches(';') == read.name;
+        is_copy.then(|| (statement.span, module.style().live_default_export(&read.name).into()))
+    }
+
+    /// What replaces a property or a static field whose value is just the name, or a member of it.
+    fn getter(&self, chain: &[Held]) -> Option<(Span, Text)> {
+        let module = &self.context.modules[self.file];
+        let (text, style) = (module.text(), module.style());
+        let start = chain.iter().position(|it| !matches!(it.by, Holder::Member))?;
+        let (value, outer) = (chain[start].span, &chain[start + 1..]);
+        let (span, key, annotation) = match &chain[start].by {
+            Holder::Property { key_span, .. } => {
+                let top = outer.iter().find(|it| !matches!(it.by, Holder::Property { .. } | Holder::Array))?;
+                matches!(top.by, Holder::Variable | Holder::DefaultExport).then_some((
+                    key_span.merge(value),
+                    *key_span,
+                    None,
+                ))?
+            }
+            Holder::Field { span, key_span, is_static: true, annotation, decorators } if decorators.is_empty() => {
+                let is_plain = Span::new(span.start, key_span.start).source_text(text).trim() == "static";
+                let is_optional = text[key_span.end as usize..].starts_with(['?', '!']);
+                (is_plain && !is_optional).then_some((Span::new(key_span.start, span.end), *key_span, *annotation))?
+            }
+            _ => return None,
+        };
+        let name = key.source_text(text);
+        // A getter widens the type of a literal or an enum's member, which `as const` would have kept.
+        let keeps_literals = module.is_typescript() && self.statement.span.source_text(text).contains("as const");
+        let has_comments = !module.anatomy().comments_in(span).is_empty();
+        if keeps_literals || has_comments || self.is_assigned_anywhere(name) || self.is_handed_on_at_load() {
+            return None;
+        }
+        let (open, close) = if lines::starts_line(text, span.start) || annotation.is_some() || span.end > value.end {
+            let indent = lines::indent_at(text, span.start);
+            (format!("\n{indent}{}", style.indent), format!("\n{indent}"))
+        } else {
+            (" ".into(), " ".into())
+        };
+        let annotation = annotation.map_or("", |it| it.source_text(text));
+        let mut getter = Text::from(format!("get {name}{}(){annotation} {{{open}return ", style.before_parameters));
+        getter.copy(self.file, value).push(format!("{}{close}}}", style.semicolon));
+        Some((span, getter))
+    }
+
+    /// A getter has no setter.
+    fn is_assigned_anywhere(&self, key: &str) -> bool {
+        let key = key.trim_matches(['"', '\'']);
+        let mut anywhere = self.context.modules.iter().map(|(_, module)| module.text());
+        let assigns = |text: &str| {
+            text.match_indices(key).any(|(at, _)| {
+                text[..at].ends_with(['.', '"', '\''])
+                    && is_assignment(text[at + key.len()..].trim_start_matches(['"', '\'', ']']))
+            })
+        };
+        let changes_it = |(file, it): (FileId, &Reference)| {
+            changes(self.context.modules[file].text(), it.span.start as usize, it.span.end as usize, Some(key))
+        };
+        anywhere.any(assigns) || self.uses().any(changes_it)
+    }
+
+    /// Code that cannot be seen might run the getter at once.
+    fn is_handed_on_at_load(&self) -> bool {
+        let is_whole = |it: &Reference| it.role == Role::Value && !matches!(it.position, Position::Member { .. });
+        self.uses().any(|(file, it)| self.context.is_member(file) && it.function.is_none() && is_whole(it))
+    }
+
+    /// Each use, in any file, of what the statement declares.
+    fn uses(&self) -> impl Iterator<Item = (FileId, &Reference)> {
+        let modules = self.context.modules;
+        let declared = self.statement.declares.first().map_or(DEFAULT_EXPORT, |it| &it.name);
+        let importers = modules.iter().flat_map(move |(file, module)| {
+            module.local_requests().flat_map(move |(index, request, _)| {
+                let is_it = move |&(position, _): &(usize, _)| {
+                    let end = modules.past_copies(modules.route(file, index, position)).end;
+                    matches!(end, End::Declared { file, local, .. } if (file, local) == (self.file, declared))
+                };
+                request.bindings.iter().enumerate().filter(is_it).map(move |(_, it)| (file, it.local.as_str()))
+            })
+        });
+        let names = importers.chain([(self.file, declared)]);
+        names.flat_map(|(file, name)| modules[file].anatomy().references_to(name).map(move |it| (file, it)))
+    }
+
+    /// Turns a private constant into a function, which each of its uses calls.
+    fn call_at_first_use(&self, read: &Reference, change: &mut Change) -> Result<(), Refusal> {
+        let (context, file, module) = (self.context, self.file, &self.context.modules[self.file]);
+        let (anatomy, at) = (module.anatomy(), |it: &Reference| context.line(file, it.span.start));
+        let no_constant = || Refusal::NotAPrivateConstant { name: read.name.clone(), at: at(read) };
+        let (Shape::Variables(list), [declared]) = (&self.statement.shape, &self.statement.declares[..]) else {
+            return Err(no_constant());
+        };
+        let (declarator, name) = (&list[0], &declared.name);
+        let is_exported =
+            module.outline.exports.values().any(|it| matches!(it, Export::Local { name: local, .. } if local == name));
+        let is_whole = declared.kind == DeclarationKind::Const && declarator.span.start == declared.span.start;
+        let value =
+            declarator.value.filter(|_| is_whole && !is_exported && !declarator.is_disposed).ok_or_else(no_constant)?;
+        let code = value.source_text(module.text());
+        if (module.is_typescript() && declarator.may_be_unit) || code.contains("await") || code.contains("this") {
+            return Err(no_constant());
+        }
+
+        let getter = anatomy.fresh_name(&format!("get{}", name.to_upper_camel_case()));
+        let uses = anatomy.references_to(name);
+        for it in uses.clone() {
+            let is_beside = |other: &&Reference| other.function == it.function;
+            let call = match it.position {
+                _ if it.function.is_none() || it.role != Role::Value => {
+                    return Err(Refusal::UsedEagerly { name: name.clone(), usage: EagerUse::AtLoad, at: at(it) });
+                }
+                _ if module.is_typescript() && !declarator.is_plain && uses.clone().filter(is_beside).count() > 1 => {
+                    return Err(Refusal::LosesNarrowing { name: name.clone(), at: at(it) });
+                }
+                Position::JsxTag => return Err(Refusal::JsxTag { name: name.clone(), at: at(it) }),
+                Position::Shorthand => format!("{name}: {getter}()"),
+                Position::Constructed | Position::Member { is_constructed: true, .. } => return Err(no_constant()),
+                _ => format!("{getter}()"),
+            };
+            change.replace(file, it.span, call);
+        }
+        change.replace(file, self.statement.span, self.function(&getter, declarator, value));
+        Ok(())
+    }
+
+    /// A value with an identity is made once and kept.
+    fn function(&self, getter: &str, declarator: &Declarator, value: Span) -> Text {
+        let (module, name) = (&self.context.modules[self.file], &self.statement.declares[0].name);
+        let (text, end, indent) = (module.text(), module.style().semicolon, &module.style().indent);
+        let (code, annotation) = (value.source_text(text), declarator.annotation.map_or("", |it| it.source_text(text)));
+        let is_primitive = declarator.is_plain && !code.contains("=>") && !code.contains("function");
+        let maker = if is_primitive {
+            getter.into()
+        } else {
+            module.anatomy().fresh_name(&getter.replacen("get", "create", 1))
+        };
+        let (left, right) = if code.starts_with('{') { ("(", ")") } else { ("", "") };
+        let mut function = Text::from(format!("const {maker} = (){annotation} => {left}"));
+        function.copy(self.file, value).push(format!("{right}{end}"));
+        if !is_primitive {
+            let cache = module.anatomy().fresh_name(&format!("cached {name}").to_lower_camel_case());
+            let typed = if module.is_typescript() {
+                format!(": ReturnType<typeof {maker}> | undefined")
+            } else {
+                String::new()
+            };
+            function.push(format!(
+                "\nlet {cache}{typed}{end}\nconst {getter} = () => {{\n\
+                 {indent}{cache} ??= {maker}(){end}\n{indent}return {cache}{end}\n}}{end}"
+            ));
+        }
+        function
+    }
+}

@@ -1,0 +1,154 @@
+//! Makes a CommonJS module export before it requires the files that require it back.
+
+use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
+use crate::{
+    edit::{Change, Text, comments, lines},
+    graph::{Module, search},
+    project::FileId,
+    reasons::Refusal,
+    syntax::{
+        Name, Request, Span,
+        anatomy::{Reference, Role, Shape},
+    },
+};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "exports-first",
+    manual: include_str!("README.md"),
+    cut: None,
+    cure: Some(cure),
+    oddness: 25,
+    is_opt_in: false,
+};
+
+fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
+    let (owner, module) = (read.owner, &context.modules[read.owner]);
+    let mut exporting: Vec<_> =
+        exports_in(module).filter(|it| it.function.is_none()).map(|it| index_of(module, it)).collect();
+    exporting.dedup();
+    if module.outline.has_module_syntax || exporting.is_empty() {
+        return Err(Refusal::NoCommonJsExports(context.file(owner)));
+    }
+    let mut change = Change::default();
+    let title = if only_keeps_the_object(context, read) && fill_in_place(module, owner, &mut change) {
+        format!("fill the exports of {} in place", context.name(owner))
+    } else {
+        require_below(context, read, &exporting, &mut change)?;
+        format!("export from {} before it requires the files that need it", context.name(owner))
+    };
+    Ok(Proposal { change, title, ..Proposal::default() })
+}
+
+fn exports_in(module: &Module) -> impl Iterator<Item = &Reference> {
+    let is_exports = |it: &&Reference| {
+        it.is_global && (it.name == "exports" || module.text()[it.span.start as usize..].starts_with("module.exports"))
+    };
+    module.anatomy().references.iter().filter(is_exports)
+}
+
+fn index_of(module: &Module, reference: &Reference) -> usize {
+    module.anatomy().statement_at(reference.span.start)
+}
+
+/// The reader takes the whole module, and looks into it only in functions.
+fn only_keeps_the_object(context: &Context<'_>, read: &EarlyRead) -> bool {
+    let module = &context.modules[read.reader];
+    let import = module.outline.import_of(&read.binding);
+    import
+        .is_some_and(|(request, binding)| module.outline.requests[request].bindings[binding].imported.name().is_none())
+        && module.anatomy().references_to(&read.binding).all(|it| it.function.is_some() || it.role == Role::Comment)
+}
+
+/// Turns `module.exports = { a, b }` into one assignment for each name, which Node still finds for an `import`.
+fn fill_in_place(module: &Module, file: FileId, change: &mut Change) -> bool {
+    let (anatomy, text) = (module.anatomy(), module.text());
+    let &[only] = exports_in(module).collect::<Vec<_>>().as_slice() else { return false };
+    let statement = &anatomy.statements[index_of(module, only)];
+    let Shape::CommonJsExport { key: None, value, properties } = &statement.shape else { return false };
+    let is_plain = |(key, value): &(Name, Span)| {
+        oxc_syntax::identifier::is_identifier_name(key) && anatomy.variable_at(*value).is_some()
+    };
+    let is_all_listed = anatomy.references_in(*value).len() == properties.len()
+        && !value.source_text(text).contains(['[', '(', '/', '.']);
+    if properties.is_empty() || !is_all_listed || !properties.iter().all(is_plain) {
+        return false;
+    }
+    let mut filled = Text::default();
+    for (index, (key, value)) in properties.iter().enumerate() {
+        filled.push(format!("{}module.exports.{key} = ", if index == 0 { "" } else { "\n" }));
+        filled.copy(file, *value).push(module.style().semicolon);
+    }
+    change.replace(file, statement.span, filled);
+    true
+}
+
+/// Moves the requires that lead to the early read below the exports. If code above those needs them, the export moves up.
+fn require_below(
+    context: &Context<'_>,
+    read: &EarlyRead,
+    exporting: &[usize],
+    change: &mut Change,
+) -> Result<(), Refusal> {
+    let (owner, module) = (read.owner, &context.modules[read.owner]);
+    let (anatomy, last) = (module.anatomy(), exporting[exporting.len() - 1]);
+    let leads_back = |target: FileId| {
+        let onward = |file| context.snapshot.targets(file).filter(|&it| it != owner && context.is_member(it));
+        search::reachable(context.modules.len(), [target], onward).contains(&read.loader)
+    };
+    let mut requires: Vec<&Request> = Vec::new();
+    for target in context.snapshot.targets(owner).filter(|&it| it != owner && leads_back(it)) {
+        let requests = context.requests(owner, target)?.into_iter().map(|(_, request)| request);
+        requires.extend(requests.filter(|it| it.statement.start < anatomy.statements[last].span.start));
+    }
+    requires.sort_by_key(|it| it.statement.start);
+    requires.dedup_by_key(|it| it.statement.start);
+    let first = requires.first().ok_or_else(|| Refusal::NoCommonJsExports(context.file(owner)))?;
+    for request in &requires {
+        let statement = &anatomy.statements[anatomy.statement_at(request.statement.start)];
+        let is_alone = matches!(&statement.shape, Shape::Variables(list) if list.len() == 1);
+        if !is_alone || lines::whole(module.text(), comments::with_comments(module, statement.span)).is_none() {
+            return Err(Refusal::SharedLine(context.line(owner, statement.span.start)));
+        }
+    }
+
+    let uses = requires.iter().flat_map(|it| &it.bindings).flat_map(|it| anatomy.references_to(&it.local));
+    let needed = uses.filter(|it| it.function.is_none() && it.role.is_runtime()).min_by_key(|it| it.span.start);
+    let mut text = Text::default();
+    let after = match needed.filter(|it| index_of(module, it) <= last) {
+        None => last,
+        Some(early) => {
+            let is_ready = |ready: &usize| {
+                *ready < index_of(module, early) && first.statement.start < anatomy.statements[*ready].span.start
+            };
+            let ready = ready_after(module, exporting).filter(is_ready).ok_or_else(|| Refusal::NeededBeforeExport {
+                name: early.name.clone(),
+                at: context.line(owner, early.span.start),
+            })?;
+            let export = comments::with_comments(module, anatomy.statements[last].span);
+            change.remove_lines(context.modules, owner, export);
+            text.copy(owner, export).push("\n\n");
+            ready
+        }
+    };
+    text.push("// Below the exports, since these files require each other.\n");
+    let offset = lines::next_start(module.text(), anatomy.statements[after].span.end);
+    for request in requires.iter().filter(|it| it.statement.start < offset) {
+        let whole = comments::with_own_comments(module, request.statement);
+        change.remove_lines(context.modules, owner, whole);
+        text.copy(owner, whole).push("\n");
+    }
+    change.insert_paragraph(owner, offset, text);
+    Ok(())
+}
+
+/// The last statement that a lone `module.exports = …` depends on, if that only names what is there.
+fn ready_after(module: &Module, exporting: &[usize]) -> Option<usize> {
+    let (anatomy, &[only]) = (module.anatomy(), exporting) else { return None };
+    let Shape::CommonJsExport { key: None, value, .. } = anatomy.statements[only].shape else { return None };
+    let names = anatomy.references_in(value);
+    let is_constant = |it: &Reference| anatomy.references_to(&it.name).all(|other| other.role != Role::Write);
+    if value.source_text(module.text()).contains(['(', '.', '[']) || !names.iter().all(is_constant) {
+        return None;
+    }
+    names.iter().flat_map(|it| anatomy.declarations_of(&it.name)).map(|(index, _)| index).filter(|&it| it < only).max()
+}

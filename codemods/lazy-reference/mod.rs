@@ -1,0 +1,160 @@
+//! Uses a package's own way of referring to something later, such as `forwardRef` or `z.lazy`.
+
+mod places;
+
+use std::collections::BTreeMap;
+
+use super::{Context, EarlyRead, Outcome, Proposal, Strategy, listed, metadata_alias};
+use crate::{
+    edit::{Anchor, Change, Form, Imports, Marking, Wanted},
+    graph::search,
+    project::{Compiler, FileId, Format},
+    reasons::{Refusal, Risk},
+    syntax::{Imported, anatomy::Role},
+};
+use places::{Deferrable, How};
+
+pub const STRATEGY: Strategy = Strategy {
+    name: "lazy-reference",
+    manual: include_str!("README.md"),
+    cut: None,
+    cure: Some(cure),
+    oddness: 15,
+    is_opt_in: false,
+};
+
+fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
+    let is_at_fault = |it: &Deferrable<'_>| it.file == read.reader && it.reference.name == read.binding;
+    if !places::in_file(context, read.reader).iter().any(is_at_fault) {
+        return Err(Refusal::NoThunkTaken { name: read.binding.clone(), file: context.file(read.reader) });
+    }
+    // An injector needs every link of a ring marked, and one side alone would only move the hazard to another order.
+    let mut places: Vec<_> = context.members.iter().flat_map(|&file| places::in_file(context, file)).collect();
+    let links: Vec<_> = places.iter().map(|it| (it.file, it.owner)).collect();
+    let owners = |file| links.iter().filter(move |it| it.0 == file).map(|it| it.1);
+    let rings = search::cycles(context.members, owners);
+    let ring = rings.iter().find(|ring| ring.contains(&read.reader)).map_or(&[][..], Vec::as_slice);
+    places.retain(|it| is_at_fault(it) || (it.file != it.owner && ring.contains(&it.file) && ring.contains(&it.owner)));
+
+    let holds_more = |it: &Deferrable<'_>| matches!(it.how, How::Wrap { value, .. } if value != it.reference.span);
+    let mut proposal = Proposal { puts_off_code: places.iter().any(holds_more), ..Proposal::default() };
+    for in_file in places.chunk_by(|a, b| a.file == b.file) {
+        let mut writer = Writer::new(context, in_file[0].file);
+        for (index, place) in in_file.iter().enumerate() {
+            check_types(context, place)?;
+            proposal.risks.extend(seen_through(context, place));
+            if !in_file[..index].iter().any(|earlier| earlier.how == place.how) {
+                writer.write(place, &mut proposal.change);
+            }
+        }
+        writer.imports.finish(&mut proposal.change);
+    }
+    let mut names: Vec<_> = places.iter().map(|it| &it.reference.name).collect();
+    names.sort_unstable();
+    names.dedup();
+    let means = places[0].thunk.with.as_ref().map_or("a thunk".into(), |name| format!("`{name}`"));
+    Ok(Proposal { title: format!("refer to {} later, with {means}", listed(names)), ..proposal })
+}
+
+/// The variable that the statement with the read declares.
+fn declared<'c>(context: &Context<'c>, place: &Deferrable<'_>) -> Option<&'c str> {
+    let anatomy = context.modules[place.file].anatomy();
+    Some(&anatomy.statements[anatomy.statement_at(place.reference.span.start)].declares.first()?.name)
+}
+
+/// A wrapper has a type of its own, which an annotation that spells out the parts would not allow.
+fn check_types(context: &Context<'_>, place: &Deferrable<'_>) -> Result<(), Refusal> {
+    let module = &context.modules[place.file];
+    let Some(name) = declared(context, place).filter(|_| !place.thunk.seen_by.is_empty()) else { return Ok(()) };
+    let annotation = module.anatomy().declarator_of(name).and_then(|it| it.annotation);
+    if annotation.is_some_and(|it| {
+        it.source_text(module.text()).matches('<').count() > 1 || it.source_text(module.text()).contains("typeof")
+    }) {
+        return Err(Refusal::AnnotatedInParts { name: name.into(), file: context.file(place.file) });
+    }
+    Ok(())
+}
+
+/// Code that takes the value apart would find the wrapper.
+fn seen_through(context: &Context<'_>, place: &Deferrable<'_>) -> Option<Risk> {
+    let name = declared(context, place)?;
+    place.thunk.seen_by.iter().map(|member| format!("{name}.{member}")).find_map(|code| {
+        let mut found = context.modules.iter().filter_map(|(file, module)| Some((file, module.text().find(&code)?)));
+        found.next().map(|(file, offset)| Risk::SeesWrapper(context.line(file, offset as u32)))
+    })
+}
+
+struct Writer<'w> {
+    context: &'w Context<'w>,
+    file: FileId,
+    imports: Imports<'w>,
+    /// The local name of each export that has been imported.
+    names: BTreeMap<&'w str, String>,
+    alias: Option<String>,
+}
+
+impl<'w> Writer<'w> {
+    fn new(context: &'w Context<'w>, file: FileId) -> Self {
+        Self { context, file, imports: Imports::new(context.modules, file), names: BTreeMap::new(), alias: None }
+    }
+
+    fn write(&mut self, place: &Deferrable<'w>, change: &mut Change) {
+        let (file, name, text) = (self.file, &place.reference.name, self.context.modules[self.file].text());
+        let (open, close) = match &place.thunk.with {
+            Some(wrapper) => (format!("{}(() => ", self.name_of(place, wrapper)), ")"),
+            None => ("() => ".into(), ""),
+        };
+        match place.how {
+            How::Wrap { value, is_shorthand } => {
+                let key = if is_shorthand { format!("{name}: ") } else { String::new() };
+                let (left, right) = if value.source_text(text).starts_with('{') { ("(", ")") } else { ("", "") };
+                change.insert(file, value.start, format!("{key}{open}{left}"));
+                change.insert(file, value.end, format!("{right}{close}"));
+            }
+            How::Inject(at) => {
+                let inject = self.name_of(place, place.thunk.inject.as_deref().unwrap_or_default());
+                change.insert(file, at, format!("@{inject}({open}{name}{close}) "));
+            }
+            How::NameType { at, has_more } => {
+                change.insert(file, at, format!("{open}{name}{close}{}", if has_more { ", " } else { "" }));
+            }
+        }
+        self.hide_annotation(place, change);
+    }
+
+    /// Only tsc's CommonJS lets metadata read a class that is still loading.
+    fn hide_annotation(&mut self, place: &Deferrable<'w>, change: &mut Change) {
+        let toolchains = &self.context.modules[self.file].toolchains;
+        let throws = toolchains
+            .any(|it| it.options.decorator_metadata && (it.compiler, it.format) != (Compiler::Tsc, Format::CommonJs));
+        if let (Role::Metadata { annotation, .. }, true) = (place.reference.role, throws) {
+            let provide = || metadata_alias::provide_alias(self.context, self.file, &mut self.imports, change);
+            let alias = self.alias.get_or_insert_with(provide);
+            change.insert(self.file, annotation.start, format!("{alias}<"));
+            change.insert(self.file, annotation.end, ">");
+        }
+    }
+
+    /// How the file names one of the package's exports, which is imported if it is not there yet.
+    fn name_of(&mut self, place: &Deferrable<'w>, export: &'w str) -> String {
+        if let (Some(namespace), None) = (&place.namespace, &place.thunk.from) {
+            return format!("{namespace}.{export}");
+        }
+        let (module, imports) = (&self.context.modules[self.file], &mut self.imports);
+        let beside = &module.outline.requests[place.request];
+        let specifier = place.thunk.from.as_deref().unwrap_or(&beside.specifier);
+        let import = || {
+            let of_package = module.outline.requests.iter().filter(|it| it.specifier == specifier && !it.is_type);
+            let mut bindings = of_package.flat_map(|it| &it.bindings).filter(|it| !it.is_type);
+            if let Some(known) = bindings.find(|it| it.imported.name() == Some(export)) {
+                return known.local.to_string();
+            }
+            let (form, local) = (Form::of(beside), module.anatomy().fresh_name(export));
+            let (specifier, imported) = (specifier.into(), Imported::Name(export.into()));
+            let wanted = Wanted { form, specifier, imported, local: local.as_str().into(), marking: Marking::None };
+            imports.add(Anchor::Request(place.request), wanted);
+            local
+        };
+        self.names.entry(export).or_insert_with(import).clone()
+    }
+}

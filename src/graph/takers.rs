@@ -1,0 +1,66 @@
+//! Who takes a name from a file, where all who could are in sight.
+
+use super::Modules;
+use crate::{
+    project::{FileId, Role, Source, is_declaration, paths},
+    syntax::RequestKind,
+};
+
+/// One binding of one file's request.
+#[derive(Clone, Copy)]
+pub struct Taker {
+    pub file: FileId,
+    pub request: usize,
+    pub binding: usize,
+}
+
+/// Every import or re-export of `name` from `file`. None if the file is public, or something may take it unseen.
+pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>> {
+    if !is_inside_a_bundle(modules, file) || is_named_outside_the_sources(modules, file, name) {
+        return None;
+    }
+    let (mut takers, in_a_type) = (Vec::new(), format!(").{name}"));
+    for (other, module) in modules.iter() {
+        let is_implicit = module.implicit.iter().any(|it| it.target == file);
+        if module.error.is_some() || is_implicit || module.text().contains(&in_a_type) {
+            return None;
+        }
+        for (index, request, _) in module.local_requests().filter(|&(.., target)| target == file) {
+            if !matches!(request.kind, RequestKind::Import | RequestKind::ReExport | RequestKind::Bare) {
+                return None;
+            }
+            for (binding, it) in request.bindings.iter().enumerate() {
+                takers.extend((it.imported.name()? == name).then_some(Taker { file: other, request: index, binding }));
+            }
+        }
+    }
+    Some(takers)
+}
+
+/// Only an application's bundler loads it, so nothing outside the project can import it.
+fn is_inside_a_bundle(modules: &Modules, file: FileId) -> bool {
+    let (project, path, around) = (&modules.project, &modules[file].path, modules.around(file));
+    let is_application = project
+        .package_of(path)
+        .is_some_and(|it| (it.manifest["private"] == true || it.name().is_none()) && it.entry_points().is_empty());
+    let dependents = modules.dependents();
+    is_application
+        && around
+            .first_loader()
+            .is_some_and(|it| it.role == Role::Bundler && it.has_program() && it.auto_imports.is_empty())
+        && !project.is_known_entry(file)
+        && dependents.listing(path).is_none()
+        && !dependents.mocked.contains_key(&file)
+}
+
+/// Pages and declarations may import too, and are not read as sources.
+fn is_named_outside_the_sources(modules: &Modules, file: FileId, name: &str) -> bool {
+    let project = &modules.project;
+    let folder = project.package_of(&modules[file].path).map_or("", |it| &it.folder);
+    let may_import = |path: &&String| {
+        paths::inside(folder, path).is_some()
+            && (is_declaration(path) || matches!(paths::extension(path), "mdx" | "md" | "svx" | "html" | "marko"))
+    };
+    let names_it = |path: &String| Source::read(&project.root.join(path)).map_or(true, |it| it.text.contains(name));
+    project.others.iter().filter(may_import).any(names_it)
+}

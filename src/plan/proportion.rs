@@ -1,0 +1,147 @@
+//! How much a run may change for what it gains. The aim is a patch that gets merged, not the lowest count.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashSet;
+
+use super::trial::Trial;
+use crate::{
+    load::{Hazard, Starter, Tangle},
+    project::{FileId, Verdict},
+};
+
+const LINES_PER_FILE: u64 = 20;
+/// For a hazard that no program meets today.
+const LINES_PER_HAZARD: u64 = 60;
+const LINES_PER_HAZARD_IF_AIMED: u64 = 300;
+/// In a tangle up to this size, cuts that do not pay are still tried, since more may follow that end it.
+const WITHIN_REACH: usize = 24;
+
+/// What the user has asked of a run.
+#[derive(Clone, Default)]
+pub struct Ambition {
+    pub level: Verdict,
+    pub allows_risk: bool,
+    /// Any gain is worth any change.
+    pub is_thorough: bool,
+    /// A path, a level or a strategy was named.
+    pub is_aimed: bool,
+    /// The files under the paths that were named.
+    pub named_files: Arc<FxHashSet<FileId>>,
+}
+
+/// What a search has passed over, and a flag would let it try.
+#[derive(Clone, Copy, Default)]
+pub struct HeldBack {
+    /// What `--thorough` would free, and change for that, as far as is known without a proof.
+    pub files: usize,
+    pub lines: u64,
+    pub has_risky_changes: bool,
+}
+
+/// The ambition, as it bears on one tangle.
+pub struct Proportion<'p> {
+    ambition: &'p Ambition,
+    is_focused: bool,
+    /// Whatever ends the last hazard is worth making, odd or not.
+    is_wanted_sound: bool,
+    held_back: Mutex<HeldBack>,
+}
+
+impl<'p> Proportion<'p> {
+    pub fn new(ambition: &'p Ambition, hazards: &[&Hazard], is_small: bool) -> Self {
+        let certain = || hazards.iter().filter(|it| it.met.is_certain);
+        let named = certain().filter(|it| ambition.named_files.contains(&it.site.file)).count();
+        Self {
+            ambition,
+            is_focused: !is_small && !ambition.is_thorough && named > 0 && named < certain().count(),
+            is_wanted_sound: is_small && (ambition.is_aimed || certain().any(|it| it.starter > Starter::Member)),
+            held_back: Mutex::default(),
+        }
+    }
+
+    /// The named paths hold only some hazards of a large tangle, and those are dealt with apart from the rest.
+    pub fn is_focused(&self) -> bool {
+        self.is_focused
+    }
+
+    /// Whether a hazard is worth any cure, and has to be cured before anything is cut.
+    pub fn is_pressing(&self, hazard: &Hazard) -> bool {
+        let is_met = match hazard.starter {
+            Starter::Entry => true,
+            Starter::Test => self.ambition.level < Verdict::Broken,
+            Starter::Member => false,
+        };
+        let is_named = self.ambition.named_files.contains(&hazard.site.file) && self.ambition.level < Verdict::Broken;
+        is_named || (hazard.met.is_certain && is_met && !self.is_focused)
+    }
+
+    /// The lines that freeing a file is worth. None if there is no limit.
+    pub fn price(&self) -> Option<u64> {
+        (!self.ambition.is_thorough).then_some(LINES_PER_FILE)
+    }
+
+    /// The price to which cuts are held before they are even tried.
+    pub fn price_ahead(&self, tangle: &Tangle) -> Option<u64> {
+        self.price().filter(|_| tangle.files.len() > WITHIN_REACH && self.ambition.level == Verdict::Harmless)
+    }
+
+    pub fn may_try_odd_cuts(&self, tangle: &Tangle) -> bool {
+        self.allows_odd() || tangle.files.len() <= WITHIN_REACH
+    }
+
+    /// Whether an odd rewrite may stay although it neither ends the tangle nor cures a pressing hazard.
+    pub fn allows_odd(&self) -> bool {
+        self.ambition.is_aimed || self.ambition.is_thorough
+    }
+
+    /// Whether what `more` gains over `less` is worth what more it changes.
+    pub fn is_worth(&self, more: &Trial, less: &Trial) -> bool {
+        let (after, before) = (more.score, less.score);
+        if after >= before {
+            return false;
+        }
+        let is_needed = after.is_clear()
+            || (after.broken, after.pressing) < (before.broken, before.pressing)
+            || (self.is_wanted_sound && after.has_fewer_hazards_than(before));
+        let is_too_odd = !self.allows_odd() && more.odd_steps() > less.odd_steps();
+        let pays = more.lines() + self.left(more) <= less.lines() + self.left(less);
+        self.ambition.is_thorough || is_needed || (pays && !is_too_odd)
+    }
+
+    /// What a trial costs and what it leaves, in lines. Less is better.
+    pub fn burden(&self, trial: &Trial) -> u64 {
+        trial.cost() + self.left(trial)
+    }
+
+    fn left(&self, trial: &Trial) -> u64 {
+        let score = trial.score;
+        let files = if self.ambition.level == Verdict::Harmless { score.tangled } else { score.unsound };
+        let per_hazard = if self.ambition.is_aimed { LINES_PER_HAZARD_IF_AIMED } else { LINES_PER_HAZARD };
+        if self.is_focused { files as u64 } else { files as u64 * LINES_PER_FILE + score.hazards as u64 * per_hazard }
+    }
+
+    /// Keeps the most that any one search has passed over, since searches overlap.
+    pub fn hold_back(&self, files: usize, lines: u64) {
+        let mut held = self.held_back.lock().unwrap_or_else(PoisonError::into_inner);
+        (held.files, held.lines) = (held.files, held.lines).max((files, lines));
+    }
+
+    pub fn hold_back_risk(&self) {
+        self.held_back.lock().unwrap_or_else(PoisonError::into_inner).has_risky_changes = true;
+    }
+
+    pub fn held_back(&self) -> HeldBack {
+        *self.held_back.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl HeldBack {
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            files: self.files + other.files,
+            lines: self.lines + other.lines,
+            has_risky_changes: self.has_risky_changes || other.has_risky_changes,
+        }
+    }
+}

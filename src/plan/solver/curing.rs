@@ -1,0 +1,141 @@
+//! Finds the smallest move that ends a hazard.
+
+use rustc_hash::FxHashSet;
+
+use super::{Solver, Weight};
+use crate::{
+    codemods::EarlyRead,
+    load::{Hazard, Tangle},
+    plan::{
+        budget::Phase,
+        moves::{Aim, Move},
+        trial::Trial,
+    },
+    project::FileId,
+    reasons::Refusal,
+};
+
+/// How many edges on the way to a hazard are tried as its cure.
+const EDGES_PER_HAZARD: usize = 12;
+/// The smallest moves are tried first, so after this many that help, a better one is unlikely.
+const CURES_COMPARED: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Hazards {
+    Pressing,
+    All,
+}
+
+impl Solver<'_> {
+    /// The best single move against the first of these hazards that any move helps with.
+    pub(super) fn cure(&mut self, trial: &Trial, which: Hazards, phase: Phase) -> Option<Trial> {
+        let (proportion, budget) = (&self.analysis.proportion, &self.analysis.budget);
+        // Until the cuts are made, a move that only spares some orders of loading would stand in for a cure.
+        let may_only_ease = matches!(phase, Phase::Curing);
+        let phase = if trial.score.broken > 0 { Phase::CuringEntry } else { phase };
+        for tangle in trial.tangles().filter(|_| trial.score.has_hazards()) {
+            // A crash in a tangle further down is cured when that tangle has its turn, if it is selected.
+            let is_curable = |it: &&Hazard| {
+                tangle.contains(it.met.loader)
+                    && (proportion.is_pressing(it) || (which == Hazards::All && it.met.is_certain))
+            };
+            for hazard in tangle.hazards.iter().filter(is_curable) {
+                if !budget.allows(phase) {
+                    return None;
+                }
+                if let Some(cured) = self.cure_one(trial, tangle, hazard, may_only_ease) {
+                    return Some(cured);
+                }
+            }
+        }
+        None
+    }
+
+    fn cure_one(&mut self, trial: &Trial, tangle: &Tangle, hazard: &Hazard, may_only_ease: bool) -> Option<Trial> {
+        let proportion = &self.analysis.proportion;
+        let hazards = |it: &Trial| (it.score.broken, it.score.pressing, it.score.hazards);
+        let helps = |next: &Trial| {
+            next.score.has_fewer_hazards_than(trial.score) && (may_only_ease || hazards(next) < hazards(trial))
+        };
+        let mut helpful: Vec<Trial> = Vec::new();
+        for (it, is_odd) in self.smallest_first(trial, tangle, hazard) {
+            let has_safe_one = helpful.iter().any(|it| it.risks.is_empty());
+            if has_safe_one && (is_odd || helpful.len() >= CURES_COMPARED) {
+                break;
+            }
+            match self.analysis.extend(trial, std::slice::from_ref(&it), self.tolerance) {
+                Ok(next) if !helps(&next) => {
+                    self.note(Weight::NotEnough, Refusal::StillTooEarly(hazard.binding.clone()));
+                }
+                Ok(next) if !proportion.is_worth(&next, trial) => self.hold_back_trial(&next, trial),
+                Ok(next) => {
+                    helpful.push(next);
+                    continue;
+                }
+                Err(failure) => self.note(Weight::Disproved, failure.refusal),
+            }
+            self.failed_cures.insert(it);
+        }
+        let rank = |it: &Trial| (it.score.broken, !it.risks.is_empty(), it.score.pressing, proportion.burden(it));
+        helpful.into_iter().min_by_key(rank)
+    }
+
+    /// The moves that can be proposed, the odd ones last, each with whether it is odd.
+    fn smallest_first(&mut self, trial: &Trial, tangle: &Tangle, hazard: &Hazard) -> Vec<(Move, bool)> {
+        let context = self.analysis.context(&trial.state, &trial.members);
+        let mut proposed = Vec::new();
+        for it in self.cures_for(trial, tangle, hazard) {
+            if self.failed_cures.contains(&it) || self.banned.contains(&it) {
+                continue;
+            }
+            match it.propose(&context) {
+                Ok(proposal) => proposed.push((proposal.is_odd, it.cost(&proposal, context.modules), it)),
+                Err(reason) if it.edge(context.modules).is_some() => self.note(Weight::RefusedSomewhere, reason),
+                Err(reason) => self.note(Weight::RefusedAsCure, reason),
+            }
+        }
+        // Going deep often changes nothing.
+        proposed.dedup_by_key(|(_, cost, it)| (*cost, it.strategy.name, it.edge(context.modules)));
+        proposed.sort_by_key(|&(is_odd, cost, _)| (is_odd, cost));
+        proposed.into_iter().map(|(is_odd, _, it)| (it, is_odd)).collect()
+    }
+
+    fn cures_for(&self, trial: &Trial, tangle: &Tangle, hazard: &Hazard) -> Vec<Move> {
+        let (snapshot, modules) = (&trial.state.snapshot, trial.state.modules());
+        let (reader, loader, owner) = (hazard.site.file, hazard.met.loader, hazard.met.owner);
+        let is_sound = |file: &FileId| trial.results.met_by(*file).iter().all(|met| !met.is_certain);
+        let read = EarlyRead {
+            reader,
+            binding: hazard.binding.clone(),
+            loader,
+            owner,
+            entry: self.analysis.entries().contains(&hazard.first).then_some(hazard.first),
+            sound_first: std::iter::once(loader).chain(modules.files.in_path_order(&tangle.files)).find(is_sound),
+        };
+        // Cutting the way from the unfinished owner to the loader cures it, and so does cutting the read's own import.
+        let loading = trial.results.loading_at(snapshot, hazard);
+        let since_owner = &loading[loading.iter().position(|&file| file == owner).unwrap_or_default()..];
+        let on_the_way =
+            since_owner.windows(2).map(|pair| (pair[0], pair[1])).filter(|&(from, _)| tangle.contains(from));
+        let import = modules[reader]
+            .outline
+            .import_of(&hazard.binding)
+            .and_then(|(request, _)| modules[reader].targets[request].file());
+        let mut edges: Vec<_> =
+            [(reader, import.unwrap_or(owner)), (loader, owner)].into_iter().chain(on_the_way).collect();
+        let mut seen = FxHashSet::default();
+        edges.retain(|&(from, to)| snapshot.edge(from, to).is_some() && seen.insert((from, to)));
+        edges.truncate(EDGES_PER_HAZARD);
+
+        let mut moves = Vec::new();
+        for &strategy in &self.strategies {
+            moves.extend(strategy.cure.map(|_| Move::new(strategy, Aim::Hazard(read.clone()), modules)));
+            for &(from, to) in edges.iter().filter(|_| strategy.cut.is_some()) {
+                moves.extend(
+                    [false, true].map(|goes_deep| Move::new(strategy, Aim::Edge { from, to, goes_deep }, modules)),
+                );
+            }
+        }
+        moves
+    }
+}

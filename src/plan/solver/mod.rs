@@ -1,0 +1,174 @@
+//! Searches for moves that improve one tangle: cures first, then cuts, then no more than is needed and pays.
+
+mod curing;
+mod cutting;
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    analysis::TangleAnalysis,
+    budget::Phase,
+    moves::Move,
+    offers::{Offers, Tier},
+    tidy,
+    trial::{Tolerance, Trial},
+};
+use crate::{codemods::Strategy, project::Verdict, reasons::Refusal};
+use curing::Hazards;
+
+/// Each round either makes moves or learns that some cannot be made. Real tangles settle in a few.
+const MAX_ROUNDS: usize = 40;
+const SECOND_CHANCES: usize = 3;
+
+pub struct Solver<'s> {
+    analysis: &'s TangleAnalysis<'s>,
+    strategies: Vec<&'static Strategy>,
+    /// Moves that failed their proof as cuts, or led nowhere.
+    banned: FxHashSet<Move>,
+    /// Moves that cured nothing alone. One may still do as a cut among others.
+    failed_cures: FxHashSet<Move>,
+    offers: Offers,
+    tolerance: Tolerance,
+    /// Some cuts were given up because they led to a new hazard.
+    has_met_new_hazard: bool,
+    /// The most telling reason so far for having found nothing, and how telling it is.
+    reason: Option<(Weight, Refusal)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Weight {
+    Unrewritable,
+    RefusedSomewhere,
+    RefusedOnTheCycle,
+    RefusedAsCure,
+    NotEnough,
+    Disproved,
+    OutOfProportion,
+}
+
+impl<'s> Solver<'s> {
+    pub fn new(analysis: &'s TangleAnalysis<'s>, strategies: &[&'static Strategy], allows_risk: bool) -> Self {
+        Self {
+            analysis,
+            strategies: strategies.to_vec(),
+            banned: FxHashSet::default(),
+            failed_cures: FxHashSet::default(),
+            offers: Offers::default(),
+            tolerance: Tolerance { allows_risk, allows_new_hazards: false },
+            has_met_new_hazard: false,
+            reason: None,
+        }
+    }
+
+    /// The error is why nothing helps.
+    pub fn solve(mut self) -> Result<Trial, Refusal> {
+        let (analysis, start) = (self.analysis, self.analysis.start());
+        let mut cured = start.clone();
+        while let Some(next) = self.cure(&cured, Hazards::Pressing, Phase::Cutting) {
+            cured = next;
+        }
+        let is_done = analysis.proportion.is_focused() && cured.score.pressing < start.score.pressing;
+        while let Some(next) = (!is_done).then(|| self.cure(&cured, Hazards::All, Phase::CuringFirst)).flatten() {
+            cured = next;
+        }
+        let mut best = if is_done { cured.clone() } else { self.search_widely(&cured) };
+        let is_worth = |trial: &Trial| analysis.proportion.is_worth(trial, &cured);
+        let whole = best.clone();
+        best = tidy::gather(analysis, self.tolerance, tidy::prune(analysis, self.tolerance, best, &cured));
+        if best.score > whole.score || (best.score != cured.score && !is_worth(&best)) {
+            self.hold_back_trial(&whole, if is_worth(&best) { &best } else { &cured });
+        }
+        if best.score != cured.score && !is_worth(&best) {
+            best = tidy::prune(analysis, self.tolerance, cured, &start);
+        }
+        if best.steps.is_empty() {
+            let reason = self.reason.map_or(Refusal::OnlyCures, |(_, reason)| reason);
+            return Err(if analysis.budget.has_cut_short() { Refusal::SearchEnded } else { reason });
+        }
+        Ok(best)
+    }
+
+    fn search_widely(&mut self, cured: &Trial) -> Trial {
+        self.failed_cures.clear();
+        let (analysis, mut best) = (self.analysis, self.search(cured.clone()));
+        let rank = |trial: &Trial| (trial.score, trial.cost());
+        let mut other = Self::new(analysis, &self.strategies, self.tolerance.allows_risk);
+        // A cure may stand in the way of cuts that would have ended the tangle, and the hazard with it.
+        if analysis.is_small() && !cured.steps.is_empty() {
+            best = std::cmp::min_by_key(best, other.search(analysis.start()), rank);
+        }
+        // Cuts that unsettle the order of loading may still lead, with more cuts and cures, to a result that holds.
+        if (self.has_met_new_hazard || other.has_met_new_hazard) && !best.score.is_clear() && self.strategies.len() > 1
+        {
+            let mut bolder = Self::new(analysis, &self.strategies, self.tolerance.allows_risk);
+            bolder.tolerance.allows_new_hazards = true;
+            let from = if analysis.is_small() { analysis.start() } else { cured.clone() };
+            best = std::cmp::min_by_key(best, bolder.search(from), |trial| trial.score);
+        }
+        best
+    }
+
+    /// The best proven trial on the way, which is `best` itself if nothing helps.
+    fn search(&mut self, mut best: Trial) -> Trial {
+        let mut trial = best.clone();
+        for tier in Tier::ALL {
+            for _ in 0..if self.analysis.is_small() { SECOND_CHANCES } else { 1 } {
+                self.advance(&mut trial, &mut best, tier);
+                if !trial.is_proven || trial.steps.len() == best.steps.len() {
+                    break;
+                }
+                // These moves held, but led nowhere. Others may do better from the best so far.
+                let fruitless = std::mem::replace(&mut trial, best.clone()).steps.split_off(best.steps.len());
+                self.banned.extend(fruitless.into_iter().map(|step| step.origin).filter(|_| self.analysis.is_small()));
+            }
+        }
+        best
+    }
+
+    /// Makes cuts of this tier, and cures, for as long as there are any.
+    fn advance(&mut self, trial: &mut Trial, best: &mut Trial, tier: Tier) {
+        for _ in 0..MAX_ROUNDS {
+            if trial.score.is_clear() {
+                break;
+            }
+            // Where only hazards count, a cure may make the cuts needless.
+            let cures_first = self.analysis.level() > Verdict::Harmless;
+            let next = cures_first
+                .then(|| self.cure(trial, Hazards::All, Phase::Curing))
+                .flatten()
+                .or_else(|| self.cut(trial, tier));
+            let Some(next) =
+                next.or_else(|| (tier == Tier::Anything).then(|| self.cure(trial, Hazards::All, Phase::Curing))?)
+            else {
+                break;
+            };
+            *trial = next;
+            if trial.is_proven && trial.score < best.score {
+                *best = trial.clone();
+            }
+        }
+    }
+
+    fn note(&mut self, weight: Weight, reason: Refusal) {
+        if matches!(reason, Refusal::Risky(_)) {
+            self.analysis.proportion.hold_back_risk();
+        }
+        if self.reason.as_ref().is_none_or(|(known, _)| *known < weight) {
+            self.reason = Some((weight, reason));
+        }
+    }
+
+    fn hold_back_trial(&mut self, more: &Trial, less: &Trial) {
+        let lines = more.lines().saturating_sub(less.lines());
+        self.analysis.proportion.hold_back(less.score.tangled.saturating_sub(more.score.tangled), lines);
+        let is_odd = more.odd_steps() > less.odd_steps();
+        self.note(Weight::OutOfProportion, if is_odd { Refusal::TooOdd } else { Refusal::TooManyLines(lines) });
+    }
+
+    fn hold_back(&mut self, files: usize, lines: u64) {
+        if lines > 0 {
+            self.analysis.proportion.hold_back(files, lines);
+            self.note(Weight::OutOfProportion, Refusal::TooManyLines(lines));
+        }
+    }
+}
