@@ -42,10 +42,11 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         return Err(Refusal::NoDeclarationReads { file: context.file(file), name: name.clone() });
     }
     let chains = holders(&module.path, module.text(), &early.iter().map(|it| it.span.start).collect::<Vec<_>>());
-    let mut change = Change::default();
+    let (mut change, mut is_odd) = (Change::default(), false);
     let index = |it: &Reference| anatomy.statement_at(it.span.start);
     for reads in early.chunk_by(|a, b| index(a) == index(b)) {
         let rewrite = Rewrite { context, file, statement: &anatomy.statements[index(reads[0])] };
+        is_odd |= reads.iter().any(|it| rewrite.live_export(it).is_none());
         let getters =
             reads.iter().map(|it| rewrite.live_export(it).or_else(|| rewrite.getter(chains.get(&it.span.start)?)));
         match getters.collect::<Option<Vec<_>>>() {
@@ -54,7 +55,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         }
     }
     let title = format!("read `{name}` in {} only when it is used", context.name(file));
-    Ok(Proposal { change, title, puts_off_code: true, ..Proposal::default() })
+    Ok(Proposal { change, title, is_odd, puts_off_code: true, ..Proposal::default() })
 }
 
 struct Rewrite<'r> {
@@ -204,9 +205,15 @@ impl Rewrite<'_> {
         } else {
             module.anatomy().fresh_name(&getter.replacen("get", "create", 1))
         };
-        let (left, right) = if code.starts_with('{') { ("(", ")") } else { ("", "") };
-        let mut function = Text::from(format!("const {maker} = (){annotation} => {left}"));
-        function.copy(self.file, value).push(format!("{right}{end}"));
+        let mut function = Text::from(format!("const {maker} = (){annotation} => "));
+        if code.starts_with('{') {
+            // The statement no longer ends where the value does, so that last character is written afresh.
+            let (most, last) = code.split_at(code.floor_char_boundary(code.len() - 1));
+            function.push("(").copy(self.file, Span::sized(value.start, most.len() as u32)).push(format!("{last})"));
+        } else {
+            function.copy(self.file, value);
+        }
+        function.push(end);
         if !is_primitive {
             let cache = module.anatomy().fresh_name(&format!("cached {name}").to_lower_camel_case());
             let typed = if module.is_typescript() {

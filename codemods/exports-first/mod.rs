@@ -30,13 +30,14 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         return Err(Refusal::NoCommonJsExports(context.file(owner)));
     }
     let mut change = Change::default();
-    let title = if only_keeps_the_object(context, read) && fill_in_place(module, owner, &mut change) {
+    let is_filled = only_keeps_the_object(context, read) && fill_in_place(module, owner, &mut change);
+    let title = if is_filled {
         format!("fill the exports of {} in place", context.name(owner))
     } else {
         require_below(context, read, &exporting, &mut change)?;
         format!("export from {} before it requires the files that need it", context.name(owner))
     };
-    Ok(Proposal { change, title, ..Proposal::default() })
+    Ok(Proposal { change, title, is_odd: !is_filled, ..Proposal::default() })
 }
 
 fn exports_in(module: &Module) -> impl Iterator<Item = &Reference> {

@@ -8,13 +8,17 @@ use super::moved_code::{MovedCode, has_jsx};
 use crate::{
     codemods::Context,
     edit::naming,
+    graph::Module,
     project::{FileId, paths},
-    syntax::{DEFAULT_EXPORT, DeclarationKind, anatomy::Shape},
+    syntax::{
+        DEFAULT_EXPORT, DeclarationKind,
+        anatomy::{Declarator, Shape, Statement},
+    },
 };
 
 /// Words that say what a function does, but not what it is about.
-const VERBS: [&str; 14] =
-    ["get", "set", "is", "has", "to", "from", "create", "make", "add", "read", "write", "of", "with", "for"];
+const VERBS: [&str; 15] =
+    ["use", "get", "set", "is", "has", "to", "from", "create", "make", "add", "read", "write", "of", "with", "for"];
 
 /// Two names that are longer together make a poor name for a file.
 const MAX_JOINED: usize = 24;
@@ -63,8 +67,11 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
         (values.collect::<Vec<_>>(), |name: &str| name.to_snake_case() == topic.to_snake_case());
     values.sort_by_key(|(statement, _)| Reverse(statement.span.size()));
     let kinds: Vec<_> = values.iter().map(|(_, it)| it.kind).collect();
+    let is_data = statements().all(|(module, it)| is_plain_value(module, it));
+    let hooks = names.iter().filter(|name| name.to_kebab_case().starts_with("use-")).count();
     let role = match kinds.as_slice() {
-        _ if !names.is_empty() && names.iter().all(|name| is_constant(name)) => "constants",
+        _ if !names.is_empty() && (is_data || names.iter().all(|name| is_constant(name))) => "constants",
+        _ if hooks > 1 && hooks * 2 >= names.len() => "hooks",
         [DeclarationKind::Class, ..] => "class",
         _ if is_markup => "component",
         [_, _, ..] if kinds.iter().all(|&kind| kind == DeclarationKind::Function) => "helpers",
@@ -89,15 +96,23 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
             if stays || is_ours(&words) { format!("{words} {role}") } else { words }
         })),
     }
-    ideas.extend((role == "constants" && names.len() > 1).then(|| format!("{topic} constants")));
+    ideas.extend((matches!(role, "constants" | "hooks") && names.len() > 1).then(|| format!("{topic} {role}")));
     // Failing a word that they share, the largest declaration says most about the file.
-    let largest = values.first().map_or(topic, |(_, it)| &it.name);
+    let largest = values.first().map(|(_, it)| it.name.as_str()).or(names.first().copied()).unwrap_or(topic);
     ideas.extend([spelled(largest), format!("{} {role}", spelled(largest)), format!("{topic} {largest}")]);
     let with_jsx =
         moving.files().map(|file| paths::extension(&modules[file].path)).find(|extension| extension.ends_with('x'));
     let extension = paths::extension(&modules[source].path);
     let extension = if is_markup { with_jsx.unwrap_or(extension) } else { extension.trim_end_matches('x') };
     naming::new_path(modules, context.dependents, neighbour, &ideas, extension)
+}
+
+/// A `const` with a literal or an arithmetic value.
+fn is_plain_value(module: &Module, statement: &Statement) -> bool {
+    let is_value =
+        |it: &Declarator| it.is_plain && !module.anatomy().functions.iter().any(|f| it.span.contains_inclusive(f.span));
+    matches!(&statement.shape, Shape::Variables(list) if list.iter().all(is_value))
+        && statement.declares.iter().all(|it| it.kind == DeclarationKind::Const)
 }
 
 fn is_constant(name: &str) -> bool {

@@ -49,7 +49,7 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
     let mut heading: Vec<_> =
         moving.files().flat_map(|file| jsdoc::type_imports(context, moving, file, path)).collect();
     heading.extend(moving.files().flat_map(|file| set_up_imports(context, moving, file, path)));
-    heading.extend(style.imports(&imports));
+    heading.extend(grouped(&modules[model], &imports));
     for file in moving.files() {
         heading.extend(moving.stylesheets(file).map(|(_, it)| bare_import(&modules[file], it, path)));
     }
@@ -57,6 +57,7 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
         printed.head.push(format!("{}\n\n", heading.join("\n")));
     }
     let mut text = Text::default();
+    let mut exported_below = Vec::new();
     let mut previous: Option<(FileId, Span)> = None;
     let mut extents: BTreeMap<_, _> = moving.files().map(|file| (file, moving.extents(file).into_iter())).collect();
     for &(file, statement) in &ordered {
@@ -93,6 +94,18 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
         };
         let tag =
             if export == "export " && moving.needs_internal_tag(file, statement) { "/** @internal */\n" } else { "" };
+        // A formatter would break the line anew if the keyword made it too long.
+        let first_line = statement.span.source_text(module.text()).lines().next().unwrap_or_default();
+        let is_too_long = export == "export "
+            && tag.is_empty()
+            && keywords.is_empty()
+            && module.toolchain().formatter.is_some()
+            && !style.fits(&format!("{export}{first_line}"))
+            && statement.declares.iter().all(|it| it.kind == DeclarationKind::Const);
+        if is_too_long {
+            exported_below.extend(MovedCode::names_of(statement).into_iter().map(String::from));
+        }
+        let export = if is_too_long { "" } else { export };
         text.push(tag)
             .copy(file, Span::new(span.start, keywords.start))
             .push(export)
@@ -100,10 +113,27 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
         previous = Some((file, span));
     }
     text.push("\n");
+    if !exported_below.is_empty() {
+        text.push(format!("\n{}\n", style.list_statement("export ", &exported_below, "", false)));
+    }
     if !modules[model].has_es_exports() {
         text.push(commonjs_exports(moving, model, style));
     }
     Ok(Printed { code: text, ..printed })
+}
+
+/// The statements that import `wanted`, with a blank line wherever `model` has one between the same names.
+fn grouped(model: &Module, wanted: &[Wanted]) -> Vec<String> {
+    let statement = |it: &Wanted| Some(model.outline.requests[model.outline.import_of(&it.local)?.0].statement);
+    let are_together = |a: &Wanted, b: &Wanted| {
+        let between =
+            statement(a).zip(statement(b)).and_then(|(a, b)| model.text().get(a.end as usize..b.start as usize));
+        a.specifier == b.specifier || between.is_none_or(|it| !it.replace('\r', "").contains("\n\n"))
+    };
+    let groups: Vec<_> = wanted.chunk_by(are_together).map(|group| model.style().imports(group)).collect();
+    let whole = model.style().imports(wanted);
+    // Names from one file belong in one statement, even across groups.
+    if groups.iter().map(Vec::len).sum::<usize>() == whole.len() { groups.join(&String::new()) } else { whole }
 }
 
 /// A declaration file has to name each type that tsc infers, and can name another file's only if it is exported.

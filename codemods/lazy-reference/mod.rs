@@ -37,7 +37,13 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     places.retain(|it| is_at_fault(it) || (it.file != it.owner && ring.contains(&it.file) && ring.contains(&it.owner)));
 
     let holds_more = |it: &Deferrable<'_>| matches!(it.how, How::Wrap { value, .. } if value != it.reference.span);
-    let mut proposal = Proposal { puts_off_code: places.iter().any(holds_more), ..Proposal::default() };
+    // Where the two do not need each other, the cycle comes from elsewhere and is better cut there.
+    let mut proposal = Proposal {
+        puts_off_code: places.iter().any(holds_more),
+        is_last_resort: ring.is_empty(),
+        is_odd: ring.is_empty(),
+        ..Proposal::default()
+    };
     for in_file in places.chunk_by(|a, b| a.file == b.file) {
         let mut writer = Writer::new(context, in_file[0].file);
         for (index, place) in in_file.iter().enumerate() {
@@ -128,7 +134,7 @@ impl<'w> Writer<'w> {
         let throws = toolchains
             .any(|it| it.options.decorator_metadata && (it.compiler, it.format) != (Compiler::Tsc, Format::CommonJs));
         if let (Role::Metadata { annotation, .. }, true) = (place.reference.role, throws) {
-            let provide = || metadata_alias::provide_alias(self.context, self.file, &mut self.imports, change);
+            let provide = || metadata_alias::local_alias(self.context, self.file, change);
             let alias = self.alias.get_or_insert_with(provide);
             change.insert(self.file, annotation.start, format!("{alias}<"));
             change.insert(self.file, annotation.end, ">");

@@ -41,7 +41,8 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         let wrapped: Vec<_> = annotations(context, file).filter(|(.., is_named)| *is_named).collect();
         if !wrapped.is_empty() {
             let mut imports = Imports::new(context.modules, file);
-            let alias = provide_alias(context, file, &mut imports, &mut proposal.change);
+            let alias = own_alias(context, file, &mut imports)
+                .unwrap_or_else(|| local_alias(context, file, &mut proposal.change));
             imports.finish(&mut proposal.change);
             for (reference, annotation, _) in wrapped {
                 proposal.change.insert(file, annotation.start, format!("{alias}<"));
@@ -68,8 +69,8 @@ fn annotations<'c>(context: &Context<'c>, file: FileId) -> impl Iterator<Item = 
     })
 }
 
-/// The name of an identity type in `file`, which is imported or declared if it is not there yet.
-pub fn provide_alias(context: &Context<'_>, file: FileId, imports: &mut Imports<'_>, change: &mut Change) -> String {
+/// The name of the ORM's own identity type in `file`, which is imported if it is not there yet.
+fn own_alias(context: &Context<'_>, file: FileId, imports: &mut Imports<'_>) -> Option<String> {
     let (module, anatomy) = (&context.modules[file], context.modules[file].anatomy());
     for (package, name) in OWN_ALIASES {
         let of_package =
@@ -77,7 +78,7 @@ pub fn provide_alias(context: &Context<'_>, file: FileId, imports: &mut Imports<
         if let Some(known) =
             of_package().flat_map(|(_, request)| &request.bindings).find(|it| it.imported.name() == Some(name))
         {
-            return known.local.to_string();
+            return Some(known.local.to_string());
         }
         if let Some((index, _)) = of_package().next() {
             let local = anatomy.fresh_name(name);
@@ -92,9 +93,15 @@ pub fn provide_alias(context: &Context<'_>, file: FileId, imports: &mut Imports<
                     marking: Marking::Statement,
                 },
             );
-            return local;
+            return Some(local);
         }
     }
+    None
+}
+
+/// The name of an identity type in `file`, which is declared if it is not there yet.
+pub fn local_alias(context: &Context<'_>, file: FileId, change: &mut Change) -> String {
+    let (module, anatomy) = (&context.modules[file], context.modules[file].anatomy());
     if module.text().contains(&format!("type {LOCAL_ALIAS}<T> = T")) {
         return LOCAL_ALIAS.into();
     }

@@ -1,4 +1,4 @@
-//! Keeps import statements in order where the project sorts them.
+//! Keeps import statements in their groups, and in order where the project sorts them.
 
 use std::cmp::Reverse;
 
@@ -9,6 +9,43 @@ use crate::{
     project::{FileId, paths},
     syntax::{Request, RequestKind},
 };
+
+/// The change that moves each file's import of what it used to declare up to the imports of the same kind.
+pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
+    let mut change = Change::default();
+    for file in after.changed_since(before).into_iter().filter(|&file| before.has(file)) {
+        let module = &after[file];
+        let imports: Vec<_> = module.outline.requests.iter().filter(|it| it.kind == RequestKind::Import).collect();
+        let was_declared = |it: &Request| {
+            it.bindings.first().is_some_and(|it| before[file].anatomy().declarations_of(&it.local).next().is_some())
+        };
+        for (index, &added) in imports.iter().enumerate().filter(|(_, it)| was_declared(it) && is_loose(module, it)) {
+            let alike = imports[..index].iter().rposition(|it| group_of(it) == group_of(added) && !was_declared(it));
+            if let Some(alike) = alike.filter(|&it| imports[it + 1..index].iter().any(|it| !was_declared(it))) {
+                let mut line = Text::default();
+                line.copy(file, added.statement).push("\n");
+                change.insert(file, lines::next_start(module.text(), imports[alike].statement.end), line);
+                change.remove_lines(after, file, added.statement);
+            }
+        }
+    }
+    let has_edits = change.edited_files().next().is_some();
+    has_edits.then_some(change)
+}
+
+/// Projects group their imports by whether they are types, and by where they come from.
+fn group_of(request: &Request) -> (bool, &str) {
+    let start = request.specifier.split('/').next().unwrap_or_default();
+    (request.is_type, if paths::is_relative(&request.specifier) { "." } else { start })
+}
+
+/// An import that stands alone on its lines, with no comment that it would leave behind.
+fn is_loose(module: &Module, request: &Request) -> bool {
+    request.kind == RequestKind::Import
+        && lines::whole(module.text(), request.statement).is_some()
+        && comments::with_comments(module, request.statement) == request.statement
+        && !comments::is_directive(lines::line_above(module.text(), request.statement.start))
+}
 
 /// The change that sorts the imports which a rewrite has put out of order. None if there are none, or order is no habit.
 pub fn restore(before: &Modules, after: &Modules) -> Option<Change> {
@@ -51,13 +88,8 @@ fn pairs_in_order(module: &Module) -> Vec<bool> {
 /// The imports of project files that stand on consecutive lines, all relative or all aliased. A comment ends a run.
 fn runs(module: &Module) -> Vec<Vec<&Request>> {
     let text = module.text();
-    let is_loose = |request: &&Request| {
-        request.kind == RequestKind::Import
-            && lines::whole(text, request.statement).is_some()
-            && comments::with_comments(module, request.statement) == request.statement
-            && !comments::is_directive(lines::line_above(text, request.statement.start))
-    };
-    let imports: Vec<_> = module.local_requests().map(|(_, request, _)| request).filter(is_loose).collect();
+    let imports: Vec<_> =
+        module.local_requests().map(|(_, request, _)| request).filter(|it| is_loose(module, it)).collect();
     let are_neighbours = |a: &&Request, b: &&Request| {
         lines::next_start(text, a.statement.end) == lines::start(text, b.statement.start)
             && paths::is_relative(&a.specifier) == paths::is_relative(&b.specifier)

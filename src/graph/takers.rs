@@ -16,7 +16,7 @@ pub struct Taker {
 
 /// Every import or re-export of `name` from `file`. None if the file is public, or something may take it unseen.
 pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>> {
-    if !is_inside_a_bundle(modules, file) || is_named_outside_the_sources(modules, file, name) {
+    if !is_private(modules, file) || is_named_outside_the_sources(modules, file, name) {
         return None;
     }
     let (mut takers, in_a_type) = (Vec::new(), format!(").{name}"));
@@ -37,20 +37,19 @@ pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>>
     Some(takers)
 }
 
-/// Only an application's bundler loads it, so nothing outside the project can import it.
-fn is_inside_a_bundle(modules: &Modules, file: FileId) -> bool {
+/// Only an application's bundler or a test runner loads it, so nothing outside the project can import it.
+fn is_private(modules: &Modules, file: FileId) -> bool {
     let (project, path, around) = (&modules.project, &modules[file].path, modules.around(file));
-    let is_application = project
-        .package_of(path)
-        .is_some_and(|it| (it.manifest["private"] == true || it.name().is_none()) && it.entry_points().is_empty());
+    let Some(package) = project.package_of(path) else { return false };
+    let is_unpublished = package.manifest["private"] == true || package.name().is_none();
+    let is_bundled = around
+        .first_loader()
+        .is_some_and(|it| it.role == Role::Bundler && it.has_program() && it.auto_imports.is_empty());
     let dependents = modules.dependents();
-    is_application
-        && around
-            .first_loader()
-            .is_some_and(|it| it.role == Role::Bundler && it.has_program() && it.auto_imports.is_empty())
-        && !project.is_known_entry(file)
-        && dependents.listing(path).is_none()
-        && !dependents.mocked.contains_key(&file)
+    let is_in_a_bundle =
+        is_unpublished && package.entry_points().is_empty() && is_bundled && dependents.listing(path).is_none();
+    let is_own_test = around.is_test && (is_unpublished || !package.publishes(path));
+    (is_in_a_bundle || is_own_test) && !project.gives_its_exports(file) && !dependents.mocked.contains_key(&file)
 }
 
 /// Pages and declarations may import too, and are not read as sources.

@@ -88,7 +88,7 @@ impl<'b> Budget<'b> {
     /// To be asked only when there is more to try, since a no is reported.
     pub fn allows(&self, phase: Phase) -> bool {
         let share = match phase {
-            Phase::CuringFirst => 50,
+            Phase::CuringFirst => 15,
             Phase::Cutting => 100,
             Phase::Curing => 115,
             Phase::Tidying => 130,

@@ -13,7 +13,10 @@ use crate::{
 const LINES_PER_FILE: u64 = 20;
 /// For a hazard that no program meets today.
 const LINES_PER_HAZARD: u64 = 60;
+/// For one that a test meets, or that the user has aimed at.
 const LINES_PER_HAZARD_IF_AIMED: u64 = 300;
+/// With more hazards than this a tangle stays fragile, so curing one that no program meets gains nothing.
+pub const FEW_HAZARDS: usize = 4;
 /// In a tangle up to this size, cuts that do not pay are still tried, since more may follow that end it.
 const WITHIN_REACH: usize = 24;
 
@@ -76,6 +79,27 @@ impl<'p> Proportion<'p> {
         is_named || (hazard.met.is_certain && is_met && !self.is_focused)
     }
 
+    /// How large a cure may be to be tried at all. Before the cuts, a hazard that no program meets gets only a small one.
+    pub fn lines_for_cure(&self, hazard: &Hazard, is_after_cuts: bool) -> usize {
+        let lines = match (self.is_pressing(hazard), is_after_cuts) {
+            (true, _) if hazard.breaks_an_entry() => u64::MAX,
+            (false, false) => LINES_PER_FILE,
+            _ if self.ambition.is_thorough => u64::MAX,
+            (false, true) if !(self.is_wanted_sound || self.ambition.is_aimed) => LINES_PER_HAZARD,
+            _ => LINES_PER_HAZARD_IF_AIMED,
+        };
+        usize::try_from(lines).unwrap_or(usize::MAX)
+    }
+
+    /// Whether it can pay to cure, one by one, the hazards that are not pressing.
+    pub fn may_cure_all(&self, trial: &Trial) -> bool {
+        self.allows_odd() || self.is_wanted_sound || trial.score.hazards <= FEW_HAZARDS
+    }
+
+    pub fn may_cure_oddly(&self, hazard: &Hazard) -> bool {
+        self.allows_odd() || self.is_wanted_sound || self.is_pressing(hazard)
+    }
+
     /// The lines that freeing a file is worth. None if there is no limit.
     pub fn price(&self) -> Option<u64> {
         (!self.ambition.is_thorough).then_some(LINES_PER_FILE)
@@ -118,7 +142,8 @@ impl<'p> Proportion<'p> {
         let score = trial.score;
         let files = if self.ambition.level == Verdict::Harmless { score.tangled } else { score.unsound };
         let per_hazard = if self.ambition.is_aimed { LINES_PER_HAZARD_IF_AIMED } else { LINES_PER_HAZARD };
-        if self.is_focused { files as u64 } else { files as u64 * LINES_PER_FILE + score.hazards as u64 * per_hazard }
+        let hazards = if self.ambition.is_aimed { score.hazards } else { score.hazards.min(FEW_HAZARDS) };
+        if self.is_focused { files as u64 } else { files as u64 * LINES_PER_FILE + hazards as u64 * per_hazard }
     }
 
     /// Keeps the most that any one search has passed over, since searches overlap.

@@ -70,12 +70,14 @@ pub fn remove_leftovers(analysis: &TangleAnalysis<'_>, mut trial: Trial) -> Tria
     trial
 }
 
-/// Puts new imports where a project that sorts them would, unless that order of loading is worse.
+/// Puts new imports where a project that groups or sorts them would, unless that order of loading is worse.
 pub fn keep_imports_sorted(analysis: &TangleAnalysis<'_>, trial: Trial) -> Trial {
-    match sorting::restore(analysis.base().modules(), trial.state.modules()) {
-        Some(change) => analysis.touch_up(trial, &change),
-        None => trial,
-    }
+    [sorting::regroup, sorting::restore].into_iter().fold(trial, |trial, arrange| {
+        match arrange(analysis.base().modules(), trial.state.modules()) {
+            Some(change) => analysis.touch_up(trial, &change),
+            None => trial,
+        }
+    })
 }
 
 /// The moves other than those cuts that free files, and enough of them.

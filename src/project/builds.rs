@@ -25,6 +25,8 @@ pub struct Build {
     pub outputs: Vec<(String, String)>,
 
     pub entries: Vec<Entry>,
+    /// The entries that a page starts, which takes nothing from them.
+    pub page_scripts: Vec<FileId>,
     /// Its entries do chores, and say nothing of where the package's own program starts.
     pub is_chore: bool,
     /// Globs for the files that it loads unasked.

@@ -219,6 +219,12 @@ impl Project {
         self.chosen_entries.contains(&file) || self.configs.starts_of(file).next().is_some()
     }
 
+    /// Whether it is an entry whose exports may be used by what starts it.
+    pub fn gives_its_exports(&self, file: FileId) -> bool {
+        self.chosen_entries.contains(&file)
+            || self.configs.starts_of(file).any(|(it, _)| !it.page_scripts.contains(&file))
+    }
+
     pub fn package_of(&self, path: &str) -> Option<&Package> {
         self.configs.package_around(paths::parent(path))
     }

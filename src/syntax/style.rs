@@ -89,6 +89,10 @@ impl Style {
         printer.into_source_text()
     }
 
+    pub fn fits(&self, line: &str) -> bool {
+        line.chars().count() <= self.width
+    }
+
     pub fn braces(&self, items: &[String]) -> String {
         format!("{{{0}{1}{0}}}", self.inside_braces, items.join(", "))
     }
@@ -100,7 +104,7 @@ impl Style {
     /// `before { items } after`, on one line if it fits and `prefers_lines` is not set.
     pub fn list_statement(&self, before: &str, items: &[String], after: &str, prefers_lines: bool) -> String {
         let one_line = format!("{before}{}{after}{}", self.braces(items), self.semicolon);
-        if items.len() < 2 || (!prefers_lines && one_line.chars().count() <= self.width) {
+        if items.len() < 2 || (!prefers_lines && self.fits(&one_line)) {
             return one_line;
         }
         let items = items.join(&format!(",\n{}", self.indent));
@@ -111,7 +115,7 @@ impl Style {
     pub fn inner_assignment(&self, target_and_operator: &str, value: &str) -> String {
         let (indent, end) = (&self.indent, self.semicolon);
         let one_line = format!("{indent}{target_and_operator} {value}{end}");
-        if one_line.chars().count() <= self.width {
+        if self.fits(&one_line) {
             one_line
         } else {
             format!("{indent}{target_and_operator}\n{indent}{indent}{value}{end}")

@@ -138,10 +138,10 @@ fn plan_ranks_the_options_and_writes_nothing() {
     let options = tangle["options"].as_array().unwrap();
     assert_eq!(
         options.iter().map(|it| strings(&it["strategies"]).concat()).collect::<Vec<_>>(),
-        ["extract-shared", "setup-function", "reorder-entry"]
+        ["extract-shared", "defer-read", "setup-function", "reorder-entry"]
     );
     assert_eq!(options[0]["gain"]["filesFreed"], 2);
-    assert_eq!(tangle["refused"].as_array().unwrap().len(), 6);
+    assert_eq!(tangle["refused"].as_array().unwrap().len(), 8);
     assert_eq!(project.tree(), before);
 }
 

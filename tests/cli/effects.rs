@@ -268,7 +268,7 @@ fn a_callback_that_may_run_at_once_is_not_made_to_read_early() {
     };
     let defers_rates = |package| {
         let project = Project::new(&listing(package));
-        project.run("fix --dry-run --strategy lazy-require").stdout.contains("loadRates")
+        project.run("fix --dry-run --strategy lazy-require").stdout.contains("-const rates = require('./rates');")
     };
     assert!(defers_rates("lazy"));
     assert!(!defers_rates("acme"));

@@ -8,7 +8,7 @@ use std::{
 use rayon::prelude::*;
 use serde_json::Value;
 
-use crate::support::{BINARY, Project, REPOSITORY, files_in, node, run, strings};
+use crate::support::{BINARY, Project, REPOSITORY, files_in, node, run, strings, tool};
 
 /// Checks each subfolder in parallel, and names all that fail.
 fn for_each_folder(parent: &str, at_least: usize, check: impl Fn(&Path) + Sync + panic::RefUnwindSafe) {
@@ -105,10 +105,11 @@ fn listing(manual: &str, heading: &str) -> String {
 
 #[test]
 fn each_manual_shows_what_its_strategy_does() {
-    for_each_folder("codemods", 10, |folder| {
+    for_each_folder("codemods", 13, |folder| {
         let (name, manual) =
             (folder.file_name().unwrap().to_str().unwrap(), fs::read_to_string(folder.join("README.md")).unwrap());
         let project = Project::new(&listing(&manual, "Before"));
+        project.link("../node_modules", tool(""));
         let expected = Project::without_git(&(listing(&manual, "Before") + &listing(&manual, "After")));
         assert_eq!(project.run(&format!("explain {name}")).stdout, manual);
         assert_ne!(project.start().code, 0, "the example should crash at first");

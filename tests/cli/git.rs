@@ -324,3 +324,25 @@ fn the_patch_starts_from_the_repository_root_and_applies_whatever_the_names_and_
     project.run("fix --yes").exits(0);
     assert_eq!(project.tree(), patched);
 }
+
+#[test]
+fn the_formatter_runs_on_the_changed_files_before_verify_and_commit_and_undo_still_works() {
+    let project = Project::new(&BROKEN.replace("crate.js", "cr$ate.js"));
+    let before = project.tree();
+    let formatter = "stamp() { for file; do echo '// Formatted.' >> \"$file\"; done; }; stamp";
+    let check = "test ! -f src/limit.js || grep -q Formatted src/limit.js";
+    project.run_with(&["fix", "--yes", "--commit", "--format-with", formatter, "--verify", check]).succeeds();
+    assert_eq!(project.git("status --porcelain"), "");
+    assert_eq!(project.git("grep -l Formatted HEAD"), "HEAD:src/cr$ate.js\nHEAD:src/limit.js\nHEAD:src/truck.js\n");
+    project.run("undo").succeeds();
+    assert_eq!(project.tree(), before);
+}
+
+#[test]
+fn a_configured_formatter_is_suggested_and_a_failing_one_is_named() {
+    let project = Project::new(&format!("{BROKEN}-- .prettierrc\n{{ \"singleQuote\": true }}"));
+    project.run("fix --yes").prints("--format-with 'npx prettier --write'");
+    project.restore();
+    project.run("fix --yes --format-with false").warns("`false` fails on the changed files");
+    assert_eq!(project.start().stdout, "300\n");
+}

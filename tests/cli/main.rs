@@ -4,13 +4,16 @@
 mod behaviour_kept;
 mod check;
 mod continuous_integration;
+mod cures;
 mod dependents;
 mod effects;
 mod fixtures;
 mod git;
+mod homes;
 mod install;
 mod loading;
 mod monorepo;
+mod proportion;
 mod real_files;
 mod refusals;
 mod resolution;

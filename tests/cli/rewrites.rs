@@ -1,17 +1,6 @@
 //! The exact text that rewrites produce. Where Node can run the project, it works afterwards too.
 
-use crate::support::{BROKEN, ESM, Project, typescript};
-
-/// Fixes `listing`, and checks that the files of `expected` are then exactly so.
-#[track_caller]
-fn fixed(listing: &str, arguments: &str, expected: &str) -> Project {
-    let project = Project::new(listing);
-    project.run(&format!("fix --yes {arguments}")).exits(0);
-    for (path, bytes) in Project::without_git(expected).tree() {
-        assert_eq!(project.read(&path), String::from_utf8(bytes).unwrap(), "{path}");
-    }
-    project
-}
+use crate::support::{BROKEN, ESM, Project, fixed, typescript};
 
 #[test]
 fn extraction_takes_helpers_overloads_merges_assignments_comments_and_the_header() {
@@ -240,15 +229,17 @@ export const label = () => shout(text);
 }
 
 #[test]
-fn an_import_that_only_jsdoc_uses_becomes_jsdoc() {
+fn an_import_that_only_jsdoc_uses_goes_or_becomes_jsdoc_where_that_is_checked() {
     let before = "-- a.js\nimport { b } from './b.js';\nexport class A { it = b; }\n-- b.js\nimport { A } from './a.js';\n\n/** @param {A} a */\nexport const b = (a) => a;\n";
+    fixed(&format!("{ESM}{before}"), "", "-- b.js\n/** @param {A} a */\nexport const b = (a) => a;");
+    let checked = format!("-- jsconfig.json\n{{ \"compilerOptions\": {{ \"checkJs\": true }} }}\n{before}");
     fixed(
-        &format!("{ESM}{before}"),
+        &format!("{ESM}{checked}"),
         "",
         "-- b.js\n/** @import { A } from './a.js' */\n\n/** @param {A} a */\nexport const b = (a) => a;",
     );
     let old = "-- package.json\n{ \"type\": \"module\", \"devDependencies\": { \"typescript\": \"^4.9.5\" } }\n";
-    fixed(&format!("{old}{before}"), "", "-- b.js\n/** @param {import('./a.js').A} a */\nexport const b = (a) => a;");
+    fixed(&format!("{old}{checked}"), "", "-- b.js\n/** @param {import('./a.js').A} a */\nexport const b = (a) => a;");
 }
 
 #[test]
@@ -275,24 +266,23 @@ exports.make = (thing = new Thing()) => thing;
 }
 
 #[test]
-fn a_lazy_require_in_es5_stays_es5() {
+fn a_lazy_require_in_es5_stays_es5_and_gets_a_loader_only_for_many_uses() {
     let before = "-- a.js\nvar b = require('./b');\nexports.x = b.y;\n-- b.js\nvar path = require('path'), // Kept.\n    a    = require('./a');\n\nexports.y = function () {\n    return path.join(a.x);\n};";
     let after = "
 -- b.js
 var path = require('path'); // Kept.
 
-// Required on first use, to break an import cycle.
-var aModule;
-function loadA() {
-    aModule = aModule || require('./a');
-    return aModule;
-}
-
 exports.y = function () {
-    var a = loadA();
+    // Required here to break an import cycle.
+    var a = require('./a');
     return path.join(a.x);
 };";
     fixed(before, "--strategy lazy-require", after);
+
+    let more = "\nexports.z = function () {\n    return a.x;\n};\nexports.w = function () {\n    return a.x;\n};";
+    let text = fixed(&format!("{before}{more}"), "--strategy lazy-require", "").read("b.js");
+    assert!(text.contains("aModule = aModule || require('./a');") && !text.contains("=>"), "{text}");
+    assert_eq!(text.matches("    var a = loadA();\n").count(), 3, "{text}");
 }
 
 #[test]

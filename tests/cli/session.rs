@@ -72,7 +72,7 @@ fn going_back_lets_another_option_be_chosen() {
     let project = Project::new(BROKEN);
     let mut session = Session::start(&project);
     session.in_menu("\r").in_diff("n").in_menu("w").sees("lazy-require: ");
-    session.in_menu(DOWN).in_menu(DOWN).in_menu("\r").in_diff("y").in_menu("q").ends_with(1);
+    session.in_menu(DOWN).in_menu(DOWN).in_menu(DOWN).in_menu("\r").in_diff("y").in_menu("q").ends_with(1);
     assert_eq!(project.git("status --porcelain"), " M src/main.js\n");
 }
 

@@ -284,6 +284,17 @@ impl Project {
     }
 }
 
+/// Fixes `listing`, and checks that the files of `expected` are then exactly so.
+#[track_caller]
+pub fn fixed(listing: &str, arguments: &str, expected: &str) -> Project {
+    let project = Project::new(listing);
+    project.run(&format!("fix --yes {arguments}")).exits(0);
+    for (path, bytes) in Project::without_git(expected).tree() {
+        assert_eq!(project.read(&path), String::from_utf8(bytes).unwrap(), "{path}");
+    }
+    project
+}
+
 pub struct Built {
     folder: PathBuf,
 }

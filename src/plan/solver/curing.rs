@@ -33,11 +33,11 @@ impl Solver<'_> {
         // Until the cuts are made, a move that only spares some orders of loading would stand in for a cure.
         let may_only_ease = matches!(phase, Phase::Curing);
         let phase = if trial.score.broken > 0 { Phase::CuringEntry } else { phase };
+        let takes_all = which == Hazards::All && (proportion.may_cure_all(trial) || !trial.is_proven);
         for tangle in trial.tangles().filter(|_| trial.score.has_hazards()) {
             // A crash in a tangle further down is cured when that tangle has its turn, if it is selected.
             let is_curable = |it: &&Hazard| {
-                tangle.contains(it.met.loader)
-                    && (proportion.is_pressing(it) || (which == Hazards::All && it.met.is_certain))
+                tangle.contains(it.met.loader) && (proportion.is_pressing(it) || (takes_all && it.met.is_certain))
             };
             for hazard in tangle.hazards.iter().filter(is_curable) {
                 if !budget.allows(phase) {
@@ -57,8 +57,9 @@ impl Solver<'_> {
         let helps = |next: &Trial| {
             next.score.has_fewer_hazards_than(trial.score) && (may_only_ease || hazards(next) < hazards(trial))
         };
+        let max_lines = proportion.lines_for_cure(hazard, may_only_ease);
         let mut helpful: Vec<Trial> = Vec::new();
-        for (it, is_odd) in self.smallest_first(trial, tangle, hazard) {
+        for (it, is_odd) in self.smallest_first(trial, tangle, hazard, max_lines) {
             let has_safe_one = helpful.iter().any(|it| it.risks.is_empty());
             if has_safe_one && (is_odd || helpful.len() >= CURES_COMPARED) {
                 break;
@@ -80,8 +81,14 @@ impl Solver<'_> {
         helpful.into_iter().min_by_key(rank)
     }
 
-    /// The moves that can be proposed, the odd ones last, each with whether it is odd.
-    fn smallest_first(&mut self, trial: &Trial, tangle: &Tangle, hazard: &Hazard) -> Vec<(Move, bool)> {
+    /// The moves that are worth a proof, the odd ones last, each with whether it is odd.
+    fn smallest_first(
+        &mut self,
+        trial: &Trial,
+        tangle: &Tangle,
+        hazard: &Hazard,
+        max_lines: usize,
+    ) -> Vec<(Move, bool)> {
         let context = self.analysis.context(&trial.state, &trial.members);
         let mut proposed = Vec::new();
         for it in self.cures_for(trial, tangle, hazard) {
@@ -89,6 +96,18 @@ impl Solver<'_> {
                 continue;
             }
             match it.propose(&context) {
+                Ok(proposal) if proposal.is_odd && !self.analysis.proportion.may_cure_oddly(hazard) => {
+                    self.note(Weight::NotEnough, Refusal::TooOdd);
+                }
+                Ok(proposal)
+                    if let lines = proposal.change.size(context.modules)
+                        && lines > max_lines =>
+                {
+                    self.note(Weight::NotEnough, Refusal::TooManyLines(lines as u64));
+                }
+                Ok(mut proposal) if !self.tolerance.allows_risk && !proposal.risks.is_empty() => {
+                    self.note(Weight::Disproved, proposal.risks.swap_remove(0).into());
+                }
                 Ok(proposal) => proposed.push((proposal.is_odd, it.cost(&proposal, context.modules), it)),
                 Err(reason) if it.edge(context.modules).is_some() => self.note(Weight::RefusedSomewhere, reason),
                 Err(reason) => self.note(Weight::RefusedAsCure, reason),

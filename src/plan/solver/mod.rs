@@ -10,6 +10,7 @@ use super::{
     budget::Phase,
     moves::Move,
     offers::{Offers, Tier},
+    proportion::FEW_HAZARDS,
     tidy,
     trial::{Tolerance, Trial},
 };
@@ -64,12 +65,15 @@ impl<'s> Solver<'s> {
     pub fn solve(mut self) -> Result<Trial, Refusal> {
         let (analysis, start) = (self.analysis, self.analysis.start());
         let mut cured = start.clone();
-        while let Some(next) = self.cure(&cured, Hazards::Pressing, Phase::Cutting) {
-            cured = next;
+        // Many hazards mostly have one cause, and one cut that ends them all beats a cure for each.
+        let is_focused = analysis.proportion.is_focused();
+        let are_few = |count: usize| count <= FEW_HAZARDS || is_focused;
+        if are_few(start.score.pressing) {
+            self.cure_all(&mut cured, Hazards::Pressing, Phase::Cutting);
         }
-        let is_done = analysis.proportion.is_focused() && cured.score.pressing < start.score.pressing;
-        while let Some(next) = (!is_done).then(|| self.cure(&cured, Hazards::All, Phase::CuringFirst)).flatten() {
-            cured = next;
+        let is_done = is_focused && cured.score.pressing < start.score.pressing;
+        if !is_done && are_few(cured.score.hazards) {
+            self.cure_all(&mut cured, Hazards::All, Phase::CuringFirst);
         }
         let mut best = if is_done { cured.clone() } else { self.search_widely(&cured) };
         let is_worth = |trial: &Trial| analysis.proportion.is_worth(trial, &cured);
@@ -88,8 +92,16 @@ impl<'s> Solver<'s> {
         Ok(best)
     }
 
+    fn cure_all(&mut self, trial: &mut Trial, which: Hazards, phase: Phase) {
+        while let Some(next) = self.cure(trial, which, phase) {
+            *trial = next;
+        }
+    }
+
     fn search_widely(&mut self, cured: &Trial) -> Trial {
-        self.failed_cures.clear();
+        if self.analysis.is_small() {
+            self.failed_cures.clear();
+        }
         let (analysis, mut best) = (self.analysis, self.search(cured.clone()));
         let rank = |trial: &Trial| (trial.score, trial.cost());
         let mut other = Self::new(analysis, &self.strategies, self.tolerance.allows_risk);
@@ -132,7 +144,7 @@ impl<'s> Solver<'s> {
                 break;
             }
             // Where only hazards count, a cure may make the cuts needless.
-            let cures_first = self.analysis.level() > Verdict::Harmless;
+            let cures_first = self.analysis.level() > Verdict::Harmless && trial.score.hazards <= FEW_HAZARDS;
             let next = cures_first
                 .then(|| self.cure(trial, Hazards::All, Phase::Curing))
                 .flatten()

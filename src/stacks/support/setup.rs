@@ -215,7 +215,11 @@ impl<'u> Setup<'u> {
         }) {
             build.unread.extend(item.unknown_at().map(|place| (setting, place.into())));
             match item.path(base) {
-                Some(page) if paths::extension(&page) == "html" => build.start(&pages::scripts(self, &page, base)),
+                Some(page) if paths::extension(&page) == "html" => {
+                    let scripts = pages::scripts(self, &page, base);
+                    build.start(&scripts);
+                    build.page_scripts.extend(scripts);
+                }
                 Some(glob) if glob.contains(['*', '{']) => {
                     self.matching("", &[&glob]).into_iter().for_each(|file| build.start(&[file]));
                 }

@@ -1,0 +1,136 @@
+//! The cures that leave a cycle in place. tests/packages/cures.js has those that need a real framework.
+
+use crate::support::{ESM, Project, fixed, tool};
+
+/// Cures the project with one strategy, and checks what it prints afterwards.
+#[track_caller]
+fn cured(listing: &str, strategy: &str, stdout: &str) -> Project {
+    let project = Project::new(listing);
+    assert_ne!(project.start().stdout, stdout, "it should fail at first");
+    project.run(&format!("fix --yes --level broken --strategy {strategy}")).succeeds();
+    assert_eq!(project.start().succeeds().stdout, stdout);
+    project
+}
+
+#[track_caller]
+fn assert_left_alone(listing: &str, strategy: &str) {
+    let project = Project::new(listing);
+    project.run(&format!("fix --yes --strategy {strategy}")).exits(1).prints("Nothing was changed");
+}
+
+#[test]
+fn exports_that_another_file_keeps_for_later_are_filled_in_place() {
+    let listing = "
+-- src/main.js
+console.log(require('./tables').reserve(3));
+-- src/tables.js
+const waitlist = require('./waitlist');
+
+const LIMIT = waitlist.size * 2;
+
+function reserve(party) {
+  return party > LIMIT ? waitlist.retry(party) : 'seated';
+}
+
+module.exports = { reserve, LIMIT };
+-- src/waitlist.js
+const tables = require('./tables');
+
+exports.size = 1;
+exports.retry = (party) => tables.reserve(party - 1);
+";
+    let text = cured(listing, "exports-first", "seated\n").read("src/tables.js");
+    assert!(text.contains("exports.reserve = reserve;") && !text.contains("exports = "), "{text}");
+}
+
+#[test]
+fn a_require_does_not_move_below_an_effect_that_it_came_before() {
+    let listing = "
+-- src/main.js
+require('./shape');
+-- src/shape.js
+const circle = require('./circle');
+console.log('shape');
+exports.SIDES = 0;
+exports.kinds = () => [circle];
+-- src/circle.js
+console.log('circle');
+exports.sides = require('./shape').SIDES;
+";
+    assert_left_alone(listing, "exports-first");
+    let quiet = listing
+        .replace("console.log('circle');", "")
+        .replace("require('./shape');\n-- ", "console.log(require('./shape').kinds()[0].sides);\n-- ");
+    cured(&quiet, "exports-first", "shape\n0\n");
+}
+
+const RATES: &str = "
+-- src/main.js
+import { quote } from './rates.js';
+console.log(quote());
+-- src/rates.js
+import { surcharge } from './night.js';
+export const HOURLY = 12;
+export const quote = () => surcharge();
+-- src/night.js
+import { HOURLY } from './rates.js';
+";
+
+#[test]
+fn an_object_that_is_made_at_first_use_is_made_once() {
+    let night = "const totals = { sum: HOURLY };\nexport const surcharge = () => [++totals.sum, ++totals.sum].join();";
+    cured(&format!("{ESM}{RATES}{night}"), "defer-read", "13,14\n");
+}
+
+#[test]
+fn a_property_and_a_static_field_become_getters() {
+    for night in ["export const fees = { night: HOURLY };", "export class fees {\n  static night = HOURLY;\n}"] {
+        let listing = format!("{ESM}{RATES}{night}\nexport const surcharge = () => fees.night;");
+        assert!(cured(&listing, "defer-read", "12\n").read("src/night.js").contains("get night()"));
+    }
+}
+
+#[test]
+fn a_read_is_not_deferred_where_a_use_is_out_of_sight_or_could_tell() {
+    for night in [
+        "export const EXTRA = HOURLY / 4;\nexport const surcharge = () => EXTRA;",
+        "export const fees = { night: HOURLY };\nexport const surcharge = () => (fees.night += 1);",
+        "const EXTRA = console.log(HOURLY);\nexport const surcharge = () => EXTRA;",
+    ] {
+        assert_left_alone(&format!("{ESM}{RATES}{night}"), "defer-read");
+    }
+}
+
+const SCHEMAS: &str = r#"
+-- package.json
+{ "type": "module", "dependencies": { "zod": "4" } }
+-- src/route.js
+import * as z from 'zod';
+import { Stop } from './stop.js';
+export const Route = z.object({ first: Stop.optional() });
+-- src/stop.js
+import { array, object } from 'zod';
+import { Route } from './route.js';
+export const Stop = object({ lines: array(Route) });
+-- src/main.js
+import { Route } from './route.js';
+"#;
+
+#[test]
+fn a_schema_is_wrapped_in_the_way_that_its_file_imports_the_package() {
+    let after = "
+-- src/stop.js
+import { array, lazy, object } from 'zod';
+import { Route } from './route.js';
+export const Stop = object({ lines: array(lazy(() => Route)) });";
+    let main =
+        "console.log([{}, { first: { lines: [{}] } }, { first: 1 }].map((it) => Route.safeParse(it).success).join());";
+    let project = fixed(&format!("{SCHEMAS}{main}"), "--level broken", after);
+    project.link("../node_modules", tool(""));
+    assert_eq!(project.start().stdout, "true,true,false\n");
+}
+
+#[test]
+fn a_schema_that_code_takes_apart_is_not_wrapped_unasked() {
+    assert_left_alone(&format!("{SCHEMAS}console.log(Route.shape.first.unwrap());"), "lazy-reference");
+}

@@ -1,0 +1,3 @@
+import { Route } from './route.js';
+
+console.log([[], [1]].map((routes) => Route.isValidSync({ stops: [{ routes }] })).join());
