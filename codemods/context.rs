@@ -4,10 +4,12 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     edit::comments,
+    graph::End,
     graph::{Dependents, Modules, Place},
     load::Snapshot,
     project::{FileId, Tsconfig, paths},
     reasons::{Refusal, Risk, Site},
+    syntax::anatomy::Reference,
     syntax::{Boundary, Name, Request, RequestKind},
 };
 
@@ -55,6 +57,23 @@ pub struct EarlyRead {
 impl<'c> Context<'c> {
     pub fn is_member(&self, file: FileId) -> bool {
         self.members.binary_search(&file).is_ok()
+    }
+
+    /// Each use, in any file and under any name, of what `home` declares as `name`.
+    pub fn uses_of(&self, home: FileId, name: &'c str) -> Vec<(FileId, &'c Reference)> {
+        let (modules, mut names) = (self.modules, vec![(home, name)]);
+        for (user, module) in modules.iter() {
+            for (index, request, _) in module.local_requests() {
+                for (position, binding) in request.bindings.iter().enumerate() {
+                    let end = modules.past_copies(modules.route(user, index, position)).end;
+                    if matches!(end, End::Declared { file, local, .. } if (file, local) == (home, name)) {
+                        names.push((user, &binding.local));
+                    }
+                }
+            }
+        }
+        let uses = |(file, name)| modules[file].anatomy().references_to(name).map(move |it| (file, it));
+        names.into_iter().flat_map(uses).collect()
     }
 
     pub fn name(&self, file: FileId) -> String {

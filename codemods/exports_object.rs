@@ -104,10 +104,9 @@ impl Context<'_> {
     /// Whether it certainly does.
     fn is_whole_object(&self, holder: FileId, reference: &Reference, file: FileId) -> bool {
         let module = &self.modules[holder];
-        let code = &module.text()[reference.span.start as usize..];
         let is_whole = match module.outline.import_of(&reference.name) {
             Some((request, binding)) => module.outline.requests[request].bindings[binding].imported.name().is_none(),
-            None => reference.is_global && (reference.name == "exports" || code.starts_with("module.exports")),
+            None => reference.is_own_exports(module.text()),
         };
         is_whole && self.names_exports(holder, reference, file)
     }

@@ -4,8 +4,7 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 
 use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
 use crate::{
-    edit::{Change, Text, lines},
-    graph::End,
+    edit::{Change, Text, functions, lines},
     load::{changes, is_assignment},
     project::FileId,
     reasons::{EagerUse, Refusal},
@@ -99,7 +98,7 @@ impl Rewrite<'_> {
         // A getter widens the type of a literal or an enum's member, which `as const` would have kept.
         let keeps_literals = module.is_typescript() && self.statement.span.source_text(text).contains("as const");
         let has_comments = !module.anatomy().comments_in(span).is_empty();
-        if keeps_literals || has_comments || self.is_assigned_anywhere(name) || self.is_handed_on_at_load() {
+        if keeps_literals || has_comments || self.is_assigned_anywhere(name) || !self.is_only_read() {
             return None;
         }
         let (open, close) = if lines::starts_line(text, span.start) || annotation.is_some() || span.end > value.end {
@@ -114,43 +113,29 @@ impl Rewrite<'_> {
         Some((span, getter))
     }
 
-    /// A getter has no setter.
+    /// A getter has no setter, and an object inside the declared one may go by any name.
     fn is_assigned_anywhere(&self, key: &str) -> bool {
         let key = key.trim_matches(['"', '\'']);
-        let mut anywhere = self.context.modules.iter().map(|(_, module)| module.text());
         let assigns = |text: &str| {
             text.match_indices(key).any(|(at, _)| {
                 text[..at].ends_with(['.', '"', '\''])
                     && is_assignment(text[at + key.len()..].trim_start_matches(['"', '\'', ']']))
             })
         };
-        let changes_it = |(file, it): (FileId, &Reference)| {
-            changes(self.context.modules[file].text(), it.span.start as usize, it.span.end as usize, Some(key))
+        self.context.modules.iter().any(|(_, module)| assigns(module.text()))
+    }
+
+    /// Each use of what the statement declares reads a member, so nothing out of sight can assign the getter or run it early.
+    fn is_only_read(&self) -> bool {
+        let (context, declares) = (self.context, &self.statement.declares);
+        let is_read = |&(file, it): &(FileId, &Reference)| {
+            let (text, span) = (context.modules[file].text(), it.span);
+            it.role != Role::Value
+                || (matches!(it.position, Position::Member { is_written: false, .. })
+                    && !changes(text, span.start as usize, span.end as usize, None))
         };
-        anywhere.any(assigns) || self.uses().any(changes_it)
-    }
-
-    /// Code that cannot be seen might run the getter at once.
-    fn is_handed_on_at_load(&self) -> bool {
-        let is_whole = |it: &Reference| it.role == Role::Value && !matches!(it.position, Position::Member { .. });
-        self.uses().any(|(file, it)| self.context.is_member(file) && it.function.is_none() && is_whole(it))
-    }
-
-    /// Each use, in any file, of what the statement declares.
-    fn uses(&self) -> impl Iterator<Item = (FileId, &Reference)> {
-        let modules = self.context.modules;
-        let declared = self.statement.declares.first().map_or(DEFAULT_EXPORT, |it| &it.name);
-        let importers = modules.iter().flat_map(move |(file, module)| {
-            module.local_requests().flat_map(move |(index, request, _)| {
-                let is_it = move |&(position, _): &(usize, _)| {
-                    let end = modules.past_copies(modules.route(file, index, position)).end;
-                    matches!(end, End::Declared { file, local, .. } if (file, local) == (self.file, declared))
-                };
-                request.bindings.iter().enumerate().filter(is_it).map(move |(_, it)| (file, it.local.as_str()))
-            })
-        });
-        let names = importers.chain([(self.file, declared)]);
-        names.flat_map(|(file, name)| modules[file].anatomy().references_to(name).map(move |it| (file, it)))
+        let uses = context.uses_of(self.file, declares.first().map_or(DEFAULT_EXPORT, |it| &it.name));
+        declares.len() < 2 && context.dependents.holders(self.file).is_empty() && uses.iter().all(is_read)
     }
 
     /// Turns a private constant into a function, which each of its uses calls.
@@ -168,7 +153,11 @@ impl Rewrite<'_> {
         let value =
             declarator.value.filter(|_| is_whole && !is_exported && !declarator.is_disposed).ok_or_else(no_constant)?;
         let code = value.source_text(module.text());
-        if (module.is_typescript() && declarator.may_be_unit) || code.contains("await") || code.contains("this") {
+        let depends_on_its_place = code.contains("await") || code.contains("this");
+        if (module.is_typescript() && declarator.may_be_unit)
+            || depends_on_its_place
+            || anatomy.references_to("eval").next().is_some()
+        {
             return Err(no_constant());
         }
 
@@ -199,7 +188,7 @@ impl Rewrite<'_> {
         let (module, name) = (&self.context.modules[self.file], &self.statement.declares[0].name);
         let (text, end, indent) = (module.text(), module.style().semicolon, &module.style().indent);
         let (code, annotation) = (value.source_text(text), declarator.annotation.map_or("", |it| it.source_text(text)));
-        let is_primitive = declarator.is_plain && !code.contains("=>") && !code.contains("function");
+        let is_primitive = declarator.is_plain && !code.contains("=>") && !code.contains('(');
         let maker = if is_primitive {
             getter.into()
         } else {
@@ -221,10 +210,8 @@ impl Rewrite<'_> {
             } else {
                 String::new()
             };
-            function.push(format!(
-                "\nlet {cache}{typed}{end}\nconst {getter} = () => {{\n\
-                 {indent}{cache} ??= {maker}(){end}\n{indent}return {cache}{end}\n}}{end}"
-            ));
+            let body = format!("{indent}{cache} ??= {maker}(){end}\n{indent}return {cache}{end}");
+            function.push(format!("\nlet {cache}{typed}{end}\n{}", functions::spell(module, getter, "", &body)));
         }
         function
     }

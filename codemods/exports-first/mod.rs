@@ -29,6 +29,9 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     if module.outline.has_module_syntax || exporting.is_empty() {
         return Err(Refusal::NoCommonJsExports(context.file(owner)));
     }
+    if let Some(at) = module.anatomy().top_level_return {
+        return Err(Refusal::ReturnsEarly(context.line(owner, at)));
+    }
     let mut change = Change::default();
     let is_filled = only_keeps_the_object(context, read) && fill_in_place(module, owner, &mut change);
     let title = if is_filled {
@@ -41,10 +44,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
 }
 
 fn exports_in(module: &Module) -> impl Iterator<Item = &Reference> {
-    let is_exports = |it: &&Reference| {
-        it.is_global && (it.name == "exports" || module.text()[it.span.start as usize..].starts_with("module.exports"))
-    };
-    module.anatomy().references.iter().filter(is_exports)
+    module.anatomy().references.iter().filter(|it| it.is_own_exports(module.text()))
 }
 
 fn index_of(module: &Module, reference: &Reference) -> usize {

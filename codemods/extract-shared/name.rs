@@ -4,7 +4,10 @@ use std::cmp::Reverse;
 
 use heck::{ToKebabCase, ToLowerCamelCase, ToSnakeCase};
 
-use super::moved_code::{MovedCode, has_jsx};
+use super::{
+    moved_code::{MovedCode, has_jsx},
+    new_module,
+};
 use crate::{
     codemods::Context,
     edit::naming,
@@ -45,8 +48,16 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
         && context.snapshot.edges(file).is_empty()
         && context.bypass_risks(file).is_empty()
         && home.outline.boundary.is_none()
+        && !is_generated(home)
+        && !new_module::needs_own_head(context, moving, neighbour, home)
         && !(is_passed_on || modules.project.is_known_entry(file) || declared().any(is_taken));
     (fits && file != neighbour).then_some(file)
+}
+
+/// What is added to such a file is gone after the next run of its generator.
+fn is_generated(module: &Module) -> bool {
+    let mut comments = module.anatomy().comments.iter().map(|it| it.source_text(module.text()).to_lowercase());
+    comments.any(|it| ["generated", "do not edit", "do not modify"].iter().any(|words| it.contains(words)))
 }
 
 pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) -> String {

@@ -122,6 +122,16 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
     Ok(Printed { code: text, ..printed })
 }
 
+/// Whether the code from `file` depends on a directive, a suppression or a set-up import that `home` lacks.
+pub fn needs_own_head(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, home: &Module) -> bool {
+    let module = &context.modules[file];
+    let mut preamble = comments::header(module).into_iter().chain(module.anatomy().directives.iter().copied());
+    preamble.any(|it| !home.text().contains(it.source_text(module.text())))
+        || moving.statements(file).any(|it| comments::suppressions(module, it.span.start).into_iter().next().is_some())
+        || jsdoc::type_imports(context, moving, file, &home.path).into_iter().next().is_some()
+        || set_up_imports(context, moving, file, &home.path).into_iter().next().is_some()
+}
+
 /// The statements that import `wanted`, with a blank line wherever `model` has one between the same names.
 fn grouped(model: &Module, wanted: &[Wanted]) -> Vec<String> {
     let statement = |it: &Wanted| Some(model.outline.requests[model.outline.import_of(&it.local)?.0].statement);

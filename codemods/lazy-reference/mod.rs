@@ -2,7 +2,7 @@
 
 mod places;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Context, EarlyRead, Outcome, Proposal, Strategy, listed, metadata_alias};
 use crate::{
@@ -10,6 +10,7 @@ use crate::{
     graph::search,
     project::{Compiler, FileId, Format},
     reasons::{Refusal, Risk},
+    syntax::DEFAULT_EXPORT,
     syntax::{Imported, anatomy::Role},
 };
 use places::{Deferrable, How};
@@ -81,13 +82,27 @@ fn check_types(context: &Context<'_>, place: &Deferrable<'_>) -> Result<(), Refu
     Ok(())
 }
 
-/// Code that takes the value apart would find the wrapper.
+/// Code that takes the value apart would find the wrapper. Any file that holds the value may do so under another name.
 fn seen_through(context: &Context<'_>, place: &Deferrable<'_>) -> Option<Risk> {
-    let name = declared(context, place)?;
-    place.thunk.seen_by.iter().map(|member| format!("{name}.{member}")).find_map(|code| {
-        let mut found = context.modules.iter().filter_map(|(file, module)| Some((file, module.text().find(&code)?)));
-        found.next().map(|(file, offset)| Risk::SeesWrapper(context.line(file, offset as u32)))
+    let members = &place.thunk.seen_by;
+    members.first()?;
+    let uses = context.uses_of(place.file, declared(context, place).unwrap_or(DEFAULT_EXPORT));
+    let holders = context.dependents.holders(place.file).iter().map(|it| it.0);
+    let files: BTreeSet<_> = uses.iter().map(|it| it.0).chain(holders).chain([place.file]).collect();
+    files.into_iter().find_map(|file| {
+        let text = context.modules[file].text();
+        let offset =
+            members.iter().find_map(|member| text.match_indices(member).find(|&(at, it)| is_taken_at(text, at, it)))?.0;
+        Some(Risk::SeesWrapper(context.line(file, offset as u32)))
     })
+}
+
+/// Whether the word at `at` is a member that is read, or a key of a pattern such as `{ shape } = …`.
+fn is_taken_at(text: &str, at: usize, word: &str) -> bool {
+    let (before, after) = (text[..at].trim_end(), &text[at + word.len()..]);
+    let closes_a_pattern = after.split_once('}').is_some_and(|(_, rest)| rest.trim_start().starts_with('='));
+    let is_key = before.ends_with(['{', ',']) && closes_a_pattern;
+    !after.starts_with(char::is_alphanumeric) && (before.ends_with('.') || is_key)
 }
 
 struct Writer<'w> {

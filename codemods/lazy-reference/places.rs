@@ -81,6 +81,10 @@ fn as_argument<'c, 'h>(context: &Context<'c>, module: &'c Module, chain: &'h [He
         thunks_of(context, module, call).into_iter().find_map(|thunk| {
             let mut places = thunk.at.iter().filter(|place| place.index == *index);
             let start = places.find_map(|place| start_of(place, &chain[..step]))?;
+            let object = chain.get(start + 1).map_or("", |it| it.span.source_text(module.text()));
+            if thunk.beside.as_ref().is_some_and(|key| !object.contains(&format!("{key}:"))) {
+                return None;
+            }
             let is_name = chain[..start].iter().all(|it| matches!(it.by, Holder::Member));
             // A schema that merely uses the name, as a limit say, has a more ordinary cure.
             let is_about_it = thunk.with.is_none() || chain[start].span.start == chain[0].span.start;

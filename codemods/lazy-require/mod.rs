@@ -97,12 +97,8 @@ fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<()
 /// A loader is for many uses. It also serves a use that has no lines around it, or another `require` in scope.
 fn fits_in_place(deferral: &Deferral<'_>) -> bool {
     const MAX_FUNCTIONS: usize = 2;
-    let text = deferral.module.text();
-    let is_shadowed = text.match_indices("require").any(|(at, it)| {
-        text[at + it.len()..].starts_with([',', ')', ' ']) && text[..at].trim_end().ends_with(['(', ','])
-    });
     let (homes, homeless) = deferral.homes(|it| it.reference.function);
-    !is_shadowed
+    !deferral.module.anatomy().hides_require
         && homes.len() + homeless.len() <= MAX_FUNCTIONS
         && (homeless.is_empty() || !deferral.module.is_typescript())
 }

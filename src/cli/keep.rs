@@ -83,6 +83,10 @@ impl<'k> Keeper<'k> {
 
     /// Verifies and commits what was accepted, and returns what is kept.
     pub fn finish(mut self, planner: &Planner) -> Result<Vec<Solution>> {
+        if let Some(formatter) = self.formatter.as_ref().filter(|_| !self.accepted.is_empty()) {
+            // It may come from the settings, so the user may not have typed it.
+            terminal::note(&format!("Formatting the changed files with `{}`.", formatter.command));
+        }
         if let Err(error) = format(&mut self.formatter, &mut self.writer).and_then(|()| self.verify(planner)) {
             // What has not been verified does not stay.
             self.writer.write(self.original.modules()).map_err(|failure| match failure {

@@ -118,7 +118,7 @@ fn with_comments_above(module: &Module, mut span: Span, limit: u32) -> Span {
 }
 
 /// The licence and the pragmas at the top of a file. A run of line comments counts as one.
-fn header(module: &Module) -> Vec<Span> {
+pub fn header(module: &Module) -> Vec<Span> {
     let (text, anatomy) = (module.text(), module.anatomy());
     let code_start = anatomy.statements.first().map_or(text.len() as u32, |first| first.span.start);
     let mut blocks: Vec<Span> = Vec::new();

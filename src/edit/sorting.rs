@@ -10,18 +10,17 @@ use crate::{
     syntax::{Request, RequestKind},
 };
 
-/// The change that moves each file's import of what it used to declare up to the imports of the same kind.
+/// The change that moves each import that was added to a file up to the imports of the same kind.
 pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
     let mut change = Change::default();
     for file in after.changed_since(before).into_iter().filter(|&file| before.has(file)) {
         let module = &after[file];
         let imports: Vec<_> = module.outline.requests.iter().filter(|it| it.kind == RequestKind::Import).collect();
-        let was_declared = |it: &Request| {
-            it.bindings.first().is_some_and(|it| before[file].anatomy().declarations_of(&it.local).next().is_some())
-        };
-        for (index, &added) in imports.iter().enumerate().filter(|(_, it)| was_declared(it) && is_loose(module, it)) {
-            let alike = imports[..index].iter().rposition(|it| group_of(it) == group_of(added) && !was_declared(it));
-            if let Some(alike) = alike.filter(|&it| imports[it + 1..index].iter().any(|it| !was_declared(it))) {
+        let is_added =
+            |it: &Request| it.bindings.first().is_some_and(|it| before[file].outline.import_of(&it.local).is_none());
+        for (index, &added) in imports.iter().enumerate().filter(|(_, it)| is_added(it) && is_loose(module, it)) {
+            let alike = imports[..index].iter().rposition(|it| group_of(it) == group_of(added) && !is_added(it));
+            if let Some(alike) = alike.filter(|&it| imports[it + 1..index].iter().any(|it| !is_added(it))) {
                 let mut line = Text::default();
                 line.copy(file, added.statement).push("\n");
                 change.insert(file, lines::next_start(module.text(), imports[alike].statement.end), line);

@@ -1,8 +1,8 @@
 //! Who takes a name from a file, where all who could are in sight.
 
-use super::Modules;
+use super::{Module, Modules};
 use crate::{
-    project::{FileId, Role, Source, is_declaration, paths},
+    project::{FileId, Resolution, Role, Source, is_declaration, paths},
     syntax::RequestKind,
 };
 
@@ -16,13 +16,15 @@ pub struct Taker {
 
 /// Every import or re-export of `name` from `file`. None if the file is public, or something may take it unseen.
 pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>> {
-    if !is_private(modules, file) || is_named_outside_the_sources(modules, file, name) {
+    if modules.project.has_excludes || !is_private(modules, file) || is_named_outside_the_sources(modules, file, name) {
         return None;
     }
     let (mut takers, in_a_type) = (Vec::new(), format!(").{name}"));
     for (other, module) in modules.iter() {
         let is_implicit = module.implicit.iter().any(|it| it.target == file);
-        if module.error.is_some() || is_implicit || module.text().contains(&in_a_type) {
+        let may_take_it =
+            module.text().contains(&in_a_type) || (module.text().contains(name) && imports_unseen(module));
+        if module.error.is_some() || is_implicit || may_take_it {
             return None;
         }
         for (index, request, _) in module.local_requests().filter(|&(.., target)| target == file) {
@@ -35,6 +37,14 @@ pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>>
         }
     }
     Some(takers)
+}
+
+/// Whether it has an import that leads nowhere, or whose specifier is computed.
+fn imports_unseen(module: &Module) -> bool {
+    let followed = module.outline.requests.iter().filter(|it| matches!(it.kind, RequestKind::Dynamic { .. })).count();
+    module.targets.iter().any(|it| matches!(it, Resolution::Missing(_) | Resolution::Undeclared))
+        || !module.outline.globs.is_empty()
+        || module.text().matches("import(").count() > followed
 }
 
 /// Only an application's bundler or a test runner loads it, so nothing outside the project can import it.

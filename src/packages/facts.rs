@@ -59,6 +59,8 @@ pub struct Thunk {
     pub(super) calls: Pattern,
     #[serde(default, deserialize_with = "one_or_more")]
     pub at: Vec<ArgumentPath>,
+    /// A key that the same object must have, since it is otherwise something else.
+    pub beside: Option<String>,
     /// The export that the function has to be wrapped in.
     pub with: Option<String>,
     /// The package that exports `with` and `inject`, if it is another.

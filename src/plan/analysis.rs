@@ -9,6 +9,7 @@ use super::{
     blame::Reordering,
     budget::{Budget, Progress, Work},
     effects::{self, Baseline},
+    held_back::HeldBackTally,
     index::ProjectIndex,
     moves::{Move, Step},
     proof,
@@ -48,6 +49,7 @@ pub struct TangleAnalysis<'s> {
     index: &'s ProjectIndex,
     pub budget: Budget<'s>,
     pub proportion: Proportion<'s>,
+    pub held_back: HeldBackTally,
     /// The members and every file that loads one.
     above: Vec<FileId>,
     entries: Vec<FileId>,
@@ -82,6 +84,7 @@ impl<'s> TangleAnalysis<'s> {
             members,
             index,
             budget,
+            held_back: HeldBackTally::default(),
             proportion,
             above,
             entries,

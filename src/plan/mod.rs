@@ -7,6 +7,7 @@ mod analysis;
 mod blame;
 mod budget;
 mod effects;
+mod held_back;
 mod index;
 mod moves;
 mod offers;
@@ -20,8 +21,9 @@ mod tidy;
 mod trial;
 
 pub use {
+    held_back::HeldBack,
     planner::{Menu, Plan, Planner},
-    proportion::{Ambition, HeldBack},
+    proportion::Ambition,
     solution::Solution,
     state::State,
 };

@@ -7,9 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     analysis::{Rules, TangleAnalysis},
     budget::Progress,
+    held_back::HeldBack,
     index::ProjectIndex,
     moves::Step,
-    proportion::{Ambition, HeldBack},
+    proportion::Ambition,
     solution::Solution,
     solver::Solver,
     state::State,
@@ -88,7 +89,7 @@ impl Planner {
                 spent.extend(tangle.files.iter().map(|&file| (file, budget.spent())));
                 held_back.extend(tangle.files.iter().map(|&file| (file, HeldBack::default())));
                 let left = best.as_ref().map_or(Some(tangle), |it| it.left.first());
-                held_back.extend(left.map(|it| (it.files[0], analysis.proportion.held_back())));
+                held_back.extend(left.map(|it| (it.files[0], analysis.held_back.total())));
                 if budget.has_cut_short() {
                     given_up.extend(&tangle.files);
                     plan.cut_short.push(Site::file(state.modules(), tangle.files[0]));

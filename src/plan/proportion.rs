@@ -1,6 +1,6 @@
 //! How much a run may change for what it gains. The aim is a patch that gets merged, not the lowest count.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -15,7 +15,7 @@ const LINES_PER_FILE: u64 = 20;
 const LINES_PER_HAZARD: u64 = 60;
 /// For one that a test meets, or that the user has aimed at.
 const LINES_PER_HAZARD_IF_AIMED: u64 = 300;
-/// With more hazards than this a tangle stays fragile, so curing one that no program meets gains nothing.
+/// More hazards than this mostly have one cause, and are not cured one by one unless they break an entry.
 pub const FEW_HAZARDS: usize = 4;
 /// In a tangle up to this size, cuts that do not pay are still tried, since more may follow that end it.
 const WITHIN_REACH: usize = 24;
@@ -33,22 +33,12 @@ pub struct Ambition {
     pub named_files: Arc<FxHashSet<FileId>>,
 }
 
-/// What a search has passed over, and a flag would let it try.
-#[derive(Clone, Copy, Default)]
-pub struct HeldBack {
-    /// What `--thorough` would free, and change for that, as far as is known without a proof.
-    pub files: usize,
-    pub lines: u64,
-    pub has_risky_changes: bool,
-}
-
 /// The ambition, as it bears on one tangle.
 pub struct Proportion<'p> {
     ambition: &'p Ambition,
     is_focused: bool,
     /// Whatever ends the last hazard is worth making, odd or not.
     is_wanted_sound: bool,
-    held_back: Mutex<HeldBack>,
 }
 
 impl<'p> Proportion<'p> {
@@ -59,7 +49,6 @@ impl<'p> Proportion<'p> {
             ambition,
             is_focused: !is_small && !ambition.is_thorough && named > 0 && named < certain().count(),
             is_wanted_sound: is_small && (ambition.is_aimed || certain().any(|it| it.starter > Starter::Member)),
-            held_back: Mutex::default(),
         }
     }
 
@@ -79,9 +68,9 @@ impl<'p> Proportion<'p> {
         is_named || (hazard.met.is_certain && is_met && !self.is_focused)
     }
 
-    /// How large a cure may be to be tried at all. Before the cuts, a hazard that no program meets gets only a small one.
-    pub fn lines_for_cure(&self, hazard: &Hazard, is_after_cuts: bool) -> usize {
-        let lines = match (self.is_pressing(hazard), is_after_cuts) {
+    /// How large a cure may be to be tried at all. While cuts may yet end it, a hazard that no program meets gets only a small one.
+    pub fn lines_for_cure(&self, hazard: &Hazard, is_last_chance: bool) -> usize {
+        let lines = match (self.is_pressing(hazard), is_last_chance) {
             (true, _) if hazard.breaks_an_entry() => u64::MAX,
             (false, false) => LINES_PER_FILE,
             _ if self.ambition.is_thorough => u64::MAX,
@@ -91,9 +80,10 @@ impl<'p> Proportion<'p> {
         usize::try_from(lines).unwrap_or(usize::MAX)
     }
 
-    /// Whether it can pay to cure, one by one, the hazards that are not pressing.
-    pub fn may_cure_all(&self, trial: &Trial) -> bool {
-        self.allows_odd() || self.is_wanted_sound || trial.score.hazards <= FEW_HAZARDS
+    /// Whether it can pay to cure a hazard on its own.
+    pub fn may_cure(&self, hazard: &Hazard, trial: &Trial) -> bool {
+        let among = if self.is_pressing(hazard) { trial.score.pressing } else { trial.score.hazards };
+        self.felt(among) < self.felt(among + 1) || self.is_wanted_sound || hazard.breaks_an_entry() || !trial.is_proven
     }
 
     pub fn may_cure_oddly(&self, hazard: &Hazard) -> bool {
@@ -122,11 +112,13 @@ impl<'p> Proportion<'p> {
     /// Whether what `more` gains over `less` is worth what more it changes.
     pub fn is_worth(&self, more: &Trial, less: &Trial) -> bool {
         let (after, before) = (more.score, less.score);
-        if after >= before {
+        let leaves_the_crash = after.broken > 0
+            && (after.broken, after.pressing, after.tangled) == (before.broken, before.pressing, before.tangled);
+        if after >= before || (leaves_the_crash && !self.ambition.is_thorough) {
             return false;
         }
         let is_needed = after.is_clear()
-            || (after.broken, after.pressing) < (before.broken, before.pressing)
+            || (after.broken, self.felt(after.pressing)) < (before.broken, self.felt(before.pressing))
             || (self.is_wanted_sound && after.has_fewer_hazards_than(before));
         let is_too_odd = !self.allows_odd() && more.odd_steps() > less.odd_steps();
         let pays = more.lines() + self.left(more) <= less.lines() + self.left(less);
@@ -138,35 +130,16 @@ impl<'p> Proportion<'p> {
         trial.cost() + self.left(trial)
     }
 
+    /// Beyond a few hazards, one less makes no difference to a user who has not aimed at them.
+    fn felt(&self, hazards: usize) -> usize {
+        if self.allows_odd() { hazards } else { hazards.min(FEW_HAZARDS + 1) }
+    }
+
     fn left(&self, trial: &Trial) -> u64 {
         let score = trial.score;
         let files = if self.ambition.level == Verdict::Harmless { score.tangled } else { score.unsound };
         let per_hazard = if self.ambition.is_aimed { LINES_PER_HAZARD_IF_AIMED } else { LINES_PER_HAZARD };
-        let hazards = if self.ambition.is_aimed { score.hazards } else { score.hazards.min(FEW_HAZARDS) };
+        let hazards = self.felt(score.hazards);
         if self.is_focused { files as u64 } else { files as u64 * LINES_PER_FILE + hazards as u64 * per_hazard }
-    }
-
-    /// Keeps the most that any one search has passed over, since searches overlap.
-    pub fn hold_back(&self, files: usize, lines: u64) {
-        let mut held = self.held_back.lock().unwrap_or_else(PoisonError::into_inner);
-        (held.files, held.lines) = (held.files, held.lines).max((files, lines));
-    }
-
-    pub fn hold_back_risk(&self) {
-        self.held_back.lock().unwrap_or_else(PoisonError::into_inner).has_risky_changes = true;
-    }
-
-    pub fn held_back(&self) -> HeldBack {
-        *self.held_back.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl HeldBack {
-    pub fn and(self, other: Self) -> Self {
-        Self {
-            files: self.files + other.files,
-            lines: self.lines + other.lines,
-            has_risky_changes: self.has_risky_changes || other.has_risky_changes,
-        }
     }
 }

@@ -173,6 +173,11 @@ impl Build {
         }
     }
 
+    pub fn start_from_page(&mut self, scripts: &[FileId]) {
+        self.start(scripts);
+        self.page_scripts.extend(scripts);
+    }
+
     pub fn can_compile(&self, path: &str) -> bool {
         self.compiles.as_ref().is_some_and(|it| it.takes.is_empty() || it.takes.contains(&paths::extension(path)))
     }

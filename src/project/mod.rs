@@ -93,6 +93,8 @@ pub struct Project {
     pub skipped: Vec<Skipped>,
     /// The user's own aliases, which come before any other.
     pub aliases: Vec<Alias>,
+    /// The user has hidden some files, which may import any other.
+    pub has_excludes: bool,
     working_folder: PathBuf,
     selected: Vec<String>,
     /// The listed files that are not sources, sorted.
@@ -142,6 +144,7 @@ impl Project {
         let mut project = Self {
             dependencies: Dependencies::new(configs.packages()),
             has_browser_maps,
+            has_excludes: !(from_flags.is_empty() && settings.exclude.is_empty()),
             files: Files::new(listing.sources),
             others: listing.others,
             aliases: settings.aliases.iter().flat_map(|(name, to)| Alias::prefix(name, &paths::join("", to))).collect(),

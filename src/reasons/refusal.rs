@@ -116,6 +116,7 @@ pub enum Refusal {
     AnnotatedInParts { name: Name, file: Site },
     NoCommonJsExports(Site),
     NeededBeforeExport { name: Name, at: Site },
+    ReturnsEarly(Site),
     NotAPrivateConstant { name: Name, at: Site },
     NotReadByMetadata { name: Name, file: Site },
     OnlyMetadataNames { at: Site, name: Name },

@@ -3,6 +3,7 @@
 use std::{
     collections::BTreeMap,
     fs, io,
+    io::Write,
     path::{Path, PathBuf},
 };
 
@@ -108,11 +109,17 @@ impl Writer {
                     self.location.record(&mut self.journal, &change.path, change.before.as_deref(), Some(&bytes));
                     change.after = bytes;
                 }
-                Err(error) => unreadable = Some(format!("cannot read {} after formatting: {error}", change.shown)),
+                Err(error) => {
+                    // A file that is back as it was written can be rolled back like any other.
+                    _ = fs::File::create_new(&change.path).and_then(|mut file| file.write_all(&change.after));
+                    unreadable = Some(format!("cannot read {} after formatting: {error}", change.shown));
+                }
             }
         }
         self.location.store(Some(&self.journal))?;
-        unreadable.map_or(Ok(Some(outcome)), |cause| Err(Error::new(cause, "check the command, and revert with git")))
+        unreadable.map_or(Ok(Some(outcome)), |cause| {
+            Err(Error::new(cause, "give --format-with a command that only rewrites files"))
+        })
     }
 
     /// What a written file holds now.

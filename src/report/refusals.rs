@@ -204,6 +204,7 @@ impl Display for Refusal {
             Self::NeededBeforeExport { name, at } => {
                 write!(f, "`{name}` is needed at {at}, before the exports are ready")
             }
+            Self::ReturnsEarly(at) => write!(f, "the `return` at {at} may skip whatever moves below it"),
             Self::NotAPrivateConstant { name, at } => {
                 write!(f, "at {at}, `{name}` is in neither a private constant nor a property that could be a getter")
             }

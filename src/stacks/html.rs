@@ -10,6 +10,6 @@ fn read(setup: &Setup<'_>) -> Vec<Build> {
     let scripts = pages::scripts(setup, page, setup.package().map_or("", |it| &it.folder));
     let mut build = if setup.depends_on("parcel") { setup.bundle() } else { setup.build(Role::Runtime) };
     build.folder = setup.package().map_or(build.folder, |it| it.folder.clone());
-    build.start(&scripts);
+    build.start_from_page(&scripts);
     if scripts.is_empty() { Vec::new() } else { vec![build] }
 }

@@ -62,6 +62,10 @@ exports.sides = require('./shape').SIDES;
         .replace("console.log('circle');", "")
         .replace("require('./shape');\n-- ", "console.log(require('./shape').kinds()[0].sides);\n-- ");
     cured(&quiet, "exports-first", "shape\n0\n");
+    assert_left_alone(
+        &quiet.replace("exports.kinds =", "if (process.env.BARE) return;\nexports.kinds ="),
+        "exports-first",
+    );
 }
 
 const RATES: &str = "
@@ -80,6 +84,8 @@ import { HOURLY } from './rates.js';
 fn an_object_that_is_made_at_first_use_is_made_once() {
     let night = "const totals = { sum: HOURLY };\nexport const surcharge = () => [++totals.sum, ++totals.sum].join();";
     cured(&format!("{ESM}{RATES}{night}"), "defer-read", "13,14\n");
+    let night = "const id = HOURLY + Math.random();\nexport const surcharge = () => id === id;";
+    cured(&format!("{ESM}{RATES}{night}"), "defer-read", "true\n");
 }
 
 #[test]
@@ -95,6 +101,9 @@ fn a_read_is_not_deferred_where_a_use_is_out_of_sight_or_could_tell() {
     for night in [
         "export const EXTRA = HOURLY / 4;\nexport const surcharge = () => EXTRA;",
         "export const fees = { night: HOURLY };\nexport const surcharge = () => (fees.night += 1);",
+        "export const fees = { night: HOURLY };\nexport const surcharge = (key) => { const all = fees; all[key] = 1; };",
+        "const my_rate = HOURLY + 1;\nconst MY_RATE = HOURLY + 2;\nexport const surcharge = () => my_rate + MY_RATE;",
+        "const EXTRA = HOURLY * 2;\nexport const surcharge = () => eval('EXTRA');",
         "const EXTRA = console.log(HOURLY);\nexport const surcharge = () => EXTRA;",
     ] {
         assert_left_alone(&format!("{ESM}{RATES}{night}"), "defer-read");
@@ -132,5 +141,9 @@ export const Stop = object({ lines: array(lazy(() => Route)) });";
 
 #[test]
 fn a_schema_that_code_takes_apart_is_not_wrapped_unasked() {
-    assert_left_alone(&format!("{SCHEMAS}console.log(Route.shape.first.unwrap());"), "lazy-reference");
+    for code in
+        ["console.log(Route\n  .shape.first);", "import { Route as R } from './route.js';\nconst { shape } = R;"]
+    {
+        assert_left_alone(&format!("{SCHEMAS}{code}"), "lazy-reference");
+    }
 }

@@ -343,6 +343,8 @@ fn a_configured_formatter_is_suggested_and_a_failing_one_is_named() {
     let project = Project::new(&format!("{BROKEN}-- .prettierrc\n{{ \"singleQuote\": true }}"));
     project.run("fix --yes").prints("--format-with 'npx prettier --write'");
     project.restore();
+    project.run("fix --yes --format-with rm").exits(2).warns("Every change was rolled back");
+    assert_eq!(project.git("status --porcelain"), "");
     project.run("fix --yes --format-with false").warns("`false` fails on the changed files");
     assert_eq!(project.start().stdout, "300\n");
 }

@@ -101,7 +101,9 @@ import {{ again }} from './b.js';
 export const run = (n) => n && again(n);
 -- src/b.js
 import {{ run }} from './a.js';
-export const again = async (n) => run(n - 1);"
+export const again = async (n) => {{
+  return run(n - 1);
+}};"
     ));
     project.run("fix --yes").exits(1).prints("--risky would");
     project.run("fix --yes --risky --verify true").succeeds().prints("on `true` alone");

@@ -263,6 +263,9 @@ exports.shadow = (Thing) => Thing;
 exports.make = (thing = new Thing()) => thing;
 ";
     assert_eq!(fixed(before, "--strategy lazy-require", "").start().stdout, "true,true,1,true\n");
+    let hidden = "-- src/main.js\nconsole.log(require('./a').run());\n-- src/a.js\nconst b = require('./b');\nexports.x = 1;\n\
+                  exports.run = b.run;\n-- src/b.js\nconst a = require('./a');\nexports.run = require => a.x;";
+    assert_eq!(fixed(hidden, "--strategy lazy-require", "").start().stdout, "1\n");
 }
 
 #[test]

@@ -16,6 +16,15 @@ pub fn check_statements(before: &State, after: &State) -> Result<(), Refusal> {
         offsets.map(|&offset| state.draft.origin(Place { file, offset })).collect::<Vec<_>>()
     };
     let now: FxHashSet<_> = changed.iter().flat_map(|&file| boundaries(after, file)).collect();
+    let redeclarations = |state: &State, file| state.modules()[file].anatomy().redeclarations;
+    let old =
+        changed.iter().filter(|&&file| before.modules().has(file)).map(|&file| redeclarations(before, file)).max();
+    if let Some(&file) = changed.iter().find(|&&file| redeclarations(after, file) > old.unwrap_or_default()) {
+        return Err(Refusal::Unparsable {
+            file: Site::file(after.modules(), file),
+            cause: "a name is declared twice".into(),
+        });
+    }
     for &file in changed.iter().filter(|&&file| before.modules().has(file)) {
         // Without semicolons, two statements that come to stand together can be read as one.
         let has_merged = |origin| !now.contains(&origin) && changed.iter().any(|&file| after.draft.holds(file, origin));

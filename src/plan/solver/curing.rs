@@ -31,19 +31,20 @@ impl Solver<'_> {
     pub(super) fn cure(&mut self, trial: &Trial, which: Hazards, phase: Phase) -> Option<Trial> {
         let (proportion, budget) = (&self.analysis.proportion, &self.analysis.budget);
         // Until the cuts are made, a move that only spares some orders of loading would stand in for a cure.
-        let may_only_ease = matches!(phase, Phase::Curing);
+        let is_last_chance = matches!(phase, Phase::Curing);
         let phase = if trial.score.broken > 0 { Phase::CuringEntry } else { phase };
-        let takes_all = which == Hazards::All && (proportion.may_cure_all(trial) || !trial.is_proven);
         for tangle in trial.tangles().filter(|_| trial.score.has_hazards()) {
             // A crash in a tangle further down is cured when that tangle has its turn, if it is selected.
             let is_curable = |it: &&Hazard| {
-                tangle.contains(it.met.loader) && (proportion.is_pressing(it) || (takes_all && it.met.is_certain))
+                tangle.contains(it.met.loader)
+                    && (proportion.is_pressing(it) || (which == Hazards::All && it.met.is_certain))
+                    && proportion.may_cure(it, trial)
             };
             for hazard in tangle.hazards.iter().filter(is_curable) {
                 if !budget.allows(phase) {
                     return None;
                 }
-                if let Some(cured) = self.cure_one(trial, tangle, hazard, may_only_ease) {
+                if let Some(cured) = self.cure_one(trial, tangle, hazard, is_last_chance) {
                     return Some(cured);
                 }
             }
@@ -51,13 +52,13 @@ impl Solver<'_> {
         None
     }
 
-    fn cure_one(&mut self, trial: &Trial, tangle: &Tangle, hazard: &Hazard, may_only_ease: bool) -> Option<Trial> {
+    fn cure_one(&mut self, trial: &Trial, tangle: &Tangle, hazard: &Hazard, is_last_chance: bool) -> Option<Trial> {
         let proportion = &self.analysis.proportion;
         let hazards = |it: &Trial| (it.score.broken, it.score.pressing, it.score.hazards);
         let helps = |next: &Trial| {
-            next.score.has_fewer_hazards_than(trial.score) && (may_only_ease || hazards(next) < hazards(trial))
+            next.score.has_fewer_hazards_than(trial.score) && (is_last_chance || hazards(next) < hazards(trial))
         };
-        let max_lines = proportion.lines_for_cure(hazard, may_only_ease);
+        let max_lines = proportion.lines_for_cure(hazard, is_last_chance);
         let mut helpful: Vec<Trial> = Vec::new();
         for (it, is_odd) in self.smallest_first(trial, tangle, hazard, max_lines) {
             let has_safe_one = helpful.iter().any(|it| it.risks.is_empty());

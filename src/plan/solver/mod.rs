@@ -163,7 +163,7 @@ impl<'s> Solver<'s> {
 
     fn note(&mut self, weight: Weight, reason: Refusal) {
         if matches!(reason, Refusal::Risky(_)) {
-            self.analysis.proportion.hold_back_risk();
+            self.analysis.held_back.note_risk();
         }
         if self.reason.as_ref().is_none_or(|(known, _)| *known < weight) {
             self.reason = Some((weight, reason));
@@ -172,14 +172,14 @@ impl<'s> Solver<'s> {
 
     fn hold_back_trial(&mut self, more: &Trial, less: &Trial) {
         let lines = more.lines().saturating_sub(less.lines());
-        self.analysis.proportion.hold_back(less.score.tangled.saturating_sub(more.score.tangled), lines);
+        self.analysis.held_back.note(less.score.tangled.saturating_sub(more.score.tangled), lines);
         let is_odd = more.odd_steps() > less.odd_steps();
         self.note(Weight::OutOfProportion, if is_odd { Refusal::TooOdd } else { Refusal::TooManyLines(lines) });
     }
 
     fn hold_back(&mut self, files: usize, lines: u64) {
         if lines > 0 {
-            self.analysis.proportion.hold_back(files, lines);
+            self.analysis.held_back.note(files, lines);
             self.note(Weight::OutOfProportion, Refusal::TooManyLines(lines));
         }
     }

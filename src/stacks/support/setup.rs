@@ -216,9 +216,7 @@ impl<'u> Setup<'u> {
             build.unread.extend(item.unknown_at().map(|place| (setting, place.into())));
             match item.path(base) {
                 Some(page) if paths::extension(&page) == "html" => {
-                    let scripts = pages::scripts(self, &page, base);
-                    build.start(&scripts);
-                    build.page_scripts.extend(scripts);
+                    build.start_from_page(&pages::scripts(self, &page, base));
                 }
                 Some(glob) if glob.contains(['*', '{']) => {
                     self.matching("", &[&glob]).into_iter().for_each(|file| build.start(&[file]));

@@ -20,6 +20,12 @@ pub struct Anatomy {
     pub functions: Vec<Function>,
     /// The first and last byte of each statement, at any depth, that a missing semicolon could join to its neighbour.
     pub boundaries: Vec<u32>,
+    /// How many names are declared twice, which the parser lets through.
+    pub redeclarations: usize,
+    /// A function or a block binds a `require` of its own.
+    pub hides_require: bool,
+    /// Where CommonJS code returns outside any function.
+    pub top_level_return: Option<u32>,
     pub comments: Vec<Span>,
     pub directives: Vec<Span>,
     /// Template literals and strings that span lines, whose indentation is part of their value.
@@ -160,12 +166,24 @@ pub struct Function {
     pub statements: Vec<Span>,
 }
 
+impl Reference {
+    /// Whether it is `exports`, or starts `module.exports`.
+    pub fn is_own_exports(&self, text: &str) -> bool {
+        self.is_global && (self.name == "exports" || text[self.span.start as usize..].starts_with("module.exports"))
+    }
+}
+
 impl Anatomy {
     pub fn of(path: &str, text: &str, outline: &Outline, metadata: Option<Metadata>) -> Self {
         let anatomy = parse::with_ast(path, text, |parsed| {
             let program = parsed.program;
-            let scoping = SemanticBuilder::new().build(program).semantic.into_scoping();
+            let analysed = SemanticBuilder::new().build(program);
+            let scoping = analysed.semantic.into_scoping();
             let mut anatomy = Self {
+                hides_require: scoping.symbol_ids().any(|it| {
+                    scoping.symbol_name(it) == "require" && scoping.symbol_scope_id(it) != scoping.root_scope_id()
+                }),
+                redeclarations: analysed.diagnostics.len(),
                 statements: program.body.iter().map(|it| statements::describe(it, text)).collect(),
                 comments: program.comments.iter().map(|it| it.span).collect(),
                 directives: program.directives.iter().map(|it| it.span).collect(),

@@ -84,6 +84,11 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
             }
             AstKind::VariableDeclaration(_) | AstKind::ReturnStatement(_) | AstKind::ThrowStatement(_) => {
                 self.anatomy.boundaries.push(self.last_byte(node.span()));
+                let is_function =
+                    |it: &AstKind<'_>| matches!(it, AstKind::Function(_) | AstKind::ArrowFunctionExpression(_));
+                if matches!(node, AstKind::ReturnStatement(_)) && !self.ancestors.iter().any(is_function) {
+                    self.anatomy.top_level_return.get_or_insert(node.span().start);
+                }
             }
             AstKind::ImportMeta(it) => self.anatomy.self_references.push(it.span),
             AstKind::ThisExpression(it)
