@@ -34,6 +34,14 @@ pub fn keep_for_comments(
             }
         }
     } else if !names.is_empty() {
+        // `import * as` cannot name a class that is the whole of `module.exports`.
+        let is_whole = |it: &Wanted| it.form == Form::Require && it.imported == Imported::Namespace;
+        let is_type = |it: &Wanted| {
+            anatomy.references_to(&it.local).any(|it| !module.text()[it.span.end as usize..].starts_with('.'))
+        };
+        let (whole, names): (Vec<_>, Vec<_>) = names.into_iter().partition(|it| is_whole(it) && is_type(it));
+        let typedefs =
+            whole.iter().map(|it| format!("/** @typedef {{import({})}} {} */\n", style.quote(&it.specifier), it.local));
         let names: Vec<_> =
             names.into_iter().map(|it| Wanted { form: Form::Import, marking: Marking::None, ..it }).collect();
         let one_line =
@@ -42,6 +50,6 @@ pub fn keep_for_comments(
             .imports(&names)
             .into_iter()
             .map(|statement| format!("/** @{} */\n", one_line(statement).trim_end_matches(';')));
-        change.insert_paragraph(file, after_imports(module, 0), tags.collect::<String>());
+        change.insert_paragraph(file, after_imports(module, 0), tags.chain(typedefs).collect::<String>());
     }
 }

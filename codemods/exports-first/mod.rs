@@ -4,6 +4,7 @@ use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Change, Text, comments, lines},
     graph::{Module, search},
+    load::changes,
     project::FileId,
     reasons::Refusal,
     syntax::{
@@ -114,17 +115,30 @@ fn require_below(
 
     let uses = requires.iter().flat_map(|it| &it.bindings).flat_map(|it| anatomy.references_to(&it.local));
     let needed = uses.filter(|it| it.function.is_none() && it.role.is_runtime()).min_by_key(|it| it.span.start);
+    // The other file has to find the exports finished, but for what is made from that file itself.
+    let first_need = needed.map_or(anatomy.statements.len(), |it| index_of(module, it));
+    let is_required = |it: &Reference| {
+        it.function.is_none() && requires.iter().flat_map(|it| &it.bindings).any(|binding| binding.local == it.name)
+    };
+    let finishing = finishing(module, exporting)
+        .filter(|&it| !anatomy.references_in(anatomy.statements[it].span).iter().any(is_required));
+    let finished = finishing.max().unwrap_or_default();
+    let too_early =
+        |it: &Reference| Refusal::NeededBeforeExport { name: it.name.clone(), at: context.line(owner, it.span.start) };
+    if let Some(early) = needed.filter(|_| finished > first_need) {
+        return Err(too_early(early));
+    }
     let mut text = Text::default();
-    let after = match needed.filter(|it| index_of(module, it) <= last) {
-        None => last,
+    let after = match needed.filter(|_| first_need <= last) {
+        None => last.max(finished),
         Some(early) => {
             let is_ready = |ready: &usize| {
                 *ready < index_of(module, early) && first.statement.start < anatomy.statements[*ready].span.start
             };
-            let ready = ready_after(module, exporting).filter(is_ready).ok_or_else(|| Refusal::NeededBeforeExport {
-                name: early.name.clone(),
-                at: context.line(owner, early.span.start),
-            })?;
+            let ready = ready_after(module, exporting)
+                .map(|it| it.max(finished))
+                .filter(is_ready)
+                .ok_or_else(|| too_early(early))?;
             let export = comments::with_comments(module, anatomy.statements[last].span);
             change.remove_lines(context.modules, owner, export);
             text.copy(owner, export).push("\n\n");
@@ -140,6 +154,18 @@ fn require_below(
     }
     change.insert_paragraph(owner, offset, text);
     Ok(())
+}
+
+/// The statements that assign a member of what is exported.
+fn finishing(module: &Module, exporting: &[usize]) -> impl Iterator<Item = usize> {
+    let anatomy = module.anatomy();
+    let exported = exporting.iter().flat_map(|&it| anatomy.references_in(anatomy.statements[it].span));
+    let uses =
+        exported.filter(|it| !it.is_global && it.function.is_none()).flat_map(|it| anatomy.references_to(&it.name));
+    let assigns = |it: &&Reference| {
+        it.function.is_none() && changes(module.text(), it.span.start as usize, it.span.end as usize, None)
+    };
+    uses.filter(assigns).map(|it| index_of(module, it))
 }
 
 /// The last statement that a lone `module.exports = …` depends on, if that only names what is there.

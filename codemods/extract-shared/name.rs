@@ -45,13 +45,23 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
     let is_taken = |name: &str| home.anatomy().names.contains(name) || home.outline.exports.contains_key(name);
     let fits = home.has_es_exports()
         && home.toolchains == module.toolchains
-        && context.snapshot.edges(file).is_empty()
         && context.bypass_risks(file).is_empty()
         && home.outline.boundary.is_none()
         && !is_generated(home)
+        && is_inert(home)
         && !new_module::needs_own_head(context, moving, neighbour, home)
         && !(is_passed_on || modules.project.is_known_entry(file) || declared().any(is_taken));
     (fits && file != neighbour).then_some(file)
+}
+
+/// It may be loaded anywhere and at any time, since it reads nothing from around it.
+fn is_inert(module: &Module) -> bool {
+    const LANGUAGE: [&str; 8] = ["Object", "Symbol", "Set", "Map", "RegExp", "Number", "Infinity", "undefined"];
+    let anatomy = module.anatomy();
+    let mut globals = anatomy.references.iter().filter(|it| it.is_global && it.role.is_runtime());
+    globals.all(|it| LANGUAGE.contains(&it.name.as_str()))
+        && anatomy.self_references.is_empty()
+        && module.outline.requests.iter().all(|it| it.is_type)
 }
 
 /// What is added to such a file is gone after the next run of its generator.

@@ -11,6 +11,7 @@ use crate::{
     project::{Compiler, FileId, Format},
     reasons::{Refusal, Risk},
     syntax::DEFAULT_EXPORT,
+    syntax::Span,
     syntax::{Imported, anatomy::Role},
 };
 use places::{Deferrable, How};
@@ -50,6 +51,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         for (index, place) in in_file.iter().enumerate() {
             check_types(context, place)?;
             proposal.risks.extend(seen_through(context, place));
+            proposal.risks.extend(used_while_built(context, place).filter(|_| !ring.is_empty()));
             if !in_file[..index].iter().any(|earlier| earlier.how == place.how) {
                 writer.write(place, &mut proposal.change);
             }
@@ -95,6 +97,21 @@ fn seen_through(context: &Context<'_>, place: &Deferrable<'_>) -> Option<Risk> {
             members.iter().find_map(|member| text.match_indices(member).find(|&(at, it)| is_taken_at(text, at, it)))?.0;
         Some(Risk::SeesWrapper(context.line(file, offset as u32)))
     })
+}
+
+/// In a ring, an injector hands a constructor an object whose own constructor has not run yet.
+fn used_while_built(context: &Context<'_>, place: &Deferrable<'_>) -> Option<Risk> {
+    let How::Inject(start) = place.how else { return None };
+    let (module, read) = (&context.modules[place.file], place.reference.span);
+    let declaration = module.text().get(start as usize..read.start as usize)?;
+    let parameter = declaration.trim_end_matches([' ', ':', '?']).split_whitespace().next_back()?;
+    let around = module.anatomy().functions.iter().map(|it| it.span).filter(|it| it.contains_inclusive(read));
+    let body = Span::new(read.end, around.map(|it| it.end).min()?).source_text(module.text());
+    let is_used = |&(at, _): &(usize, &str)| {
+        !body[..at].ends_with(char::is_alphanumeric) && body[at + parameter.len()..].starts_with(['.', '?', '['])
+    };
+    let (at, _) = body.match_indices(parameter).find(is_used)?;
+    Some(Risk::UsesUnbuilt(context.line(place.file, read.end + at as u32)))
 }
 
 /// Whether the word at `at` is a member that is read, or a key of a pattern such as `{ shape } = …`.

@@ -2,7 +2,7 @@
 
 use super::{Module, Modules};
 use crate::{
-    project::{FileId, Resolution, Role, Source, is_declaration, paths},
+    project::{FileId, Resolution, Role, Source, is_config, is_declaration, is_source, paths},
     syntax::RequestKind,
 };
 
@@ -20,11 +20,14 @@ pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>>
         return None;
     }
     let (mut takers, in_a_type) = (Vec::new(), format!(").{name}"));
+    let spellings = ['.', '\'', '"'].map(|end| format!("/{}{end}", paths::stem(&modules[file].path)));
     for (other, module) in modules.iter() {
         let is_implicit = module.implicit.iter().any(|it| it.target == file);
         let may_take_it =
             module.text().contains(&in_a_type) || (module.text().contains(name) && imports_unseen(module));
-        if module.error.is_some() || is_implicit || may_take_it {
+        let is_configured =
+            is_config(paths::file_name(&module.path)) && spellings.iter().any(|it| module.text().contains(it));
+        if module.error.is_some() || is_implicit || may_take_it || is_configured || imports_an_ignored_file(module) {
             return None;
         }
         for (index, request, _) in module.local_requests().filter(|&(.., target)| target == file) {
@@ -37,6 +40,17 @@ pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>>
         }
     }
     Some(takers)
+}
+
+/// Such a file, which is mostly a generated one, may import anything in its turn.
+fn imports_an_ignored_file(module: &Module) -> bool {
+    let mut requests = module.outline.requests.iter().zip(module.targets.iter());
+    requests.any(|(it, target)| {
+        let path = it.specifier.split('?').next().unwrap_or_default();
+        matches!(target, Resolution::External)
+            && paths::is_relative(path)
+            && (is_source(path) || paths::extension(path).is_empty())
+    })
 }
 
 /// Whether it has an import that leads nowhere, or whose specifier is computed.

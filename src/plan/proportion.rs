@@ -15,7 +15,7 @@ const LINES_PER_FILE: u64 = 20;
 const LINES_PER_HAZARD: u64 = 60;
 /// For one that a test meets, or that the user has aimed at.
 const LINES_PER_HAZARD_IF_AIMED: u64 = 300;
-/// More hazards than this mostly have one cause, and are not cured one by one unless they break an entry.
+/// More hazards than this mostly have one cause, and are not worked around one by one unless they break an entry.
 pub const FEW_HAZARDS: usize = 4;
 /// In a tangle up to this size, cuts that do not pay are still tried, since more may follow that end it.
 const WITHIN_REACH: usize = 24;
@@ -80,10 +80,14 @@ impl<'p> Proportion<'p> {
         usize::try_from(lines).unwrap_or(usize::MAX)
     }
 
-    /// Whether it can pay to cure a hazard on its own.
-    pub fn may_cure(&self, hazard: &Hazard, trial: &Trial) -> bool {
+    /// Whether a hazard may be worked around, with its import kept or put off, rather than cured by removing one.
+    pub fn may_work_around(&self, hazard: &Hazard, trial: &Trial) -> bool {
         let among = if self.is_pressing(hazard) { trial.score.pressing } else { trial.score.hazards };
-        self.felt(among) < self.felt(among + 1) || self.is_wanted_sound || hazard.breaks_an_entry() || !trial.is_proven
+        among <= FEW_HAZARDS
+            || self.allows_odd()
+            || self.is_wanted_sound
+            || hazard.breaks_an_entry()
+            || !trial.is_proven
     }
 
     pub fn may_cure_oddly(&self, hazard: &Hazard) -> bool {
@@ -112,13 +116,11 @@ impl<'p> Proportion<'p> {
     /// Whether what `more` gains over `less` is worth what more it changes.
     pub fn is_worth(&self, more: &Trial, less: &Trial) -> bool {
         let (after, before) = (more.score, less.score);
-        let leaves_the_crash = after.broken > 0
-            && (after.broken, after.pressing, after.tangled) == (before.broken, before.pressing, before.tangled);
-        if after >= before || (leaves_the_crash && !self.ambition.is_thorough) {
+        if after >= before {
             return false;
         }
         let is_needed = after.is_clear()
-            || (after.broken, self.felt(after.pressing)) < (before.broken, self.felt(before.pressing))
+            || (after.broken, after.pressing) < (before.broken, before.pressing)
             || (self.is_wanted_sound && after.has_fewer_hazards_than(before));
         let is_too_odd = !self.allows_odd() && more.odd_steps() > less.odd_steps();
         let pays = more.lines() + self.left(more) <= less.lines() + self.left(less);
@@ -130,16 +132,10 @@ impl<'p> Proportion<'p> {
         trial.cost() + self.left(trial)
     }
 
-    /// Beyond a few hazards, one less makes no difference to a user who has not aimed at them.
-    fn felt(&self, hazards: usize) -> usize {
-        if self.allows_odd() { hazards } else { hazards.min(FEW_HAZARDS + 1) }
-    }
-
     fn left(&self, trial: &Trial) -> u64 {
         let score = trial.score;
         let files = if self.ambition.level == Verdict::Harmless { score.tangled } else { score.unsound };
         let per_hazard = if self.ambition.is_aimed { LINES_PER_HAZARD_IF_AIMED } else { LINES_PER_HAZARD };
-        let hazards = self.felt(score.hazards);
-        if self.is_focused { files as u64 } else { files as u64 * LINES_PER_FILE + hazards as u64 * per_hazard }
+        if self.is_focused { files as u64 } else { files as u64 * LINES_PER_FILE + score.hazards as u64 * per_hazard }
     }
 }

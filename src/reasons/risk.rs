@@ -26,6 +26,7 @@ pub enum Risk {
     TakenForTest(Site),
     BrandMayBeCopied(Site),
     SeesWrapper(Site),
+    UsesUnbuilt(Site),
 
     // What the proof finds.
     SatisfiesGuard(Site),

@@ -36,6 +36,9 @@ impl Display for Risk {
             Self::Unbuilt { by, file } => write!(f, "the build in {by} would not compile {file}"),
             Self::UnlistedInTsconfig { by, file } => write!(f, "{by} has to list {file} in its `files`"),
             Self::TakenForTest(file) => write!(f, "a test runner would take {file} for a test"),
+            Self::UsesUnbuilt(at) => {
+                write!(f, "the constructor uses what is injected at {at}, which may not be built by then")
+            }
             Self::SeesWrapper(at) => {
                 write!(f, "the code at {at} takes the value apart, and would find a wrapper in it")
             }

@@ -1,6 +1,6 @@
 //! The cures that leave a cycle in place. tests/packages/cures.js has those that need a real framework.
 
-use crate::support::{ESM, Project, fixed, tool};
+use crate::support::{ESM, Project, fixed, tool, typescript};
 
 /// Cures the project with one strategy, and checks what it prints afterwards.
 #[track_caller]
@@ -66,6 +66,33 @@ exports.sides = require('./shape').SIDES;
         &quiet.replace("exports.kinds =", "if (process.env.BARE) return;\nexports.kinds ="),
         "exports-first",
     );
+}
+
+#[test]
+fn a_require_goes_below_what_finishes_the_export_or_stays() {
+    let listing = |statements: &str| {
+        format!(
+            "-- src/main.js\nconsole.log(require('./shape').Circle.defaults.color);
+-- src/shape.js\nconst Circle = require('./circle');\nclass Shape {{}}\n{statements}\nmodule.exports = Shape;
+-- src/circle.js\nconst Shape = require('./shape');\nmodule.exports = class extends Shape {{ static defaults = {{ ...Shape.defaults }}; }};"
+        )
+    };
+    cured(&listing("Shape.defaults = { color: 'red' };\nShape.Circle = Circle;"), "exports-first", "red\n");
+    assert_left_alone(&listing("Shape.Circle = Circle;\nShape.defaults = { color: 'red' };"), "exports-first");
+}
+
+#[test]
+fn an_injection_is_not_put_off_where_a_constructor_uses_it() {
+    let service = |name: &str, other: &str, body: &str| {
+        format!(
+            "-- src/{name}.ts\nimport {{ Injectable }} from '@nestjs/common';\nimport {{ {other} }} from './{other}';\n\
+             @Injectable()\nexport class {name} {{\n  id = 1;\n  constructor(readonly other: {other}) {{{body}}}\n}}\n"
+        )
+    };
+    let options = typescript("commonjs", r#""experimentalDecorators": true, "emitDecoratorMetadata": true"#);
+    let listing = |body| [options.clone(), service("Mail", "Users", body), service("Users", "Mail", "")].concat();
+    Project::new(&listing("")).run("plan").prints("lazy-reference (safe)");
+    Project::new(&listing("this.id = other.id;")).run("plan").prints("may not be built by then");
 }
 
 const RATES: &str = "

@@ -238,6 +238,9 @@ fn an_import_that_only_jsdoc_uses_goes_or_becomes_jsdoc_where_that_is_checked() 
         "",
         "-- b.js\n/** @import { A } from './a.js' */\n\n/** @param {A} a */\nexport const b = (a) => a;",
     );
+    let required = "-- jsconfig.json\n{ \"compilerOptions\": { \"checkJs\": true } }\n-- a.js\nconst b = require('./b');\nmodule.exports = class { it = b; };\n\
+                    -- b.js\nconst A = require('./a');\n\n/** @param {A} a */\nexports.b = (a) => a;";
+    assert!(fixed(required, "", "").read("b.js").starts_with("/** @typedef {import('./a')} A */\n"));
     let old = "-- package.json\n{ \"type\": \"module\", \"devDependencies\": { \"typescript\": \"^4.9.5\" } }\n";
     fixed(&format!("{old}{checked}"), "", "-- b.js\n/** @param {import('./a.js').A} a */\nexport const b = (a) => a;");
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Solver, Weight};
 use crate::{
-    codemods::EarlyRead,
+    codemods::{EarlyRead, Proposal},
     load::{Hazard, Tangle},
     plan::{
         budget::Phase,
@@ -38,7 +38,6 @@ impl Solver<'_> {
             let is_curable = |it: &&Hazard| {
                 tangle.contains(it.met.loader)
                     && (proportion.is_pressing(it) || (which == Hazards::All && it.met.is_certain))
-                    && proportion.may_cure(it, trial)
             };
             for hazard in tangle.hazards.iter().filter(is_curable) {
                 if !budget.allows(phase) {
@@ -91,13 +90,19 @@ impl Solver<'_> {
         max_lines: usize,
     ) -> Vec<(Move, bool)> {
         let context = self.analysis.context(&trial.state, &trial.members);
+        let proportion = &self.analysis.proportion;
+        let is_too_odd = |it: &Move, proposal: &Proposal| {
+            let keeps_the_import = proposal.defers || it.edge(context.modules).is_none();
+            (proposal.is_odd && !proportion.may_cure_oddly(hazard))
+                || (keeps_the_import && !proportion.may_work_around(hazard, trial))
+        };
         let mut proposed = Vec::new();
         for it in self.cures_for(trial, tangle, hazard) {
             if self.failed_cures.contains(&it) || self.banned.contains(&it) {
                 continue;
             }
             match it.propose(&context) {
-                Ok(proposal) if proposal.is_odd && !self.analysis.proportion.may_cure_oddly(hazard) => {
+                Ok(proposal) if is_too_odd(&it, &proposal) => {
                     self.note(Weight::NotEnough, Refusal::TooOdd);
                 }
                 Ok(proposal)

@@ -85,7 +85,11 @@ impl<'s> Solver<'s> {
         if best.score != cured.score && !is_worth(&best) {
             best = tidy::prune(analysis, self.tolerance, cured, &start);
         }
-        if best.steps.is_empty() {
+        // To spare some other order of loading is no gain while the entry fails as it did.
+        let (was, is) = (start.score, best.score);
+        let is_in_vain =
+            is.broken > 0 && (is.broken, is.pressing, is.tangled) == (was.broken, was.pressing, was.tangled);
+        if best.steps.is_empty() || is_in_vain {
             let reason = self.reason.map_or(Refusal::OnlyCures, |(_, reason)| reason);
             return Err(if analysis.budget.has_cut_short() { Refusal::SearchEnded } else { reason });
         }
