@@ -18,6 +18,7 @@ use super::{
 use crate::{
     codemods::Strategy,
     load::{LoadResults, Tangle},
+    project::Verdict,
     project::{FileId, paths},
     reasons::{Refusal, Site},
 };
@@ -70,6 +71,8 @@ impl Planner {
         let mut stuck: FxHashMap<Vec<FileId>, Vec<u64>> = FxHashMap::default();
         // What is left of a tangle goes on with the work that has been spent on it.
         let mut spent: FxHashMap<FileId, u64> = FxHashMap::default();
+        // The size of each file's tangle when that count began.
+        let mut first_size: FxHashMap<FileId, usize> = FxHashMap::default();
         let mut given_up: FxHashSet<FileId> = FxHashSet::default();
         // What the last search of each file's tangle passed over.
         let mut held_back: FxHashMap<FileId, HeldBack> = FxHashMap::default();
@@ -78,6 +81,16 @@ impl Planner {
             let mut index = ProjectIndex::of(&state);
             let tangles = LoadResults::of_project(&state.snapshot, &index.programs.entries).tangles;
             for tangle in tangles.iter().filter(|tangle| tangle.verdict >= self.rules.ambition.level) {
+                // A small part that still has a hazard gets a search of its own, so that no cut uses up its cure.
+                let size = tangle.files.len();
+                if tangle.verdict > Verdict::Harmless
+                    && first_size.get(&tangle.files[0]).is_some_and(|&it| size * 4 <= it)
+                {
+                    for file in &tangle.files {
+                        _ = (spent.remove(file), given_up.remove(file), first_size.remove(file));
+                    }
+                }
+                tangle.files.iter().for_each(|&file| _ = first_size.entry(file).or_insert(size));
                 let is_still_stuck =
                     stuck.get(&tangle.files).is_some_and(|then| *then == state.versions_below(&tangle.files));
                 if is_still_stuck || tangle.files.iter().any(|it| given_up.contains(it)) || !is_wanted(&state, tangle) {

@@ -74,14 +74,16 @@ fn the_first_option_of_the_plan_is_what_fix_does() {
 #[test]
 fn a_hub_moves_out_of_the_entry_in_one_step() {
     let pages = 0..12;
-    let imports: String = pages.clone().map(|n| format!("import {{ page{n} }} from './page{n}.js';\n")).collect();
-    let files: String = pages
+    let imports =
+        pages.clone().map(|n| format!("import {{ page{n} }} from './page{n}.js';\n")).collect::<Vec<_>>().concat();
+    let files = pages
         .map(|n| {
             format!(
                 "-- src/page{n}.js\nimport {{ cache }} from './main.js';\nexport const page{n} = () => cache.size;\n"
             )
         })
-        .collect();
+        .collect::<Vec<_>>()
+        .concat();
     let main = format!("-- src/main.js\n{imports}export const cache = new Map();\nconsole.log(page3());\n");
     let project = Project::new(&format!("{ESM}{files}{main}"));
     let printed = project.run("fix --yes").succeeds().stdout;

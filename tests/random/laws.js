@@ -9,7 +9,7 @@ import { render } from './render.js';
 /** Each seed also tries one of these alone, since the planner would seldom choose the rarer ones. */
 const STRATEGIES = [
   'type-only', 'direct-import', 'extract-shared', 'lazy-require', 'metadata-alias',
-  'instanceof-brand', 'setup-function', 'reorder-entry', 'dynamic-import', 'import-defer',
+  'instanceof-brand', 'setup-function', 'reorder-entry', 'dynamic-import', 'import-defer', 'exports-first', 'defer-read',
 ];
 
 export class Violation extends Error {

@@ -274,11 +274,15 @@ impl Comparison<'_> {
                 self.action_of(it).is_some_and(|id| self.before[id as usize] <= self.before[first as usize]);
             let is_needed = later.place.file == it.owner || (it.crashes && !is_in_its_cycle(it.owner));
             let is_owners = cell.home().is_some_and(|home| home.file == it.owner);
-            let is_the_read = it.is_certain && self.action_of(it) == Some(first) && cell.home().is_some();
+            // A statement that takes the owner's value had none to work on, so its old place says nothing.
+            let takes_its_value = || {
+                let mut homes = earlier.accesses.iter().filter_map(|it| it.cell.home());
+                it.is_certain && is_from_there_on && cell.home().is_some() && homes.any(|home| home.file == it.owner)
+            };
             earlier.place.file == it.loader
                 && it.owner != it.loader
                 && (is_owners
-                    || ((register_apart || is_the_read) && later.place.file == it.owner)
+                    || ((register_apart || takes_its_value()) && later.place.file == it.owner)
                     || (it.crashes && is_from_there_on && is_needed && !is_set_up))
         };
         if self.encounters().iter().any(has_to_wait) {
