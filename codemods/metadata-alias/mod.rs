@@ -90,7 +90,11 @@ fn own_alias(context: &Context<'_>, file: FileId, imports: &mut Imports<'_>) -> 
                     specifier,
                     imported,
                     local: local.as_str().into(),
-                    marking: Marking::Statement,
+                    marking: if module.toolchain().options.old_typescript {
+                        Marking::Statement
+                    } else {
+                        Marking::Inline
+                    },
                 },
             );
             return Some(local);

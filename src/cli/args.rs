@@ -14,6 +14,7 @@ const EXAMPLES: &str = "\
 Examples:
   unsnarl                          Report the cycles in this project
   unsnarl plan                     Rank the ways out of each one
+  unsnarl plan --format html > cycles.html
   unsnarl fix                      Choose and apply them, one diff at a time
   unsnarl fix --dry-run > x.patch  Write the patch, and change nothing
   unsnarl fix --yes --verify 'npm test'
@@ -45,6 +46,8 @@ pub enum Command {
     Why(Why),
     /// Show the stacks, entries and aliases that were inferred, or a file's toolchains
     Info(Info),
+    /// Serve diagnostics and code actions to an editor
+    Lsp(Lsp),
     /// Show a strategy's manual page, or list the strategies
     Explain {
         #[arg(value_parser = strategy_names())]
@@ -91,6 +94,9 @@ pub struct Scope {
     /// Exit 2 if a file was skipped or an import did not resolve
     #[arg(long)]
     pub strict: bool,
+    /// Leave nothing out: every tangle, step, refusal and warning, with whole paths
+    #[arg(long, short)]
+    pub verbose: bool,
 }
 
 impl Scope {
@@ -152,7 +158,27 @@ pub struct Plan {
     #[command(flatten)]
     pub choice: Choice,
     #[arg(long, value_enum, default_value_t)]
-    pub format: TextOrJson,
+    pub format: PlanFormat,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum PlanFormat {
+    #[default]
+    Text,
+    Json,
+    /// One page that draws each tangle with its cuts, and needs no network.
+    Html,
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    #[command(flatten)]
+    pub scope: Scope,
+    #[command(flatten)]
+    pub choice: Choice,
+    /// Some editors pass this; the server always uses stdin and stdout
+    #[arg(long, hide = true)]
+    pub stdio: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]

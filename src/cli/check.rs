@@ -48,6 +48,7 @@ pub fn run(args: &Check, out: &mut dyn Write) -> Result<Outcome> {
         baseline,
         cuts,
         arguments: args.scope.repeated(),
+        is_verbose: args.scope.verbose,
     };
     findings.write(args.format, out)?;
     Ok(outcome)

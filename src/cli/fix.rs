@@ -49,7 +49,12 @@ pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
     if args.yes {
         for solution in &solutions {
             writeln!(out, "{BOLD}{}{BOLD:#} ({})", solution.strategies().join(" + "), report::plan::safety(solution))?;
-            report::plan::write_steps(solution, 2, out)?;
+            report::plan::write_steps(
+                solution,
+                if args.scope.verbose { usize::MAX } else { report::plan::STEPS_SHOWN },
+                2,
+                out,
+            )?;
         }
     }
     let left = write_summary(&job, &solutions, args, out)?;
@@ -65,7 +70,7 @@ pub fn run(args: &Fix, out: &mut dyn Write) -> Result<Outcome> {
 
 fn dry_run(job: &Job, planner: &Planner, folder: Option<&Path>, out: &mut dyn Write) -> Result<Outcome> {
     let Plan { solutions, held_back, .. } = job.plan(planner, &job.state, |_, _| true);
-    let (before, after) = (job.state.modules(), solutions.last().map_or(&*job.state, |last| &last.after));
+    let (before, after) = (job.state.modules(), solutions.last().map_or(&job.state, |last| &last.after));
     let (changes, top) = (repo::changes(before, after.modules()), repo::patch_root(&before.project.root));
     if let Some(folder) = folder {
         for (name, changes) in packages::independent_groups(before, &solutions, changes) {
@@ -94,7 +99,7 @@ fn dry_run(job: &Job, planner: &Planner, folder: Option<&Path>, out: &mut dyn Wr
 
 /// Returns how many tangles are left.
 fn write_summary(job: &Job, solutions: &[Solution], args: &Fix, out: &mut dyn Write) -> Result<usize> {
-    let state = solutions.last().map_or(&*job.state, |last| &last.after);
+    let state = solutions.last().map_or(&job.state, |last| &last.after);
     let (before, after) = (job.counted(&job.state), job.counted(state));
     let gaps = job.gaps.as_clause();
     if before.is_empty() {

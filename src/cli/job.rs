@@ -21,11 +21,10 @@ use crate::{
     stacks,
 };
 
-const WARNINGS_SHOWN: usize = 30;
+const WARNINGS_SHOWN: usize = 3;
 
 pub struct Job {
-    /// Never freed: the process is about to end, and freeing a large project takes a noticeable time.
-    pub state: ManuallyDrop<State>,
+    pub state: State,
     pub level: Verdict,
     pub gaps: Gaps,
     pub baseline: Option<Baseline>,
@@ -38,9 +37,23 @@ pub struct Job {
 
 impl Job {
     /// Reads the project, and warns of what could not be read.
-    pub fn open(scope: &Scope, detail: Detail) -> Result<Self> {
-        let baseline = scope.baseline.as_deref().map(Baseline::read).transpose()?;
+    ///
+    /// It is never freed: the process is about to end, and freeing a large project takes a noticeable time.
+    pub fn open(scope: &Scope, detail: Detail) -> Result<ManuallyDrop<Self>> {
         let progress = Progress::start("Reading the project");
+        let job = Self::read(scope, detail)?;
+        drop(progress);
+        let warnings: Vec<_> = job.gaps.warnings().collect();
+        let shown = if scope.verbose || warnings.len() <= WARNINGS_SHOWN + 1 { warnings.len() } else { WARNINGS_SHOWN };
+        warnings[..shown].iter().for_each(|warning| terminal::warn(warning));
+        if shown < warnings.len() {
+            terminal::warn(&format!("and {} more, which --verbose lists", warnings.len() - shown));
+        }
+        Ok(ManuallyDrop::new(job))
+    }
+
+    pub fn read(scope: &Scope, detail: Detail) -> Result<Self> {
+        let baseline = scope.baseline.as_deref().map(Baseline::read).transpose()?;
         let reading = scope.reading.clone();
         let project = Project::open(&Selection {
             paths: scope.paths.clone(),
@@ -65,14 +78,9 @@ impl Job {
                 .map(|files| files.iter().filter_map(|path| paths::from_absolute(&project.root, path)).collect()),
             has_paths: !scope.paths.is_empty(),
             is_strict: scope.strict,
-            state: ManuallyDrop::new(State::new(Modules::read(project, stacks::add_builds), detail)),
+            state: State::new(Modules::read(project, stacks::add_builds), detail),
         };
         job.gaps = Gaps::of(job.state.modules(), |path| job.is_in_selected_package(path));
-        drop(progress);
-        job.gaps.warnings().take(WARNINGS_SHOWN).for_each(|warning| terminal::warn(&warning));
-        if let more @ 1.. = job.gaps.warnings().count().saturating_sub(WARNINGS_SHOWN) {
-            terminal::warn(&format!("and {more} more; `unsnarl check --format json` lists them all"));
-        }
         Ok(job)
     }
 

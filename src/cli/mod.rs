@@ -5,6 +5,7 @@ mod check;
 mod fix;
 mod job;
 mod keep;
+mod lsp;
 mod outcome;
 mod packages;
 mod plan;
@@ -40,7 +41,13 @@ use outcome::Outcome;
 #[must_use]
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    // The session and the server keep one thread waiting for input. Zero leaves the number to rayon.
+    let waits =
+        matches!(&cli.command, Some(Command::Lsp(_) | Command::Fix(args::Fix { yes: false, dry_run: false, .. })));
+    let threads = if waits { std::thread::available_parallelism().map_or(1, usize::from) + 1 } else { 0 };
+    terminal::columns().inspect(|&it| report::text::use_width(it));
     let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
         .stack_size(STACK_BYTES)
         .build()
         .or_else(|_| rayon::ThreadPoolBuilder::new().build());
@@ -66,6 +73,7 @@ fn run(cli: Cli) -> Result<Outcome> {
         Command::Fix(args) => fix::run(&args, &mut out)?,
         Command::Why(args) => why(&args, &mut out)?,
         Command::Info(args) => info(&args, &mut out)?,
+        Command::Lsp(args) => lsp::run(&args)?,
         Command::Undo => undo(&mut out)?,
         Command::Explain { strategy } => explain(strategy.as_deref(), &mut out)?,
         Command::Completions { shell } => {

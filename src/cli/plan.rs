@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{
-    args::{Plan, TextOrJson},
+    args::{Plan, PlanFormat},
     job::Job,
     outcome::Outcome,
     terminal::Progress,
@@ -16,7 +16,7 @@ use crate::{
 
 pub fn run(args: &Plan, out: &mut dyn Write) -> Result<Outcome> {
     let job = Job::open(&args.scope, Detail::Proof)?;
-    let (planner, state) = (job.planner(&args.choice), &*job.state);
+    let (planner, state) = (job.planner(&args.choice), &job.state);
     let progress = Progress::start("Planning");
     let menu = |tangle: Tangle| {
         let menu = planner.menu(state, &tangle, &progress.of_planning());
@@ -24,13 +24,17 @@ pub fn run(args: &Plan, out: &mut dyn Write) -> Result<Outcome> {
     };
     let menus: Vec<_> = job.counted(state).into_iter().map(menu).collect();
     drop(progress);
-    if args.format == TextOrJson::Json {
+    if args.format == PlanFormat::Json {
         report::plan::write_json(state, &menus, &job.gaps, out)?;
+    } else if args.format == PlanFormat::Html {
+        report::page::write(state, &menus, &job.gaps, out)?;
     } else if menus.is_empty() {
         let gaps = job.gaps.as_clause();
         writeln!(out, "Nothing to plan: no tangles in {}{gaps}.", words::count(job.gaps.files_read, "file"))?;
     } else {
-        menus.iter().try_for_each(|(tangle, menu)| report::plan::write_menu(state, tangle, menu, out))?;
+        menus
+            .iter()
+            .try_for_each(|(tangle, menu)| report::plan::write_menu(state, tangle, menu, args.scope.verbose, out))?;
         let ranking = "Options rank by safety, then hazards cured, then files freed, then the smaller and more ordinary diff. \
             Safe means that no program loses an effect that it can see, and that statements which share state keep their order.";
         if menus.iter().any(|(_, menu)| !menu.options.is_empty()) {

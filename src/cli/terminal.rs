@@ -45,6 +45,14 @@ pub fn is_interactive() -> bool {
     io::stdin().is_terminal() && io::stdout().is_terminal()
 }
 
+/// None unless the results go to a terminal that knows its width.
+pub fn columns() -> Option<usize> {
+    dialoguer::console::Term::stdout()
+        .size_checked()
+        .filter(|_| io::stdout().is_terminal())
+        .map(|(_, columns)| columns.into())
+}
+
 pub fn note(message: &str) {
     _ = writeln!(anstream::stderr(), "{}", printable(message));
 }

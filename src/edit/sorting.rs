@@ -15,7 +15,12 @@ pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
     let mut change = Change::default();
     for file in after.changed_since(before).into_iter().filter(|&file| before.has(file)) {
         let module = &after[file];
-        let imports: Vec<_> = module.outline.requests.iter().filter(|it| it.kind == RequestKind::Import).collect();
+        let imports: Vec<_> = module
+            .outline
+            .requests
+            .iter()
+            .filter(|it| it.kind == RequestKind::Import || it.declarator.is_some())
+            .collect();
         let is_added =
             |it: &Request| it.bindings.first().is_some_and(|it| before[file].outline.import_of(&it.local).is_none());
         for (index, &added) in imports.iter().enumerate().filter(|(_, it)| is_added(it) && is_loose(module, it)) {
@@ -32,10 +37,10 @@ pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
     has_edits.then_some(change)
 }
 
-/// Projects group their imports by whether they are types, and by where they come from.
-fn group_of(request: &Request) -> (bool, &str) {
+/// Projects group their imports by whether they are types or requires, and by where they come from.
+fn group_of(request: &Request) -> (bool, bool, &str) {
     let start = request.specifier.split('/').next().unwrap_or_default();
-    (request.is_type, if paths::is_relative(&request.specifier) { "." } else { start })
+    (request.is_type, request.declarator.is_some(), if paths::is_relative(&request.specifier) { "." } else { start })
 }
 
 /// An import that stands alone on its lines, with no comment that it would leave behind.

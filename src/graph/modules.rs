@@ -86,6 +86,17 @@ impl Modules {
         Self { files, list: Arc::new(list), ..self.clone() }
     }
 
+    /// Unlike a planned rewrite, the user's edit may change what else knows the files.
+    pub fn edited(&self, file: FileId, text: String) -> Self {
+        let source = Source::new(text, self[file].source.encoding);
+        Self {
+            dependents: Arc::default(),
+            loose_names: Arc::default(),
+            reads_decorator_metadata: Arc::default(),
+            ..self.with_sources(self.files.clone(), vec![(file, file, source)])
+        }
+    }
+
     pub fn around(&self, file: FileId) -> Surroundings<'_> {
         self.project.configs.around(&self[file].path, Some(self[file].loaded_like))
     }

@@ -2,7 +2,7 @@
 
 use super::{Module, Modules};
 use crate::{
-    project::{FileId, Resolution, Role, Source, is_config, is_declaration, is_source, paths},
+    project::{AutoImports, FileId, Resolution, Role, Source, is_config, is_declaration, is_source, paths},
     syntax::RequestKind,
 };
 
@@ -66,12 +66,12 @@ fn is_private(modules: &Modules, file: FileId) -> bool {
     let (project, path, around) = (&modules.project, &modules[file].path, modules.around(file));
     let Some(package) = project.package_of(path) else { return false };
     let is_unpublished = package.manifest["private"] == true || package.name().is_none();
+    let is_offered = |it: &AutoImports| it.exports_of.contains(&file) || it.named.iter().any(|named| named.1 == file);
     let is_bundled = around
         .first_loader()
-        .is_some_and(|it| it.role == Role::Bundler && it.has_program() && it.auto_imports.is_empty());
+        .is_some_and(|it| it.role == Role::Bundler && it.has_program() && !is_offered(&it.auto_imports));
     let dependents = modules.dependents();
-    let is_in_a_bundle =
-        is_unpublished && package.entry_points().is_empty() && is_bundled && dependents.listing(path).is_none();
+    let is_in_a_bundle = is_unpublished && is_bundled && dependents.listing(path).is_none();
     let is_own_test = around.is_test && (is_unpublished || !package.publishes(path));
     (is_in_a_bundle || is_own_test) && !project.gives_its_exports(file) && !dependents.mocked.contains_key(&file)
 }

@@ -1,8 +1,10 @@
 //! The files that verdicts are given for.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
-use super::{LoadResults, Snapshot, Tangle};
+use super::{LoadResults, Snapshot, Starter, Tangle};
 use crate::project::{FileId, is_config, is_in_test_folder};
 
 /// Those that the user or a stack names, and those that are guessed. Sorted.
@@ -14,11 +16,38 @@ pub fn entries(snapshot: &Snapshot) -> Vec<FileId> {
 pub fn tangles(snapshot: &Snapshot) -> Vec<Tangle> {
     // To find the folder loaders takes a second look at many files, so it waits until a verdict is at stake.
     let candidates = candidates(snapshot);
-    let results = LoadResults::of_project(snapshot, &with_guesses(snapshot, &candidates));
+    let mut programs = with_guesses(snapshot, &candidates);
+    let mut results = LoadResults::of_project(snapshot, &programs);
     if candidates.iter().any(|&file| !results.met_by(file).is_empty() && is_loaded_by_name(snapshot, file)) {
-        return LoadResults::of_project(snapshot, &entries(snapshot)).tangles;
+        programs = entries(snapshot);
+        results = LoadResults::of_project(snapshot, &programs);
     }
+    note_lazy_parts(snapshot, &programs, &mut results);
     results.tangles
+}
+
+/// A tangle that no entry loads is entered by whichever lazily loaded file asks for it first.
+fn note_lazy_parts(snapshot: &Snapshot, entries: &[FileId], results: &mut LoadResults) {
+    const PARTS_TRIED: usize = 300;
+    let is_unmet =
+        |it: &Tangle| it.own_hazards().next().is_some_and(|it| it.starter == Starter::Member && it.met.is_certain);
+    if !results.tangles.iter().any(is_unmet) {
+        return;
+    }
+    let loaded = snapshot.loaded_by(entries.iter().copied());
+    let is_open = |it: &Tangle| is_unmet(it) && it.lazy_part.is_none() && loaded.binary_search(&it.files[0]).is_err();
+    let askers = snapshot.modules.iter().filter(|(_, module)| !module.is_test);
+    let parts: BTreeSet<_> =
+        askers.flat_map(|(_, it)| it.late_targets()).filter(|&it| results.leads_to_a_tangle(it)).collect();
+    for part in parts.into_iter().take(PARTS_TRIED) {
+        if !results.tangles.iter().any(is_open) {
+            break;
+        }
+        let met = results.load_in_order(&[part]);
+        for tangle in results.tangles.iter_mut().filter(|it| is_open(it)) {
+            tangle.lazy_part = met.iter().any(|it| it.is_certain && tangle.contains(it.loader)).then_some(part);
+        }
+    }
 }
 
 /// In each package with no known program, the files that nothing imports or loads.

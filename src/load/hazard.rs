@@ -58,6 +58,19 @@ pub enum Cause {
     RequireOfLoadingModule,
 }
 
+/// Why a hazard may not be met.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Uncertainty {
+    /// Names are lost, but perhaps nothing uses them.
+    NamesMayBeUnused,
+    /// The code tests whether the value is there.
+    Guarded,
+    ReadMayBeSkipped,
+    /// It takes another of the file's toolchains.
+    OtherToolchain,
+    ImportMayBeSkipped,
+}
+
 impl Encounter {
     pub fn site(&self, snapshot: &Snapshot) -> Place {
         match snapshot.trace(self.loader).steps.get(self.step as usize) {
@@ -100,6 +113,17 @@ impl Hazard {
             }
         };
         Self { site, length, binding, cause, met, first, starter, loading: Vec::new(), calls }
+    }
+
+    pub fn uncertainty(&self, snapshot: &Snapshot) -> Option<Uncertainty> {
+        Some(match snapshot.trace(self.met.loader).steps.get(self.met.step as usize) {
+            _ if self.met.is_certain => return None,
+            _ if self.binding == "*" => Uncertainty::NamesMayBeUnused,
+            _ if self.met.is_guarded(snapshot) => Uncertainty::Guarded,
+            Some(Step::Check(check)) if !check.is_certain => Uncertainty::ReadMayBeSkipped,
+            Some(Step::Check(check)) if check.needs.iter().any(|it| it.if_linked_late) => Uncertainty::OtherToolchain,
+            _ => Uncertainty::ImportMayBeSkipped,
+        })
     }
 
     pub fn effect(&self) -> Effect {

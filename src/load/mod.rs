@@ -9,6 +9,7 @@ mod changes;
 mod entries;
 mod external;
 mod hazard;
+mod hubs;
 mod load_graph;
 mod programs;
 mod results;
@@ -24,7 +25,8 @@ pub use {
     changes::{changes, is_assignment},
     entries::{guessed_entries, tangles},
     external::{external_loads, is_data, is_stylesheet},
-    hazard::{Cause, Encounter, Hazard, Starter},
+    hazard::{Cause, Encounter, Hazard, Starter, Uncertainty},
+    hubs::{Hub, HubKind, hubs},
     programs::{Program, ProgramKind, Programs},
     results::{LoadQuery, LoadResults, Tangle},
     schedule::{FileSchedule, Player, Schedule},

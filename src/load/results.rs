@@ -12,7 +12,7 @@ use super::{
     run::{Event, Runner},
 };
 use crate::{
-    graph::search,
+    graph::{Edge, search},
     project::{FileId, Verdict},
     syntax::RequestKind,
 };
@@ -29,8 +29,10 @@ pub struct Tangle {
     pub files: Vec<FileId>,
     /// The members that throw when they are loaded first.
     pub fails_first: Vec<FileId>,
-    /// The most pressing first.
+    /// The most pressing first, and its own before those of the tangles that it loads.
     pub hazards: Vec<Hazard>,
+    /// Where no entry or test meets a hazard: a lazily loaded file that does. Only `tangles` looks for one.
+    pub lazy_part: Option<FileId>,
 }
 
 /// A file whose loading meets a hazard, and what kind of file it is.
@@ -119,6 +121,11 @@ impl LoadResults {
         found
     }
 
+    /// Whether loading `file` can reach any tangle.
+    pub(super) fn leads_to_a_tangle(&self, file: FileId) -> bool {
+        self.graph.node_of(file).is_some()
+    }
+
     pub fn has_possible_hazards(&self) -> bool {
         self.graph.ops.iter().any(|op| matches!(op, Op::Check { is_speculative: true, .. }))
     }
@@ -188,7 +195,7 @@ impl LoadResults {
             }
         }
         sightings.retain(|(_, met, _)| !met.is_private(snapshot));
-        sightings.sort_by_key(|(_, met, starter)| Reverse(weight(met, *starter)));
+        sightings.sort_by_key(|(_, met, starter)| Reverse((is_member(met.loader), weight(met, *starter))));
         let mut seen = rustc_hash::FxHashSet::default();
         sightings.retain(|(_, met, _)| seen.insert(met.site(snapshot)));
 
@@ -207,6 +214,7 @@ impl LoadResults {
             fails_first: files.iter().copied().filter(|&file| self.crashes(file)).collect(),
             files,
             hazards,
+            lazy_part: None,
         }
     }
 
@@ -232,6 +240,17 @@ impl LoadResults {
 impl Tangle {
     pub fn contains(&self, file: FileId) -> bool {
         self.files.binary_search(&file).is_ok()
+    }
+
+    /// The hazards that loading its own files meets, rather than a tangle further down.
+    pub fn own_hazards(&self) -> impl Iterator<Item = &Hazard> {
+        self.hazards.iter().filter(|it| self.contains(it.met.loader))
+    }
+
+    /// The edges between its files.
+    pub fn edges<'t>(&'t self, snapshot: &'t Snapshot) -> impl Iterator<Item = (FileId, &'t Edge)> {
+        let all = self.files.iter().flat_map(|&from| snapshot.edges(from).iter().map(move |edge| (from, edge)));
+        all.filter(|&(from, edge)| edge.to != from && self.contains(edge.to))
     }
 
     /// The cycle to show: a shortest one through the worst hazard, or else the shortest that a few tries find.

@@ -80,6 +80,11 @@ impl Snapshot {
         next
     }
 
+    /// Frees the traces of texts that it does not have, so that a long run of edits needs no more memory than one.
+    pub fn forget_other_versions(&self) {
+        self.traces.keep_only(&self.modules);
+    }
+
     fn follow_calls(&mut self, mut files: Vec<FileId>) {
         files.sort_unstable();
         files.dedup();

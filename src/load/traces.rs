@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     step::{Detail, Trace},
@@ -51,6 +51,11 @@ impl Traces {
         };
         let missing: Vec<_> = files.iter().copied().filter(is_missing).collect();
         missing.into_par_iter().with_max_len(4).for_each(|file| _ = self.get(modules, file));
+    }
+
+    pub fn keep_only(&self, modules: &Modules) {
+        let versions: FxHashSet<_> = modules.iter().map(|(_, module)| module.version).collect();
+        self.earlier.lock().unwrap_or_else(PoisonError::into_inner).retain(|version, _| versions.contains(version));
     }
 
     fn slot(&self, file: FileId) -> &Slot {

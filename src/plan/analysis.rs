@@ -1,6 +1,6 @@
 //! One tangle's surroundings as they are now, against which every trial is proved and scored.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, atomic::AtomicBool};
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -38,6 +38,8 @@ pub struct Rules {
     /// How many files were in the selected cycles when the run began.
     pub tangled: usize,
     pub dependents: Arc<Dependents>,
+    /// Nobody waits for the result any more.
+    pub is_cancelled: Arc<AtomicBool>,
     /// The user's names for new files, by the path that a strategy would choose.
     pub renames: FxHashMap<String, String>,
 }
@@ -72,8 +74,14 @@ impl<'s> TangleAnalysis<'s> {
         let above = index.above(base, members);
         let entries: Vec<_> = above.iter().copied().filter(|&file| index.programs.is_entry(file)).collect();
         let results = Arc::new(look(base, members, &above, &entries, &[]));
-        let budget =
-            Budget::new(base, members, &base.snapshot.loaded_by(above.iter().copied()), rules.tangled, spent, progress);
+        let budget = Budget::new(
+            base,
+            members,
+            &base.snapshot.loaded_by(above.iter().copied()),
+            (rules.tangled, &rules.is_cancelled),
+            spent,
+            progress,
+        );
         let blind_spot = blind_spot(base, members);
         let own = results.tangles.iter().filter(|tangle| tangle.files.iter().any(|file| members.contains(file)));
         let hazards: Vec<_> = own.flat_map(|tangle| &tangle.hazards).collect();

@@ -47,6 +47,7 @@ pub struct Budget<'b> {
     limit: u64,
     spent: AtomicU64,
     has_cut_short: AtomicBool,
+    is_cancelled: &'b AtomicBool,
 }
 
 impl<'b> Budget<'b> {
@@ -55,13 +56,14 @@ impl<'b> Budget<'b> {
         state: &'b State,
         members: &'b [FileId],
         around: &[FileId],
-        tangled: usize,
+        (tangled, is_cancelled): (usize, &'b AtomicBool),
         spent: u64,
         progress: Progress<'b>,
     ) -> Self {
         let bytes: usize = around.iter().map(|&file| state.modules()[file].text().len()).sum();
         let limit = SHARED * members.len() as u64 / tangled.max(members.len()) as u64 + LEAST + PER_BYTE * bytes as u64;
-        let budget = Self { state, members, progress, limit, spent: spent.into(), has_cut_short: false.into() };
+        let budget =
+            Self { state, members, progress, limit, spent: spent.into(), has_cut_short: false.into(), is_cancelled };
         budget.spend(Work::Load(0));
         budget
     }
@@ -94,7 +96,7 @@ impl<'b> Budget<'b> {
             Phase::Tidying => 130,
             Phase::CuringEntry => 200,
         };
-        let is_spent = self.percent() >= share;
+        let is_spent = self.percent() >= share || self.is_cancelled.load(Relaxed);
         self.has_cut_short.fetch_or(is_spent && !matches!(phase, Phase::CuringFirst | Phase::Tidying), Relaxed);
         !is_spent
     }
@@ -103,8 +105,9 @@ impl<'b> Budget<'b> {
         self.has_cut_short.load(Relaxed)
     }
 
-    pub fn start_again(&self) {
-        self.spent.store(0, Relaxed);
+    /// Leaves this much of the bound, in percent.
+    pub fn start_again(&self, percent: u64) {
+        self.spent.store(self.limit * (100 - percent) / 100, Relaxed);
         self.has_cut_short.store(false, Relaxed);
     }
 }

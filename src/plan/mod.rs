@@ -22,7 +22,8 @@ mod trial;
 
 pub use {
     held_back::HeldBack,
-    planner::{Menu, Plan, Planner},
+    moves::Step,
+    planner::{Canceller, Menu, Plan, Planner},
     proportion::Ambition,
     solution::Solution,
     state::State,

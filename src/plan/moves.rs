@@ -33,6 +33,8 @@ pub enum Aim {
 pub struct Step {
     pub strategy: &'static Strategy,
     pub title: String,
+    /// The files that it edits or creates.
+    pub paths: Vec<String>,
     pub(super) origin: Move,
     pub(super) cost: u64,
     pub(super) lines: u64,
@@ -130,6 +132,13 @@ impl Move {
         Step {
             strategy: self.strategy,
             title: title.clone(),
+            paths: proposal
+                .change
+                .edited_files()
+                .map(|it| &*modules[it].path)
+                .chain(proposal.change.new_paths())
+                .map(String::from)
+                .collect(),
             origin: self.clone(),
             cost: self.cost(proposal, modules),
             lines: proposal.change.size(modules) as u64,

@@ -1,6 +1,9 @@
 //! Takes up the tangles one by one, and ranks the ways out of each.
 
-use std::sync::Arc;
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering::Relaxed},
+};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,7 +12,7 @@ use super::{
     budget::Progress,
     held_back::HeldBack,
     index::ProjectIndex,
-    moves::Step,
+    moves::{Move, Step},
     proportion::Ambition,
     solution::Solution,
     solver::Solver,
@@ -41,21 +44,61 @@ pub struct Plan {
 }
 
 /// What can be done about one tangle.
+#[derive(Clone, Default)]
 pub struct Menu {
     /// Best first.
     pub options: Vec<Solution>,
+    /// Those that came nearest first.
     pub refusals: Vec<(&'static Strategy, Refusal)>,
     /// The search for the first option reached its bound.
     pub is_cut_short: bool,
+}
+
+/// Ends the searches of one planner early.
+#[derive(Clone)]
+pub struct Canceller(Arc<AtomicBool>);
+
+impl Canceller {
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+impl Menu {
+    /// Puts an option in its place behind the first `fixed` ones, unless it is there already.
+    fn add(&mut self, option: Solution, fixed: usize) {
+        let is_same = |it: &Solution| it.steps.iter().map(|it| &it.title).eq(option.steps.iter().map(|it| &it.title));
+        if !self.options.iter().any(is_same) {
+            self.options.push(option);
+            self.options[fixed..].sort_by_key(|option| (!option.is_safe(), option.score, option.cost));
+        }
+    }
 }
 
 impl Planner {
     /// `tangled` is how many files are in the tangles that the run is about.
     pub fn new(state: &State, strategies: Vec<&'static Strategy>, ambition: Ambition, tangled: usize) -> Self {
         let modules = state.modules();
-        let rules =
-            Rules { ambition, tangled, dependents: Arc::clone(modules.dependents()), renames: FxHashMap::default() };
+        let rules = Rules {
+            ambition,
+            tangled,
+            dependents: Arc::clone(modules.dependents()),
+            renames: FxHashMap::default(),
+            is_cancelled: Arc::default(),
+        };
         Self { strategies, rules }
+    }
+
+    /// A copy whose searches can be ended from another thread.
+    pub fn cancellable(&self) -> (Self, Canceller) {
+        let mut planner = self.clone();
+        planner.rules.is_cancelled = Arc::default();
+        let canceller = Canceller(Arc::clone(&planner.rules.is_cancelled));
+        (planner, canceller)
     }
 
     pub fn without_risk(&self) -> Self {
@@ -140,29 +183,55 @@ impl Planner {
 
     /// Each strategy alone and all of them together, ranked. The first safe option is what `fix --yes` would start with.
     pub fn menu(&self, state: &State, tangle: &Tangle, progress: Progress<'_>) -> Menu {
+        self.growing_menu(state, tangle, progress, None)
+    }
+
+    /// The same menu. `watch` sees it each time that it has grown, at first with the result of a short search.
+    pub fn growing_menu(
+        &self,
+        state: &State,
+        tangle: &Tangle,
+        progress: Progress<'_>,
+        watch: Option<&(dyn Fn(&Menu) + Sync)>,
+    ) -> Menu {
+        const GLANCE: u64 = 4;
         let index = ProjectIndex::of(state);
         let analysis = TangleAnalysis::new(&self.rules, state, &tangle.files, &index, 0, progress);
-        let (best, budget) = (self.best(&analysis), &analysis.budget);
-        let mut menu = Menu { options: Vec::new(), refusals: Vec::new(), is_cut_short: budget.has_cut_short() };
+        let budget = &analysis.budget;
+        if let Some(watch) = watch.filter(|_| !analysis.is_small()) {
+            budget.start_again(GLANCE);
+            watch(&Menu { options: Vec::from_iter(self.best(&analysis)), ..Menu::default() });
+            budget.start_again(100);
+        }
+        let mut menu = Menu { options: Vec::from_iter(self.best(&analysis)), ..Menu::default() };
+        menu.is_cut_short = budget.has_cut_short();
+        let fixed = menu.options.len();
         for &strategy in &self.strategies {
+            watch.inspect(|watch| watch(&menu));
             let solve = |allows_risk| {
-                budget.start_again();
+                budget.start_again(100);
                 Solver::new(&analysis, &[strategy], allows_risk).solve()
             };
             match solve(false).or_else(|_| solve(true)) {
-                Ok(trial) => menu.options.push(Solution::new(&analysis, trial)),
+                Ok(trial) => menu.add(Solution::new(&analysis, trial), fixed),
                 Err(reason) => menu.refusals.push((strategy, reason)),
             }
         }
-        menu.options.sort_by_key(|option| (!option.is_safe(), option.score, option.cost));
-        if let Some(best) = best {
-            let is_same = |option: &Solution| {
-                option.steps.iter().map(|step| &step.title).eq(best.steps.iter().map(|step| &step.title))
-            };
-            menu.options.retain(|option| !is_same(option));
-            menu.options.insert(0, best);
-        }
+        menu.refusals.sort_by_key(|(_, reason)| reason.nearness());
         menu
+    }
+
+    /// `solution` again, with only the steps at these indices. The error is the reason why not.
+    pub fn only(&self, solution: &Solution, kept: &[usize]) -> Result<Solution, Refusal> {
+        let moves: Vec<_> = kept.iter().map(|&index| solution.steps[index].origin.clone()).collect();
+        self.redo(solution, &moves)
+    }
+
+    fn redo(&self, solution: &Solution, moves: &[Move]) -> Result<Solution, Refusal> {
+        let index = ProjectIndex::of(&solution.before);
+        let analysis = TangleAnalysis::new(&self.rules, &solution.before, &solution.members, &index, 0, &|_, _, _| {});
+        let trial = analysis.extend(&analysis.start(), moves, solution.tolerance());
+        trial.map(|trial| Solution::new(&analysis, trial)).map_err(|failure| failure.refusal)
     }
 
     /// `solution` again, with the new file at `old` created at `new` instead. The error is the reason why not.
@@ -181,11 +250,7 @@ impl Planner {
         let first_choice =
             self.rules.renames.iter().find(|(_, chosen)| *chosen == old).map_or(old, |(first, _)| first).to_string();
         let previous = self.rules.renames.insert(first_choice.clone(), new.into());
-        let index = ProjectIndex::of(&solution.before);
-        let analysis = TangleAnalysis::new(&self.rules, &solution.before, &solution.members, &index, 0, &|_, _, _| {});
-        let renamed = analysis.extend(&analysis.start(), &solution.moves(), solution.tolerance());
-        let renamed = renamed.map(|trial| Solution::new(&analysis, trial)).map_err(|failure| failure.refusal);
-        drop(analysis);
+        let renamed = self.redo(solution, &solution.moves());
         if renamed.is_err() {
             self.rules.renames.insert(first_choice.clone(), previous.unwrap_or(first_choice));
         }

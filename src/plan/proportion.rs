@@ -127,6 +127,17 @@ impl<'p> Proportion<'p> {
         self.ambition.is_thorough || is_needed || (pays && !is_too_odd)
     }
 
+    /// Lazy loads that are strewn over a large tangle, and leave nearly all of it, only make the code harder to read.
+    pub fn is_too_scattered(&self, more: &Trial, less: &Trial) -> bool {
+        let (before, after) = (less.score, more.score);
+        let mut added = more.steps.iter().filter(|step| less.steps.iter().all(|it| it.origin != step.origin));
+        !self.allows_odd()
+            && before.tangled > WITHIN_REACH
+            && after.tangled * 10 > before.tangled * 9
+            && (after.broken, after.pressing.min(1)) == (before.broken, before.pressing.min(1))
+            && added.all(|step| step.defers)
+    }
+
     /// What a trial costs and what it leaves, in lines. Less is better.
     pub fn burden(&self, trial: &Trial) -> u64 {
         trial.cost() + self.left(trial)

@@ -78,6 +78,15 @@ impl Solution {
         self.risks.is_empty()
     }
 
+    /// Whether a hazard of `before` is gone. One that no entry meets any more counts as gone.
+    pub fn cures(&self, hazard: &Hazard) -> bool {
+        let origin = self.before.draft.origin(hazard.site);
+        let is_same = |it: &Hazard| {
+            self.after.draft.origin(it.site) == origin && it.breaks_an_entry() >= hazard.breaks_an_entry()
+        };
+        !self.left.iter().flat_map(|it| &it.hazards).any(is_same)
+    }
+
     /// The steps that have not been part of any result that was proved safe.
     pub fn unproved_steps(&self) -> impl Iterator<Item = &Step> {
         self.steps.iter().filter(|step| !step.is_proved_safe)

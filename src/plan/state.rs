@@ -28,6 +28,16 @@ impl State {
         &self.snapshot.modules
     }
 
+    /// The project as it would have been read with another text in one file. None if that does not parse.
+    pub fn edited(&self, file: FileId, text: String) -> Option<Self> {
+        let modules = self.modules().edited(file, text);
+        modules[file].error.is_none().then(|| {
+            let snapshot = self.snapshot.updated(modules.clone());
+            snapshot.forget_other_versions();
+            Self { draft: Draft::new(modules).into(), snapshot: snapshot.into() }
+        })
+    }
+
     /// These sources with `changes` laid over them, if they fit together and parse.
     pub(super) fn with(&self, changes: &[&Change]) -> Result<Self, Refusal> {
         let draft = self.draft.with(changes).ok_or(Refusal::EditsCollide)?;

@@ -79,7 +79,7 @@ impl Configs {
         match paths::file_name(path) {
             "package.json" => {
                 let (package, here) = (package(json()?), self.folder_mut(folder));
-                if package.manifest["prettier"].is_object() {
+                if !package.manifest["prettier"].is_null() {
                     here.formatter = Some(Formatter::read(&package.manifest["prettier"].to_string()));
                 }
                 here.package = Some(package);

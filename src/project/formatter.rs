@@ -5,6 +5,7 @@ pub struct Formatter {
     pub is_biome: bool,
     pub line_width: u16,
     pub spaces_inside_braces: bool,
+    pub trailing_commas: bool,
     /// How it sorts imported names, if it sorts imports.
     pub name_order: Option<NameOrder>,
 }
@@ -40,6 +41,7 @@ impl Formatter {
             is_biome,
             name_order: sorts.then_some(if is_biome_1 { NameOrder::CapitalsFirst } else { NameOrder::IgnoringCase }),
             line_width: value("printWidth").or(value("lineWidth")).and_then(|number| number.parse().ok()).unwrap_or(80),
+            trailing_commas: value("trailingComma").or(value("trailingCommas")) != Some("none"),
             spaces_inside_braces: value("bracketSpacing") != Some("false"),
         }
     }

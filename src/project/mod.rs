@@ -32,7 +32,7 @@ use crate::error::{Error, Result};
 use dependencies::Dependencies;
 pub use {
     aliases::Alias,
-    builds::{Build, BuildId, Compiles, Covers, Entry, Evidence, Role},
+    builds::{AutoImports, Build, BuildId, Compiles, Covers, Entry, Evidence, Role},
     configs::{Configs, Surroundings},
     dependencies::package_name,
     files::{FileId, Files},

@@ -3,7 +3,9 @@
 use super::{Names, Risk, Site};
 use crate::syntax::Name;
 
-#[derive(Clone, Debug)]
+/// A variant's name is its code in JSON, so it has to stay as it is.
+#[derive(Clone, Debug, strum::IntoStaticStr, strum::VariantNames)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Refusal {
     // An import that cannot be rewritten.
     RequiredThroughCall(Site),
@@ -188,6 +190,51 @@ pub enum SetupObstacle {
 /// Files that are loaded one after another.
 #[derive(Clone, Debug)]
 pub struct LoadOrder(pub Vec<Site>);
+
+/// How near a strategy came to an option, nearest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Nearness {
+    /// A flag, a setting or another run would let it through.
+    HeldBack,
+    Disproved,
+    /// Something in the code stands in its way.
+    Obstructed,
+    /// It is for another kind of code or of fault.
+    Inapplicable,
+}
+
+impl Refusal {
+    pub fn code(&self) -> &'static str {
+        self.into()
+    }
+
+    pub fn nearness(&self) -> Nearness {
+        match self {
+            Self::Risky(_) | Self::TooManyLines(_) | Self::TooOdd | Self::SearchEnded => Nearness::HeldBack,
+            Self::NewHazard { .. } | Self::JoinsTangle(_) | Self::FreesNoFile { .. } | Self::StillTooEarly(_) => {
+                Nearness::Disproved
+            }
+            Self::OnlyCures
+            | Self::OnlyCuts
+            | Self::NeedsValue { .. }
+            | Self::ReExportsValue { .. }
+            | Self::ImportsNoValue { .. }
+            | Self::NoBarrel { .. }
+            | Self::NoRequire(_)
+            | Self::RequireWillDo { .. }
+            | Self::DeferUnsupported(_)
+            | Self::SeveralClasses { .. }
+            | Self::MoreThanInstanceOf { .. }
+            | Self::NotAClass { .. }
+            | Self::NoThunkTaken { .. }
+            | Self::NoCommonJsExports(_)
+            | Self::NotReadByMetadata { .. }
+            | Self::NotAnImportedDeclaration(_)
+            | Self::NoEntryMeetsIt => Nearness::Inapplicable,
+            _ => Nearness::Obstructed,
+        }
+    }
+}
 
 impl From<Risk> for Refusal {
     fn from(risk: Risk) -> Self {

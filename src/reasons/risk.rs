@@ -7,7 +7,9 @@ use crate::{
     syntax::Name,
 };
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A variant's name is its code in JSON, so it has to stay as it is.
+#[derive(Clone, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Risk {
     // What a strategy sees.
     CrossesPackages(Site),
@@ -70,6 +72,12 @@ pub struct SharedCell {
     pub key: Option<Name>,
     /// What the risk rests on, if it is only possible.
     pub doubts: Vec<Doubt>,
+}
+
+impl Risk {
+    pub fn code(&self) -> &'static str {
+        self.into()
+    }
 }
 
 impl SharedCell {

@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     error::{Error, Result},
+    graph::Modules,
+    load::Hazard,
     load::{Snapshot, Tangle},
     project::{FileId, Source},
 };
@@ -107,6 +109,14 @@ impl Baseline {
         !entries(snapshot, tangle).iter().all(|entry| self.accepts(entry))
     }
 
+    pub fn accepts_edge(&self, modules: &Modules, from: FileId, to: FileId) -> bool {
+        self.accepts(&Entry::edge(modules, from, to))
+    }
+
+    pub fn accepts_hazard(&self, modules: &Modules, hazard: &Hazard) -> bool {
+        self.accepts(&Entry::hazard(modules, hazard))
+    }
+
     /// A hazard that has stopped breaking an entry is not new; one that has started to is.
     fn accepts(&self, entry: &Entry) -> bool {
         self.0.contains(entry)
@@ -115,16 +125,9 @@ impl Baseline {
 }
 
 fn entries(snapshot: &Snapshot, tangle: &Tangle) -> BTreeSet<Entry> {
-    let path = |file| snapshot.modules.files.path(file).to_string();
-    let edges = tangle.files.iter().flat_map(|&from| {
-        snapshot.open_targets(from).filter(move |&to| to != from && tangle.contains(to)).map(move |to| (from, to))
-    });
-    let hazards = tangle.hazards.iter().map(|it| Entry::Hazard {
-        file: path(it.site.file),
-        reads: it.binding.to_string(),
-        broken: it.breaks_an_entry(),
-    });
-    edges.map(|(from, to)| Entry::Edge { file: path(from), imports: path(to) }).chain(hazards).collect()
+    let open = tangle.edges(snapshot).filter(|(_, edge)| !edge.is_accepted);
+    let edges = open.map(|(from, edge)| Entry::edge(&snapshot.modules, from, edge.to));
+    edges.chain(tangle.hazards.iter().map(|it| Entry::hazard(&snapshot.modules, it))).collect()
 }
 
 impl Comparison {
@@ -134,6 +137,18 @@ impl Comparison {
 }
 
 impl Entry {
+    fn edge(modules: &Modules, from: FileId, to: FileId) -> Self {
+        Self::Edge { file: modules[from].path.to_string(), imports: modules[to].path.to_string() }
+    }
+
+    fn hazard(modules: &Modules, it: &Hazard) -> Self {
+        Self::Hazard {
+            file: modules[it.site.file].path.to_string(),
+            reads: it.binding.to_string(),
+            broken: it.breaks_an_entry(),
+        }
+    }
+
     fn file(&self) -> &str {
         match self {
             Self::Edge { file, .. } | Self::Hazard { file, .. } => file,

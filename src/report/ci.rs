@@ -126,7 +126,12 @@ pub fn write_markdown(findings: &Findings<'_>, out: &mut dyn Write) -> io::Resul
         }
     }
     for tangle in findings.counted().take(SHOWN) {
-        writeln!(out, "\n### {}: {}\n", tangle.verdict.name(), markdown(&words::headline(modules, tangle)))?;
+        writeln!(
+            out,
+            "\n### {}: {}\n",
+            tangle.verdict.name(),
+            markdown(&words::headline(modules, tangle, &|file| modules.shown(file)))
+        )?;
         for hazard in tangle.hazards.iter().take(3) {
             writeln!(
                 out,
@@ -140,7 +145,12 @@ pub fn write_markdown(findings: &Findings<'_>, out: &mut dyn Write) -> io::Resul
         }
         writeln!(out, "{}Cycle:\n", if tangle.hazards.is_empty() && findings.baseline.is_none() { "" } else { "\n" })?;
         for link in words::cycle(snapshot, &tangle.cycle(snapshot)).iter().take(SHOWN) {
-            writeln!(out, "1. {} {}", markdown(&modules.shown_line(link.site)), markdown(&link.action))?;
+            writeln!(
+                out,
+                "1. {} {}",
+                markdown(&modules.shown_line(link.site)),
+                markdown(&link.action(&|file| modules.shown(file)))
+            )?;
         }
     }
     match findings.counted().count().saturating_sub(SHOWN) {

@@ -1,5 +1,6 @@
 //! The files and imports that could not be taken into account.
 
+use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::{undeclared, words};
@@ -79,9 +80,18 @@ impl Gaps {
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let skipped = self.skipped.iter().map(|it| format!("skipped {}: {}", it.file, it.reason));
-        let local = self.unresolved.iter().filter(|it| it.reason != undeclared::REASON);
-        let local =
-            local.map(|it| format!("{}:{}: cannot resolve '{}': {}", it.file, it.line, it.specifier, it.reason));
+        // A missing file that many import, as generated code is in a fresh clone, gets one warning.
+        let mut by_target: IndexMap<_, Vec<&Unresolved>> = IndexMap::new();
+        for it in self.unresolved.iter().filter(|it| it.reason != undeclared::REASON) {
+            let folder = if paths::is_relative(&it.specifier) { paths::parent(&it.file) } else { "" };
+            by_target.entry((paths::join(folder, &it.specifier), &it.reason)).or_default().push(it);
+        }
+        let local = by_target.into_values().map(|same| {
+            let (it, others) = (same[0], same.len() - 1);
+            let others =
+                if others == 0 { String::new() } else { format!(" (and {})", words::count(others, "more import")) };
+            format!("{}:{}: cannot resolve '{}': {}{others}", it.file, it.line, it.specifier, it.reason)
+        });
         self.grouped_warnings.iter().cloned().chain(skipped).chain(local)
     }
 

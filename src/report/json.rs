@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{Findings, Gaps, words};
 use crate::{
     graph::Modules,
-    load::{Hazard, Snapshot, Starter, Tangle},
+    load::{Hazard, Hub, HubKind, Snapshot, Starter, Tangle},
     project::FileId,
 };
 
@@ -64,6 +64,16 @@ fn hazard(modules: &Modules, hazard: &Hazard) -> Value {
         "certain": hazard.met.is_certain,
         "message": words::symptom(modules, hazard),
     })
+}
+
+pub fn hub(modules: &Modules, hub: &Hub) -> Value {
+    let (kind, names) = match &hub.kind {
+        HubKind::Declarations(names) => ("declarations", names.iter().map(|it| &**it).collect()),
+        HubKind::Barrel => ("barrel", Vec::new()),
+        HubKind::Import => ("import", Vec::new()),
+    };
+    let importers: Vec<_> = hub.edges.iter().map(|&(from, _)| modules.shown(from)).collect();
+    json!({ "kind": kind, "file": modules.shown(hub.file), "names": names, "importers": importers, "frees": hub.frees })
 }
 
 /// One cycle for each tangle, rather than all of its thousands.

@@ -6,10 +6,14 @@ mod diagrams;
 mod gaps;
 pub mod info;
 mod json;
+mod overview;
+pub mod page;
 pub mod plan;
 mod refusals;
 pub mod risks;
+pub mod short_paths;
 mod svg;
+pub mod tangle;
 pub mod text;
 mod undeclared;
 pub mod why;
@@ -56,6 +60,7 @@ pub struct Findings<'f> {
     pub cuts: FxHashSet<(FileId, FileId)>,
     /// The arguments that make another command look at the same things.
     pub arguments: String,
+    pub is_verbose: bool,
 }
 
 impl Format {
@@ -67,7 +72,7 @@ impl Format {
 impl Findings<'_> {
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
-            Format::Text => text::write(self, out),
+            Format::Text => overview::write(self, out),
             Format::Json => json::write(self, out),
             Format::Madge => json::write_madge(self, out),
             Format::Sarif => ci::write_sarif(self, out),

@@ -7,18 +7,19 @@ use serde_json::{Value, json};
 
 use super::{
     Gaps, json, risks,
-    text::{self, BOLD, DIM, GOOD, WARNING, wrap},
+    tangle::TangleView,
+    text::{BOLD, DIM, GOOD, USUAL_WIDTH, WARNING, wrap, wrap_at},
     words::{self, count, printable},
 };
 use crate::{
     error::Result,
-    load::Tangle,
+    load::{Hazard, Tangle, hubs},
     plan::{HeldBack, Menu, Solution, State},
-    reasons::{Refusal, Risk},
+    reasons::{Nearness, Refusal, Risk},
     repo::{self, Patch},
 };
 
-const STEPS_SHOWN: usize = 5;
+pub const STEPS_SHOWN: usize = 5;
 
 pub fn patch(solution: &Solution) -> Result<Patch> {
     let (before, after) = (solution.before.modules(), solution.after.modules());
@@ -41,6 +42,12 @@ pub fn merits(solution: &Solution, patch: &Patch) -> String {
     format!("{cures}{frees}; +{} -{} in {}", patch.additions, patch.deletions, count(patch.files, "file"))
 }
 
+/// What an option does about the hazard that the user is looking at.
+pub fn effect_on(solution: &Solution, hazard: &Hazard) -> String {
+    let what = if hazard.met.throws { "crash" } else { "early read" };
+    if solution.cures(hazard) { format!("cures this {what}") } else { format!("leaves this {what}") }
+}
+
 /// What `--thorough` and `--risky` would add, if anything.
 pub fn what_flags_would_add(held_back: HeldBack) -> Option<String> {
     let HeldBack { files, lines, has_risky_changes } = held_back;
@@ -55,14 +62,14 @@ pub fn safety(solution: &Solution) -> String {
     if solution.is_safe() { format!("{GOOD}safe{GOOD:#}") } else { format!("{WARNING}risky{WARNING:#}") }
 }
 
-pub fn write_steps(solution: &Solution, indent: usize, out: &mut dyn Write) -> io::Result<()> {
-    for step in solution.steps.iter().take(STEPS_SHOWN) {
+pub fn write_steps(solution: &Solution, most: usize, indent: usize, out: &mut dyn Write) -> io::Result<()> {
+    for step in solution.steps.iter().take(most) {
         writeln!(out, "{}", wrap(&format!("- {}", step.title), indent, indent + 2))?;
     }
-    if solution.steps.len() > STEPS_SHOWN {
-        writeln!(out, "{:indent$}- and {}", "", count(solution.steps.len() - STEPS_SHOWN, "more edit"))?;
+    if solution.steps.len() > most {
+        writeln!(out, "{:indent$}- and {}", "", count(solution.steps.len() - most, "more edit"))?;
     }
-    for risk in solution.risks.iter().take(STEPS_SHOWN) {
+    for risk in solution.risks.iter().take(most) {
         writeln!(out, "{}", wrap(&format!("Risk: {risk}."), indent, indent + 2))?;
     }
     write_settling_lines(&solution.risks, indent, out)
@@ -89,19 +96,23 @@ pub fn write_verified_only(solutions: &[Solution], command: &str, out: &mut dyn 
     steps.iter().try_for_each(|step| writeln!(out, "{}", wrap(&format!("- {}", step.title), 2, 4)))
 }
 
-pub fn write_menu(state: &State, tangle: &Tangle, menu: &Menu, out: &mut dyn Write) -> Result<()> {
-    let modules = state.modules();
-    text::write_heading(modules, tangle, out)?;
-    text::write_links(modules, &words::cycle(&state.snapshot, &tangle.cycle(&state.snapshot)), out)?;
+pub fn write_menu(state: &State, tangle: &Tangle, menu: &Menu, is_verbose: bool, out: &mut dyn Write) -> Result<()> {
+    let view = if is_verbose {
+        TangleView::with_whole_paths(&state.snapshot)
+    } else {
+        TangleView::of(&state.snapshot, tangle)
+    };
+    view.write_heading(tangle, out)?;
+    view.write_cycle(tangle, is_verbose, out)?;
     for (rank, option) in (1..).zip(&menu.options) {
         writeln!(out, "\n  {BOLD}{rank}. {}{BOLD:#} ({})", option.strategies().join(" + "), safety(option))?;
         writeln!(out, "{}", wrap(&merits(option, &patch(option)?), 5, 5))?;
-        write_steps(option, 5, out)?;
+        write_steps(option, if is_verbose { usize::MAX } else { STEPS_SHOWN }, 5, out)?;
     }
     if menu.is_cut_short {
         writeln!(out, "\n  The search reached its bound, so there may be better options.")?;
     }
-    write_refusals(menu, out)?;
+    write_refusals(menu, is_verbose, out)?;
     let remaining = what_remains(state, tangle, menu);
     if !remaining.is_empty() {
         writeln!(
@@ -118,15 +129,21 @@ pub fn write_menu(state: &State, tangle: &Tangle, menu: &Menu, out: &mut dyn Wri
     Ok(writeln!(out)?)
 }
 
-pub fn write_refusals(menu: &Menu, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_refusals(menu: &Menu, is_verbose: bool, out: &mut dyn Write) -> io::Result<()> {
+    let (shown, folded): (Vec<_>, Vec<_>) =
+        menu.refusals.iter().partition(|(_, reason)| is_verbose || reason.nearness() < Nearness::Inapplicable);
     if !menu.refusals.is_empty() {
         writeln!(out, "\n  Refused:")?;
     }
-    for (strategy, reason) in &menu.refusals {
+    for (strategy, reason) in shown {
         writeln!(out, "{DIM}{}{DIM:#}", wrap(&format!("{}: {reason}.", strategy.name), 4, 6))?;
         if let Refusal::Risky(risk) = reason {
             write_settling_lines([&**risk], 6, out)?;
         }
+    }
+    if !folded.is_empty() {
+        let names: Vec<_> = folded.iter().map(|(strategy, _)| strategy.name).collect();
+        writeln!(out, "{DIM}{}{DIM:#}", wrap(&format!("Not for this kind of code: {}.", names.join(", ")), 4, 6))?;
     }
     Ok(())
 }
@@ -147,6 +164,7 @@ pub fn write_json(state: &State, menus: &[(Tangle, Menu)], gaps: &Gaps, out: &mu
             "strategies": option.strategies(),
             "safe": option.is_safe(),
             "risks": option.risks.iter().map(Risk::to_string).collect::<Vec<_>>(),
+            "riskCodes": option.risks.iter().map(Risk::code).collect::<Vec<_>>(),
             "settings": risks::settling_lines(&option.risks),
             "gain": option.gain,
             "diff": { "files": patch.files, "additions": patch.additions, "deletions": patch.deletions },
@@ -160,8 +178,9 @@ pub fn write_json(state: &State, menus: &[(Tangle, Menu)], gaps: &Gaps, out: &mu
         json["refused"] = menu
             .refusals
             .iter()
-            .map(|(strategy, reason)| json!({ "strategy": strategy.name, "reason": reason.to_string() }))
+            .map(|(strategy, reason)| json!({ "strategy": strategy.name, "reason": reason.to_string(), "code": reason.code() }))
             .collect();
+        json["hubs"] = hubs(&state.snapshot, tangle).iter().map(|it| json::hub(state.modules(), it)).collect();
         json["reachedBound"] = menu.is_cut_short.into();
         json["remaining"] = json!(what_remains(state, tangle, menu));
         tangles.push(json);
@@ -198,7 +217,7 @@ pub fn coloured(patch: &Patch) -> Vec<String> {
 pub fn commit_message(solution: &Solution) -> String {
     let modules = solution.before.modules();
     let verb = if solution.gain.files_left == 0 { "Break" } else { "Ease" };
-    let subject = format!("{verb} the import cycle around {}", modules[solution.members[0]].file_name());
+    let subject = format!("{verb} the import cycle around {}", modules.shown(solution.members[0]));
     let mut why = format!("{} loaded each other.", count(solution.members.len(), "file"));
     if let Some(hazard) = &solution.worst_hazard {
         why = format!(
@@ -208,6 +227,7 @@ pub fn commit_message(solution: &Solution) -> String {
             words::symptom(modules, hazard)
         );
     }
+    let wrap = |text: &str, first, rest| wrap_at(USUAL_WIDTH, text, first, rest);
     let steps = solution.steps.iter().map(|step| wrap(&format!("- {} ({})", step.title, step.strategy.name), 0, 2));
     let risks = solution.risks.iter().map(|risk| wrap(&format!("- risk: {risk}"), 0, 2));
     format!(

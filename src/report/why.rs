@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::{
+    tangle::TangleView,
     text::{self, BOLD},
     words::{self, count, printable},
 };
@@ -50,6 +51,6 @@ pub fn write(snapshot: &Snapshot, from: FileId, to: FileId, out: &mut dyn Write)
     } else {
         writeln!(out, "{BOLD}{start} loads {end} through {steps}:{BOLD:#}")?;
     }
-    words::chain(snapshot, &chain).chunks(8).try_for_each(|links| text::write_links(modules, links, out))?;
+    TangleView::with_whole_paths(snapshot).write_links(&words::chain(snapshot, &chain), |_| true, out)?;
     Ok(true)
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use crate::{
     codemods::listed,
     graph::{Modules, Place},
-    load::{Cause, Hazard, Missing, Snapshot, Starter, Tangle, Usage},
-    project::{Compiler, FileId, Toolchain, Verdict},
+    load::{Cause, Hazard, Hub, HubKind, Missing, Snapshot, Starter, Tangle, Uncertainty, Usage},
+    project::{Compiler, FileId, Toolchain, Verdict, paths},
     syntax::{Binding, RequestKind},
 };
 
@@ -19,27 +19,76 @@ pub fn printable(text: &str) -> String {
     text.replace(|it: char| it.is_control() && it != '\n' && it != '\t', "\u{FFFD}")
 }
 
+/// How a file is spelled.
+pub type Naming<'n> = &'n dyn Fn(FileId) -> String;
+
 /// What a tangle means for the program, in one sentence.
-pub fn headline(modules: &Modules, tangle: &Tangle) -> String {
-    let files = count(tangle.files.len(), "file");
-    let Some(hazard) = tangle.hazards.first() else { return format!("a cycle of {files} that loads in any order") };
-    let first = modules.shown(hazard.first);
-    let outcome = match &hazard.cause {
-        Cause::Deadlock => "never finishes loading",
-        _ if hazard.met.throws => "crashes",
-        _ => "gets undefined",
+pub fn headline(modules: &Modules, tangle: &Tangle, name: Naming<'_>) -> String {
+    let cycle = format!("a cycle of {}", count(tangle.files.len(), "file"));
+    let Some(hazard) = tangle.own_hazards().next() else {
+        return match tangle.hazards.first() {
+            Some(other) => {
+                format!("{cycle} that is sound itself, but loads the fragile one around {}", name(other.met.loader))
+            }
+            None => format!("{cycle} that loads in any order"),
+        };
     };
-    match tangle.verdict {
-        Verdict::Broken if is_guessed(modules, hazard) => {
-            format!("{first}, a guessed entry, {outcome} in a cycle of {files}")
-        }
-        Verdict::Broken => format!("{first} {outcome} in a cycle of {files}"),
-        _ if hazard.met.is_certain && hazard.starter == Starter::Test => {
-            format!("the test {first} {outcome} in a cycle of {files}")
-        }
-        _ if hazard.met.is_certain => format!("a cycle of {files} that {outcome} if {first} loads first"),
-        _ => format!("a cycle of {files} that {outcome} on a conditional path from {first}"),
+    let (first, outcome) = (name(hazard.first), outcome(hazard));
+    match hazard.starter {
+        Starter::Entry if is_guessed(modules, hazard) => format!("{first}, a guessed entry, {outcome} in {cycle}"),
+        Starter::Entry => format!("{first} {outcome} in {cycle}"),
+        Starter::Test => format!("the test {first} {outcome} in {cycle}"),
+        Starter::Member => format!("{cycle} that {outcome} if {first} loads first"),
     }
+}
+
+pub fn outcome(hazard: &Hazard) -> &'static str {
+    let [certain, possible] = match &hazard.cause {
+        Cause::Deadlock => ["never finishes loading", "may never finish loading"],
+        _ if hazard.met.throws => ["crashes", "may crash"],
+        _ => ["gets undefined", "may get undefined"],
+    };
+    if hazard.met.is_certain { certain } else { possible }
+}
+
+/// Who meets a tangle's worst hazard today.
+pub fn who_meets(tangle: &Tangle, hazard: &Hazard, name: Naming<'_>) -> String {
+    let meets = if hazard.met.is_certain { "meets" } else { "may meet" };
+    match (hazard.starter, tangle.lazy_part) {
+        (Starter::Entry, _) => format!("the entry {} {meets} it", name(hazard.first)),
+        (Starter::Test, _) => format!("the test {} {meets} it", name(hazard.first)),
+        (Starter::Member, Some(part)) => format!("the lazily loaded {} meets it", name(part)),
+        (Starter::Member, None) => "nobody meets it today".into(),
+    }
+}
+
+pub fn uncertainty(it: Uncertainty) -> &'static str {
+    match it {
+        Uncertainty::NamesMayBeUnused => "it matters only if something uses the missing names",
+        Uncertainty::Guarded => "the code tests for the value, so it may be ready for undefined",
+        Uncertainty::ReadMayBeSkipped => {
+            "the read is in a branch, a loop or a `try`, or in a call that may not be made"
+        }
+        Uncertainty::OtherToolchain => "it happens only under a runner that links imports late, as Vitest does",
+        Uncertainty::ImportMayBeSkipped => "an import on the way is in a branch, or crosses to a server or a client",
+    }
+}
+
+/// For example ``16 imports of `client` from main.tsx``.
+pub fn hub(modules: &Modules, hub: &Hub, name: Naming<'_>) -> String {
+    let (imports, file) = (count(hub.edges.len(), "import"), name(hub.file));
+    match &hub.kind {
+        HubKind::Declarations(names) if names.len() > 2 => {
+            format!("{imports} of `{}` and {} from {file}", names[0], count(names.len() - 1, "other name"))
+        }
+        HubKind::Declarations(names) => format!("{imports} of {} from {file}", listed(names)),
+        HubKind::Barrel => format!("{imports} through the barrel {file}"),
+        HubKind::Import => format!("the import of {file} at {}", line(modules, hub.edges[0].1.site, name)),
+    }
+}
+
+pub fn line(modules: &Modules, place: Place, name: Naming<'_>) -> String {
+    format!("{}:{}", name(place.file), modules[place.file].source.line(place.offset))
 }
 
 /// Whether the entry that meets it is one only because nothing imports it.
@@ -67,6 +116,8 @@ pub fn symptom(modules: &Modules, hazard: &Hazard) -> String {
         };
     };
     let value = if hazard.met.missing == Missing::StaleObject { "#<Object>" } else { "undefined" };
+    let missed_names =
+        || format!("`export *` misses names of {}, and they stay undefined", modules.shown(hazard.met.owner));
     match (hazard.met.missing, usage) {
         (Missing::Throws, _)
             if hazard.met.owner == hazard.site.file && modules[hazard.site.file].outline.import_of(name).is_some() =>
@@ -86,9 +137,8 @@ pub fn symptom(modules: &Modules, hazard: &Hazard) -> String {
             "TypeError: Right-hand side of 'instanceof' is not callable".into()
         }
         (_, Usage::InstanceOf) => "TypeError: Right-hand side of 'instanceof' is not an object".into(),
-        (_, Usage::CopyNames { .. }) => {
-            format!("`export *` misses names of {}, and they stay undefined", modules.shown(hazard.met.owner))
-        }
+        _ if name == "*" => missed_names(),
+        (_, Usage::CopyNames { .. }) => missed_names(),
         (Missing::StaleObject, Usage::Read) => {
             format!("`{name}` keeps an unfinished object that {} then replaces", modules.shown(hazard.met.owner))
         }
@@ -98,7 +148,13 @@ pub fn symptom(modules: &Modules, hazard: &Hazard) -> String {
 
 /// The note beside the early read.
 pub fn label(modules: &Modules, hazard: &Hazard) -> String {
-    let owner = modules[hazard.met.owner].file_name();
+    let path = &modules[hazard.met.owner].path;
+    let is_telling = paths::stem(path) != "index" && paths::file_name(path) != modules[hazard.site.file].file_name();
+    let owner = if is_telling {
+        paths::file_name(path).into()
+    } else {
+        paths::join(paths::file_name(paths::parent(path)), paths::file_name(path))
+    };
     match hazard.cause {
         Cause::Deadlock => format!("{owner} in turn waits for this file"),
         Cause::RequireOfLoadingModule => format!("{owner} leads back to a module that is still loading"),
@@ -106,10 +162,30 @@ pub fn label(modules: &Modules, hazard: &Hazard) -> String {
     }
 }
 
-/// One edge of a chain: where it is, and for example `imports Tile from src/tile.js`.
+/// One step of a chain: where it is, and what happens there.
 pub struct Link {
     pub site: Place,
-    pub action: String,
+    /// For example `imports Tile`.
+    pub deed: String,
+    /// The file that it loads.
+    pub target: Option<FileId>,
+    /// Whether the deed has names, so that the target follows a `from`.
+    has_names: bool,
+    /// The file whose loading calls the function that the site is in.
+    caller: Option<FileId>,
+}
+
+impl Link {
+    pub fn new(site: Place, deed: String) -> Self {
+        Self { site, deed, target: None, has_names: false, caller: None }
+    }
+
+    /// For example `imports Tile from src/tile.js`.
+    pub fn action(&self, name: Naming<'_>) -> String {
+        let target = self.target.map(|it| format!("{} {}", if self.has_names { " from" } else { "" }, name(it)));
+        let caller = self.caller.map(|it| format!(", called by {}", name(it)));
+        format!("{}{}{}", self.deed, target.unwrap_or_default(), caller.unwrap_or_default())
+    }
 }
 
 pub fn link(snapshot: &Snapshot, from: FileId, to: FileId) -> Option<Link> {
@@ -118,8 +194,8 @@ pub fn link(snapshot: &Snapshot, from: FileId, to: FileId) -> Option<Link> {
     let outline = &modules[site.file].outline;
     let Some(request) = outline.request_at(site.offset).map(|request| &outline.requests[request]) else {
         let is_glob = outline.globs.iter().any(|glob| glob.literal.start == site.offset);
-        let action = format!("{} {}", if is_glob { "globs" } else { "auto-imports" }, modules.shown(to));
-        return Some(Link { site, action });
+        let deed = if is_glob { "globs" } else { "auto-imports" };
+        return Some(Link { target: Some(to), ..Link::new(site, deed.into()) });
     };
     let verb = match request.kind {
         RequestKind::ReExport | RequestKind::Star => "re-exports",
@@ -134,9 +210,34 @@ pub fn link(snapshot: &Snapshot, from: FileId, to: FileId) -> Option<Link> {
     if names.len() > NAMES_SHOWN {
         names.splice(NAMES_SHOWN.., ["…".into()]);
     }
-    let what = if names.is_empty() { String::new() } else { format!("{} from ", names.join(", ")) };
-    let caller = if site.file == from { String::new() } else { format!(", called by {}", modules.shown(from)) };
-    Some(Link { site, action: format!("{verb} {what}{}{caller}", modules.shown(to)) })
+    let deed = format!("{verb} {}", names.join(", ")).trim_end().into();
+    Some(Link {
+        site,
+        deed,
+        target: Some(to),
+        has_names: !names.is_empty(),
+        caller: (site.file != from).then_some(from),
+    })
+}
+
+/// From the file that is loaded first to the early read.
+pub fn way_to(snapshot: &Snapshot, hazard: &Hazard) -> Vec<Link> {
+    let calls =
+        hazard.calls.iter().map(|&site| Link::new(site, format!("calls {}", callee_at(&snapshot.modules, site))));
+    let read = match hazard.binding.as_str() {
+        "*" => "copies the names of a file that is not done".into(),
+        name => format!("needs {name} too early"),
+    };
+    chain(snapshot, &hazard.loading).into_iter().chain(calls).chain([Link::new(hazard.site, read)]).collect()
+}
+
+fn callee_at(modules: &Modules, site: Place) -> String {
+    let code = modules[site.file].text()[site.offset as usize..]
+        .split(['(', '`', '\n', '\r'])
+        .next()
+        .unwrap_or_default()
+        .trim();
+    if code.is_empty() || code.len() > 40 { "a function".into() } else { code.into() }
 }
 
 pub fn chain(snapshot: &Snapshot, files: &[FileId]) -> Vec<Link> {
@@ -166,7 +267,11 @@ pub fn needs(snapshot: &Snapshot, cycle: &[FileId]) -> Vec<String> {
         }
         match (users.len(), used.is_empty()) {
             (_, true) => {
-                format!("{} {}", modules.shown(from), link(snapshot, from, to).map(|it| it.action).unwrap_or_default())
+                format!(
+                    "{} {}",
+                    modules.shown(from),
+                    link(snapshot, from, to).map(|it| it.action(&|file| modules.shown(file))).unwrap_or_default()
+                )
             }
             (0, _) => format!("{} needs {} from {}", modules.shown(from), listed(used), modules.shown(to)),
             (count, _) => format!(

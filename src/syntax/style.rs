@@ -52,6 +52,7 @@ impl Style {
         };
         let has_trailing_commas = match lists().find(|list| list.contains('\n') && !list.contains("//")) {
             Some(list) => list.trim_end().ends_with(','),
+            None if let Some(formatter) = formatter => formatter.trailing_commas,
             None => text.match_indices(',').any(closes_after_comma) || !text.contains(",\n"),
         };
         let is_es5 = !outline.has_module_syntax && text.contains("var ") && text.matches("const ").count() < 2;

@@ -76,7 +76,9 @@ impl<'s> Solver<'s> {
             self.cure_all(&mut cured, Hazards::All, Phase::CuringFirst);
         }
         let mut best = if is_done { cured.clone() } else { self.search_widely(&cured) };
-        let is_worth = |trial: &Trial| analysis.proportion.is_worth(trial, &cured);
+        let is_worth = |trial: &Trial| {
+            analysis.proportion.is_worth(trial, &cured) && !analysis.proportion.is_too_scattered(trial, &cured)
+        };
         let whole = best.clone();
         best = tidy::gather(analysis, self.tolerance, tidy::prune(analysis, self.tolerance, best, &cured));
         if best.score > whole.score || (best.score != cured.score && !is_worth(&best)) {
