@@ -139,7 +139,9 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     }
     moving.check_can_share_a_file()?;
 
-    let mut work = Work { context, proposal: Proposal::default(), imports: BTreeMap::new() };
+    // Where one side can move alone, the two have no reason to share a file.
+    let proposal = Proposal { is_last_resort: true, ..Proposal::default() };
+    let mut work = Work { context, proposal, imports: BTreeMap::new() };
     let home = moving.files().find(|&file| file == read.owner).unwrap_or(reader);
     let homes = work.relocate(vec![(home, moving)])?;
     let (path, moving) = &homes.0[0];

@@ -199,8 +199,12 @@ impl Planner {
         let analysis = TangleAnalysis::new(&self.rules, state, &tangle.files, &index, 0, progress);
         let budget = &analysis.budget;
         if let Some(watch) = watch.filter(|_| !analysis.is_small()) {
-            budget.start_again(GLANCE);
-            watch(&Menu { options: Vec::from_iter(self.best(&analysis)), ..Menu::default() });
+            let glance = |allows_risk| {
+                budget.start_again(GLANCE);
+                Solver::new(&analysis, &self.strategies, allows_risk).solve()
+            };
+            let found = glance(self.rules.ambition.allows_risk).or_else(|_| glance(true));
+            watch(&Menu { options: Vec::from_iter(found.map(|it| Solution::new(&analysis, it))), ..Menu::default() });
             budget.start_again(100);
         }
         let mut menu = Menu { options: Vec::from_iter(self.best(&analysis)), ..Menu::default() };
@@ -213,7 +217,14 @@ impl Planner {
                 Solver::new(&analysis, &[strategy], allows_risk).solve()
             };
             match solve(false).or_else(|_| solve(true)) {
-                Ok(trial) => menu.add(Solution::new(&analysis, trial), fixed),
+                Ok(trial) => {
+                    // A risky way to finish the job says why the safe one stops short.
+                    let is_short = analysis.is_small() && trial.risks.is_empty() && !trial.score.is_clear();
+                    let bolder = is_short.then(|| solve(true).ok()).flatten().filter(|it| it.score.is_clear());
+                    for trial in [trial].into_iter().chain(bolder) {
+                        menu.add(Solution::new(&analysis, trial), fixed);
+                    }
+                }
                 Err(reason) => menu.refusals.push((strategy, reason)),
             }
         }

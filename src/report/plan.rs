@@ -28,8 +28,14 @@ pub fn patch(solution: &Solution) -> Result<Patch> {
 
 /// For example `cures 1 hazard, frees 2 of 2 files; +9 -4 in 3 files`.
 pub fn merits(solution: &Solution, patch: &Patch) -> String {
-    let gain = solution.gain;
+    merits_beside(None, solution, patch)
+}
+
+/// The same, led by what the option does about the hazard that is `shown`.
+pub fn merits_beside(shown: Option<&Hazard>, solution: &Solution, patch: &Patch) -> String {
+    let (gain, effect) = (solution.gain, shown.map(|it| format!("{}; ", effect_on(solution, it))).unwrap_or_default());
     let cures = match (gain.hazards_cured, gain.hazards_left) {
+        (1, 0) if shown.is_some() => String::new(),
         (0, _) if gain.cures_entry => "makes the entry work, ".into(),
         (0, _) => String::new(),
         (cured, 0) => format!("cures {}, ", count(cured, "hazard")),
@@ -39,7 +45,7 @@ pub fn merits(solution: &Solution, patch: &Patch) -> String {
         0 => "keeps the cycle".into(),
         freed => format!("frees {freed} of {} files", solution.members.len()),
     };
-    format!("{cures}{frees}; +{} -{} in {}", patch.additions, patch.deletions, count(patch.files, "file"))
+    format!("{effect}{cures}{frees}; +{} -{} in {}", patch.additions, patch.deletions, count(patch.files, "file"))
 }
 
 /// What an option does about the hazard that the user is looking at.
@@ -130,8 +136,9 @@ pub fn write_menu(state: &State, tangle: &Tangle, menu: &Menu, is_verbose: bool,
 }
 
 pub fn write_refusals(menu: &Menu, is_verbose: bool, out: &mut dyn Write) -> io::Result<()> {
+    let is_short = is_verbose || menu.refusals.len() <= 3;
     let (shown, folded): (Vec<_>, Vec<_>) =
-        menu.refusals.iter().partition(|(_, reason)| is_verbose || reason.nearness() < Nearness::Inapplicable);
+        menu.refusals.iter().partition(|(_, reason)| is_short || reason.nearness() < Nearness::Inapplicable);
     if !menu.refusals.is_empty() {
         writeln!(out, "\n  Refused:")?;
     }

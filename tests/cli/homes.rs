@@ -61,6 +61,13 @@ fn a_constant_joins_the_folders_constants_where_that_is_safe() {
 }
 
 #[test]
+fn a_declaration_that_can_move_alone_does_not_take_its_reader_along() {
+    let other = "-- src/spare.js\nimport { LIMIT } from './truck.js';\nexport const spare = () => LIMIT;\n";
+    let listing = BROKEN.replace("export const load", "export { spare } from './spare.js';\nexport const load") + other;
+    fixed(&listing, "", "-- src/limit.js\nexport const LIMIT = 300;");
+}
+
+#[test]
 fn a_new_file_is_named_for_what_its_declarations_share() {
     let listing = "
 -- src/main.js

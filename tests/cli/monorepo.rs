@@ -36,7 +36,10 @@ fn siblings_resolve_to_source_with_nothing_installed_or_built() {
     for workspace in [NPM, yarn, "-- package.json\n{}\n-- pnpm-workspace.yaml\npackages:\n  - 'packages/*'\n"] {
         let project = Project::without_git(&format!("{workspace}{ACROSS}"));
         assert_eq!(strings(&project.check("--strict")["tangles"][0]["packages"]), ["a", "b"]);
-        project.run("check").prints("Crosses packages: a, b").prints("package broken fragile harmless files a 0 0 1 1");
+        project
+            .run("check --verbose")
+            .prints("Crosses packages: a, b")
+            .prints("package broken fragile harmless files a 0 0 1 1");
     }
     assert_eq!(Project::without_git(&format!("-- package.json\n{{}}\n{ACROSS}")).verdict(""), "none");
 }

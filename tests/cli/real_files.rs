@@ -89,7 +89,8 @@ fn each_unusable_file_is_named_with_its_cause() {
     project.write("deep.js", "[".repeat(200_000));
     project.write("not.js", "!new ".repeat(400_000) + "a");
     std::fs::File::create(project.root.join("huge.js")).unwrap().set_len(33 << 20).unwrap();
-    let output = project.run("check").exits(0).prints("1 file, with 7 files skipped");
+    project.run("check").warns("and 4 more, which --verbose lists");
+    let output = project.run("check --verbose").exits(0).prints("1 file, with 7 files skipped");
     output
         .warns("flow.js: it uses Flow syntax")
         .warns("merge.js: it has merge conflict markers")

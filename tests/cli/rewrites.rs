@@ -330,7 +330,7 @@ fn metadata_alias_uses_the_orms_own_type() {
     let project =
         Project::new(&[typescript("module", options), entity("User", "Photo"), entity("Photo", "User")].concat());
     project.run("fix --yes --level fragile").exits(0);
-    let expected = "import { OneToOne } from 'typeorm';\nimport type { Relation } from 'typeorm';\nimport { Photo } from './Photo.js';\n\n\
+    let expected = "import { OneToOne, type Relation } from 'typeorm';\nimport { Photo } from './Photo.js';\n\n\
         export class User {\n  @OneToOne(() => Photo) other!: Relation<Photo>;\n}\n";
     assert_eq!(project.read("src/User.ts"), expected);
 }

@@ -5,7 +5,7 @@ use rexpect::{
     session::{PtySession, spawn_command},
 };
 
-use crate::support::{BINARY, BROKEN, Project};
+use crate::support::{BINARY, BROKEN, ESM, Project};
 
 const DOWN: &str = "\x1b[B";
 const INTERRUPT: &str = "\x03";
@@ -33,9 +33,10 @@ impl Session {
         self
     }
 
+    /// That key is offered only once the search has ended.
     #[track_caller]
     fn in_menu(&mut self, keys: &str) -> &mut Self {
-        self.answers("a apply all safe", keys)
+        self.answers("w why not", keys)
     }
 
     #[track_caller]
@@ -71,7 +72,7 @@ fn accepting_shows_the_diff_first_and_ends_with_a_summary() {
 fn going_back_lets_another_option_be_chosen() {
     let project = Project::new(BROKEN);
     let mut session = Session::start(&project);
-    session.in_menu("\r").in_diff("n").in_menu("w").sees("lazy-require: ");
+    session.in_menu("\r").in_diff("n").in_menu("w").sees("Not for this kind of code: type-only");
     session.in_menu(DOWN).in_menu(DOWN).in_menu(DOWN).in_menu("\r").in_diff("y").in_menu("q").ends_with(1);
     assert_eq!(project.git("status --porcelain"), " M src/main.js\n");
 }
@@ -123,4 +124,38 @@ fn a_file_edited_during_the_preview_is_not_overwritten() {
     session.in_diff("y").sees("src/truck.js has changed since unsnarl read it");
     session.answers("Press any key", " ").in_menu("q").ends_with(1);
     assert_eq!(project.git("status --porcelain"), "");
+}
+
+#[test]
+fn each_option_says_whether_it_cures_the_hazard_on_the_screen() {
+    let project =
+        Project::new(&BROKEN.replace("export const load", "export { spare } from './spare.js';\nexport const load"));
+    project.add("-- src/spare.js\nimport { load } from './truck.js';\nexport const spare = 1;");
+    project.commit();
+    let mut session = Session::start(&project);
+    let menu = session.sees("w why not");
+    let last = menu.rsplit("> 1.").next().unwrap();
+    assert!(last.contains("cures this crash") && last.contains("leaves this crash; frees 1 of 3 files"), "{last}");
+}
+
+#[test]
+fn the_list_jumps_to_another_tangle() {
+    let project = two_tangles();
+    let mut session = Session::start(&project);
+    session.in_menu("l").answers("src/crate.js", "j\r").sees("Loading src/main.js");
+    session.in_menu("\r").in_diff("y").in_menu("q").ends_with(1);
+    assert_eq!(project.git("status --porcelain"), " M src/crate.js\n M src/truck.js\n?? src/limit.js\n");
+}
+
+#[test]
+fn a_step_can_be_left_out() {
+    let user = |name: &str| {
+        format!("-- src/{name}.js\nimport {{ size }} from './index.js';\nexport const {name} = () => size;\n")
+    };
+    let barrel = "-- src/size.js\nexport const size = 1;\n-- src/index.js\nexport * from './size.js';\nexport * from './a.js';\nexport * from './b.js';\n";
+    let project = Project::new(&[ESM, barrel, &user("a"), &user("b")].concat());
+    let mut session = Session::start(&project);
+    session.in_menu("\r").in_diff("e").answers("src/b.js directly", " \r").sees("frees 1 of 3 files");
+    session.in_diff("y").in_menu("q").ends_with(1);
+    assert_eq!(project.git("status --porcelain"), " M src/b.js\n");
 }

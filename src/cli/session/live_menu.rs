@@ -41,12 +41,12 @@ impl<'m> LiveMenu<'m> {
 
     pub fn update(&self, menu: &Menu, is_finished: bool) {
         let merits = |option: &Solution| {
-            let effect = self.tangle.own_hazards().next().map(|it| format!("{}; ", plan::effect_on(option, it)));
-            format!("{}{}", effect.unwrap_or_default(), plan::merits(option, &plan::patch(option).unwrap_or_default()))
+            plan::merits_beside(self.tangle.own_hazards().next(), option, &plan::patch(option).unwrap_or_default())
         };
         let merits: Vec<_> = menu.options.iter().map(merits).collect();
         let mut screen = self.lock();
-        if merits == screen.merits && !is_finished {
+        // What a short search has found stays until there is something to take its place.
+        if !is_finished && (merits == screen.merits || merits.is_empty()) {
             return;
         }
         // The pointer stays on its option, unless it is at the top, where the best one belongs.

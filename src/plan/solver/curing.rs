@@ -59,9 +59,9 @@ impl Solver<'_> {
         };
         let max_lines = proportion.lines_for_cure(hazard, is_last_chance);
         let mut helpful: Vec<Trial> = Vec::new();
-        for (it, is_odd) in self.smallest_first(trial, tangle, hazard, max_lines) {
+        for (it, is_unwelcome) in self.smallest_first(trial, tangle, hazard, max_lines) {
             let has_safe_one = helpful.iter().any(|it| it.risks.is_empty());
-            if has_safe_one && (is_odd || helpful.len() >= CURES_COMPARED) {
+            if has_safe_one && (is_unwelcome || helpful.len() >= CURES_COMPARED) {
                 break;
             }
             match self.analysis.extend(trial, std::slice::from_ref(&it), self.tolerance) {
@@ -81,7 +81,7 @@ impl Solver<'_> {
         helpful.into_iter().min_by_key(rank)
     }
 
-    /// The moves that are worth a proof, the odd ones last, each with whether it is odd.
+    /// The moves that are worth a proof, the unwelcome ones last, each with whether it is one.
     fn smallest_first(
         &mut self,
         trial: &Trial,
@@ -114,15 +114,21 @@ impl Solver<'_> {
                 Ok(mut proposal) if !self.tolerance.allows_risk && !proposal.risks.is_empty() => {
                     self.note(Weight::Disproved, proposal.risks.swap_remove(0).into());
                 }
-                Ok(proposal) => proposed.push((proposal.is_odd, it.cost(&proposal, context.modules), it)),
+                Ok(proposal) => {
+                    proposed.push((
+                        proposal.is_odd || proposal.is_last_resort,
+                        it.cost(&proposal, context.modules),
+                        it,
+                    ));
+                }
                 Err(reason) if it.edge(context.modules).is_some() => self.note(Weight::RefusedSomewhere, reason),
                 Err(reason) => self.note(Weight::RefusedAsCure, reason),
             }
         }
         // Going deep often changes nothing.
         proposed.dedup_by_key(|(_, cost, it)| (*cost, it.strategy.name, it.edge(context.modules)));
-        proposed.sort_by_key(|&(is_odd, cost, _)| (is_odd, cost));
-        proposed.into_iter().map(|(is_odd, _, it)| (it, is_odd)).collect()
+        proposed.sort_by_key(|&(is_unwelcome, cost, _)| (is_unwelcome, cost));
+        proposed.into_iter().map(|(is_unwelcome, _, it)| (it, is_unwelcome)).collect()
     }
 
     fn cures_for(&self, trial: &Trial, tangle: &Tangle, hazard: &Hazard) -> Vec<Move> {

@@ -1,8 +1,7 @@
 // Builds elements. Users' text only ever becomes a text node or an attribute's value, never markup.
-// The page's scripts are joined into one, so they share their names.
 
 /** @param {string} id */
-function byId(id) {
+export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));
 }
 
@@ -12,24 +11,24 @@ function byId(id) {
  * @param {Record<string, string | number>} attributes
  * @param {(Node | string)[]} children
  */
-function filled(made, attributes, children) {
+export function filled(made, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
   for (const child of children) made.append(child);
   return made;
 }
 
 /** @type {(tag: string, attributes?: Record<string, string | number>, children?: (Node | string)[]) => HTMLElement} */
-const html = (tag, attributes = {}, children = []) => filled(document.createElement(tag), attributes, children);
+export const html = (tag, attributes = {}, children = []) => filled(document.createElement(tag), attributes, children);
 
 /** @type {(tag: string, attributes?: Record<string, string | number>, children?: (Node | string)[]) => SVGElement} */
-const svg = (tag, attributes = {}, children = []) =>
+export const svg = (tag, attributes = {}, children = []) =>
   filled(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 
 /**
  * A sentence, with what stands between backticks set as code.
  * @param {string} text
  */
-function sentence(text) {
+export function sentence(text) {
   return text.split('`').map((part, index) => (index % 2 === 1 ? html('code', {}, [part]) : part));
 }
 
@@ -39,7 +38,7 @@ function sentence(text) {
  * @param {(Node | string)[]} children
  * @param {() => void} act
  */
-function choice(kind, children, act) {
+export function choice(kind, children, act) {
   const button = html('button', { class: kind }, children);
   button.addEventListener('click', () => {
     for (const other of button.closest('nav, aside')?.querySelectorAll('[aria-current]') ?? []) other.removeAttribute('aria-current');

@@ -1,8 +1,10 @@
 // Draws a tangle. Every import is a faint line, and those that matter are marked.
 
+import { byId, filled, svg } from './dom.js';
+
 const MARGIN = 40;
 /** Below this scale, names cannot be read. */
-const READABLE = 0.75;
+const READABLE = 0.85;
 
 /**
  * A curve between the facing sides of two files, or around the outside if one is above the other.
@@ -18,7 +20,7 @@ function curve(from, to) {
   return `M${startX} ${startY} C${startX + (leavesRight ? pull : -pull)} ${startY} ${endX + (arrivesLeft ? -pull : pull)} ${endY} ${endX} ${endY}`;
 }
 
-class Graph {
+export class Graph {
   /**
    * @param {Tangle} tangle
    * @param {(file: number) => void} onFile
@@ -48,7 +50,7 @@ class Graph {
     const head = { id: 'arrow', viewBox: '0 0 8 8', refX: 8, refY: 4, markerWidth: 9, markerHeight: 9, markerUnits: 'userSpaceOnUse', orient: 'auto' };
     const arrow = svg('marker', head, [svg('path', { d: 'M0 0L8 4L0 8z' })]);
     const viewBox = `${-MARGIN} ${-MARGIN} ${this.width} ${this.height}`;
-    this.root = svg('svg', { viewBox, role: 'group', 'aria-label': 'Files by folder. The arrow keys move between them.' }, [arrow, ...folders, ...this.edges, ...this.files]);
+    this.root = svg('svg', { viewBox, role: 'group', 'aria-label': 'Files by folder. The arrow keys move between them.' }, [arrow, ...this.edges, ...folders, ...this.files]);
     this.root.style.setProperty('--faint', String(Math.max(0.1, Math.min(0.8, 12 / tangle.edges.length))));
     this.files[tangle.hubs[0]?.file ?? 0].setAttribute('tabindex', '0');
     byId('graph').replaceChildren(this.root);

@@ -1,5 +1,8 @@
 // The list of tangles, the search and the keys.
 
+import { byId, choice, html } from './dom.js';
+import { Panel } from './panel.js';
+
 const MATCHES_SHOWN = 50;
 
 /** @type {{ summary: string, tangles: Tangle[] }} */

@@ -12,6 +12,7 @@ use crate::{
     plan::{Menu, State},
 };
 
+/// They are joined into one module, each after those that it imports, so no two may declare the same name.
 const SCRIPTS: [&str; 4] =
     [include_str!("dom.js"), include_str!("graph.js"), include_str!("panel.js"), include_str!("main.js")];
 
@@ -21,7 +22,9 @@ pub fn write(state: &State, menus: &[(Tangle, Menu)], gaps: &Gaps, out: &mut dyn
     let tangles = menus.iter().map(|(tangle, menu)| data::tangle(state, tangle, menu)).collect::<Result<Vec<_>>>()?;
     // With no `<` left in it, nothing in the users' text can end the element that holds the data.
     let data = serde_json::json!({ "summary": summary, "tangles": tangles }).to_string().replace('<', "\\u003c");
-    let (style, body, script) = (include_str!("page.css"), include_str!("body.html"), SCRIPTS.concat());
+    let script: String =
+        SCRIPTS.iter().flat_map(|it| it.split_inclusive('\n')).filter(|line| !line.starts_with("import ")).collect();
+    let (style, body) = (include_str!("page.css"), include_str!("body.html"));
     Ok(write!(
         out,
         r#"<!doctype html>

@@ -1,5 +1,8 @@
 // One tangle: the ways out beside its picture, and below that the code and the diff of whatever is chosen.
 
+import { byId, choice, filled, html, sentence } from './dom.js';
+import { Graph } from './graph.js';
+
 /** @param {Code} code */
 const listing = ({ site, text }) => [html('small', {}, [site]), html('pre', {}, [text])];
 
@@ -17,7 +20,7 @@ function diffListing({ path, isNew, lines }) {
  */
 const section = (title, items) => (items.length > 0 ? [html('h3', {}, [title]), html('ul', {}, items)] : []);
 
-class Panel {
+export class Panel {
   /** @param {Tangle} tangle */
   constructor(tangle) {
     this.tangle = tangle;
