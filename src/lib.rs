@@ -8,7 +8,7 @@
 //! - No AST leaves `syntax` or `config`, and the user's code is never run.
 //! - Only `stacks` reads a tool's config, and only `packages` knows what a package does.
 //! - A codemod only proposes; `plan` proves, whichever codemod it was.
-//! - Only `repo` writes or knows git, and only `cli` reads the terminal.
+//! - Only `repo` writes or knows git, and only `cli` reads the terminal or talks to an editor.
 
 mod error;
 

@@ -213,6 +213,9 @@ pub struct Fix {
     /// Make one commit for each tangle
     #[arg(long)]
     pub commit: bool,
+    /// With --commit, run the hooks and sign as `git commit` would
+    #[arg(long, requires = "commit")]
+    pub hooks: bool,
     /// Write although a file to be changed has uncommitted work
     #[arg(long)]
     pub allow_dirty: bool,

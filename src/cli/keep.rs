@@ -8,14 +8,14 @@ use super::{
 use crate::{
     error::{Error, Result},
     plan::{Planner, Solution, State},
-    repo::{self, FileChange, Permissions, UserCommand, Writer, interrupt::Shield},
+    repo::{self, Committer, FileChange, Permissions, UserCommand, Writer, interrupt::Shield},
     report::plan::commit_message,
 };
 
 pub struct Keeper<'k> {
     original: &'k State,
     permissions: Permissions,
-    commits: bool,
+    committer: Option<Committer>,
     writer: Writer,
     verifier: Option<UserCommand<'k>>,
     formatter: Option<UserCommand<'k>>,
@@ -32,7 +32,7 @@ impl<'k> Keeper<'k> {
         Ok(Self {
             original: &job.state,
             permissions,
-            commits: args.commit,
+            committer: args.commit.then(|| Committer::new(args.hooks)),
             writer: Writer::new(job.state.modules(), permissions)?,
             verifier: args.verify.as_deref().map(UserCommand::new),
             formatter: job.formatter(args).map(UserCommand::new),
@@ -50,7 +50,7 @@ impl<'k> Keeper<'k> {
     /// Whether files that this run has not touched yet may be changed.
     pub fn check(&self, changes: &[FileChange]) -> Result<()> {
         self.permissions.check(changes)?;
-        if self.commits { repo::check_can_commit(changes) } else { Ok(()) }
+        self.committer.as_ref().map_or(Ok(()), |it| it.check(changes))
     }
 
     /// Writes solutions that follow on from the current state, all or none.
@@ -68,7 +68,7 @@ impl<'k> Keeper<'k> {
                 ));
             }
         }
-        if self.verifier.is_some() || self.formatter.is_some() || self.commits {
+        if self.verifier.is_some() || self.formatter.is_some() || self.committer.is_some() {
             self.shield.get_or_insert_with(Shield::raise);
         }
         self.writer.write(last.after.modules())?;
@@ -88,19 +88,39 @@ impl<'k> Keeper<'k> {
             terminal::note(&format!("Formatting the changed files with `{}`.", formatter.command));
         }
         if let Err(error) = format(&mut self.formatter, &mut self.writer).and_then(|()| self.verify(planner)) {
-            // What has not been verified does not stay.
-            self.writer.write(self.original.modules()).map_err(|failure| match failure {
-                Error::Trouble { cause, .. } => Error::new(
-                    format!("the changes are unverified, and cannot be rolled back: {cause}"),
-                    "give --verify a command that does not write to the sources, and revert with git",
-                ),
-                other => other,
-            })?;
-            terminal::note("Every change was rolled back.");
-            return Err(error);
+            return Err(self.roll_back(error));
         }
-        let wanted = repo::changes(self.original.modules(), self.state().modules());
-        for solution in self.accepted.iter().filter(|_| self.commits) {
+        if let Some(mut committer) = self.committer.take() {
+            match self.commit(&mut committer) {
+                Ok(lines) => lines.iter().for_each(|line| terminal::note(line)),
+                Err(error) if committer.runs_hooks() => {
+                    return Err(committer.take_back().err().unwrap_or_else(|| self.roll_back(error)));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(self.accepted)
+    }
+
+    /// What a command or a hook has not let through does not stay. Returns the error to report.
+    fn roll_back(&mut self, error: Error) -> Error {
+        match self.writer.write(self.original.modules()) {
+            Ok(()) => {
+                terminal::note("Every change was rolled back.");
+                error
+            }
+            Err(Error::Trouble { cause, .. }) => Error::new(
+                format!("the changes are unverified, and cannot be rolled back: {cause}"),
+                "give --verify a command that does not write to the sources, and revert with git",
+            ),
+            Err(other) => other,
+        }
+    }
+
+    /// Returns what to tell the user.
+    fn commit(&mut self, committer: &mut Committer) -> Result<Vec<String>> {
+        let (wanted, mut lines) = (repo::changes(self.original.modules(), self.state().modules()), Vec::new());
+        for solution in &self.accepted {
             let mut changes = repo::changes(solution.before.modules(), solution.after.modules());
             // A file's last version is the one that was formatted.
             for change in &mut changes {
@@ -110,11 +130,18 @@ impl<'k> Keeper<'k> {
                 }
             }
             let message = commit_message(solution);
-            for id in repo::commit(&changes, &message)? {
-                terminal::note(&format!("Committed {id}: {}", message.lines().next().unwrap_or_default()));
-            }
+            // A hook may format the files too.
+            let ids = self.writer.hand_over(|_| committer.commit(&changes, &message))?.transpose()?;
+            let subject = message.lines().next().unwrap_or_default();
+            lines.extend(ids.iter().flatten().map(|id| format!("Committed {id}: {subject}")));
         }
-        Ok(self.accepted)
+        let skipped = committer.passes_over(&wanted);
+        lines.extend(
+            (!skipped.is_empty()).then(|| {
+                format!("--commit passed over {}. With --hooks it commits as git would.", skipped.join(" and "))
+            }),
+        );
+        Ok(lines)
     }
 
     fn verify(&mut self, planner: &Planner) -> Result<()> {

@@ -1,18 +1,38 @@
-//! Finding repositories, and asking them what has changed.
+//! Finds repositories, and chooses between git2 and the `git` program for each.
 
 use std::path::{Path, PathBuf};
 
-use git2::{DiffOptions, ErrorCode, Repository};
+use git2::{AttrCheckFlags, ErrorCode, Repository};
 
+use super::{FileChange, program::Program};
 use crate::{
     error::{Error, Result},
-    project::checkout_around,
+    project::{checkout_around, paths::with_forward_slashes},
 };
+
+/// What git2 or the program had to say.
+pub type GitResult<T> = std::result::Result<T, GitError>;
+
+pub struct GitError(pub String);
 
 /// A repository with a work tree.
 pub struct Checkout {
-    pub repository: Repository,
     pub top: PathBuf,
+    pub git_folder: PathBuf,
+    /// None if libgit2 cannot read it, as with SHA-256, reftable, or a split or sparse index.
+    pub library: Option<Repository>,
+}
+
+impl From<git2::Error> for GitError {
+    fn from(error: git2::Error) -> Self {
+        Self(error.message().into())
+    }
+}
+
+impl From<std::io::Error> for GitError {
+    fn from(error: std::io::Error) -> Self {
+        Self(error.to_string())
+    }
 }
 
 impl Checkout {
@@ -21,27 +41,54 @@ impl Checkout {
         let Some(top) = checkout_around(folder) else {
             return Ok(None);
         };
-        match Repository::open(top) {
-            Ok(repository) if !repository.is_bare() => Ok(Some(Self { repository, top: top.to_path_buf() })),
-            Ok(_) => Ok(None),
-            Err(error) => Err(Error::new(
-                format!("cannot open the git repository at {}: {}", top.display(), error.message()),
-                "repair it, or pass --allow-no-vcs to write without its protection",
-            )),
-        }
+        let (git_folder, library) = match Repository::open(top) {
+            Ok(repository) if repository.is_bare() => return Ok(None),
+            Ok(repository) => (repository.path().into(), Some(repository).filter(|it| it.index().is_ok())),
+            Err(error) => {
+                let found =
+                    Program::at(top).line(&["rev-parse", "--absolute-git-dir"]).map_err(|GitError(cause)| {
+                        Error::new(
+                            format!(
+                                "cannot open the git repository at {}: {}; {cause}",
+                                top.display(),
+                                error.message()
+                            ),
+                            "repair it, or pass --allow-no-vcs to write without its protection",
+                        )
+                    })?;
+                (found.into(), None)
+            }
+        };
+        Ok(Some(Self { top: top.into(), git_folder, library }))
     }
 
-    pub fn relative<'p>(&self, path: &'p Path) -> &'p Path {
-        path.strip_prefix(&self.top).unwrap_or(path)
+    pub fn program(&self) -> Program<'_> {
+        Program::at(&self.top)
     }
 
-    /// None in a repository that has no commit yet.
-    pub fn head(&self) -> std::result::Result<Option<git2::Commit<'_>>, git2::Error> {
-        match self.repository.head() {
-            Ok(head) => head.peel_to_commit().map(Some),
-            Err(error) if error.code() == ErrorCode::UnbornBranch => Ok(None),
-            Err(error) => Err(error),
-        }
+    /// None if git converts one of these files in a way that libgit2 does not know.
+    pub fn library_for(&self, changes: &[&FileChange]) -> Option<&Repository> {
+        self.library.as_ref().filter(|repository| {
+            let lacks = |change: &FileChange, name| {
+                repository.get_attr(Path::new(&self.relative(&change.path)), name, AttrCheckFlags::default())
+                    == Ok(None)
+            };
+            changes.iter().all(|it| lacks(it, "filter") && lacks(it, "working-tree-encoding"))
+        })
+    }
+
+    /// As git spells it.
+    pub fn relative(&self, path: &Path) -> String {
+        with_forward_slashes(&path.strip_prefix(&self.top).unwrap_or(path).to_string_lossy())
+    }
+}
+
+/// None in a repository that has no commit yet.
+pub fn head(repository: &Repository) -> GitResult<Option<git2::Commit<'_>>> {
+    match repository.head() {
+        Ok(head) => Ok(Some(head.peel_to_commit()?)),
+        Err(error) if error.code() == ErrorCode::UnbornBranch => Ok(None),
+        Err(error) => Err(error.into()),
     }
 }
 
@@ -57,28 +104,4 @@ pub fn by_checkout<Item>(items: &[Item], path: impl Fn(&Item) -> &Path) -> Resul
         }
     }
     Ok(groups)
-}
-
-/// The files that differ from where this branch left `revision`, committed or not.
-pub fn changed_since(root: &Path, revision: &str) -> Result<Vec<PathBuf>> {
-    let checkout = Checkout::around(root)?
-        .ok_or_else(|| Error::new(format!("{} is not in a git repository", root.display()), "drop --since"))?;
-    let repository = &checkout.repository;
-    let changed = || {
-        let commit = repository.revparse_single(revision)?.peel_to_commit()?;
-        let fork = checkout.head()?.and_then(|head| repository.merge_base(commit.id(), head.id()).ok());
-        let tree = repository.find_commit(fork.unwrap_or(commit.id()))?.tree()?;
-        let mut options = DiffOptions::new();
-        let diff = repository.diff_tree_to_workdir_with_index(
-            Some(&tree),
-            Some(options.include_untracked(true).recurse_untracked_dirs(true)),
-        )?;
-        Ok(diff.deltas().filter_map(|delta| Some(checkout.top.join(delta.new_file().path()?))).collect())
-    };
-    changed().map_err(|error: git2::Error| {
-        Error::new(
-            format!("cannot compare with `{revision}`: {}", error.message()),
-            "name a commit, branch or tag; a shallow clone may have to fetch it first",
-        )
-    })
 }

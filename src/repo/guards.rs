@@ -2,11 +2,10 @@
 
 use std::{fs, path::Path};
 
-use git2::{IndexEntryExtendedFlag, IndexEntryFlag, RepositoryState, Status, StatusOptions};
-
 use super::{
     FileChange,
-    git::{self, Checkout},
+    git::{self, Checkout, GitError},
+    status::{self, Standing},
 };
 use crate::error::{Error, Result};
 
@@ -36,13 +35,15 @@ impl Permissions {
     }
 
     fn check_in(self, checkout: &Checkout, changes: &[&FileChange]) -> Result<()> {
-        let repository = &checkout.repository;
-        let operation = match repository.state() {
-            RepositoryState::Clean | RepositoryState::Bisect => None,
-            RepositoryState::Merge => Some("merge"),
-            RepositoryState::Revert | RepositoryState::RevertSequence => Some("revert"),
-            RepositoryState::CherryPick | RepositoryState::CherryPickSequence => Some("cherry-pick"),
-            _ => Some("rebase"),
+        let asked =
+            status::operation_in_progress(checkout).and_then(|it| Ok((it, status::standings(checkout, changes)?)));
+        let (operation, standings) = match asked {
+            Ok(answers) => answers,
+            Err(_) if self.allow_no_vcs => return Ok(()),
+            Err(GitError(cause)) => {
+                let cause = format!("cannot read the git status of {}: {cause}", checkout.top.display());
+                return Err(Error::new(cause, "repair the repository, or pass --allow-no-vcs"));
+            }
         };
         if let Some(operation) = operation {
             return Err(Error::new(
@@ -51,57 +52,18 @@ impl Permissions {
             ));
         }
         let (mut ignored, mut untracked, mut dirty) = (Vec::new(), Vec::new(), Vec::new());
-        let statuses = match statuses(checkout, changes) {
-            Ok(statuses) => statuses,
-            Err(_) if self.allow_no_vcs => return Ok(()),
-            Err(error) => {
-                let cause = format!("cannot read the git status of {}: {}", checkout.top.display(), error.message());
-                return Err(Error::new(cause, "repair the repository, or pass --allow-no-vcs"));
-            }
-        };
-        for (&change, status) in changes.iter().zip(statuses) {
-            match status {
-                Status::CURRENT => {}
-                Status::IGNORED => ignored.extend((!self.allow_no_vcs).then_some(change)),
-                Status::WT_NEW => untracked.extend((!self.allow_no_vcs && !self.allow_dirty).then_some(change)),
-                _ => dirty.extend((!self.allow_dirty).then_some(change)),
+        for (&change, standing) in changes.iter().zip(standings) {
+            match standing {
+                Standing::Clean => {}
+                Standing::Ignored => ignored.extend((!self.allow_no_vcs).then_some(change)),
+                Standing::Untracked => untracked.extend((!self.allow_no_vcs && !self.allow_dirty).then_some(change)),
+                Standing::Dirty => dirty.extend((!self.allow_dirty).then_some(change)),
             }
         }
         refuse(&ignored, "ignored by git, which would keep no copy", "change .gitignore, or pass --allow-no-vcs")?;
         refuse(&dirty, "holding uncommitted work", "commit or stash it, or pass --allow-dirty")?;
         refuse(&untracked, "not tracked by git", "commit it, or pass --allow-dirty or --allow-no-vcs")
     }
-}
-
-fn statuses(checkout: &Checkout, changes: &[&FileChange]) -> std::result::Result<Vec<Status>, git2::Error> {
-    let repository = &checkout.repository;
-    let mut options = StatusOptions::new();
-    options.include_untracked(true).recurse_untracked_dirs(true).disable_pathspec_match(true);
-    for change in changes {
-        options.pathspec(checkout.relative(&change.path));
-    }
-    let (statuses, index) = (repository.statuses(Some(&mut options))?, repository.index()?);
-    let status = |change: &&FileChange| {
-        let path = checkout.relative(&change.path);
-        let listed = statuses
-            .iter()
-            .find(|entry| Path::new(&*String::from_utf8_lossy(entry.path_bytes())) == path)
-            .map(|entry| entry.status());
-        Ok(match (listed, index.get_path(path, 0)) {
-            (Some(status), _) => status,
-            // Git has been told not to look at this file, so its being clean says nothing.
-            (None, Some(entry))
-                if IndexEntryFlag::from_bits_truncate(entry.flags).is_valid()
-                    || IndexEntryExtendedFlag::from_bits_truncate(entry.flags_extended).is_skip_worktree() =>
-            {
-                Status::WT_MODIFIED
-            }
-            (None, None) if repository.is_path_ignored(path)? => Status::IGNORED,
-            (None, None) if change.before.is_some() => Status::WT_NEW,
-            (None, _) => Status::CURRENT,
-        })
-    };
-    changes.iter().map(status).collect()
 }
 
 /// The disk must be as it was when the change was planned, and the write must stay inside the project.

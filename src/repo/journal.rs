@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::{atomic, git::Checkout, interrupt::Shield};
 use crate::{
     error::{Error, Result},
-    project::paths,
+    project::{checkout_around, paths},
 };
 
 const VERSION: u32 = 1;
@@ -52,11 +52,12 @@ pub struct Location {
 
 impl Location {
     pub fn of(root: &Path) -> Self {
+        let own = Self { file: root.join(OWN_FOLDER).join("journal.json"), top: root.into() };
         match Checkout::around(root) {
-            Ok(Some(checkout)) => {
-                Self { file: checkout.repository.path().join("unsnarl/journal.json"), top: checkout.top }
-            }
-            _ => Self { file: root.join(OWN_FOLDER).join("journal.json"), top: root.into() },
+            // Release 0.1.0 kept the journal here in a repository that libgit2 cannot open.
+            Ok(Some(checkout)) if checkout.library.is_none() && own.file.exists() => own,
+            Ok(Some(checkout)) => Self { file: checkout.git_folder.join("unsnarl/journal.json"), top: checkout.top },
+            _ => own,
         }
     }
 
@@ -155,10 +156,9 @@ fn blob_id(bytes: &[u8]) -> String {
 
 /// Puts back what the last `fix` around `folder` wrote, and returns those files.
 pub fn undo(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut locations = folder.ancestors().map(Location::of);
-    let location = locations
-        .find(|it| it.file.exists() || !it.file.starts_with(it.top.join(OWN_FOLDER)))
-        .unwrap_or_else(|| Location::of(folder));
+    let top = checkout_around(folder);
+    let inside = folder.ancestors().take_while(|it| top.is_none_or(|top| it.starts_with(top)));
+    let location = inside.map(Location::of).find(|it| it.file.exists()).unwrap_or_else(|| Location::of(folder));
     let journal = location.read()?.ok_or_else(|| {
         Error::new(
             "there is nothing to undo",

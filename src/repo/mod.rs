@@ -8,6 +8,9 @@ mod guards;
 pub mod interrupt;
 mod journal;
 mod patch;
+mod program;
+mod since;
+mod status;
 mod writer;
 
 use std::path::{Path, PathBuf};
@@ -18,11 +21,11 @@ use crate::{
 };
 pub use {
     command::UserCommand,
-    commit::{check_can_commit, commit},
-    git::changed_since,
+    commit::Committer,
     guards::Permissions,
     journal::undo,
     patch::{Patch, patch_root},
+    since::changed_since,
     writer::Writer,
 };
 

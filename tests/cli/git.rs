@@ -2,19 +2,7 @@
 
 use std::{fs, os::unix::fs::PermissionsExt, process::Stdio};
 
-use crate::support::{BINARY, BROKEN, Project, files_in, run};
-
-#[track_caller]
-fn assert_refused(project: &Project, flags: &str, message: &str) {
-    let before = project.tree();
-    project.run(&format!("fix --yes {flags}")).exits(2).warns(message);
-    assert_eq!(project.tree(), before);
-}
-
-/// `BROKEN`, and a second copy of it in `lib/`.
-fn two_tangles() -> Project {
-    Project::new(&format!("{BROKEN}{}", BROKEN.replace("-- src/", "-- lib/")))
-}
+use crate::support::{BINARY, BROKEN, Project, assert_refused, files_in, run, two_tangles};
 
 #[test]
 fn a_file_with_uncommitted_work_is_refused_by_name() {
@@ -288,15 +276,6 @@ fn commit_never_takes_in_the_users_own_edits() {
     let project = Project::new(BROKEN);
     project.write("src/truck.js", project.read("src/truck.js") + "// Mine.\n");
     assert_refused(&project, "--commit --allow-dirty", "--commit needs these files committed");
-}
-
-#[test]
-fn commit_refuses_a_file_whose_filter_it_cannot_run() {
-    assert_refused(
-        &Project::new(&format!("{BROKEN}-- .gitattributes\n*.js filter=secret")),
-        "--commit",
-        "has a git filter",
-    );
 }
 
 #[test]

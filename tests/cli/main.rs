@@ -3,6 +3,7 @@
 
 mod behaviour_kept;
 mod check;
+mod compatibility;
 mod continuous_integration;
 mod cures;
 mod dependents;
@@ -10,6 +11,7 @@ mod editor;
 mod effects;
 mod fixtures;
 mod git;
+mod git_set_ups;
 mod homes;
 mod install;
 mod loading;

@@ -5,7 +5,7 @@ use rexpect::{
     session::{PtySession, spawn_command},
 };
 
-use crate::support::{BINARY, BROKEN, ESM, Project};
+use crate::support::{BINARY, BROKEN, ESM, Project, two_tangles};
 
 const DOWN: &str = "\x1b[B";
 const INTERRUPT: &str = "\x03";
@@ -50,10 +50,6 @@ impl Session {
         assert!(matches!(self.0.process().wait().unwrap(), WaitStatus::Exited(_, exit) if exit == code), "{rest}");
         rest
     }
-}
-
-fn two_tangles() -> Project {
-    Project::new(&format!("{BROKEN}{}", BROKEN.replace("-- src/", "-- lib/")))
 }
 
 #[test]

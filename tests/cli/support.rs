@@ -295,6 +295,18 @@ pub fn fixed(listing: &str, arguments: &str, expected: &str) -> Project {
     project
 }
 
+#[track_caller]
+pub fn assert_refused(project: &Project, flags: &str, message: &str) {
+    let before = project.tree();
+    project.run(&format!("fix --yes {flags}")).exits(2).warns(message);
+    assert_eq!(project.tree(), before);
+}
+
+/// `BROKEN`, and a second copy of it in `lib/`.
+pub fn two_tangles() -> Project {
+    Project::new(&format!("{BROKEN}{}", BROKEN.replace("-- src/", "-- lib/")))
+}
+
 pub struct Built {
     folder: PathBuf,
 }
