@@ -1,11 +1,14 @@
 //! The files that verdicts are given for.
 
-use std::collections::BTreeSet;
+use std::cell::LazyCell;
 
 use rustc_hash::FxHashSet;
 
 use super::{LoadResults, Snapshot, Starter, Tangle};
-use crate::project::{FileId, is_config, is_in_test_folder};
+use crate::{
+    graph::search,
+    project::{FileId, is_config, is_in_test_folder},
+};
 
 /// Those that the user or a stack names, and those that are guessed. Sorted.
 pub fn entries(snapshot: &Snapshot) -> Vec<FileId> {
@@ -28,25 +31,43 @@ pub fn tangles(snapshot: &Snapshot) -> Vec<Tangle> {
 
 /// A tangle that no entry loads is entered by whichever lazily loaded file asks for it first.
 fn note_lazy_parts(snapshot: &Snapshot, entries: &[FileId], results: &mut LoadResults) {
-    const PARTS_TRIED: usize = 300;
-    let is_unmet =
-        |it: &Tangle| it.own_hazards().next().is_some_and(|it| it.starter == Starter::Member && it.met.is_certain);
-    if !results.tangles.iter().any(is_unmet) {
-        return;
-    }
-    let loaded = snapshot.loaded_by(entries.iter().copied());
-    let is_open = |it: &Tangle| is_unmet(it) && it.lazy_part.is_none() && loaded.binary_search(&it.files[0]).is_err();
-    let askers = snapshot.modules.iter().filter(|(_, module)| !module.is_test);
-    let parts: BTreeSet<_> =
-        askers.flat_map(|(_, it)| it.late_targets()).filter(|&it| results.leads_to_a_tangle(it)).collect();
-    for part in parts.into_iter().take(PARTS_TRIED) {
-        if !results.tangles.iter().any(is_open) {
-            break;
+    let (modules, loaded) = (&snapshot.modules, LazyCell::new(|| snapshot.loaded_by(entries.iter().copied())));
+    let is_unmet = |it: &Tangle| {
+        it.own_hazards().next().is_some_and(|it| it.starter == Starter::Member && it.met.is_certain)
+            && loaded.binary_search(&it.files[0]).is_err()
+    };
+    let mut open: Vec<_> = (0..results.tangles.len()).filter(|&it| is_unmet(&results.tangles[it])).collect();
+    let onward = |file: FileId| snapshot.targets(file).chain(modules[file].late_targets());
+    let askers =
+        if open.is_empty() { Vec::new() } else { search::reachable(modules.len(), entries.iter().copied(), onward) };
+    for (asker, part) in
+        askers.into_iter().flat_map(|asker| modules[asker].late_targets().map(move |part| (asker, part)))
+    {
+        if open.is_empty() || !results.leads_to_a_tangle(part) {
+            continue;
         }
-        let met = results.load_in_order(&[part]);
-        for tangle in results.tangles.iter_mut().filter(|it| is_open(it)) {
-            tangle.lazy_part = met.iter().any(|it| it.is_certain && tangle.contains(it.loader)).then_some(part);
-        }
+        let firsts: Vec<_> = [asker, part].into_iter().filter(|&it| results.leads_to_a_tangle(it)).collect();
+        let by_asker = results.load_in_order(&firsts[..firsts.len() - 1]).len();
+        let sites: Vec<_> = results
+            .load_in_order(&firsts)
+            .iter()
+            .skip(by_asker)
+            .filter(|it| it.is_certain)
+            .map(|it| it.site(snapshot))
+            .collect();
+        open.retain(|&index| {
+            let hazards = &results.tangles[index].hazards;
+            let is_own = |at: &usize| results.tangles[index].contains(hazards[*at].met.loader);
+            let Some(met) = sites.iter().find_map(|&site| hazards.iter().position(|it| it.site == site).filter(is_own))
+            else {
+                return true;
+            };
+            let loading = results.loading_at(snapshot, &hazards[met]);
+            let hazards = &mut results.tangles[index].hazards;
+            (hazards[met].lazy_part, hazards[met].loading) = (Some(part), loading);
+            hazards[..=met].rotate_right(1);
+            false
+        });
     }
 }
 

@@ -36,6 +36,8 @@ pub struct Hazard {
     /// A file whose loading meets it: an entry or else a test, if one does.
     pub first: FileId,
     pub starter: Starter,
+    /// Where no entry or test meets it: a lazily loaded file that does. Only `tangles` looks for one.
+    pub lazy_part: Option<FileId>,
     /// The modules that are loading at that moment, from `first` on. Kept only for a tangle's first few hazards.
     pub loading: Vec<FileId>,
     /// The calls that lead from the last of those to the site.
@@ -112,7 +114,7 @@ impl Hazard {
                 )
             }
         };
-        Self { site, length, binding, cause, met, first, starter, loading: Vec::new(), calls }
+        Self { site, length, binding, cause, met, first, starter, lazy_part: None, loading: Vec::new(), calls }
     }
 
     pub fn uncertainty(&self, snapshot: &Snapshot) -> Option<Uncertainty> {

@@ -31,8 +31,6 @@ pub struct Tangle {
     pub fails_first: Vec<FileId>,
     /// The most pressing first, and its own before those of the tangles that it loads.
     pub hazards: Vec<Hazard>,
-    /// Where no entry or test meets a hazard: a lazily loaded file that does. Only `tangles` looks for one.
-    pub lazy_part: Option<FileId>,
 }
 
 /// A file whose loading meets a hazard, and what kind of file it is.
@@ -214,7 +212,6 @@ impl LoadResults {
             fails_first: files.iter().copied().filter(|&file| self.crashes(file)).collect(),
             files,
             hazards,
-            lazy_part: None,
         }
     }
 

@@ -30,15 +30,14 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn new(modules: Modules, detail: Detail) -> Self {
+        Self::with_traces(Traces::new(&modules, detail), modules)
+    }
+
+    fn with_traces(traces: Traces, modules: Modules) -> Self {
         let files: Vec<_> = modules.ids().collect();
         let edges: Vec<_> = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
-        let mut snapshot = Self {
-            traces: Traces::new(&modules, detail),
-            modules,
-            edges: edges.into(),
-            followed: BTreeMap::new(),
-            call_backs: Vec::new(),
-        };
+        let mut snapshot =
+            Self { traces, modules, edges: edges.into(), followed: BTreeMap::new(), call_backs: Vec::new() };
         // Calls are followed only where a deferred load could close a cycle, or start one.
         let mut deep: Vec<_> =
             files.iter().copied().filter(|&file| snapshot.deferred_targets(file).next().is_some()).collect();
@@ -80,9 +79,10 @@ impl Snapshot {
         next
     }
 
-    /// Frees the traces of texts that it does not have, so that a long run of edits needs no more memory than one.
-    pub fn forget_other_versions(&self) {
-        self.traces.keep_only(&self.modules);
+    /// Unlike a rewrite, an edit may change what the file's importers erase, so every edge is worked out again. Only the traces are kept.
+    pub fn after_edit(&self, modules: Modules) -> Self {
+        self.traces.keep_only(&modules);
+        Self::with_traces(self.traces.successor(&modules), modules)
     }
 
     fn follow_calls(&mut self, mut files: Vec<FileId>) {

@@ -53,6 +53,7 @@ impl Traces {
         missing.into_par_iter().with_max_len(4).for_each(|file| _ = self.get(modules, file));
     }
 
+    /// Frees the traces of other texts, so that a long run of edits needs no more memory than one.
     pub fn keep_only(&self, modules: &Modules) {
         let versions: FxHashSet<_> = modules.iter().map(|(_, module)| module.version).collect();
         self.earlier.lock().unwrap_or_else(PoisonError::into_inner).retain(|version, _| versions.contains(version));

@@ -241,8 +241,12 @@ impl Planner {
     fn redo(&self, solution: &Solution, moves: &[Move]) -> Result<Solution, Refusal> {
         let index = ProjectIndex::of(&solution.before);
         let analysis = TangleAnalysis::new(&self.rules, &solution.before, &solution.members, &index, 0, &|_, _, _| {});
-        let trial = analysis.extend(&analysis.start(), moves, solution.tolerance());
-        trial.map(|trial| Solution::new(&analysis, trial)).map_err(|failure| failure.refusal)
+        let trial = analysis.extend(&analysis.start(), moves, solution.tolerance()).map_err(|it| it.refusal)?;
+        if trial.score < analysis.start().score {
+            Ok(Solution::new(&analysis, trial))
+        } else {
+            Err(Refusal::GainsNothing)
+        }
     }
 
     /// `solution` again, with the new file at `old` created at `new` instead. The error is the reason why not.

@@ -31,10 +31,10 @@ impl State {
     /// The project as it would have been read with another text in one file. None if that does not parse.
     pub fn edited(&self, file: FileId, text: String) -> Option<Self> {
         let modules = self.modules().edited(file, text);
-        modules[file].error.is_none().then(|| {
-            let snapshot = self.snapshot.updated(modules.clone());
-            snapshot.forget_other_versions();
-            Self { draft: Draft::new(modules).into(), snapshot: snapshot.into() }
+        let is_parsed = modules[file].error.is_none();
+        is_parsed.then(|| Self {
+            snapshot: self.snapshot.after_edit(modules.clone()).into(),
+            draft: Draft::new(modules).into(),
         })
     }
 

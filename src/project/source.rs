@@ -24,9 +24,14 @@ enum Form {
 }
 
 impl Encoding {
+    /// The text stands for bytes that are not UTF-8.
+    pub fn has_stray_bytes(self) -> bool {
+        self.form == Form::Utf8WithStrayBytes
+    }
+
     /// An encoding that can hold text taken from files of both.
     pub fn union(self, other: Self) -> Self {
-        if other.form == Form::Utf8WithStrayBytes { other } else { self }
+        if other.has_stray_bytes() { other } else { self }
     }
 }
 

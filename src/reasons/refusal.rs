@@ -158,6 +158,7 @@ pub enum Refusal {
     TooManyLines(u64),
     TooOdd,
     SearchEnded,
+    GainsNothing,
 }
 
 /// A use of an import that keeps it from being loaded later.

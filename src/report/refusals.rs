@@ -261,6 +261,7 @@ impl Display for Refusal {
                 f,
                 "it reads oddly, and neither ends the tangle nor cures what a program meets; --thorough allows that"
             ),
+            Self::GainsNothing => write!(f, "they would cure no hazard and free no file"),
             Self::SearchEnded => write!(f, "the search reached its bound before it found a change that holds"),
         }
     }

@@ -38,8 +38,11 @@ impl<'m> ShortPaths<'m> {
     }
 
     pub fn name(&self, file: FileId) -> String {
-        let inside = self.folder.and_then(|folder| paths::inside(folder, self.modules.files.path(file)));
-        inside.map_or_else(|| self.modules.shown(file), String::from)
+        let path = self.modules.files.path(file);
+        let short = self
+            .folder
+            .and_then(|folder| paths::from_absolute(&Path::new("/").join(folder), &Path::new("/").join(&**path)));
+        short.unwrap_or_else(|| self.modules.shown(file))
     }
 
     /// `text` with a hyperlink on each shortened path. A stream that takes no colour drops them too.

@@ -28,10 +28,12 @@ pub struct TangleView<'v> {
 
 impl<'v> TangleView<'v> {
     pub fn of(snapshot: &'v Snapshot, tangle: &Tangle) -> Self {
-        let way =
-            tangle.hazards.iter().take(1).flat_map(|it| it.loading.iter().copied().chain([it.first, it.site.file]));
-        let paths =
-            ShortPaths::among(&snapshot.modules, tangle.files.iter().copied().chain(way).chain(tangle.lazy_part));
+        let way = tangle
+            .hazards
+            .iter()
+            .take(1)
+            .flat_map(|it| it.loading.iter().copied().chain([it.first, it.site.file]).chain(it.lazy_part));
+        let paths = ShortPaths::among(&snapshot.modules, tangle.files.iter().copied().chain(way));
         Self { snapshot, modules: &snapshot.modules, paths }
     }
 
@@ -55,7 +57,7 @@ impl<'v> TangleView<'v> {
                 None => self.write_line(&self.ring(tangle), out),
             };
         };
-        self.write_title(tangle, &format!("{size}; {}", words::who_meets(tangle, hazard, &name)), out)?;
+        self.write_title(tangle, &format!("{size}; {}", words::who_meets(hazard, &name)), out)?;
         let (site, outcome) = (words::line(self.modules, hazard.site, &name), words::outcome(hazard));
         let read = if hazard.binding == "*" { "`export *`".into() } else { format!("`{}`", hazard.binding) };
         let is_hypothetical = tangle.contains(hazard.first) && !hazard.breaks_an_entry();
@@ -197,7 +199,7 @@ impl<'v> TangleView<'v> {
             self.write_line(&format!("Not certain: {}.", words::uncertainty(uncertainty)), out)?;
         }
         if hazard.starter == Starter::Member {
-            let who = match tangle.lazy_part {
+            let who = match hazard.lazy_part {
                 Some(part) => {
                     format!("No entry or test meets it, but the lazily loaded {} does.", self.paths.name(part))
                 }
@@ -214,13 +216,16 @@ impl<'v> TangleView<'v> {
         let (text, offset) = (module.text(), hazard.site.offset);
         let start = lines::start(text, offset);
         let line = text[start as usize..lines::next_start(text, offset) as usize].trim_end();
-        let span = (offset - start) as usize..((offset - start + hazard.length) as usize).min(line.len());
+        let end = line.floor_char_boundary((offset - start + hazard.length) as usize);
+        let [before, read] = [(offset - start) as usize, end].map(|at| printable(&line[..at.min(end)]).len());
+        let (line, span) = (printable(line), before..read);
         let annotation = AnnotationKind::Primary.span(span).label(printable(&words::label(modules, hazard)));
         let snippet = Snippet::source(line)
             .line_start(module.source.line(offset))
             .path(printable(&modules.shown(hazard.site.file)))
             .annotation(annotation);
-        let report = [Level::ERROR.no_name().primary_title(words::symptom(modules, hazard)).element(snippet)];
+        let report =
+            [Level::ERROR.no_name().primary_title(printable(&words::symptom(modules, hazard))).element(snippet)];
         let frame = Renderer::styled().term_width(text::width() + 20).render(&report);
         frame.lines().try_for_each(|line| writeln!(out, "  {line}"))?;
         writeln!(out)

@@ -51,10 +51,10 @@ pub fn outcome(hazard: &Hazard) -> &'static str {
     if hazard.met.is_certain { certain } else { possible }
 }
 
-/// Who meets a tangle's worst hazard today.
-pub fn who_meets(tangle: &Tangle, hazard: &Hazard, name: Naming<'_>) -> String {
+/// Who meets a hazard today.
+pub fn who_meets(hazard: &Hazard, name: Naming<'_>) -> String {
     let meets = if hazard.met.is_certain { "meets" } else { "may meet" };
-    match (hazard.starter, tangle.lazy_part) {
+    match (hazard.starter, hazard.lazy_part) {
         (Starter::Entry, _) => format!("the entry {} {meets} it", name(hazard.first)),
         (Starter::Test, _) => format!("the test {} {meets} it", name(hazard.first)),
         (Starter::Member, Some(part)) => format!("the lazily loaded {} meets it", name(part)),

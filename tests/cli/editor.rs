@@ -8,7 +8,7 @@ use std::{
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
-use crate::support::{BINARY, BROKEN, Project};
+use crate::support::{BINARY, BROKEN, Project, typescript};
 
 const SOUND: &str = "export const crate = { limit: 1 };\n";
 const CRASHING: &str = "import { LIMIT } from './truck.js';\r\nexport const crate = { mark: '📦', limit: LIMIT };\r\n";
@@ -147,6 +147,9 @@ fn a_half_typed_file_keeps_its_diagnostics_and_gets_no_rewrite() {
     let before = editor.types(CRASHING).diagnostics();
     assert_eq!(editor.types(&format!("{CRASHING}function (")).diagnostics(), before);
     assert_eq!(editor.actions(1).len(), 0);
+    project.write("src/crate.js", format!("{CRASHING}function ("));
+    editor.tell("textDocument/didSave", json!({}));
+    assert_eq!(editor.diagnostics(), before);
     editor.tell("textDocument/didChange", json!({ "nonsense": true }));
     assert_eq!(editor.ask("textDocument/hover", json!({})), json!({ "error": -32601 }));
     assert!(!editor.types(CRASHING).actions(1).is_empty());
@@ -194,4 +197,47 @@ fn bad_settings_are_shown_and_the_server_recovers_once_they_are_mended() {
     project.write("unsnarl.toml", "");
     editor.tell("textDocument/didSave", json!({ "textDocument": { "uri": editor.uri("src/crate.js") } }));
     assert_eq!(editor.codes(), ["early-read", "import-cycle"]);
+}
+
+#[test]
+fn no_action_overwrites_a_file_or_a_buffer_or_garbles_an_encoding() {
+    let creates =
+        |editor: &mut Editor<'_>| editor.actions(2).iter().any(|it| it["edit"].to_string().contains("/limit.js"));
+    let open = |editor: &mut Editor<'_>, path: &str| {
+        let document =
+            json!({ "uri": editor.uri(path), "languageId": "javascript", "version": 0, "text": "// Mine.\n" });
+        editor.tell("textDocument/didOpen", json!({ "textDocument": document }));
+    };
+    for obstacle in ["file", "buffer", "second buffer", "encoding"] {
+        let project = Project::new(BROKEN);
+        project.link("same", "src");
+        let mut editor = Editor::open(&project, &[]);
+        assert!(creates(&mut editor));
+        match obstacle {
+            "file" => project.write("src/limit.js", ""),
+            "buffer" => open(&mut editor, "src/limit.js"),
+            "second buffer" => open(&mut editor, "same/crate.js"),
+            _ => project.write(
+                "src/truck.js",
+                project.read("src/truck.js").replace("300", "'é'").chars().map(|it| it as u8).collect::<Vec<_>>(),
+            ),
+        }
+        assert!(!creates(&mut editor), "{obstacle}");
+    }
+}
+
+#[test]
+fn an_edit_changes_what_the_files_importers_erase() {
+    let files = "-- src/main.ts\nimport './kinds.js';\n-- src/crate.js\n-- src/usual.ts\nimport { Kind } from './kinds.js';\nexport const usual = Kind.Box;";
+    let kinds =
+        "import { usual } from './usual.js';\nexport const enum Kind { Box }\nexport const get = () => usual;\n";
+    let project = Project::new(&format!("{}{files}\n-- src/kinds.ts\n{kinds}", typescript("commonjs", "")));
+    let mut editor = Editor::open(&project, &["--toolchain", "tsc-cjs"]);
+    editor.diagnostics();
+    assert!(editor.published.is_empty());
+    let text = kinds.replace("const enum", "enum");
+    let document = json!({ "uri": editor.uri("src/kinds.ts"), "languageId": "typescript", "version": 0, "text": text });
+    editor.tell("textDocument/didOpen", json!({ "textDocument": document }));
+    editor.diagnostics();
+    assert_eq!(editor.published["usual.ts"][0]["code"], "early-read");
 }

@@ -69,6 +69,10 @@ fn a_fragile_tangle_says_who_meets_it() {
             "-- src/main.js\nimport './crate.js';\nexport const open = () => import('./truck.js');",
             "Nobody meets it today",
         ),
+        (
+            "-- src/main.js\nimport('./page.js');\n-- src/page.js\nimport './crate.js';\nexport const open = () => import('./truck.js');",
+            "Nobody meets it today",
+        ),
     ] {
         Project::without_git(&format!("{MAIN}{}{more}", pair("src"))).run("check").prints(who);
     }

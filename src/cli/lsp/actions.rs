@@ -1,5 +1,7 @@
 //! Turns the planner's options into edits for the editor to make.
 
+use std::path::PathBuf;
+
 use gen_lsp_types::{
     CodeAction, CodeActionKind, CreateFile, DocumentChange, Edit, OptionalVersionedTextDocumentIdentifier,
     TextDocumentEdit, TextDocumentIdentifier, TextEdit, WorkspaceEdit,
@@ -13,28 +15,50 @@ use crate::{
     load::Tangle,
     plan::{Menu, Solution},
     project::Source,
+    repo,
     report::{plan, words::count},
     syntax::Span,
 };
 
+/// A code action, with what it takes for granted of the files that are not open.
+pub struct Action {
+    pub shown: CodeAction,
+    /// Each file's bytes, or none if it must not exist.
+    on_disk: Vec<(PathBuf, Option<Vec<u8>>)>,
+}
+
+impl Action {
+    /// An editor applies an edit to a closed file without asking whether that has changed.
+    pub fn fits_the_disk(&self) -> bool {
+        self.on_disk.iter().all(|(path, bytes)| std::fs::read(path).ok() == *bytes)
+    }
+}
+
 /// Best first. An editor that cannot create a file gets no option that needs one.
-pub fn of(
-    menu: &Menu,
-    tangle: &Tangle,
-    workspace: &Workspace,
-    documents: &Documents,
-    can_create: bool,
-) -> Vec<CodeAction> {
-    let is_possible = |it: &&Solution| can_create || it.after.modules().len() == it.before.modules().len();
-    let action = |(rank, option): (usize, &Solution)| CodeAction {
-        title: title(option, tangle),
-        kind: Some(CodeActionKind::QuickFix),
-        is_preferred: Some(rank == 0 && option.is_safe()),
-        edit: Some(WorkspaceEdit {
-            document_changes: Some(changes(option, workspace, documents)),
-            ..WorkspaceEdit::default()
-        }),
-        ..CodeAction::default()
+pub fn of(menu: &Menu, tangle: &Tangle, workspace: &Workspace, documents: &Documents, can_create: bool) -> Vec<Action> {
+    let is_possible = |it: &&Solution| {
+        let (before, after) = (it.before.modules(), it.after.modules());
+        after.changed_since(before).into_iter().all(|file| {
+            let is_free = || can_create && workspace.locate(&after[file].path, documents).1.is_none();
+            // The protocol carries only text.
+            !after[file].source.encoding.has_stray_bytes() && (before.has(file) || is_free())
+        })
+    };
+    let action = |(rank, option): (usize, &Solution)| {
+        let closed = repo::changes(option.before.modules(), option.after.modules())
+            .into_iter()
+            .filter(|it| !documents.contains_key(&it.path));
+        let shown = CodeAction {
+            title: title(option, tangle),
+            kind: Some(CodeActionKind::QuickFix),
+            is_preferred: Some(rank == 0 && option.is_safe()),
+            edit: Some(WorkspaceEdit {
+                document_changes: Some(changes(option, workspace, documents)),
+                ..WorkspaceEdit::default()
+            }),
+            ..CodeAction::default()
+        };
+        Action { shown, on_disk: closed.map(|it| (it.path, it.before)).collect() }
     };
     menu.options.iter().filter(is_possible).enumerate().map(action).collect()
 }
@@ -42,8 +66,11 @@ pub fn of(
 fn title(option: &Solution, tangle: &Tangle) -> String {
     let first = option.steps.first().map_or("", |it| &it.title);
     let more = (option.steps.len() > 1).then(|| format!(", and {}", count(option.steps.len() - 1, "more edit")));
+    // The cursor may be on any of the tangle's diagnostics, so the title speaks of them all.
+    let (hazards, cured) = (tangle.own_hazards().count(), tangle.own_hazards().filter(|it| option.cures(it)).count());
     let gain = match tangle.own_hazards().next() {
-        Some(hazard) => plan::effect_on(option, hazard),
+        Some(only) if hazards == 1 => plan::effect_on(option, only),
+        Some(_) => format!("cures {cured} of {hazards} early reads"),
         None => format!("frees {}", count(option.gain.files_freed, "file")),
     };
     let safety = option.risks.first().map_or("safe".into(), |risk| format!("risky: {risk}"));

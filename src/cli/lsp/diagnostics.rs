@@ -26,7 +26,7 @@ pub fn of(workspace: &Workspace, documents: &Documents) -> BTreeMap<FileId, Vec<
         for hazard in
             tangle.own_hazards().filter(|it| job.baseline.as_ref().is_none_or(|old| !old.accepts_hazard(modules, it)))
         {
-            found.entry(hazard.site.file).or_default().push(finder.on_read(&tangle, hazard));
+            found.entry(hazard.site.file).or_default().push(finder.on_read(hazard));
         }
         let is_new = |&(from, edge): &(FileId, &Edge)| {
             !edge.is_accepted && job.baseline.as_ref().is_none_or(|old| !old.accepts_edge(modules, from, edge.to))
@@ -51,7 +51,7 @@ struct Finder<'f> {
 }
 
 impl Finder<'_> {
-    fn on_read(&self, tangle: &Tangle, hazard: &Hazard) -> Diagnostic {
+    fn on_read(&self, hazard: &Hazard) -> Diagnostic {
         let snapshot = &self.workspace.job.state.snapshot;
         let (modules, name) = (&snapshot.modules, |file| snapshot.modules.shown(file));
         let range = places::range(&modules[hazard.site.file].source, Span::sized(hazard.site.offset, hazard.length));
@@ -61,7 +61,7 @@ impl Finder<'_> {
             words::symptom(modules, hazard),
             words::label(modules, hazard),
             name(hazard.first),
-            words::who_meets(tangle, hazard, &name),
+            words::who_meets(hazard, &name),
             doubt.unwrap_or_default()
         );
         let severity = if hazard.breaks_an_entry() { DiagnosticSeverity::Error } else { DiagnosticSeverity::Warning };

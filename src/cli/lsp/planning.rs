@@ -1,19 +1,19 @@
 //! Plans one tangle in the background, and answers the requests that wait for it.
 
 use std::{
+    collections::BTreeSet,
     path::{Path, PathBuf},
     sync::{Arc, Mutex, PoisonError},
     time::SystemTime,
 };
 
-use gen_lsp_types::CodeAction;
 use lsp_server::{ErrorCode, RequestId, Response};
 
 use super::{
-    actions,
+    actions::{self, Action},
     workspace::{Documents, Workspace},
 };
-use crate::{cli::args::Choice, plan::Canceller};
+use crate::{cli::args::Choice, plan::Canceller, project::paths};
 
 pub struct Planning {
     /// The files that have one of the tangle's diagnostics.
@@ -24,14 +24,14 @@ pub struct Planning {
 
 struct Shared {
     send: Box<dyn Fn(Response) + Send + Sync>,
-    /// Each source, with when it had last been changed as the plan began.
+    /// Each file and folder, with when it had last been changed as the plan began.
     stamps: Vec<(PathBuf, Option<SystemTime>)>,
     progress: Mutex<Progress>,
 }
 
 enum Progress {
     Awaited(Vec<RequestId>),
-    Done(Vec<CodeAction>),
+    Done(Vec<Action>),
 }
 
 impl Planning {
@@ -50,7 +50,14 @@ impl Planning {
         let modules = job.state.modules();
         let whole = |file| modules.project.root.join(&**modules.files.path(file));
         let paths = tangle.files.iter().copied().chain([file]).map(whole).collect();
-        let stamps = modules.ids().map(whole).map(|path| (path.clone(), stamp(&path))).collect();
+        let listed =
+            modules.files.iter().map(|(_, path)| &**path).chain(modules.project.others.iter().map(String::as_str));
+        let watched: BTreeSet<_> = listed.flat_map(|path| [path, paths::parent(path)]).collect();
+        let stamps = watched
+            .into_iter()
+            .map(|path| modules.project.root.join(path))
+            .map(|path| (path.clone(), stamp(&path)))
+            .collect();
         let shared =
             Arc::new(Shared { send: Box::new(send), stamps, progress: Mutex::new(Progress::Awaited(Vec::new())) });
         let ((planner, canceller), documents) = (job.planner(choice).cancellable(), documents.clone());
@@ -75,11 +82,13 @@ impl Planning {
     pub fn answer(&self, id: RequestId) {
         match &mut *self.shared.progress.lock().unwrap_or_else(PoisonError::into_inner) {
             Progress::Awaited(waiting) => waiting.push(id),
-            Progress::Done(actions) => (self.shared.send)(Response::new_ok(id, &*actions)),
+            Progress::Done(actions) => (self.shared.send)(offer(id, actions)),
         }
     }
+}
 
-    pub fn cancel(&self) {
+impl Drop for Planning {
+    fn drop(&mut self) {
         self.canceller.cancel();
         self.shared.finish(None);
     }
@@ -91,18 +100,22 @@ impl Shared {
     }
 
     /// None if the sources have changed meanwhile.
-    fn finish(&self, actions: Option<Vec<CodeAction>>) {
+    fn finish(&self, actions: Option<Vec<Action>>) {
         let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
         if let Progress::Awaited(waiting) = &mut *progress {
             for id in waiting.drain(..) {
                 (self.send)(match &actions {
-                    Some(actions) => Response::new_ok(id, actions),
+                    Some(actions) => offer(id, actions),
                     None => Response::new_err(id, ErrorCode::ContentModified as i32, "the sources have changed".into()),
                 });
             }
             *progress = Progress::Done(actions.unwrap_or_default());
         }
     }
+}
+
+fn offer(id: RequestId, actions: &[Action]) -> Response {
+    Response::new_ok(id, actions.iter().filter(|it| it.fits_the_disk()).map(|it| &it.shown).collect::<Vec<_>>())
 }
 
 fn stamp(path: &Path) -> Option<SystemTime> {

@@ -29,6 +29,8 @@ pub struct Server<'s> {
     connection: &'s Connection,
     can_create_files: bool,
     documents: Documents,
+    /// Documents that reach an open file by another path. No edit could suit both, so none is offered.
+    doubles: Vec<Uri>,
     /// None until the project could be read.
     workspace: Option<Workspace>,
     pending: Pending,
@@ -53,6 +55,7 @@ impl<'s> Server<'s> {
             connection,
             can_create_files,
             documents: Documents::new(),
+            doubles: Vec::new(),
             workspace: None,
             pending: Pending::Project,
             published: HashMap::new(),
@@ -75,24 +78,31 @@ impl<'s> Server<'s> {
     /// Returns whether the editor asked for a shutdown before it left.
     pub fn serve(&mut self) -> bool {
         let receiver = &self.connection.receiver;
-        let was_shut_down = loop {
+        let mut is_shut_down = false;
+        loop {
             // A burst of edits is analysed once.
-            if receiver.is_empty() {
+            if receiver.is_empty() && !is_shut_down {
                 self.catch_up();
             }
             match receiver.recv() {
-                Ok(Message::Request(request)) if request.method == "shutdown" => {
-                    self.outdate(Pending::Nothing);
-                    break self.connection.handle_shutdown(&request).is_ok();
+                Ok(Message::Request(it)) if is_shut_down => {
+                    self.send(Response::new_err(
+                        it.id,
+                        ErrorCode::InvalidRequest as i32,
+                        "unsnarl has shut down".into(),
+                    ));
+                }
+                Ok(Message::Request(it)) if it.method == "shutdown" => {
+                    is_shut_down = true;
+                    self.plans.clear();
+                    self.send(Response::new_ok(it.id, ()));
                 }
                 Ok(Message::Request(request)) => self.answer(request),
                 Ok(Message::Notification(it)) if it.method != "exit" => _ = self.heed(it),
                 Ok(Message::Response(_)) => {}
-                _ => break false,
+                _ => return is_shut_down,
             }
-        };
-        self.outdate(Pending::Nothing);
-        was_shut_down
+        }
     }
 
     /// None if the notification is not understood, or is about something other than a file.
@@ -101,6 +111,10 @@ impl<'s> Server<'s> {
             "textDocument/didOpen" => {
                 let opened = parse::<DidOpenTextDocumentParams>(params)?.text_document;
                 let path = places::path_of(&opened.uri)?;
+                if self.documents.get(&path).is_some_and(|it| it.uri != opened.uri) {
+                    self.doubles.push(opened.uri);
+                    return None;
+                }
                 let is_new = is_source(&path.to_string_lossy())
                     && self.workspace.as_ref().is_none_or(|it| it.file(&path).is_none());
                 self.documents.insert(path, Document { uri: opened.uri, version: opened.version, text: opened.text });
@@ -108,8 +122,8 @@ impl<'s> Server<'s> {
             }
             "textDocument/didChange" => {
                 let DidChangeTextDocumentParams { text_document, mut content_changes } = parse(params)?;
-                let document =
-                    self.documents.get_mut(&places::path_of(&text_document.text_document_identifier.uri)?)?;
+                let uri = text_document.text_document_identifier.uri;
+                let document = self.documents.get_mut(&places::path_of(&uri)?).filter(|it| it.uri == uri)?;
                 let TextDocumentContentChangeEvent::TextDocumentContentChangeWholeDocument(whole) =
                     content_changes.pop()?
                 else {
@@ -119,7 +133,10 @@ impl<'s> Server<'s> {
                 Pending::Documents
             }
             "textDocument/didClose" => {
-                let path = places::path_of(&parse::<DidCloseTextDocumentParams>(params)?.text_document.uri)?;
+                let uri = parse::<DidCloseTextDocumentParams>(params)?.text_document.uri;
+                self.doubles.retain(|it| *it != uri);
+                let path =
+                    places::path_of(&uri).filter(|path| self.documents.get(path).is_some_and(|it| it.uri == uri))?;
                 let was_saved = self
                     .documents
                     .remove(&path)
@@ -140,7 +157,7 @@ impl<'s> Server<'s> {
 
     fn outdate(&mut self, pending: Pending) {
         self.pending = self.pending.max(pending);
-        self.plans.drain(..).for_each(|it| it.cancel());
+        self.plans.clear();
     }
 
     fn catch_up(&mut self) {
@@ -208,6 +225,7 @@ impl<'s> Server<'s> {
         let (uri, range) = (&params.text_document.uri, params.range);
         let touches = |it: &Diagnostic| it.range.start.line <= range.end.line && range.start.line <= it.range.end.line;
         let path = places::path_of(uri).filter(|_| self.published.get(uri).is_some_and(|it| it.iter().any(touches)))?;
+        self.doubles.is_empty().then_some(())?;
         self.plans.retain(Planning::is_current);
         if !self.plans.iter().any(|it| it.covers(&path)) {
             // Files may have changed unannounced, and a rewrite has to rest on what is there now.

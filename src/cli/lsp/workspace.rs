@@ -27,7 +27,7 @@ pub type Documents = BTreeMap<PathBuf, Document>;
 
 pub struct Workspace {
     pub job: Job,
-    /// The open files whose text does not parse. Each stands as it last did.
+    /// The open files whose text does not parse.
     pub half_typed: Vec<FileId>,
 }
 
@@ -43,13 +43,14 @@ impl Workspace {
         self.half_typed.clear();
         for (path, document) in documents {
             let text = document.text.trim_start_matches('\u{FEFF}');
-            let Some(file) = self.file(path).filter(|&it| self.job.state.modules()[it].text() != text) else {
-                continue;
-            };
-            match self.job.state.edited(file, text.into()) {
-                Some(state) => self.job.state = state,
-                None => self.half_typed.push(file),
+            let Some(file) = self.file(path) else { continue };
+            if self.job.state.modules()[file].text() != text
+                && let Some(state) = self.job.state.edited(file, text.into())
+            {
+                self.job.state = state;
             }
+            let module = &self.job.state.modules()[file];
+            self.half_typed.extend((module.text() != text || module.error.is_some()).then_some(file));
         }
     }
 

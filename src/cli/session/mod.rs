@@ -50,8 +50,16 @@ struct Session<'s> {
     out: &'s mut dyn Write,
 }
 
+/// Ctrl-C ends it as quitting does, so that what was accepted is still verified.
 pub fn run(job: &Job, planner: &mut Planner, keeper: &mut Keeper<'_>, out: &mut dyn Write) -> Result<()> {
-    let mut session = Session { planner, out };
+    match go_through_tangles(job, Session { planner, out }, keeper) {
+        Err(Error::Interrupted) => interrupt::note(),
+        outcome => outcome?,
+    }
+    Ok(())
+}
+
+fn go_through_tangles(job: &Job, mut session: Session<'_>, keeper: &mut Keeper<'_>) -> Result<()> {
     let (mut skipped, mut wanted) = (FxHashSet::default(), None);
     loop {
         let state = keeper.state().clone();
@@ -60,32 +68,19 @@ pub fn run(job: &Job, planner: &mut Planner, keeper: &mut Keeper<'_>, out: &mut 
         let next = open.iter().find(|it| wanted.is_some_and(|file| it.contains(file))).or(open.first());
         let Some(tangle) = next.filter(|_| !interrupt::was_interrupted()) else { return Ok(()) };
         writeln!(session.out, "\n{DIM}── {} to look at ──{DIM:#}\n", words::tally(open.iter()))?;
-        let accepted = match session.decide(&state, tangle, &open) {
-            Ok(Decision::Jump(file)) => {
-                wanted = Some(file);
-                continue;
-            }
-            Ok(Decision::Apply(solution)) => vec![*solution],
-            Ok(Decision::Skip) => {
-                skipped.extend(tangle.files.iter().copied());
-                continue;
-            }
-            Ok(Decision::ApplyAllSafe) => {
+        match session.decide(&state, tangle, &open)? {
+            Decision::Apply(solution) => _ = session.apply(keeper, vec![*solution])?,
+            Decision::Jump(file) => wanted = Some(file),
+            Decision::Skip => skipped.extend(tangle.files.iter().copied()),
+            Decision::ApplyAllSafe => {
                 let solutions =
                     job.plan(&session.planner.without_risk(), &state, |_, tangle| is_open(tangle)).solutions;
                 if session.apply(keeper, solutions)? {
                     return Ok(());
                 }
-                continue;
             }
-            Ok(Decision::Quit) => return Ok(()),
-            Err(Error::Interrupted) => {
-                interrupt::note();
-                return Ok(());
-            }
-            Err(error) => return Err(error),
-        };
-        session.apply(keeper, accepted)?;
+            Decision::Quit => return Ok(()),
+        }
     }
 }
 
@@ -148,8 +143,11 @@ impl Session<'_> {
                     }
                 }
                 Key::Enter => match menu.chosen() {
-                    Some(option) => match (Review { planner: self.planner, out: self.out, option }).run()? {
-                        Answer::Apply(option) => return Ok(Decision::Apply(option)),
+                    Some(option) => match (Review { planner: self.planner.clone(), out: self.out, option }).run()? {
+                        Answer::Apply(option, with_new_names) => {
+                            *self.planner = with_new_names;
+                            return Ok(Decision::Apply(option));
+                        }
                         Answer::Skip => return Ok(Decision::Skip),
                         Answer::Quit => return Ok(Decision::Quit),
                         Answer::Back => {}

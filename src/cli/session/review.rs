@@ -17,14 +17,15 @@ use crate::{
 };
 
 pub enum Answer {
-    Apply(Box<Solution>),
+    /// With the planner that knows the names of its new files.
+    Apply(Box<Solution>, Planner),
     Back,
     Skip,
     Quit,
 }
 
 pub struct Review<'r> {
-    pub planner: &'r mut Planner,
+    pub planner: Planner,
     pub out: &'r mut dyn Write,
     pub option: Solution,
 }
@@ -46,7 +47,7 @@ impl Review<'_> {
             );
             loop {
                 match keys::ask(&keys, self.out)? {
-                    Key::Char('y') => return Ok(Answer::Apply(Box::new(self.option))),
+                    Key::Char('y') => return Ok(Answer::Apply(Box::new(self.option), self.planner)),
                     Key::Char('n') | Key::Escape => return Ok(Answer::Back),
                     Key::Char('s') => return Ok(Answer::Skip),
                     Key::Char('q') => return Ok(Answer::Quit),

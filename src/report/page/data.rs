@@ -82,7 +82,7 @@ impl Describer<'_> {
         let import = reader.outline.import_of(&hazard.binding).and_then(|(request, _)| reader.targets[request].file());
         json!({
             "message": words::symptom(self.modules, hazard),
-            "who": words::who_meets(self.tangle, hazard, &name),
+            "who": words::who_meets(hazard, &name),
             "file": self.position(hazard.site.file),
             "edges": self.edges_where(|from, edge| from == hazard.site.file && edge.to == import.unwrap_or(hazard.met.owner)),
             "code": self.code(hazard.site),
