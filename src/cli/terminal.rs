@@ -12,7 +12,7 @@ use crate::{
     plan::State,
     project::FileId,
     report::{
-        text::{BAD, WARNING},
+        text::{BAD, WARNING, wrap},
         words::{count, printable},
     },
 };
@@ -58,7 +58,11 @@ pub fn note(message: &str) {
 }
 
 pub fn warn(message: &str) {
-    _ = writeln!(anstream::stderr(), "{WARNING}warning{WARNING:#}: {}", printable(message));
+    const LABEL: &str = "warning";
+    // In a log, one warning stays one line.
+    let text = format!("{LABEL}: {message}");
+    let text = if io::stderr().is_terminal() && !text.contains('\n') { wrap(&text, 0, 2) } else { printable(&text) };
+    _ = writeln!(anstream::stderr(), "{WARNING}{LABEL}{WARNING:#}{}", &text[LABEL.len()..]);
 }
 
 pub fn error(error: &Error) {

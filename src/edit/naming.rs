@@ -76,6 +76,7 @@ fn free_path(modules: &Modules, folder: &str, neighbour: FileId, ideas: &[String
         inside().any(has_stem)
             || modules.could_capture_an_import(stem)
             || ["json", "d.ts", extension].iter().any(is_listed)
+            || modules.project.was_hidden(&paths::join(folder, &format!("{stem}.{extension}")))
     };
     let spell = |idea: &String| match case_beside(modules, neighbour, idea.starts_with(char::is_uppercase)) {
         Case::Kebab => idea.to_kebab_case(),

@@ -258,7 +258,9 @@ impl Planner {
                 && (paths::without_extension(path).to_lowercase() == stem
                     || path.to_lowercase().starts_with(&format!("{stem}/")))
         };
-        if modules.files.under(paths::parent(new)).any(is_namesake) || modules.could_capture_an_import(paths::stem(new))
+        if modules.files.under(paths::parent(new)).any(is_namesake)
+            || modules.project.was_hidden(new)
+            || modules.could_capture_an_import(paths::stem(new))
         {
             return Err(Refusal::NameTaken);
         }

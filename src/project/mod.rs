@@ -22,7 +22,7 @@ mod workspace;
 
 use std::{
     path::{Path, PathBuf},
-    sync::OnceLock,
+    sync::{Mutex, OnceLock, PoisonError},
 };
 
 use rustc_hash::FxHashMap;
@@ -104,6 +104,7 @@ pub struct Project {
     has_browser_maps: bool,
     disk: oxc_resolver::Resolver,
     folded_paths: OnceLock<FxHashMap<String, FileId>>,
+    hidden: Mutex<FxHashMap<String, bool>>,
 }
 
 impl Project {
@@ -153,6 +154,7 @@ impl Project {
             chosen_entries: Vec::new(),
             disk: resolve::disk_resolver(),
             folded_paths: OnceLock::new(),
+            hidden: Mutex::default(),
             root,
             configs,
             settings,
@@ -193,6 +195,15 @@ impl Project {
         }
         paths::from_absolute(&self.working_folder, &self.root.join(paths::join("", path)))
             .unwrap_or_else(|| path.into())
+    }
+
+    /// Whether something is at `path` that was not listed, since git ignores it or the user excludes it.
+    /// The first answer stands, so that a file which this run writes can be planned again under its name.
+    pub fn was_hidden(&self, path: &str) -> bool {
+        let mut known = self.hidden.lock().unwrap_or_else(PoisonError::into_inner);
+        *known
+            .entry(path.into())
+            .or_insert_with(|| self.files.id(path).is_none() && self.root.join(path).symlink_metadata().is_ok())
     }
 
     /// Whether a file that is not a source was listed at `path`.

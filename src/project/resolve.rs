@@ -61,7 +61,11 @@ pub fn disk_resolver() -> Resolver {
 impl Project {
     pub fn resolve(&self, importer: Importer<'_>, specifier: &str) -> Resolution {
         // `./worker.js?url` and `loader!./file` give something other than the module.
-        if specifier.contains(['?', '!']) || specifier.is_empty() {
+        let is_a_file = || {
+            paths::is_relative(specifier)
+                && self.probe(importer, &paths::join(paths::parent(importer.path), specifier)).is_some()
+        };
+        if specifier.contains('?') || (specifier.contains('!') && !is_a_file()) || specifier.is_empty() {
             return Resolution::External;
         }
         let resolution = if paths::is_relative(specifier) {

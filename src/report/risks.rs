@@ -58,7 +58,7 @@ impl Display for Risk {
                 write!(f, "{by} loads the files around {file}, and would load that too")
             }
             Self::ReloadedFromCache { by, file } => {
-                write!(f, "{by} takes {file} out of the module cache, and relies on what loading it again does")
+                write!(f, "{by} may take {file} out of the module cache, and rely on what loading it again does")
             }
             Self::MockLacksExport { by, file, name } => {
                 write!(f, "{by} mocks {file}, and the mock may lack its new export `{name}`")

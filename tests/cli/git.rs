@@ -97,7 +97,8 @@ fn nothing_is_written_through_a_symlink() {
     let project = Project::new(BROKEN);
     project.link("src/limit.js", project.outside("elsewhere.js"));
     project.commit();
-    assert_refused(&project, "", "src/limit.js is a symlink");
+    project.run("fix --yes").succeeds();
+    assert!(project.root.join("src/limit.js").is_symlink());
     assert!(!project.outside("elsewhere.js").exists());
 }
 

@@ -68,6 +68,12 @@ fn a_declaration_that_can_move_alone_does_not_take_its_reader_along() {
 }
 
 #[test]
+fn a_new_file_does_not_take_the_name_of_an_ignored_one() {
+    let ignored = "-- .gitignore\nlimit.js\n-- src/limit.js\n// Mine.\n";
+    assert_eq!(fixed(&format!("{BROKEN}{ignored}"), "", ignored).start().stdout, "300\n");
+}
+
+#[test]
 fn a_new_file_is_named_for_what_its_declarations_share() {
     let listing = "
 -- src/main.js

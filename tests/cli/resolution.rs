@@ -172,3 +172,8 @@ fn the_part_of_a_config_that_could_not_be_worked_out_is_named() {
     project.run("check").warns("could not work out `alias` at vite.config.js:2");
     project.run("info").prints("could not work out `alias` at vite.config.js:2");
 }
+
+#[test]
+fn an_exclamation_mark_in_a_files_name_is_no_loader() {
+    assert_eq!(Project::without_git(&crate::support::BROKEN.replace("crate.js", "cr!ate.js")).verdict(""), "broken");
+}

@@ -104,7 +104,18 @@ impl Session<'_> {
 
     /// The options are searched for on another thread, and the search ends as soon as the user has decided.
     fn decide(&mut self, state: &State, tangle: &Tangle, open: &[Tangle]) -> Result<Decision> {
-        TangleView::of(&state.snapshot, tangle).write_gist(tangle, &hubs(&state.snapshot, tangle), self.out)?;
+        const MENU_ROWS: usize = 12;
+        let (view, hubs, mut gist) =
+            (TangleView::of(&state.snapshot, tangle), hubs(&state.snapshot, tangle), Vec::new());
+        view.write_gist(tangle, &hubs, &mut gist)?;
+        // In a low window, the menu would push the hazard that it speaks of off the screen.
+        if gist.split(|&it| it == b'\n').count() + MENU_ROWS > usize::from(Term::stdout().size().0)
+            && tangle.files.len() > 2
+        {
+            view.write_brief(tangle, &hubs, self.out)?;
+        } else {
+            self.out.write_all(&gist)?;
+        }
         self.out.flush()?;
         let (menu, (searcher, canceller)) = (LiveMenu::new(state, tangle, open.len() > 1), self.planner.cancellable());
         rayon::in_place_scope(|scope| {

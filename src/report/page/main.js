@@ -51,6 +51,7 @@ document.addEventListener('keydown', (event) => {
 });
 
 byId('summary').textContent = data.summary;
+byId('headline').textContent = data.summary;
 byId('tools').hidden = data.tangles.length === 0;
 fillList();
 chooseFirst();

@@ -20,6 +20,17 @@ function diffListing({ path, isNew, lines }) {
  */
 const section = (title, items) => (items.length > 0 ? [html('h3', {}, [title]), html('ul', {}, items)] : []);
 
+/**
+ * A list of which only the first items show until it is opened.
+ * @param {HTMLElement[]} items
+ * @param {number} shown
+ */
+function folded(items, shown) {
+  const rest = items.slice(shown);
+  const more = rest.length > 0 ? [html('details', {}, [html('summary', {}, [`${rest.length} more`]), html('ul', {}, rest)])] : [];
+  return html('div', {}, [html('ul', {}, items.slice(0, shown)), ...more]);
+}
+
 export class Panel {
   /** @param {Tangle} tangle */
   constructor(tangle) {
@@ -61,16 +72,15 @@ export class Panel {
 
   /** @param {number} index */
   choose(index) {
-    const STEPS_SHOWN = 6;
+    const [STEPS_SHOWN, RISKS_SHOWN] = [6, 1];
     const option = (this.option = this.tangle.options.at(index));
     if (!option) return;
     const steps = option.steps.map((step) => choice('cut', sentence(step.title), () => this.showStep(step)));
-    const rest = steps.splice(STEPS_SHOWN);
+    const risks = option.risks.map((risk) => html('li', { class: 'risk' }, sentence(`Risk: ${risk}.`)));
     this.steps.replaceChildren(
       html('p', {}, [option.merits]),
-      ...option.risks.map((risk) => html('p', { class: 'risk' }, sentence(`Risk: ${risk}.`))),
-      html('ul', {}, steps),
-      rest.length > 0 ? html('details', {}, [html('summary', {}, [`${rest.length} more`]), html('ul', {}, rest)]) : '',
+      folded(risks, RISKS_SHOWN),
+      folded(steps, STEPS_SHOWN),
       html('ul', {}, [choice('', ['The whole diff'], () => this.show(option.name, option.diffs.flatMap(diffListing), []))]),
       html('small', {}, sentence('`unsnarl fix` applies it.')),
     );
