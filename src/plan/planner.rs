@@ -71,7 +71,8 @@ impl Canceller {
 impl Menu {
     /// Puts an option in its place behind the first `fixed` ones, unless it is there already.
     fn add(&mut self, option: Solution, fixed: usize) {
-        let is_same = |it: &Solution| it.steps.iter().map(|it| &it.title).eq(option.steps.iter().map(|it| &it.title));
+        let titles = |it: &Solution| it.steps.iter().map(|it| it.title.clone()).collect::<FxHashSet<_>>();
+        let is_same = |it: &Solution| titles(it) == titles(&option);
         if !self.options.iter().any(is_same) {
             self.options.push(option);
             self.options[fixed..].sort_by_key(|option| (!option.is_safe(), option.score, option.cost));

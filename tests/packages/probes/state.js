@@ -73,6 +73,7 @@ export default {
       );
     },
   },
+  vuex: { calls: (vuex, { spy }) => [vuex.mapState({ count: spy() }), vuex.mapActions('cart', ['add']), vuex.createNamespacedHelpers('cart').mapGetters(['sum'])] },
   pinia: {
     page,
     calls(pinia, { spy }) {
