@@ -270,7 +270,9 @@ impl<'m> Imports<'m> {
             change.replace(self.file, request.literal, self.style.quote(&wanted[0].specifier));
         } else {
             let above = &module.text()[..span.start as usize];
-            let follows_import = module.anatomy().statement_at(span.start) > 0 && !lines::ends_with_blank_line(above);
+            let gone_before = (0..index).filter(|&it| self.loses_all(it)).count();
+            let follows_import =
+                module.anatomy().statement_at(span.start) > gone_before && !lines::ends_with_blank_line(above);
             let gap = if follows_import && starts_exports(request, wanted) { "\n" } else { "" };
             change.replace(self.file, span, format!("{gap}{printed}"));
         }

@@ -57,6 +57,10 @@ impl Move {
         if modules.is_on_disk(file) { Some(file) } else { modules.files.id(self.files.path(file)) }
     }
 
+    pub fn is_aimed_at_a_hazard(&self) -> bool {
+        matches!(self.aim, Aim::Hazard(_))
+    }
+
     pub fn edge(&self, modules: &Modules) -> Option<(FileId, FileId)> {
         let Aim::Edge { from, to, .. } = self.aim else { return None };
         self.file(from, modules).zip(self.file(to, modules))

@@ -178,7 +178,15 @@ impl Planner {
         let alone = self.strategies.iter().filter(|_| deserves_every_try);
         let alone = alone
             .filter_map(|strategy| Solver::new(analysis, &[strategy], self.rules.ambition.allows_risk).solve().ok());
-        let solutions = combined.into_iter().chain(alone).map(|trial| Solution::new(analysis, trial));
+        let mut trials: Vec<_> = combined.into_iter().chain(alone).collect();
+        // To merge files would end the tangle too, but is a far larger change than a cure that is at hand.
+        if trials
+            .iter()
+            .any(|it| !it.score.has_hazards() && it.risks.is_empty() && it.odd_steps() == 0 && !it.merges_files())
+        {
+            trials.retain(|it| !it.merges_files());
+        }
+        let solutions = trials.into_iter().map(|trial| Solution::new(analysis, trial));
         solutions.min_by_key(|solution| (solution.score, !solution.is_safe(), solution.cost))
     }
 

@@ -86,6 +86,10 @@ impl Trial {
         self.steps.iter().filter(|step| step.is_odd).count()
     }
 
+    pub fn merges_files(&self) -> bool {
+        self.steps.iter().any(|step| step.creates_a_file && step.origin.is_aimed_at_a_hazard())
+    }
+
     pub fn is_as_safe_as(&self, other: &Self) -> bool {
         self.risks.is_empty() || !other.risks.is_empty()
     }

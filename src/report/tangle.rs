@@ -119,31 +119,28 @@ impl<'v> TangleView<'v> {
         };
         // To say that one step is left out would take as much room as the step.
         let is_shown = |index: usize| is_kept(index) || (is_kept(index - 1) && is_kept(index + 1));
-        let rows: Vec<_> = links
-            .iter()
-            .map(|it| (printable(&words::line(self.modules, it.site, &name)), printable(&it.action(&name))))
-            .collect();
-        let shown = || (0..rows.len()).filter(|&it| is_shown(it)).map(|it| &rows[it]);
-        let column = shown().map(|(site, _)| site.chars().count()).max().unwrap_or_default();
-        let fits = |site: usize, action: &str| 6 + site + action.chars().count() <= text::width();
-        let column = if shown().all(|(_, action)| fits(column, action)) { column } else { 0 };
-        let mut skipped = 0;
-        for (index, (site, action)) in rows.iter().enumerate() {
-            if !is_shown(index) {
-                skipped += 1;
-                continue;
-            }
-            if skipped > 0 {
-                writeln!(out, "    {DIM}… {} …{DIM:#}", count(std::mem::take(&mut skipped), "more import"))?;
-            }
-            let length = site.chars().count();
+        let fits = |column: usize, action: &str| 6 + column + action.chars().count() <= text::width();
+        let sites: Vec<_> = links.iter().map(|it| printable(&words::line(self.modules, it.site, &name))).collect();
+        let action = |index: usize, column: usize| {
+            let whole = links[index].action(&name);
             // The next row starts with the file that this one loads.
             let is_told =
                 links.get(index + 1).is_some_and(|it| is_shown(index + 1) && Some(it.site.file) == links[index].target);
-            let action = if is_told && !fits(length, action) { &printable(&links[index].deed) } else { action };
-            let action = if fits(length, action) { format!("  {action}") } else { format!("\n{}", wrap(action, 8, 8)) };
-            let padding = column.saturating_sub(length);
-            writeln!(out, "    {DIM}{}{DIM:#}{:padding$}{}", self.paths.linked(site), "", self.paths.linked(&action))?;
+            printable(if is_told && !fits(column, &whole) { &links[index].deed } else { &whole })
+        };
+        let shown: Vec<_> = (0..links.len()).filter(|&it| is_shown(it)).collect();
+        let widest = shown.iter().map(|&it| sites[it].chars().count()).max().unwrap_or_default();
+        let is_aligned = shown.iter().all(|&it| fits(widest, &action(it, widest)));
+        for (position, &index) in shown.iter().enumerate() {
+            if let skipped @ 1.. = position.checked_sub(1).map_or(0, |before| index - shown[before] - 1) {
+                writeln!(out, "    {DIM}… {} …{DIM:#}", count(skipped, "more import"))?;
+            }
+            let length = sites[index].chars().count();
+            let column = if is_aligned { widest } else { length };
+            let action = action(index, column);
+            let gap = " ".repeat(column - length + 2);
+            let action = if fits(column, &action) { gap + &action } else { format!("\n{}", wrap(&action, 8, 8)) };
+            writeln!(out, "    {DIM}{}{DIM:#}{}", self.paths.linked(&sites[index]), self.paths.linked(&action))?;
         }
         Ok(())
     }

@@ -95,6 +95,21 @@ fn an_injection_is_not_put_off_where_a_constructor_uses_it() {
     Project::new(&listing("this.id = other.id;")).run("plan").prints("may not be built by then");
 }
 
+#[test]
+fn modules_are_not_merged_where_a_reference_can_be_put_off() {
+    let module = |name: &str, other: &str| {
+        format!(
+            "-- src/{name}.ts\nimport {{ Module }} from '@nestjs/common';\nimport {{ {other} }} from './{other}';\n\
+             @Module({{ imports: [{other}] }})\nexport class {name} {{}}\n"
+        )
+    };
+    let options = typescript("commonjs", r#""experimentalDecorators": true"#);
+    let main = "-- src/main.ts\nimport './Mail';\n".into();
+    let project = Project::new(&[options, main, module("Mail", "Users"), module("Users", "Mail")].concat());
+    project.run("fix --yes").prints("lazy-reference (safe)");
+    assert_eq!(project.git("status --porcelain"), " M src/Mail.ts\n M src/Users.ts\n");
+}
+
 const RATES: &str = "
 -- src/main.js
 import { quote } from './rates.js';

@@ -92,7 +92,7 @@ impl Solver<'_> {
         let context = self.analysis.context(&trial.state, &trial.members);
         let proportion = &self.analysis.proportion;
         let is_too_odd = |it: &Move, proposal: &Proposal| {
-            let keeps_the_import = proposal.defers || it.edge(context.modules).is_none();
+            let keeps_the_import = proposal.defers || it.is_aimed_at_a_hazard();
             (proposal.is_odd && !proportion.may_cure_oddly(hazard))
                 || (keeps_the_import && !proportion.may_work_around(hazard, trial))
         };
