@@ -43,7 +43,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let mut proposal = Proposal {
         puts_off_code: places.iter().any(holds_more),
         is_last_resort: ring.is_empty(),
-        is_odd: ring.is_empty(),
+        is_odd: ring.is_empty() && read.entry.is_none(),
         ..Proposal::default()
     };
     for in_file in places.chunk_by(|a, b| a.file == b.file) {
@@ -51,7 +51,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         for (index, place) in in_file.iter().enumerate() {
             check_types(context, place)?;
             proposal.risks.extend(seen_through(context, place));
-            proposal.risks.extend(used_while_built(context, place).filter(|_| !ring.is_empty()));
+            proposal.risks.extend(used_while_built(context, place));
             if !in_file[..index].iter().any(|earlier| earlier.how == place.how) {
                 writer.write(place, &mut proposal.change);
             }

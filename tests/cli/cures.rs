@@ -108,6 +108,12 @@ fn modules_are_not_merged_where_a_reference_can_be_put_off() {
     let project = Project::new(&[options, main, module("Mail", "Users"), module("Users", "Mail")].concat());
     project.run("fix --yes").prints("lazy-reference (safe)");
     assert_eq!(project.git("status --porcelain"), " M src/Mail.ts\n M src/Users.ts\n");
+
+    // With one side wrapped already, the other is all that is left to do.
+    project.git("checkout -q src/Users.ts");
+    project.commit();
+    project.run("fix --yes");
+    assert_eq!(project.git("status --porcelain"), " M src/Users.ts\n");
 }
 
 const RATES: &str = "
