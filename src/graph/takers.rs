@@ -3,7 +3,7 @@
 use super::{Module, Modules};
 use crate::{
     project::{AutoImports, FileId, Resolution, Role, Source, is_config, is_declaration, is_source, paths},
-    syntax::RequestKind,
+    syntax::{Request, RequestKind},
 };
 
 /// One binding of one file's request.
@@ -20,14 +20,18 @@ pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>>
         return None;
     }
     let (mut takers, in_a_type) = (Vec::new(), format!(").{name}"));
-    let spellings = ['.', '\'', '"'].map(|end| format!("/{}{end}", paths::stem(&modules[file].path)));
+    let path = &modules[file].path;
+    let known_as = if paths::stem(path) == "index" { paths::file_name(paths::parent(path)) } else { paths::stem(path) };
+    let spellings = ['.', '/', '\'', '"'].map(|end| format!("/{known_as}{end}"));
     for (other, module) in modules.iter() {
         let is_implicit = module.implicit.iter().any(|it| it.target == file);
         let may_take_it =
-            module.text().contains(&in_a_type) || (module.text().contains(name) && imports_unseen(module));
+            module.text().contains(&in_a_type) || (module.text().contains(name) && may_take_unseen(module, name));
         let is_configured =
             is_config(paths::file_name(&module.path)) && spellings.iter().any(|it| module.text().contains(it));
-        if module.error.is_some() || is_implicit || may_take_it || is_configured || imports_an_ignored_file(module) {
+        let hides_one =
+            imports_an_ignored_file(module) && modules.project.unit_of(&module.path) == modules.project.unit_of(path);
+        if module.error.is_some() || is_implicit || may_take_it || is_configured || hides_one {
             return None;
         }
         for (index, request, _) in module.local_requests().filter(|&(.., target)| target == file) {
@@ -53,10 +57,14 @@ fn imports_an_ignored_file(module: &Module) -> bool {
     })
 }
 
-/// Whether it has an import that leads nowhere, or whose specifier is computed.
-fn imports_unseen(module: &Module) -> bool {
+/// Whether it may take `name` by an import that leads nowhere, or whose specifier is computed.
+fn may_take_unseen(module: &Module, name: &str) -> bool {
     let followed = module.outline.requests.iter().filter(|it| matches!(it.kind, RequestKind::Dynamic { .. })).count();
-    module.targets.iter().any(|it| matches!(it, Resolution::Missing(_) | Resolution::Undeclared))
+    let could_take = |it: &Request| {
+        it.bindings.is_empty() || it.bindings.iter().any(|it| it.imported.name().is_none_or(|it| it == name))
+    };
+    let mut requests = module.outline.requests.iter().zip(module.targets.iter());
+    requests.any(|(it, target)| matches!(target, Resolution::Missing(_) | Resolution::Undeclared) && could_take(it))
         || !module.outline.globs.is_empty()
         || module.text().matches("import(").count() > followed
 }
