@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     codemods::Context,
-    edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, rebase},
+    edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, rebase, sorting},
     graph::{End, Module},
     load::{Cell, CellAccess, external_loads},
     packages::is_builtin,
@@ -134,14 +134,22 @@ pub fn needs_own_head(context: &Context<'_>, moving: &MovedCode<'_>, file: FileI
 
 /// The statements that import `wanted`, with a blank line wherever `model` has one between the same names.
 fn grouped(model: &Module, wanted: &[Wanted]) -> Vec<String> {
+    let (parts_types, is_type) = (sorting::keeps_types_apart(model), |it: &Wanted| it.marking == Marking::Statement);
+    let was_type =
+        |it: &Wanted| model.outline.import_of(&it.local).is_some_and(|it| model.outline.requests[it.0].is_type);
+    let mut wanted = wanted.to_vec();
+    wanted.sort_by_key(|it| parts_types && is_type(it) && !was_type(it));
     let statement = |it: &Wanted| Some(model.outline.requests[model.outline.import_of(&it.local)?.0].statement);
     let are_together = |a: &Wanted, b: &Wanted| {
         let between =
             statement(a).zip(statement(b)).and_then(|(a, b)| model.text().get(a.end as usize..b.start as usize));
+        if parts_types && (is_type(a) || is_type(b)) {
+            return is_type(a) == is_type(b);
+        }
         a.specifier == b.specifier || between.is_none_or(|it| !it.replace('\r', "").contains("\n\n"))
     };
     let groups: Vec<_> = wanted.chunk_by(are_together).map(|group| model.style().imports(group)).collect();
-    let whole = model.style().imports(wanted);
+    let whole = model.style().imports(&wanted);
     // Names from one file belong in one statement, even across groups.
     if groups.iter().map(Vec::len).sum::<usize>() == whole.len() { groups.join(&String::new()) } else { whole }
 }

@@ -30,11 +30,27 @@ pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
                 line.copy(file, added.statement).push("\n");
                 change.insert(file, lines::next_start(module.text(), imports[alike].statement.end), line);
                 change.remove_lines(after, file, added.statement);
+            } else if alike.is_none()
+                && keeps_types_apart(&before[file])
+                && let Some(types) = imports[..index].iter().rev().take_while(|it| it.is_type && !added.is_type).last()
+            {
+                let mut line = Text::default();
+                line.copy(file, added.statement).push("\n");
+                change.insert_paragraph(file, comments::with_comments(module, types.statement).start, line);
+                change.remove_lines(after, file, added.statement);
             }
         }
     }
     let has_edits = change.edited_files().next().is_some();
     has_edits.then_some(change)
+}
+
+/// Whether it imports both types and values, always with a blank line between the two.
+pub fn keeps_types_apart(module: &Module) -> bool {
+    let imports: Vec<_> = module.outline.requests.iter().filter(|it| it.kind == RequestKind::Import).collect();
+    let mut changes = imports.windows(2).filter(|pair| pair[0].is_type != pair[1].is_type).peekable();
+    changes.peek().is_some()
+        && changes.all(|pair| lines::ends_with_blank_line(&module.text()[..pair[1].statement.start as usize]))
 }
 
 /// Projects group their imports by whether they are types or requires, and by where they come from.

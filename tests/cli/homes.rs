@@ -1,6 +1,6 @@
 //! Where moved code goes, what goes with it, and what it leaves behind.
 
-use crate::support::{BROKEN, ESM, Project, fixed};
+use crate::support::{BROKEN, ESM, Project, fixed, typescript};
 
 const APPLICATION: &str = r#"
 -- package.json
@@ -185,4 +185,36 @@ export { LIMIT } from './limit.js';
 
 export const load = () => crate.limit + LIMIT + EOL;";
     fixed(&format!("{BROKEN}{truck}"), "", after);
+}
+
+#[test]
+fn imports_of_types_stay_apart_where_the_file_keeps_them_so() {
+    let listing = "
+-- src/main.ts
+import './depot/truck.js';
+-- src/types.ts
+export type Weight = number;
+export const SLOTS = 8;
+-- src/depot/crate.ts
+import { LIMIT } from './truck.js';
+export const crate = { limit: LIMIT };
+-- src/depot/truck.ts
+import { SLOTS } from '../types.js';
+import { crate } from './crate.js';
+
+import type { Weight } from '../types.js';
+
+export const LIMIT: Weight = SLOTS * 2;
+
+export const load = (): Weight => crate.limit + LIMIT;
+";
+    let after = "
+-- src/depot/limit.ts
+import { SLOTS } from '../types.js';
+
+import type { Weight } from '../types.js';
+
+export const LIMIT: Weight = SLOTS * 2;";
+    let truck = fixed(&(typescript("module", "") + listing), "", after).read("src/depot/truck.ts");
+    assert!(truck.contains("import { LIMIT } from './limit.js';\n\nimport type { Weight }"), "{truck}");
 }
