@@ -15,7 +15,7 @@ pub fn is_unused_by_code(module: &Module, name: &str) -> bool {
         && module.anatomy().references_to(name).all(|it| it.role == Role::Comment)
 }
 
-/// Keeps these names known to JSDoc that is checked, although their imports are about to go. `stays` tells which comments do not move.
+/// Keeps these names known to JSDoc that may be checked, although their imports are about to go. `stays` tells which comments do not move.
 pub fn keep_for_comments(
     module: &Module,
     file: FileId,
@@ -24,7 +24,9 @@ pub fn keep_for_comments(
     change: &mut Change,
 ) {
     let (style, anatomy) = (module.style(), module.anatomy());
-    names.retain(|it| module.toolchain().options.check_js && anatomy.references_to(&it.local).next().is_some());
+    let options = module.toolchain().options;
+    let is_checked = options.check_js || options.has_typescript || module.text().contains("@ts-check");
+    names.retain(|it| is_checked && anatomy.references_to(&it.local).next().is_some());
     // TypeScript reads `@import` only from 5.5, so before that each use names the file.
     if module.toolchain().options.old_typescript {
         for Wanted { specifier, imported, local, .. } in &names {

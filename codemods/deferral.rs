@@ -179,12 +179,12 @@ impl<'c> Deferral<'c> {
             let end = if lines::continues_expression(first.source_text(text)) { ";" } else { self.style.semicolon };
             let indent = lines::indent_at(text, first.start);
             let declarations =
-                self.declarations(&uses, source).into_iter().map(|declaration| format!("{declaration}{end}\n{indent}"));
-            change.insert(
-                self.file,
-                comments::with_comments(self.module, first).start,
-                note.map(|note| format!("{note}\n{indent}")).into_iter().chain(declarations).collect::<String>(),
-            );
+                self.declarations(&uses, source).into_iter().map(|declaration| format!("{declaration}{end}"));
+            let noted = note.into_iter().flat_map(str::lines).map(String::from).chain(declarations);
+            // Linters ask for a blank line after a `require`, and it shows what the note is about.
+            let gap = if note.is_some() { "\n" } else { "" };
+            let inserted = format!("{}{gap}\n{indent}", noted.collect::<Vec<_>>().join(&format!("\n{indent}")));
+            change.insert(self.file, comments::with_comments(self.module, first).start, inserted);
         }
         homeless
     }

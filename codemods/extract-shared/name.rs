@@ -47,7 +47,7 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
         && home.toolchains == module.toolchains
         && context.bypass_risks(file).is_empty()
         && home.outline.boundary.is_none()
-        && !is_generated(home)
+        && !home.is_generated()
         && is_inert(home)
         && !new_module::needs_own_head(context, moving, neighbour, home)
         && !(is_passed_on || modules.project.is_known_entry(file) || declared().any(is_taken));
@@ -62,12 +62,6 @@ fn is_inert(module: &Module) -> bool {
     globals.all(|it| LANGUAGE.contains(&it.name.as_str()))
         && anatomy.self_references.is_empty()
         && module.outline.requests.iter().all(|it| it.is_type)
-}
-
-/// What is added to such a file is gone after the next run of its generator.
-fn is_generated(module: &Module) -> bool {
-    let mut comments = module.anatomy().comments.iter().map(|it| it.source_text(module.text()).to_lowercase());
-    comments.any(|it| ["generated", "do not edit", "do not modify"].iter().any(|words| it.contains(words)))
 }
 
 pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) -> String {

@@ -4,8 +4,8 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 
 use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral, listed};
 use crate::{
-    edit::{after_imports, functions},
-    project::{Compiler, FileId, Format, paths},
+    edit::{after_imports, functions, lines},
+    project::{Compiler, FileId, Format, Package, paths},
     reasons::Refusal,
     syntax::{Request, RequestKind},
 };
@@ -36,19 +36,24 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     deferral.without_imports(context).finish(&mut proposal.change);
     let (module, anatomy) = (deferral.module, deferral.module.anatomy());
     let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
+    let waiver = lint_waiver(context, &deferral);
     let (source, note) = if fits_in_place(&deferral) {
-        (require(&deferral), Some("// Required here to break an import cycle."))
+        (
+            require(&deferral),
+            Some(format!("// Required here to break an import cycle.\n{}", waiver.unwrap_or_default())),
+        )
     } else {
         let topic = deferral.topic(&context.modules[to].path);
         let loader = anatomy.fresh_name(&format!("load{}", topic.to_upper_camel_case()));
         above.push(loader_text(
             &deferral,
+            waiver.as_deref(),
             &loader,
             &anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case()),
         ));
         (format!("{loader}()"), None)
     };
-    for homeless in deferral.declare(&source, note, |it| it.reference.function, &mut proposal.change) {
+    for homeless in deferral.declare(&source, note.as_deref(), |it| it.reference.function, &mut proposal.change) {
         deferral.inline(context, to, homeless, &source, &mut proposal.change)?;
     }
     if !above.is_empty() {
@@ -109,6 +114,22 @@ fn require(deferral: &Deferral<'_>) -> String {
     format!("require({specifier}){cast}")
 }
 
+/// typescript-eslint's recommended rules forbid `require`, under another name before version 8.
+fn lint_waiver(context: &Context<'_>, deferral: &Deferral<'_>) -> Option<String> {
+    let (around, root) = (context.modules.around(deferral.file), &context.modules.project.root);
+    let version = |package: &Package| {
+        ["typescript-eslint", "@typescript-eslint/eslint-plugin"]
+            .iter()
+            .filter(|it| package.depends_on(it))
+            .find_map(|it| package.version_of(root, it))
+    };
+    let (major, _) = around.packages().find_map(version).filter(|_| deferral.module.is_typescript())?;
+    Some(format!(
+        "// eslint-disable-next-line @typescript-eslint/{}",
+        if major < 8 { "no-var-requires" } else { "no-require-imports" }
+    ))
+}
+
 fn declaration_of_require(context: &Context<'_>, deferral: &Deferral<'_>) -> Option<String> {
     let anatomy = deferral.module.anatomy();
     let is_known = !deferral.module.is_typescript()
@@ -118,7 +139,7 @@ fn declaration_of_require(context: &Context<'_>, deferral: &Deferral<'_>) -> Opt
     (!is_known).then(|| format!("declare const require: (id: string) => unknown{}\n", deferral.style.semicolon))
 }
 
-fn loader_text(deferral: &Deferral<'_>, loader: &str, cache: &str) -> String {
+fn loader_text(deferral: &Deferral<'_>, waiver: Option<&str>, loader: &str, cache: &str) -> String {
     let Deferral { module, style, .. } = deferral;
     let (end, indent, variable) = (style.semicolon, &style.indent, style.variable);
     let (exports, require) = (format!("typeof import({})", deferral.specifier()), require(deferral));
@@ -131,6 +152,10 @@ fn loader_text(deferral: &Deferral<'_>, loader: &str, cache: &str) -> String {
         let fill = style.inner_assignment(&format!("{cache} ="), &format!("{cache} || {require}"));
         (format!("{annotation}{variable} {cache}"), String::new(), fill)
     };
+    // The waiver has to stand just above the line with the `require`, which is the last of the assignment.
+    let last_line = fill.rfind('\n').map_or(0, |at| at + 1);
+    let waiver = waiver.map(|it| format!("{}{it}\n", lines::indent_at(&fill, last_line as u32))).unwrap_or_default();
+    let fill = format!("{}{waiver}{}", &fill[..last_line], &fill[last_line..]);
     let function = functions::spell(module, loader, &returns, &format!("{fill}\n{indent}return {cache}{end}"));
     format!("// Required on first use, to break an import cycle.\n{declaration}{end}\n{function}\n")
 }

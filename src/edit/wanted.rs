@@ -138,7 +138,8 @@ impl Remarks {
 fn spell_statement(style: &Style, remarks: &BTreeMap<Name, Remarks>, group: &[&Wanted], prefers_lines: bool) -> String {
     let Wanted { form, specifier, imported, local, .. } = group[0];
     let (source, end) = (style.quote(specifier), style.semicolon);
-    let is_type = group.iter().all(|it| it.marking != Marking::None);
+    let stays_inline = style.marks_types_inline && group.iter().all(|it| it.marking == Marking::Inline);
+    let is_type = !stays_inline && group.iter().all(|it| it.marking != Marking::None);
     let keyword =
         format!("{}{}", if *form == Form::ReExport { "export" } else { "import" }, if is_type { " type" } else { "" });
     let spell = |name: &str| {

@@ -39,6 +39,7 @@ pub enum Risk {
     ReloadedFromCache { by: Site, file: Site },
     MockLacksExport { by: Site, file: Site, name: Name },
     ExportsListed { at: Site, file: Site },
+    Generated(Site),
     UnreadFile(Site),
     UnreadConfig(Site),
     Effect { program: Site, change: Box<EffectChange>, cell: Box<SharedCell> },

@@ -66,6 +66,7 @@ impl Display for Risk {
             Self::ExportsListed { at, file } => {
                 write!(f, "{at} may list the exports of {file}, which would differ or come in another order")
             }
+            Self::Generated(file) => write!(f, "{file} says that it is generated, so the edit would not last"),
             Self::UnreadFile(file) => write!(f, "the tangle loads {file}, which could not be read"),
             Self::UnreadConfig(file) => write!(f, "{file} could not be read, so the toolchain is a guess"),
             Self::Effect { program, change, cell } => write!(f, "when {program} is loaded, {}", effect(change, cell)),

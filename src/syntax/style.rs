@@ -21,6 +21,8 @@ pub struct Style {
     pub before_parameters: &'static str,
     /// An import that only types use is written as `import type`.
     pub marks_types: bool,
+    /// Even an import of nothing but types marks each name, as `import { type A }` does.
+    pub marks_types_inline: bool,
     single_quotes: bool,
     inside_braces: &'static str,
     pub trailing_comma: &'static str,
@@ -73,6 +75,9 @@ impl Style {
             inside_braces: if is_tight { "" } else { " " },
             trailing_comma: if has_trailing_commas { "," } else { "" },
             name_order: name_order(outline, formatter),
+            marks_types_inline: !toolchains.any(|it| it.options.verbatim)
+                && requests().all(|it| !it.is_type)
+                && requests().any(|it| !it.bindings.is_empty() && it.bindings.iter().all(|it| it.is_type)),
             marks_types: toolchains.any(|it| it.options.verbatim) || text.contains("import type"),
             width: formatter.map_or_else(|| widest_list(text), |it| it.line_width.into()),
         }

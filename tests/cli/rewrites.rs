@@ -242,7 +242,7 @@ fn an_import_that_only_jsdoc_uses_goes_or_becomes_jsdoc_where_that_is_checked() 
                     -- b.js\nconst A = require('./a');\n\n/** @param {A} a */\nexports.b = (a) => a;";
     assert!(fixed(required, "", "").read("b.js").starts_with("/** @typedef {import('./a')} A */\n"));
     let old = "-- package.json\n{ \"type\": \"module\", \"devDependencies\": { \"typescript\": \"^4.9.5\" } }\n";
-    fixed(&format!("{old}{checked}"), "", "-- b.js\n/** @param {import('./a.js').A} a */\nexport const b = (a) => a;");
+    fixed(&format!("{old}{before}"), "", "-- b.js\n/** @param {import('./a.js').A} a */\nexport const b = (a) => a;");
 }
 
 #[test]
@@ -281,6 +281,7 @@ var path = require('path'); // Kept.
 exports.y = function () {
     // Required here to break an import cycle.
     var a = require('./a');
+
     return path.join(a.x);
 };";
     fixed(before, "--strategy lazy-require", after);
@@ -435,4 +436,26 @@ fn a_new_file_is_spelled_like_most_files_around_it() {
 fn a_tangle_that_is_not_selected_is_left_alone_although_it_crashes_one_that_is() {
     let above = "-- app/a.js\nimport '../src/truck.js';\nimport './b.js';\n-- app/b.js\nimport './a.js';";
     assert_eq!(Project::new(&format!("{BROKEN}{above}")).run("fix --dry-run app").exits(1).stdout, "");
+}
+
+#[test]
+fn a_require_in_typescript_is_excused_to_the_linter_that_forbids_it() {
+    let listing = |version: &str, uses: &str| {
+        format!(
+            "{}-- package.json\n{{ \"devDependencies\": {{ \"typescript-eslint\": \"^{version}\" }} }}\n\
+             -- src/main.ts\nimport './a';\n-- src/a.ts\nimport {{ b }} from './b';\nexport const a: number = b.length;\n\
+             -- src/b.ts\nimport {{ a }} from './a';\nexport function b() {{\n  return a;\n}}\n{uses}",
+            typescript("commonjs", "")
+        )
+    };
+    let more = "export function c() {\n  return a;\n}\nexport function d() {\n  return a;\n}";
+    for (version, uses, rule) in [("7.1.0", "", "no-var-requires"), ("8.1.0", more, "no-require-imports")] {
+        let project = fixed(&listing(version, uses), "--strategy lazy-require", "");
+        let text = project.read("src/b.ts");
+        let next_line = text
+            .split_once(&format!("  // eslint-disable-next-line @typescript-eslint/{rule}\n"))
+            .and_then(|it| it.1.lines().next());
+        assert!(next_line.is_some_and(|it| it.contains("require('./a')")), "{text}");
+        project.start().succeeds();
+    }
 }

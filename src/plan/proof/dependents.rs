@@ -31,6 +31,7 @@ fn risks_of(dependents: &Dependents, before: &Modules, after: &Modules, file: Fi
     }
     risks.extend(dependents.reloaded.get(&file).map(|it| Risk::ReloadedFromCache { by: by(it), file: site() }));
     let (old, new) = (&before[file], &after[file]);
+    risks.extend(old.is_generated().then(|| Risk::Generated(site())));
     let added = new.outline.exports.keys().filter(|name| !old.outline.exports.contains_key(*name)).min();
     if let Some((name, test)) = added.zip(dependents.mocked.get(&file)) {
         risks.push(Risk::MockLacksExport { by: by(test), file: site(), name: name.clone() });
