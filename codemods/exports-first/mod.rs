@@ -1,5 +1,7 @@
 //! Makes a CommonJS module export before it requires the files that require it back.
 
+use std::ops::Range;
+
 use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Change, Text, comments, lines},
@@ -147,6 +149,12 @@ fn require_below(
     };
     text.push("// Below the exports, since these files require each other.\n");
     let offset = lines::next_start(module.text(), anatomy.statements[after].span.end);
+    let mut uses = requires.iter().flat_map(|it| &it.bindings).flat_map(|it| anatomy.references_to(&it.local));
+    if let Some(late) = uses.find(|it| it.function.is_some())
+        && calls_unseen_code(context, owner, first.statement.end..offset)
+    {
+        return Err(too_early(late));
+    }
     for request in requires.iter().filter(|it| it.statement.start < offset) {
         let whole = comments::with_own_comments(module, request.statement);
         change.remove_lines(context.modules, owner, whole);
@@ -154,6 +162,15 @@ fn require_below(
     }
     change.insert_paragraph(owner, offset, text);
     Ok(())
+}
+
+/// Such code may run any of the file's functions at once, while a `require` that has moved below it has yet to run.
+fn calls_unseen_code(context: &Context<'_>, file: FileId, range: Range<u32>) -> bool {
+    let requests = &context.modules[file].outline.requests;
+    let only_loads =
+        |statement: u32| requests.iter().any(|it| it.declarator.is_some() && it.statement.start == statement);
+    let mut accesses = context.snapshot.trace(file).accesses();
+    accesses.any(|(statement, it)| range.contains(&statement) && it.doubt.is_some() && !only_loads(statement))
 }
 
 /// The statements that assign a member of what is exported.

@@ -63,6 +63,10 @@ exports.sides = require('./shape').SIDES;
         .replace("require('./shape');\n-- ", "console.log(require('./shape').kinds()[0].sides);\n-- ");
     cured(&quiet, "exports-first", "shape\n0\n");
     assert_left_alone(
+        &quiet.replace("console.log('shape');", "require('acme').attempt(() => circle.sides);"),
+        "exports-first",
+    );
+    assert_left_alone(
         &quiet.replace("exports.kinds =", "if (process.env.BARE) return;\nexports.kinds ="),
         "exports-first",
     );
