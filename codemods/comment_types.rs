@@ -15,6 +15,12 @@ pub fn is_unused_by_code(module: &Module, name: &str) -> bool {
         && module.anatomy().references_to(name).all(|it| it.role == Role::Comment)
 }
 
+/// Whether some tool may look up the types in the file's comments.
+pub fn are_checked(module: &Module) -> bool {
+    let options = module.toolchain().options;
+    options.check_js || options.checks_comment_types || module.text().contains("@ts-check")
+}
+
 /// Keeps these names known to JSDoc that may be checked, although their imports are about to go. `stays` tells which comments do not move.
 pub fn keep_for_comments(
     module: &Module,
@@ -24,9 +30,7 @@ pub fn keep_for_comments(
     change: &mut Change,
 ) {
     let (style, anatomy) = (module.style(), module.anatomy());
-    let options = module.toolchain().options;
-    let is_checked = options.check_js || options.has_typescript || module.text().contains("@ts-check");
-    names.retain(|it| is_checked && anatomy.references_to(&it.local).next().is_some());
+    names.retain(|it| are_checked(module) && anatomy.references_to(&it.local).next().is_some());
     // TypeScript reads `@import` only from 5.5, so before that each use names the file.
     if module.toolchain().options.old_typescript {
         for Wanted { specifier, imported, local, .. } in &names {

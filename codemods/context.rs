@@ -52,6 +52,8 @@ pub struct EarlyRead {
     pub entry: Option<FileId>,
     /// A member that loads well when it comes first.
     pub sound_first: Option<FileId>,
+    /// An entry or a test meets it.
+    pub is_met: bool,
 }
 
 impl<'c> Context<'c> {

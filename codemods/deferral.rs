@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Context, Cut};
 use crate::{
-    edit::{Change, Imports, Marking, Specifiers, Style, Wanted, comments, lines, naming},
+    edit::{Change, Imports, Marking, Specifiers, Style, Wanted, comments, lines},
     graph::{End, Module},
     project::{Compiler, FileId, paths},
     reasons::{EagerUse, Names, Refusal},
@@ -30,6 +30,13 @@ pub struct Use<'c> {
     pub binding: &'c Binding,
     /// Its module assigns it again, so a copy would go stale.
     pub is_live: bool,
+}
+
+/// The comments above a declaration that stands in for an import.
+pub struct Note {
+    pub reason: &'static str,
+    /// Silences the linter on the next line.
+    pub waiver: Option<String>,
 }
 
 impl<'c> Deferral<'c> {
@@ -98,8 +105,7 @@ impl<'c> Deferral<'c> {
     pub fn topic<'t>(&'t self, path: &'t str) -> &'t str {
         let whole =
             self.uses.iter().map(|it| it.binding).find(|it| it.imported == Imported::Namespace && it.local.len() > 2);
-        let topic =
-            whole.map_or(naming::topic(path), |it| &it.local).trim_start_matches(|it: char| !it.is_alphabetic());
+        let topic = whole.map_or(paths::topic(path), |it| &it.local).trim_start_matches(|it: char| !it.is_alphabetic());
         if topic.is_empty() { "lazy" } else { topic }
     }
 
@@ -161,7 +167,7 @@ impl<'c> Deferral<'c> {
     pub fn declare(
         &self,
         source: &str,
-        note: Option<&str>,
+        note: Option<&Note>,
         home: impl Fn(&Use<'c>) -> Option<usize>,
         change: &mut Change,
     ) -> Vec<Use<'c>> {
@@ -178,15 +184,26 @@ impl<'c> Deferral<'c> {
             let first = if lines::starts_line(text, first.start) { first } else { statements[0] };
             let end = if lines::continues_expression(first.source_text(text)) { ";" } else { self.style.semicolon };
             let indent = lines::indent_at(text, first.start);
-            let declarations =
-                self.declarations(&uses, source).into_iter().map(|declaration| format!("{declaration}{end}"));
-            let noted = note.into_iter().flat_map(str::lines).map(String::from).chain(declarations);
+            let waiver = note.and_then(|it| it.waiver.as_deref());
+            let lay_out = |(target, value)| self.lay_out(indent, target, format!("{value}{end}"), waiver);
+            let declarations = self.declarations(&uses, source).into_iter().flat_map(lay_out);
+            let noted = note.map(|it| it.reason.to_string()).into_iter().chain(declarations);
             // Linters ask for a blank line after a `require`, and it shows what the note is about.
             let gap = if note.is_some() { "\n" } else { "" };
             let inserted = format!("{}{gap}\n{indent}", noted.collect::<Vec<_>>().join(&format!("\n{indent}")));
             change.insert(self.file, comments::with_comments(self.module, first).start, inserted);
         }
         homeless
+    }
+
+    /// The lines of one declaration. Prettier breaks a long one before a value that has a cast.
+    fn lay_out(&self, indent: &str, target: String, value: String, waiver: Option<&str>) -> Vec<String> {
+        let (one_line, waiver) = (format!("{target} = {value}"), waiver.map(String::from).into_iter());
+        if self.style.fits(&format!("{indent}{one_line}")) || !value.contains(" as typeof ") {
+            return waiver.chain([one_line]).collect();
+        }
+        let below = waiver.chain([value]).map(|line| format!("{}{line}", self.style.indent));
+        std::iter::once(target + " =").chain(below).collect()
     }
 
     /// The function has a body of lines, and the use is in it rather than in a parameter.
@@ -196,21 +213,25 @@ impl<'c> Deferral<'c> {
         })
     }
 
-    fn declarations(&self, uses: &[Use<'_>], source: &str) -> Vec<String> {
+    /// Each as what stands before and after its `=`.
+    fn declarations(&self, uses: &[Use<'_>], source: &str) -> Vec<(String, String)> {
         let keyword = self.style.constant;
         let (mut lines, mut destructured) = (Vec::new(), Vec::new());
         let all = self.requests.iter().flat_map(|(_, request)| &request.bindings);
         for binding in all.filter(|binding| uses.iter().any(|it| it.binding.local == binding.local)) {
             let local = &binding.local;
             match &binding.imported {
-                Imported::Namespace => lines.push(format!("{keyword} {local} = {source}")),
-                Imported::Name(name) if keyword == "var" => lines.push(format!("var {local} = {source}.{name}")),
+                Imported::Namespace => lines.push((format!("{keyword} {local}"), source.into())),
+                Imported::Name(name) if keyword == "var" => {
+                    lines.push((format!("var {local}"), format!("{source}.{name}")));
+                }
                 Imported::Name(name) if name == local => destructured.push(local.to_string()),
                 Imported::Name(name) => destructured.push(format!("{name}: {local}")),
             }
         }
         lines.extend(
-            (!destructured.is_empty()).then(|| format!("{keyword} {} = {source}", self.style.braces(&destructured))),
+            (!destructured.is_empty())
+                .then(|| (format!("{keyword} {}", self.style.braces(&destructured)), source.into())),
         );
         lines
     }

@@ -68,6 +68,8 @@ pub struct Strategy {
     pub cut: Option<fn(&Context<'_>, &Cut) -> Outcome>,
     /// Cures a hazard, and may leave the cycle.
     pub cure: Option<fn(&Context<'_>, &EarlyRead) -> Outcome>,
+    /// The same, but tried only when no ordinary cut or cure is safe.
+    pub fallback: Option<fn(&Context<'_>, &EarlyRead) -> Outcome>,
     /// How unusual the result looks, in lines of diff that a maintainer would rather read.
     pub oddness: u64,
     /// It is used only when named.

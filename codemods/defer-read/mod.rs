@@ -5,7 +5,7 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Change, Text, functions, lines},
-    load::{changes, is_assignment},
+    load::{assignments_of, changes},
     project::FileId,
     reasons::{EagerUse, Refusal},
     syntax::{
@@ -20,6 +20,7 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: None,
     cure: Some(cure),
+    fallback: None,
     oddness: 30,
     is_opt_in: false,
 };
@@ -116,13 +117,7 @@ impl Rewrite<'_> {
     /// A getter has no setter, and an object inside the declared one may go by any name.
     fn is_assigned_anywhere(&self, key: &str) -> bool {
         let key = key.trim_matches(['"', '\'']);
-        let assigns = |text: &str| {
-            text.match_indices(key).any(|(at, _)| {
-                text[..at].ends_with(['.', '"', '\''])
-                    && is_assignment(text[at + key.len()..].trim_start_matches(['"', '\'', ']']))
-            })
-        };
-        self.context.modules.iter().any(|(_, module)| assigns(module.text()))
+        self.context.modules.iter().any(|(_, module)| assignments_of(module.text(), key).next().is_some())
     }
 
     /// Each use of what the statement declares reads a member, so nothing out of sight can assign the getter or run it early.

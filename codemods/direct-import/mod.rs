@@ -16,6 +16,7 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: Some(cut),
     cure: None,
+    fallback: None,
     oddness: 1,
     is_opt_in: false,
 };

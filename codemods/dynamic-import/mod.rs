@@ -11,6 +11,7 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: Some(cut),
     cure: None,
+    fallback: None,
     oddness: 30,
     is_opt_in: false,
 };

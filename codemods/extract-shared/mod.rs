@@ -7,6 +7,7 @@ mod name;
 mod new_module;
 mod old_module;
 mod order;
+mod setters;
 
 use std::collections::BTreeMap;
 
@@ -21,13 +22,15 @@ use crate::{
         anatomy::{Position, Reference, Role},
     },
 };
-use moved_code::{MovedCode, Reach};
+use moved_code::{MovedCode, Reach, export_of};
+use old_module::Link;
 
 pub const STRATEGY: Strategy = Strategy {
     name: "extract-shared",
     manual: include_str!("README.md"),
     cut: Some(cut),
-    cure: Some(cure),
+    cure: Some(merge),
+    fallback: Some(move_ahead),
     oddness: 12,
     is_opt_in: false,
 };
@@ -39,13 +42,15 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     if !cut.goes_deep || shallow.as_ref().is_ok_and(is_clean) {
         return shallow;
     }
-    extract(context, cut, Reach::Deep).ok().filter(is_clean).map_or(shallow, Ok)
+    let has_variables = context.modules[cut.to].anatomy().references.iter().any(|it| it.role == Role::Write);
+    let mut further = std::iter::once(Reach::Deep).chain(has_variables.then_some(Reach::WithoutWriters));
+    further.find_map(|reach| extract(context, cut, reach).ok().filter(is_clean)).map_or(shallow, Ok)
 }
 
 fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     let (modules, to) = (context.modules, cut.to);
     let users: Vec<_> = std::iter::once(cut.from).chain(cut.also_from.iter().copied()).collect();
-    let mut moving = MovedCode::new(context, reach);
+    let (mut moving, mut work) = (MovedCode::new(context, reach), Work::new(context, Link::Usual));
     let (mut taken, mut forwarded, mut keeps_old_name) = (Vec::new(), Vec::new(), false);
     for &user in &users {
         for (index, request) in value_requests(context, user, to)? {
@@ -57,14 +62,19 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
                 match &binding.imported {
                     _ if !is_value => {}
                     Imported::Name(_) if !modules.past_copies(modules.route(user, index, position)).hops.is_empty() => {
-                        forwarded.push((
-                            user,
-                            index,
-                            position,
-                            direct_import::shortcut(context, user, index, position)?,
-                        ));
+                        let shortcut = direct_import::shortcut(context, user, index, position)?;
+                        let home = shortcut.target.filter(|&it| reach == Reach::Deep && context.is_member(it));
+                        if let Some((home, name)) = home.zip(shortcut.wanted.imported.name()) {
+                            taken.push((user, index, position, home, Some(moving.take_export(home, name)?)));
+                            work.proposal.risks.extend(shortcut.risks);
+                        } else {
+                            forwarded.push((user, index, position, shortcut));
+                        }
+                        work.proposal.is_odd = direct_import::orders_its_files(context, to);
                     }
-                    Imported::Name(name) => taken.push((user, index, position, Some(moving.take_export(to, name)?))),
+                    Imported::Name(name) => {
+                        taken.push((user, index, position, to, Some(moving.take_export(to, name)?)));
+                    }
                     Imported::Namespace => {
                         for key in keys_used(context, user, &binding.local, to)? {
                             context.check_never_replaced(to, &key)?;
@@ -72,7 +82,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
                                 return Err(Refusal::ReadUnderOtherName { file: context.file(user), key });
                             }
                         }
-                        taken.push((user, index, position, None));
+                        taken.push((user, index, position, to, None));
                         keeps_old_name = true;
                     }
                 }
@@ -84,15 +94,13 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
         return Err(Refusal::DeclaresNothingTaken { to: context.file(to), from: context.file(cut.from) });
     }
 
-    let mut work = Work { context, proposal: Proposal::default(), imports: BTreeMap::new() };
     work.proposal.title =
         format!("import what {} needs of {} from where it has moved", context.name(cut.from), context.name(to));
     // A variable named after the old module would hold the new one.
     work.proposal.is_last_resort = keeps_old_name;
-    work.proposal.is_odd = !forwarded.is_empty() && direct_import::orders_its_files(context, to);
     if !taken.is_empty() {
         moving.close()?;
-        work.proposal.is_odd |= moving.files().any(|file| moving.guts(file));
+        work.proposal.is_odd |= reach == Reach::WithoutWriters || moving.files().any(|file| moving.guts(file));
         let parts: Vec<_> = moving.files().map(|file| (file, moving.of_file(file))).collect();
         for (file, part) in &parts {
             part.check_worth_moving(*file, if reach == Reach::Deep { &[] } else { &users })?;
@@ -100,8 +108,8 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
         let neighbour = |file| if file == to && work.is_across(cut.from, to) { cut.from } else { file };
         let parts = parts.into_iter().map(|(file, part)| (neighbour(file), part)).collect();
         let homes = work.relocate(parts)?;
-        let path = homes.path_of(to).unwrap_or_default();
-        for (user, index, position, name) in taken {
+        for (user, index, position, home, name) in taken {
+            let path = homes.path_of(home).unwrap_or_default();
             let local = &modules[user].outline.requests[index].bindings[position].local;
             let has_left = |(_, part): &(String, MovedCode<'_>)| {
                 part.references(user).any(|it| it.name == *local) && !part.is_used_outside(user, local)
@@ -124,8 +132,28 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     Ok(work.finish())
 }
 
+/// Has the owner re-export the declaration before it loads the cycle. No import goes, so no other file changes its turn.
+fn move_ahead(context: &Context<'_>, read: &EarlyRead) -> Outcome {
+    let modules = context.modules;
+    let import = modules[read.reader].outline.import_of(&read.binding);
+    let exported = match import.map(|(request, binding)| modules.route(read.reader, request, binding).end) {
+        Some(End::Declared { file, local, .. }) => export_of(&modules[file], local).map(|name| (file, name)),
+        _ => None,
+    };
+    let (owner, name) = exported.ok_or_else(|| Refusal::NotAnImportedDeclaration(read.binding.clone()))?;
+    let mut moving = MovedCode::new(context, Reach::OneFile);
+    moving.take_export(owner, name)?;
+    moving.close()?;
+    moving.check_worth_moving(owner, context.members)?;
+    let mut work = Work::new(context, Link::First);
+    work.proposal.is_odd = moving.guts(owner);
+    work.relocate(vec![(owner, moving)])?;
+    work.proposal.title.push_str(", and re-export from there first");
+    Ok(work.finish())
+}
+
 /// Moves small declarations that need each other into one file, in an order that works.
-fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
+fn merge(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let modules = context.modules;
     let (reader, anatomy) = (read.reader, modules[read.reader].anatomy());
     let mut moving = MovedCode::new(context, Reach::Merged);
@@ -139,9 +167,9 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     }
     moving.check_can_share_a_file()?;
 
+    let mut work = Work::new(context, Link::Usual);
     // Where one side can move alone, the two have no reason to share a file.
-    let proposal = Proposal { is_last_resort: true, ..Proposal::default() };
-    let mut work = Work { context, proposal, imports: BTreeMap::new() };
+    work.proposal.is_last_resort = true;
     let home = moving.files().find(|&file| file == read.owner).unwrap_or(reader);
     let homes = work.relocate(vec![(home, moving)])?;
     let (path, moving) = &homes.0[0];
@@ -212,9 +240,14 @@ struct Work<'w> {
     context: &'w Context<'w>,
     proposal: Proposal,
     imports: BTreeMap<FileId, Imports<'w>>,
+    link: Link,
 }
 
 impl<'w> Work<'w> {
+    fn new(context: &'w Context<'w>, link: Link) -> Self {
+        Self { context, proposal: Proposal::default(), imports: BTreeMap::new(), link }
+    }
+
     fn imports_of(&mut self, file: FileId) -> &mut Imports<'w> {
         self.imports.entry(file).or_insert_with(|| Imports::new(self.context.modules, file))
     }

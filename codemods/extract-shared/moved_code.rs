@@ -5,6 +5,7 @@ mod types;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::setters;
 use crate::{
     codemods::Context,
     edit::comments,
@@ -39,10 +40,18 @@ pub struct MovedCode<'c> {
 pub enum Reach {
     /// The new module imports them.
     OneFile,
+    /// The same, and a variable leaves the functions that assign it behind, where a setter would do.
+    WithoutWriters,
     /// They move too, each file's to a new module of its own.
     Deep,
     /// They move into the same new module.
     Merged,
+}
+
+impl Reach {
+    fn is_one_file(self) -> bool {
+        matches!(self, Self::OneFile | Self::WithoutWriters)
+    }
 }
 
 /// The name under which the new module exports a declaration.
@@ -259,7 +268,7 @@ impl<'c> MovedCode<'c> {
             self.take_writers(file, index);
             self.take_guards(file, index);
             lines += statement.span.source_text(module.text()).lines().count();
-            let limit = if self.reach == Reach::OneFile { MAX_LINES } else { MAX_LINES_OF_SEVERAL_FILES };
+            let limit = if self.reach.is_one_file() { MAX_LINES } else { MAX_LINES_OF_SEVERAL_FILES };
             if lines > limit {
                 return Err(Refusal::TooLarge { names: Names::of(self.main_names()), lines: limit });
             }
@@ -326,7 +335,7 @@ impl<'c> MovedCode<'c> {
         }
         match modules.past_copies(modules.route(file, request, binding)).end {
             End::Declared { file: home, local, .. }
-                if self.reach != Reach::OneFile && reference.role.is_runtime() && self.context.is_member(home) =>
+                if !self.reach.is_one_file() && reference.role.is_runtime() && self.context.is_member(home) =>
             {
                 if local != name && self.reach == Reach::Merged {
                     return Err(Refusal::ImportedUnderOtherName {
@@ -407,7 +416,9 @@ impl<'c> MovedCode<'c> {
         let builders: Vec<_> = builders
             .filter(|&other| late_import.is_none_or(|offset| anatomy.statements[other].span.end < offset))
             .collect();
-        let assignments = names.iter().flat_map(|name| anatomy.references_to(name)).filter(|it| it.role == Role::Write);
+        let leaves_them = self.reach == Reach::WithoutWriters && setters::would_do(module, statement);
+        let uses = names.iter().flat_map(|name| anatomy.references_to(name));
+        let assignments = uses.filter(|it| it.role == Role::Write && !leaves_them);
         // CommonJS has no live bindings, so there the readers of a variable that changes come too.
         let changing: Vec<_> = assignments.clone().filter(|_| !module.has_es_exports()).map(|it| &it.name).collect();
         let readers = changing.iter().flat_map(|name| anatomy.references_to(name)).filter(|it| it.function.is_some());

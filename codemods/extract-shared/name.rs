@@ -67,7 +67,7 @@ fn is_inert(module: &Module) -> bool {
 pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) -> String {
     let modules = context.modules;
     let source = moving.files().find(|&file| file == neighbour).or(moving.files().next()).unwrap_or(neighbour);
-    let topic = naming::topic(&modules[source].path);
+    let topic = paths::topic(&modules[source].path);
     let statements = || moving.files().flat_map(|file| moving.statements(file).map(move |it| (&modules[file], it)));
     let is_markup = statements().any(|(module, it)| has_jsx(module, it));
     let mut names = moving.main_names();

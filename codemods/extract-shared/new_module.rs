@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{
     Homes, jsdoc,
     moved_code::{MovedCode, export_of, exported_name},
-    order,
+    order, setters,
 };
 use crate::{
     codemods::Context,
@@ -111,6 +111,11 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
             .push(export)
             .copy(file, Span::new(keywords.end, span.end));
         previous = Some((file, span));
+    }
+    for file in moving.files() {
+        for setter in setters::needed(&modules[file], moving, file) {
+            text.push(format!("\n\n{}", setter.declaration(&modules[file])));
+        }
     }
     text.push("\n");
     if !exported_below.is_empty() {

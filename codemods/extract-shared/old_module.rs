@@ -5,30 +5,63 @@ use rustc_hash::FxHashSet;
 use super::{
     Work, jsdoc,
     moved_code::{MovedCode, exported_name, has_jsx, is_internal},
+    setters,
 };
 use crate::{
     codemods::comment_types,
-    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Wanted, after_imports, lines},
+    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Wanted, after_imports, comments, lines},
     graph::{End, Module, Modules},
     project::{FileId, paths},
     reasons::{Refusal, Risk},
     syntax::{
-        DeclarationKind, Imported, RequestKind, Span,
+        DeclarationKind, Imported, Request, RequestKind, Span,
         anatomy::{Role, Shape, Statement},
     },
 };
 
+const WHY_FIRST: &str = "// Above the imports that lead back to this file, which need it while they load.";
+
+/// Where the old module names the new one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Link {
+    Usual,
+    /// Before its first import of the tangle.
+    First,
+}
+
 pub fn edit(work: &mut Work<'_>, moving: &MovedCode<'_>, file: FileId, path: &str) -> Result<(), Refusal> {
     let context = work.context;
-    let old = OldModule { moving, file, module: &context.modules[file], extents: moving.extents(file) };
+    let (module, link) = (&context.modules[file], work.link);
+    let in_place = link == Link::Usual && exports_among_its_code(module);
+    let old = OldModule { moving, file, module, extents: moving.extents(file), exports_in_place: in_place };
     let names = old.departures();
     let specifier = match specifier_of_new_module(context.modules, file, path) {
         Some(specifier) => specifier,
         None => open_door(work, file, path, &names)?,
     };
 
+    let (mut links, mut for_comments) = old.links_back(&names, &specifier);
+    for setter in setters::needed(module, moving, file) {
+        setter.call_in_place_of_assignments(file, &mut work.proposal.change);
+        let (imported, local) = (Imported::Name(setter.name.as_str().into()), setter.name.into());
+        let import =
+            Wanted { form: Form::Import, specifier: specifier.clone(), imported, local, marking: Marking::None };
+        links.insert(links.partition_point(|it| it.form != Form::ReExport), import);
+    }
+    let leads_in = |&(index, _, target): &(usize, _, FileId)| {
+        link == Link::First && context.is_member(target) && context.modules.runs_at_load(file, index)
+    };
+    if let Some((_, request, _)) = module.local_requests().find(leads_in) {
+        let text = format!("{WHY_FIRST}\n{}\n", module.style().imports(&links).join("\n"));
+        work.proposal.change.insert_paragraph(file, comments::with_comments(module, request.statement).start, text);
+    } else {
+        let (start, imports) = (old.extents[0].start, work.imports_of(file));
+        let anchor = imports.anchor_before(start).unwrap_or(Anchor::Alone(lines::start(module.text(), start)));
+        for wanted in links {
+            imports.add(anchor, wanted);
+        }
+    }
     let imports = work.imports_of(file);
-    let mut for_comments = old.link_back(&names, &specifier, imports);
     for_comments.extend(old.drop_unused_imports(imports));
 
     if !old.module.anatomy().statements.iter().any(|it| has_jsx(old.module, it) && !old.moves(it)) {
@@ -48,6 +81,8 @@ struct OldModule<'o> {
     file: FileId,
     module: &'o Module,
     extents: Vec<Span>,
+    /// Each re-export takes the place of its declaration.
+    exports_in_place: bool,
 }
 
 /// A name that leaves the module, which still has to import it, export it, or both.
@@ -56,8 +91,9 @@ struct Departure<'d> {
     is_type: bool,
     import: Option<Marking>,
     exported_as: Option<&'d str>,
-    /// Where its first `@internal` declaration starts.
-    internal_at: Option<u32>,
+    is_internal: bool,
+    /// Where the declaration starts that its re-export replaces, if it does not join the imports.
+    exported_at: Option<u32>,
 }
 
 impl Departure<'_> {
@@ -97,18 +133,21 @@ impl<'o> OldModule<'o> {
         let declares_type =
             |it: &&Statement| !it.declares.is_empty() && it.declares.iter().all(|it| it.kind == DeclarationKind::Type);
         let is_type = declaring.iter().all(declares_type);
-        let uses: Vec<_> = self.moving.remaining_uses(self.file, name).map(|it| it.role).collect();
+        let uses = self.moving.remaining_uses(self.file, name).map(|it| it.role);
+        let uses: Vec<_> = uses.filter(|&role| role != Role::Write).collect();
         let is_exported_in_place = declaring.iter().any(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
         let is_used_as_type = is_type || (module.is_typescript() && uses.iter().all(|&role| role == Role::Type));
         let is_marked = (is_used_as_type && module.style().marks_types)
             || (is_type && module.toolchains.any(|it| it.options.isolated_modules));
         let exporting = declaring.iter().find(|it| !it.export_keywords.is_empty());
+        let internal = declaring.iter().find(|it| is_internal(module, it));
         Departure {
             name,
             is_type,
             import: (!uses.is_empty() || is_exported_in_place).then_some(Marking::of_statement(is_marked)),
             exported_as: exporting.map(|it| if it.is_default_export { "default" } else { name }),
-            internal_at: declaring.iter().find(|it| is_internal(module, it)).map(|it| it.span.start),
+            is_internal: internal.is_some(),
+            exported_at: internal.or(exporting.filter(|_| self.exports_in_place)).map(|it| it.span.start),
         }
     }
 
@@ -117,17 +156,14 @@ impl<'o> OldModule<'o> {
         uses.peek().is_some() && uses.all(|it| it.role == Role::Comment)
     }
 
-    /// Imports and re-exports the names from the new module, and returns the imports that only JSDoc needs.
-    fn link_back(&self, names: &[Departure<'_>], specifier: &str, imports: &mut Imports<'_>) -> Vec<Wanted> {
-        let start = self.extents[0].start;
-        let anchor = imports.anchor_before(start).unwrap_or(Anchor::Alone(lines::start(self.module.text(), start)));
+    /// The imports and re-exports of the names from the new module, and the imports that only JSDoc needs.
+    fn links_back(&self, names: &[Departure<'_>], specifier: &str) -> (Vec<Wanted>, Vec<Wanted>) {
         let form = if self.module.has_es_exports() { Form::Import } else { Form::Require };
         let wanted = names.iter().filter_map(|it| Some(it.wanted(form, specifier, it.name, it.import?)));
         let (for_comments, for_code): (Vec<_>, Vec<_>) = wanted.partition(|it| self.is_only_in_comments(&it.local));
-        let public = names.iter().filter(|it| it.internal_at.is_none());
-        let reexports = public.filter_map(|it| Some(it.reexport(specifier, it.exported_as?)));
-        for_code.into_iter().chain(reexports).for_each(|wanted| imports.add(anchor, wanted));
-        for_comments
+        let at_the_top = names.iter().filter(|it| it.exported_at.is_none());
+        let reexports = at_the_top.filter_map(|it| Some(it.reexport(specifier, it.exported_as?)));
+        (for_code.into_iter().chain(reexports).collect(), for_comments)
     }
 
     /// Removes the imports that only the moved code used, and returns those that JSDoc still needs.
@@ -153,20 +189,29 @@ impl<'o> OldModule<'o> {
     fn remove_statements(&self, modules: &Modules, names: &[Departure<'_>], specifier: &str, change: &mut Change) {
         let (file, style) = (self.file, self.module.style());
         for (statement, &span) in self.moving.statements(file).zip(&self.extents) {
-            let internal = names.iter().filter(|it| it.internal_at == Some(statement.span.start));
-            let hidden: Vec<_> = internal.filter_map(|it| Some(it.reexport(specifier, it.exported_as?))).collect();
+            let here = || names.iter().filter(|it| it.exported_at == Some(statement.span.start));
+            let reexports: Vec<_> = here().filter_map(|it| Some(it.reexport(specifier, it.exported_as?))).collect();
             match &statement.shape {
                 // The export stays where it was, so that the keys keep their order.
                 Shape::CommonJsExport { key: Some(key), .. } => {
                     change.replace(file, span, format!("exports.{key} = {key}{}", style.semicolon));
                 }
-                _ if !hidden.is_empty() => {
-                    change.replace(file, span, format!("/** @internal */\n{}", style.imports(&hidden).concat()));
+                _ if !reexports.is_empty() => {
+                    let tag = if here().any(|it| it.is_internal) { "/** @internal */\n" } else { "" };
+                    change.replace(file, span, format!("{tag}{}", style.imports(&reexports).concat()));
                 }
                 _ => change.remove_lines(modules, file, span),
             }
         }
     }
+}
+
+/// Whether a re-export stands between two of its declarations.
+fn exports_among_its_code(module: &Module) -> bool {
+    let declarations = || module.anatomy().statements.iter().filter(|it| !it.export_keywords.is_empty());
+    let Some((first, last)) = declarations().next().zip(declarations().next_back()) else { return false };
+    let is_between = |it: &Request| (first.span.end..last.span.start).contains(&it.statement.start);
+    module.outline.requests.iter().any(|it| it.kind == RequestKind::ReExport && is_between(it))
 }
 
 /// A file that has no relative import keeps to its aliases.

@@ -19,6 +19,7 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: Some(cut),
     cure: None,
+    fallback: None,
     oddness: 40,
     is_opt_in: false,
 };
@@ -178,8 +179,8 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
     let mut text = comments::preamble(module, home);
     let mut signature = format!("{guard}{gap}(value)");
     let specifier = Specifiers::for_new_file(context.modules, path, home).to(&module.path, ".").unwrap_or_default();
-    let mut documentation = format!("/** Whether `value` is an instance of {class}, without loading that class. */");
-    if module.is_typescript() {
+    let summary = format!("Whether `value` is an instance of {class}, without loading that class.");
+    let documentation = if module.is_typescript() {
         let imported = Imported::Name(brand.exported.into());
         let import =
             Wanted { form: Form::Import, specifier, imported, local: (*class).into(), marking: Marking::Statement };
@@ -187,10 +188,15 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
         let arguments = vec!["any"; brand.shape.type_parameter_names.len()].join(", ");
         let arguments = if arguments.is_empty() { arguments } else { format!("<{arguments}>") };
         signature = format!("{guard}{gap}(value: unknown): value is {class}{arguments}");
-    } else if module.toolchain().options.check_js {
-        let class = format!("import({}).{}", style.quote(&specifier), brand.exported);
-        documentation = format!("/**\n * @param {{unknown}} value\n * @returns {{value is {class}}}\n */");
-    }
+        format!("/** {summary} */")
+    } else {
+        let result = if module.toolchain().options.check_js {
+            format!("value is import({}).{}", style.quote(&specifier), brand.exported)
+        } else {
+            "boolean".into()
+        };
+        format!("/**\n * {summary}\n * @param {{unknown}} value\n * @returns {{{result}}}\n */")
+    };
     let annotation = if module.toolchain().options.isolated_declarations { ": unique symbol" } else { "" };
     text.push(format!(
         "export const {symbol}{annotation} = Symbol({}){end}\n\n{documentation}\nexport function {signature} {{\n\

@@ -21,6 +21,7 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: None,
     cure: Some(cure),
+    fallback: None,
     oddness: 15,
     is_opt_in: false,
 };

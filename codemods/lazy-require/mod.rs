@@ -2,7 +2,11 @@
 
 use heck::{ToLowerCamelCase, ToUpperCamelCase};
 
-use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral, listed};
+use super::{
+    Context, Cut, Outcome, Proposal, Strategy,
+    deferral::{Deferral, Note},
+    listed,
+};
 use crate::{
     edit::{after_imports, functions, lines},
     project::{Compiler, FileId, Format, Package, paths},
@@ -15,6 +19,7 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: Some(cut),
     cure: None,
+    fallback: None,
     oddness: 25,
     is_opt_in: false,
 };
@@ -38,10 +43,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
     let waiver = lint_waiver(context, &deferral);
     let (source, note) = if fits_in_place(&deferral) {
-        (
-            require(&deferral),
-            Some(format!("// Required here to break an import cycle.\n{}", waiver.unwrap_or_default())),
-        )
+        (require(&deferral), Some(Note { reason: "// Required here to break an import cycle.", waiver }))
     } else {
         let topic = deferral.topic(&context.modules[to].path);
         let loader = anatomy.fresh_name(&format!("load{}", topic.to_upper_camel_case()));
@@ -53,7 +55,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         ));
         (format!("{loader}()"), None)
     };
-    for homeless in deferral.declare(&source, note.as_deref(), |it| it.reference.function, &mut proposal.change) {
+    for homeless in deferral.declare(&source, note.as_ref(), |it| it.reference.function, &mut proposal.change) {
         deferral.inline(context, to, homeless, &source, &mut proposal.change)?;
     }
     if !above.is_empty() {

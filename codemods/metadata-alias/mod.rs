@@ -17,6 +17,7 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: None,
     cure: Some(cure),
+    fallback: None,
     oddness: 5,
     is_opt_in: false,
 };

@@ -13,6 +13,7 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: None,
     cure: Some(cure),
+    fallback: None,
     oddness: 40,
     is_opt_in: false,
 };

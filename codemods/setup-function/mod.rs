@@ -7,7 +7,7 @@ use crate::{
     edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Text, Wanted, after_imports, comments, lines},
     graph::End,
     project::{Compiler, FileId, Format},
-    reasons::{Refusal, SetupObstacle},
+    reasons::{Refusal, Risk, SetupObstacle},
     syntax::{
         DeclarationKind, Imported, Span,
         anatomy::{Role, Shape, Statement},
@@ -19,9 +19,12 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: None,
     cure: Some(cure),
+    fallback: None,
     oddness: 60,
     is_opt_in: false,
 };
+
+const LINTERS: [&str; 4] = ["eslint", "@biomejs/biome", "oxlint", "xo"];
 
 fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let modules = context.modules;
@@ -49,6 +52,8 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     };
     let statement = &anatomy.statements[index];
     check(context, owner, statement, name, declared.kind)?;
+    let linter = LINTERS.into_iter().find(|it| !read.is_met && modules.around(owner).depends_on(it));
+    proposal.risks.extend(linter.map(|linter| Risk::LinterObjects { linter, file: context.file(owner) }));
     let init = anatomy.fresh_name(&format!("init{}", name.to_upper_camel_case()));
     let text =
         Rewrite { context, owner, statement, name, name_span: declared.span, style: module.style() }.print(&init);

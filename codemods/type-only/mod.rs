@@ -12,6 +12,7 @@ pub const STRATEGY: Strategy = Strategy {
     manual: include_str!("README.md"),
     cut: Some(cut),
     cure: None,
+    fallback: None,
     oddness: 0,
     is_opt_in: false,
 };

@@ -166,6 +166,7 @@ impl<'a> Interpreter<'a> {
                 self.heap.add_to(this, call.arguments, method == "unshift");
                 return Some(Live::Undefined);
             }
+            "then" => return Some(apply(std::slice::from_ref(this))),
             _ if !is_list => return None,
             "map" | "forEach" | "flatMap" | "filter" => {
                 items.iter().map(|it| apply(std::slice::from_ref(it))).collect()

@@ -20,13 +20,6 @@ enum Case {
     Pascal,
 }
 
-/// What a file is about: its stem, or for an index file its folder.
-pub fn topic(path: &str) -> &str {
-    let stem = stem_of(path);
-    let mut folders = paths::ancestors(paths::parent(path)).map(paths::file_name);
-    folders.find(|folder| stem == "index" && !matches!(*folder, "" | "src" | "lib")).unwrap_or(stem)
-}
-
 /// A free path beside `neighbour`, or if something would load a file there unasked, in the nearest folder above.
 ///
 /// The name is the first of `ideas` that is not taken. An idea may be in any case.
@@ -95,13 +88,13 @@ fn free_path(modules: &Modules, folder: &str, neighbour: FileId, ideas: &[String
 fn case_beside(modules: &Modules, neighbour: FileId, is_capitalised: bool) -> Case {
     let path = &modules[neighbour].path;
     let fits = |case: &Case| *case != Case::Pascal || is_capitalised;
-    if let Some(own) = case_of(stem_of(path)).filter(fits) {
+    if let Some(own) = case_of(paths::first_word(path)).filter(fits) {
         return own;
     }
     let mut widest = Case::Kebab;
     for folder in paths::ancestors(paths::parent(path)) {
         let files = modules.project.files.sample(folder, SAMPLE);
-        let cases: Vec<_> = files.filter_map(|path| case_of(stem_of(path))).collect();
+        let cases: Vec<_> = files.filter_map(|path| case_of(paths::first_word(path))).collect();
         let votes: Vec<_> = cases.iter().copied().filter(fits).collect();
         match commonest(&votes) {
             // Where nearly every file is named after its class, a function's file is named after the function.
@@ -127,11 +120,6 @@ fn case_of(stem: &str) -> Option<Case> {
 }
 
 /// Without suffixes such as `.service.ts`.
-fn stem_of(path: &str) -> &str {
-    let name = paths::file_name(path);
-    &name[..name.bytes().position(|byte| byte == b'.').unwrap_or(name.len())]
-}
-
 fn commonest(cases: &[Case]) -> Option<Case> {
     let count = |case: &Case| cases.iter().filter(|other| *other == case).count();
     [Case::Pascal, Case::Snake, Case::Camel, Case::Kebab].into_iter().filter(|case| count(case) > 0).max_by_key(count)

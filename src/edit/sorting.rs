@@ -23,6 +23,8 @@ pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
             .collect();
         let is_added =
             |it: &Request| it.bindings.first().is_some_and(|it| before[file].outline.import_of(&it.local).is_none());
+        let mixes_types = mixes_types(&before[file]);
+        let group_of = |it: &'_ Request| (it.is_type && !mixes_types, it.declarator.is_some(), origin(it).to_string());
         for (index, &added) in imports.iter().enumerate().filter(|(_, it)| is_added(it) && is_loose(module, it)) {
             let alike = imports[..index].iter().rposition(|it| group_of(it) == group_of(added) && !is_added(it));
             if let Some(alike) = alike.filter(|&it| imports[it + 1..index].iter().any(|it| !is_added(it))) {
@@ -53,10 +55,17 @@ pub fn keeps_types_apart(module: &Module) -> bool {
         && changes.all(|pair| lines::ends_with_blank_line(&module.text()[..pair[1].statement.start as usize]))
 }
 
-/// Projects group their imports by whether they are types or requires, and by where they come from.
-fn group_of(request: &Request) -> (bool, bool, &str) {
-    let start = request.specifier.split('/').next().unwrap_or_default();
-    (request.is_type, request.declarator.is_some(), if paths::is_relative(&request.specifier) { "." } else { start })
+/// Whether an import of types stands between two of values from the same kind of place.
+fn mixes_types(module: &Module) -> bool {
+    let imports: Vec<_> = module.outline.requests.iter().filter(|it| it.kind == RequestKind::Import).collect();
+    let kinds = imports.chunk_by(|a, b| a.is_type == b.is_type && origin(a) == origin(b)).map(|run| run[0]);
+    let is_between = |it: &[&Request]| it[1].is_type && it.iter().all(|other| origin(other) == origin(it[1]));
+    kinds.collect::<Vec<_>>().windows(3).any(is_between)
+}
+
+/// Projects group their imports by where they come from, and by whether they are types or requires.
+fn origin(request: &Request) -> &str {
+    if paths::is_relative(&request.specifier) { "." } else { request.specifier.split('/').next().unwrap_or_default() }
 }
 
 /// An import that stands alone on its lines, with no comment that it would leave behind.

@@ -50,6 +50,10 @@ pub fn choose(nodes: usize, links: &[Link]) -> Choice {
     if total_cost(links, &first) <= total_cost(links, &second) { first } else { second }
 }
 
+pub fn ends_the_tangle(nodes: usize, links: &[Link], choice: &Choice) -> bool {
+    !tangled(nodes, links, choice).contains(&true)
+}
+
 /// What some cuts that were given up would have freed and changed.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Unpaid {

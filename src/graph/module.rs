@@ -40,6 +40,8 @@ pub struct Module {
     pub is_test: bool,
     /// For each way in which an entry or a test is started, what is loaded before it.
     pub preloads: Vec<Vec<FileId>>,
+    /// The entries whose order of loading its bundle takes over. They do not run before it.
+    pub ordered_by: Vec<FileId>,
     /// Why the file could not be read or parsed. Its outline is then empty.
     pub error: Option<SyntaxError>,
     /// Stands for the builds by whose rules the targets were found.
@@ -87,6 +89,12 @@ impl Linker<'_> {
             targets: Vec::new(),
             implicit: Vec::new(),
             is_test: around.is_test,
+            ordered_by: self
+                .project
+                .files
+                .id(path)
+                .map(|file| self.project.configs.ordered_by(file))
+                .unwrap_or_default(),
             preloads: self.project.files.id(path).map(|file| self.preloads(file, &around)).unwrap_or_default(),
             error,
             resolved_under: self.rules_of(&around),
@@ -228,6 +236,11 @@ impl Module {
     pub fn starts(&self, file: FileId) -> Vec<Vec<FileId>> {
         let ways = if self.preloads.is_empty() { &[Vec::new()][..] } else { &self.preloads };
         ways.iter().map(|preloads| [&preloads[..], &[file]].concat()).collect()
+    }
+
+    /// The same for a verdict, which goes by the order in the bundle.
+    pub fn bundled_starts(&self, file: FileId) -> Vec<Vec<FileId>> {
+        self.starts(file).iter().map(|files| [&self.ordered_by[..], files].concat()).collect()
     }
 
     pub fn text(&self) -> &str {

@@ -158,10 +158,17 @@ impl Modules {
 
     /// The files that nothing asks for at all, sorted.
     pub fn unimported(&self) -> Vec<FileId> {
+        self.unimported_by(|_, _| true)
+    }
+
+    /// The same, where only some imports count: `counts` is given the importer and its target.
+    pub fn unimported_by(&self, counts: impl Fn(&Module, &Module) -> bool) -> Vec<FileId> {
         let mut is_imported = vec![false; self.len()];
         for (file, module) in self.iter() {
             for (_, request, target) in module.local_requests() {
-                is_imported[target.index()] |= request.kind != RequestKind::Mock && target != file;
+                let known = &mut is_imported[target.index()];
+                *known =
+                    *known || (request.kind != RequestKind::Mock && target != file && counts(module, &self[target]));
             }
             module.implicit.iter().for_each(|it| is_imported[it.target.index()] = true);
         }

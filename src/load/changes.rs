@@ -29,7 +29,16 @@ pub fn changes(text: &str, start: usize, end: usize, key: Option<&str>) -> bool 
         }
 }
 
-pub fn is_assignment(rest: &str) -> bool {
+/// Where the text assigns `key` of some object: the offset of the dot or quote before it.
+pub fn assignments_of<'t>(text: &'t str, key: &'t str) -> impl Iterator<Item = usize> + 't {
+    let is_assigned = move |at: &usize| {
+        text[..*at].ends_with(['.', '"', '\''])
+            && is_assignment(text[at + key.len()..].trim_start_matches(['"', '\'', ']']))
+    };
+    text.match_indices(key).map(|(at, _)| at).filter(is_assigned).map(|at| at - 1)
+}
+
+fn is_assignment(rest: &str) -> bool {
     let operator = rest.trim_start_matches([' ', '?', '|', '&', '+', '-', '*', '/', '%', '^']);
     (operator.starts_with('=') && !operator.starts_with("==") && !operator.starts_with("=>"))
         || rest.starts_with("++")

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::{LoadResults, Snapshot, Starter, Tangle};
 use crate::{
-    graph::search,
-    project::{FileId, is_config, is_in_test_folder},
+    graph::{Module, search},
+    project::{FileId, is_config, is_in_test_folder, paths},
 };
 
 /// Those that the user or a stack names, and those that are guessed. Sorted.
@@ -71,7 +71,7 @@ fn note_lazy_parts(snapshot: &Snapshot, entries: &[FileId], results: &mut LoadRe
     }
 }
 
-/// In each package with no known program, the files that nothing imports or loads.
+/// In each package with no known program, the files that nothing but a test imports or loads.
 pub fn guessed_entries(snapshot: &Snapshot) -> Vec<FileId> {
     candidates(snapshot).into_iter().filter(|&file| !is_loaded_by_name(snapshot, file)).collect()
 }
@@ -99,10 +99,11 @@ fn candidates(snapshot: &Snapshot) -> Vec<FileId> {
         with_programs.extend(build.entries.iter().map(|it| package(modules.files.path(it.file))));
         with_programs.extend(build.loaded.first().map(|_| package(&build.source)));
     }
+    let is_for_tests = |module: &Module| module.is_test || is_in_test_folder(&module.path);
     let could_be_one = |&file: &FileId| {
         let module = &modules[file];
         let is_template = || module.path.split('/').any(|it| matches!(it, "template" | "templates" | "fixtures"));
-        let is_for_a_tool = || module.is_test || is_config(module.file_name()) || is_in_test_folder(&module.path);
+        let is_for_a_tool = || is_for_tests(module) || is_config(module.file_name());
         let is_accounted_for = project.is_known_entry(file) || with_programs.contains(package(&module.path));
         !(snapshot.edges(file).is_empty()
             || is_accounted_for
@@ -110,5 +111,16 @@ fn candidates(snapshot: &Snapshot) -> Vec<FileId> {
             || is_for_a_tool()
             || is_template())
     };
-    modules.unimported().into_iter().filter(could_be_one).collect()
+    let mut found: Vec<_> = modules.unimported_by(|it, _| !is_for_tests(it));
+    found.retain(could_be_one);
+    // A folder's index is a way in from outside, even if the files that it gathers import it back.
+    let gathers =
+        |index: &str, path: &str| paths::stem(index) == "index" && paths::inside(paths::parent(index), path).is_some();
+    let mut doors = modules.unimported_by(|it, target| !is_for_tests(it) && !gathers(&target.path, &it.path));
+    doors.retain(|file| found.binary_search(file).is_err() && could_be_one(file));
+    if !doors.is_empty() {
+        let loaded = snapshot.loaded_by(found.iter().copied());
+        found.extend(doors.into_iter().filter(|file| loaded.binary_search(file).is_err()));
+    }
+    found
 }

@@ -12,6 +12,7 @@ use crate::{
 
 /// One run's meeting with a hazard.
 #[derive(Clone, Copy, Debug)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct Encounter {
     /// The module whose loading meets it.
     pub loader: FileId,
@@ -22,6 +23,8 @@ pub struct Encounter {
     pub missing: Missing,
     pub throws: bool,
     pub is_certain: bool,
+    /// A `catch` or a promise takes what it throws.
+    pub is_caught: bool,
     /// The load certainly ends here.
     pub crashes: bool,
 }
@@ -103,7 +106,7 @@ impl Hazard {
             }
             step => {
                 let outline = &snapshot.modules[site.file].outline;
-                let request = outline.request_at(site.offset).map(|request| &outline.requests[request]);
+                let request = outline.request_written_at(site.offset);
                 let is_awaited = matches!(step, Some(Step::Load(load)) if load.how == How::AwaitedImport);
                 let cause = if is_awaited { Cause::Deadlock } else { Cause::RequireOfLoadingModule };
                 (

@@ -153,11 +153,8 @@ fn taken_by<'m>(modules: &'m Modules, edge: &Edge) -> Option<Vec<(&'m str, Optio
     taken.collect::<Option<Vec<_>>>().filter(|it| !it.is_empty())
 }
 
-/// `default`, or what the file is named after, as `mail.service.ts` is after `MailService`.
 fn is_main_export(path: &str, name: &str) -> bool {
-    let letters = |text: &str| text.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase();
-    let (name, stem) = (letters(name), paths::stem(path));
-    name == "default" || name == letters(stem) || name == letters(stem.split('.').next().unwrap_or_default())
+    name == "default" || paths::is_named_after(path, name)
 }
 
 fn commonest_first(mut names: Vec<Name>) -> Vec<Name> {

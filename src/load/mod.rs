@@ -22,7 +22,7 @@ mod traces;
 
 pub use {
     cell::{AccessKind, Cell, CellAccess, Doubt},
-    changes::{changes, is_assignment},
+    changes::{assignments_of, changes},
     entries::{guessed_entries, tangles},
     external::{external_loads, is_data, is_stylesheet},
     hazard::{Cause, Encounter, Hazard, Starter, Uncertainty},

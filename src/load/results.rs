@@ -29,6 +29,8 @@ pub struct Tangle {
     pub files: Vec<FileId>,
     /// The members that throw when they are loaded first.
     pub fails_first: Vec<FileId>,
+    /// Every member certainly meets one of its hazards when loaded first, so no order of loading works.
+    pub is_never_sound: bool,
     /// The most pressing first, and its own before those of the tangles that it loads.
     pub hazards: Vec<Hazard>,
 }
@@ -85,11 +87,14 @@ impl LoadResults {
         firsts.dedup();
         let is_entry = |first: FileId| entries.binary_search(&first).is_ok();
         let modules = &snapshot.modules;
-        let kind_of = |first| (is_entry(first), &modules[first].preloads, Linking::of(&modules[first].toolchains));
+        let kind_of = |first| {
+            let module = &modules[first];
+            (is_entry(first), &module.preloads, &module.ordered_by, Linking::of(&module.toolchains))
+        };
         let alike = alike_firsts(&graph, &firsts, kind_of);
         let load_first = |runner: &mut Runner<'_>, alike: &Vec<FileId>| {
             let mut met = Vec::new();
-            for files in modules[alike[0]].starts(alike[0]) {
+            for files in modules[alike[0]].bundled_starts(alike[0]) {
                 met.extend(hazards_from(&graph, runner, &files[..files.len() - 1], &alike[..1], is_entry(alike[0])));
             }
             alike.iter().filter(|_| !met.is_empty()).map(|&first| (first, met.clone())).collect::<Vec<_>>()
@@ -207,8 +212,10 @@ impl LoadResults {
             Some(_) => Verdict::Fragile,
             None => Verdict::Harmless,
         };
+        let is_own = |met: &Encounter| met.is_certain && is_member(met.loader) && !met.is_private(snapshot);
         Tangle {
             verdict,
+            is_never_sound: files.iter().all(|&file| self.met_by(file).iter().any(is_own)),
             fails_first: files.iter().copied().filter(|&file| self.crashes(file)).collect(),
             files,
             hazards,
@@ -218,7 +225,7 @@ impl LoadResults {
     /// The modules that are loading when `hazard` is met.
     pub fn loading_at(&self, snapshot: &Snapshot, hazard: &Hazard) -> Vec<FileId> {
         let (mut runner, mut loading) = (Runner::new(&self.graph), Vec::new());
-        for files in snapshot.modules[hazard.first].starts(hazard.first) {
+        for files in snapshot.modules[hazard.first].bundled_starts(hazard.first) {
             runner.run(&files, |event| match event {
                 Event::Hazard(met, stack) if (met.loader, met.step) == (hazard.met.loader, hazard.met.step) => {
                     loading.extend(stack.iter().map(|it| self.graph.nodes[it.node as usize].file));

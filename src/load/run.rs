@@ -216,6 +216,7 @@ impl<'s> Runner<'s> {
                             missing: need.missing,
                             throws,
                             is_certain,
+                            is_caught,
                             crashes,
                         };
                         observe(if is_speculative {
@@ -322,6 +323,7 @@ impl<'s> Runner<'s> {
             missing: Missing::Throws,
             throws: true,
             is_certain,
+            is_caught: false,
             crashes: is_certain,
         }
     }

@@ -93,8 +93,7 @@ impl Snapshot {
             for load in self.trace(file).loads() {
                 if !edges.iter().any(|edge| edge.site == load.site) {
                     let outline = &self.modules[load.site.file].outline;
-                    let is_accepted =
-                        outline.request_at(load.site.offset).is_some_and(|it| outline.requests[it].is_accepted);
+                    let is_accepted = outline.request_written_at(load.site.offset).is_some_and(|it| it.is_accepted);
                     edges.push(Edge { to: load.target, site: load.site, is_accepted });
                 }
             }

@@ -84,8 +84,7 @@ impl<'s> TangleAnalysis<'s> {
         );
         let blind_spot = blind_spot(base, members);
         let own = results.tangles.iter().filter(|tangle| tangle.files.iter().any(|file| members.contains(file)));
-        let hazards: Vec<_> = own.flat_map(|tangle| &tangle.hazards).collect();
-        let proportion = Proportion::new(&rules.ambition, &hazards, members.len() <= SMALL);
+        let proportion = Proportion::new(&rules.ambition, &own.collect::<Vec<_>>(), members.len() <= SMALL);
         Self {
             rules,
             base,
@@ -249,8 +248,12 @@ impl<'s> TangleAnalysis<'s> {
         differences.extend(loading.possible_early_loads(&steps));
         let put_off = steps.iter().flat_map(|step| &step.puts_off).filter(|&&file| self.base.modules().has(file));
         let put_off = put_off.filter_map(|&file| effects::put_off_risk(baseline, self.base, &state, file));
-        let found =
-            loading.satisfied_guard().into_iter().chain(put_off).chain(differences.iter().map(|it| it.risk.clone()));
+        let found = loading
+            .satisfied_guard()
+            .into_iter()
+            .chain(loading.caught_read())
+            .chain(put_off)
+            .chain(differences.iter().map(|it| it.risk.clone()));
         for risk in found.take(RISKS_NAMED) {
             if !tolerance.allows_risk {
                 return Err(blame(risk.into(), &mut differences.iter().map(|it| &it.cause)));

@@ -33,6 +33,8 @@ pub enum Work {
 pub enum Phase {
     /// What is not cured by then gets another turn after the cuts.
     CuringFirst,
+    /// Trying for a set of cuts that ends the tangle at one go.
+    Ending,
     Cutting,
     Curing,
     Tidying,
@@ -91,13 +93,15 @@ impl<'b> Budget<'b> {
     pub fn allows(&self, phase: Phase) -> bool {
         let share = match phase {
             Phase::CuringFirst => 15,
+            Phase::Ending => 35,
             Phase::Cutting => 100,
             Phase::Curing => 115,
             Phase::Tidying => 130,
             Phase::CuringEntry => 200,
         };
         let is_spent = self.percent() >= share || self.is_cancelled.load(Relaxed);
-        self.has_cut_short.fetch_or(is_spent && !matches!(phase, Phase::CuringFirst | Phase::Tidying), Relaxed);
+        self.has_cut_short
+            .fetch_or(is_spent && !matches!(phase, Phase::CuringFirst | Phase::Ending | Phase::Tidying), Relaxed);
         !is_spent
     }
 

@@ -24,7 +24,7 @@ pub struct Move {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Aim {
     Edge { from: FileId, to: FileId, goes_deep: bool },
-    Hazard(EarlyRead),
+    Hazard { read: EarlyRead, is_fallback: bool },
 }
 
 /// A move that has been made.
@@ -58,7 +58,11 @@ impl Move {
     }
 
     pub fn is_aimed_at_a_hazard(&self) -> bool {
-        matches!(self.aim, Aim::Hazard(_))
+        matches!(self.aim, Aim::Hazard { .. })
+    }
+
+    pub fn is_fallback(&self) -> bool {
+        matches!(self.aim, Aim::Hazard { is_fallback: true, .. })
     }
 
     pub fn edge(&self, modules: &Modules) -> Option<(FileId, FileId)> {
@@ -91,7 +95,8 @@ impl Move {
         let modules = context.modules;
         let gone = || Refusal::FileNotPlanned;
         let file = |file| self.file(file, modules).ok_or_else(gone);
-        match (&self.aim, self.strategy.cut, self.strategy.cure) {
+        let cure = if self.is_fallback() { self.strategy.fallback } else { self.strategy.cure };
+        match (&self.aim, self.strategy.cut, cure) {
             (&Aim::Edge { goes_deep, .. }, Some(cut), _) => {
                 let (from, to) = self.edge(modules).ok_or_else(gone)?;
                 let companions = self.companions.iter().filter_map(|&other| self.file(other, modules));
@@ -105,7 +110,7 @@ impl Move {
                     }
                 })
             }
-            (Aim::Hazard(it), _, Some(cure)) => {
+            (Aim::Hazard { read: it, .. }, _, Some(cure)) => {
                 let (reader, loader, owner) = (file(it.reader)?, file(it.loader)?, file(it.owner)?);
                 cure(
                     context,
@@ -119,7 +124,7 @@ impl Move {
                 )
             }
             (Aim::Edge { .. }, ..) => Err(Refusal::OnlyCures),
-            (Aim::Hazard(_), ..) => Err(Refusal::OnlyCuts),
+            (Aim::Hazard { .. }, ..) => Err(Refusal::OnlyCuts),
         }
     }
 

@@ -121,6 +121,10 @@ fn for_edge(
             _ if proposal.is_last_resort || proposal.is_odd => Tier::Deep,
             _ => Tier::Plain,
         };
+        // Code that has moved once, and is tangled still, would only be passed from file to file.
+        if tier == Tier::Anything && !context.base.has(to) {
+            continue;
+        }
         // A clean edit of the import alone cannot be bettered by the strategies after it.
         let is_unbeatable = origin.is_clean
             && proposal.risks.is_empty()

@@ -123,7 +123,11 @@ impl Planner {
         loop {
             let mut has_improved = false;
             let mut index = ProjectIndex::of(&state);
-            let tangles = LoadResults::of_project(&state.snapshot, &index.programs.entries).tangles;
+            let mut tangles = LoadResults::of_project(&state.snapshot, &index.programs.entries).tangles;
+            // The hazards of a tangle further down would stand in the way of the cuts above it.
+            tangles.sort_by_cached_key(|it| {
+                (it.verdict != Verdict::Broken, state.snapshot.loaded_by([it.files[0]]).len())
+            });
             for tangle in tangles.iter().filter(|tangle| tangle.verdict >= self.rules.ambition.level) {
                 // A small part that still has a hazard gets a search of its own, so that no cut uses up its cure.
                 let size = tangle.files.len();

@@ -42,13 +42,14 @@ pub struct Proportion<'p> {
 }
 
 impl<'p> Proportion<'p> {
-    pub fn new(ambition: &'p Ambition, hazards: &[&Hazard], is_small: bool) -> Self {
-        let certain = || hazards.iter().filter(|it| it.met.is_certain);
+    pub fn new(ambition: &'p Ambition, tangles: &[&Tangle], is_small: bool) -> Self {
+        let certain = || tangles.iter().flat_map(|it| &it.hazards).filter(|it| it.met.is_certain);
+        let is_met = tangles.iter().any(|it| it.is_never_sound) || certain().any(|it| it.starter > Starter::Member);
         let named = certain().filter(|it| ambition.named_files.contains(&it.site.file)).count();
         Self {
             ambition,
             is_focused: !is_small && !ambition.is_thorough && named > 0 && named < certain().count(),
-            is_wanted_sound: is_small && (ambition.is_aimed || certain().any(|it| it.starter > Starter::Member)),
+            is_wanted_sound: is_small && (ambition.is_aimed || is_met),
         }
     }
 
@@ -74,10 +75,14 @@ impl<'p> Proportion<'p> {
             (true, _) if hazard.breaks_an_entry() => u64::MAX,
             (false, false) => LINES_PER_FILE,
             _ if self.ambition.is_thorough => u64::MAX,
-            (false, true) if !(self.is_wanted_sound || self.ambition.is_aimed) => LINES_PER_HAZARD,
+            (false, true) => self.lines_per_hazard(),
             _ => LINES_PER_HAZARD_IF_AIMED,
         };
         usize::try_from(lines).unwrap_or(usize::MAX)
+    }
+
+    fn lines_per_hazard(&self) -> u64 {
+        if self.is_wanted_sound || self.ambition.is_aimed { LINES_PER_HAZARD_IF_AIMED } else { LINES_PER_HAZARD }
     }
 
     /// Whether a hazard may be worked around, with its import kept or put off, rather than cured by removing one.
@@ -146,7 +151,7 @@ impl<'p> Proportion<'p> {
     fn left(&self, trial: &Trial) -> u64 {
         let score = trial.score;
         let files = if self.ambition.level == Verdict::Harmless { score.tangled } else { score.unsound };
-        let per_hazard = if self.ambition.is_aimed { LINES_PER_HAZARD_IF_AIMED } else { LINES_PER_HAZARD };
-        if self.is_focused { files as u64 } else { files as u64 * LINES_PER_FILE + score.hazards as u64 * per_hazard }
+        let (files, hazards) = (files as u64, score.hazards as u64);
+        if self.is_focused { files } else { files * LINES_PER_FILE + hazards * self.lines_per_hazard() }
     }
 }

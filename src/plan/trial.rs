@@ -59,8 +59,9 @@ pub struct Score {
 }
 
 impl Score {
+    /// The tangle has ended. A file of it may still fail by loading another tangle.
     pub fn is_clear(self) -> bool {
-        self == Self::default()
+        self.tangled == 0
     }
 
     pub fn has_hazards(self) -> bool {
@@ -87,7 +88,9 @@ impl Trial {
     }
 
     pub fn merges_files(&self) -> bool {
-        self.steps.iter().any(|step| step.creates_a_file && step.origin.is_aimed_at_a_hazard())
+        self.steps
+            .iter()
+            .any(|step| step.creates_a_file && step.origin.is_aimed_at_a_hazard() && !step.origin.is_fallback())
     }
 
     pub fn is_as_safe_as(&self, other: &Self) -> bool {

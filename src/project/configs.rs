@@ -128,6 +128,13 @@ impl Configs {
             .map(|&(id, index)| (self.build(id), &self.build(id).entries[index]))
     }
 
+    /// The entries before `file`, if it is only ever started from a bundle that has one order for them all.
+    pub fn ordered_by(&self, file: FileId) -> Vec<FileId> {
+        let mut builds = self.starts_of(file).filter(|(_, entry)| !entry.is_built).map(|(build, _)| build);
+        let only = builds.next().filter(|build| build.has_one_order && builds.next().is_none());
+        only.into_iter().flat_map(|build| &build.entries).map(|it| it.file).take_while(|&it| it != file).collect()
+    }
+
     pub fn builds(&self) -> impl Iterator<Item = (BuildId, &Build)> {
         (0..).map(BuildId).zip(&self.builds)
     }

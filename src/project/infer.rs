@@ -109,7 +109,7 @@ impl File<'_> {
         let mut options = tsconfig.map_or(unconfigured, Tsconfig::compiler_options);
         options.also_check(self.around.tsconfig.map(Tsconfig::compiler_options).unwrap_or_default());
         let typescript = self.around.packages().find_map(|package| package.typescript);
-        options.has_typescript = typescript.is_some();
+        options.checks_comment_types = typescript.is_some() || self.around.depends_on("eslint-plugin-jsdoc");
         options.old_typescript = typescript.is_some_and(|it| it < (5, 5));
         options.isolated_modules |= compiler != Compiler::Tsc || compiles.is_isolated;
         options.targets_es5 = compiles.targets_es5.unwrap_or(options.targets_es5 && compiler == Compiler::Tsc);

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use heck::ToSnakeCase;
+
 /// On text this short, a plain loop is several times faster than `rfind`.
 fn last(text: &str, byte: u8) -> Option<usize> {
     text.bytes().rposition(|it| it == byte)
@@ -29,6 +31,26 @@ pub fn without_extension(path: &str) -> &str {
 
 pub fn stem(path: &str) -> &str {
     without_extension(file_name(path))
+}
+
+/// The file's name up to its first dot.
+pub fn first_word(path: &str) -> &str {
+    let name = file_name(path);
+    &name[..name.bytes().position(|byte| byte == b'.').unwrap_or(name.len())]
+}
+
+/// What a file is about: that word, or for an index file its folder.
+pub fn topic(path: &str) -> &str {
+    let word = first_word(path);
+    let mut folders = ancestors(parent(path)).map(file_name);
+    folders.find(|folder| word == "index" && !matches!(*folder, "" | "src" | "lib")).unwrap_or(word)
+}
+
+/// Whether a file is named after an export, as `mail.service.ts` is after `MailService` or `MailQueueService`.
+pub fn is_named_after(path: &str, export: &str) -> bool {
+    let (export, topic) = (export.to_snake_case(), topic(path).to_snake_case());
+    let kind = extension(stem(path)).to_snake_case();
+    export == topic || (!kind.is_empty() && export.starts_with(&topic) && export.ends_with(&kind))
 }
 
 /// `folder`, then each folder above it, ending with the root.

@@ -84,8 +84,8 @@ pub struct CompilerOptions {
     pub isolated_declarations: bool,
     pub strip_internal: bool,
     pub check_js: bool,
-    /// The project has TypeScript, which a script may run on JavaScript too.
-    pub has_typescript: bool,
+    /// The project has TypeScript or a linter of JSDoc, either of which may look up the types in comments.
+    pub checks_comment_types: bool,
     /// `let`, `const` and `class` are compiled to `var`.
     pub targets_es5: bool,
     /// JSX is compiled to calls of an imported factory.

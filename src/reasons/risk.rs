@@ -29,9 +29,11 @@ pub enum Risk {
     BrandMayBeCopied(Site),
     SeesWrapper(Site),
     UsesUnbuilt(Site),
+    LinterObjects { linter: &'static str, file: Site },
 
     // What the proof finds.
     SatisfiesGuard(Site),
+    CaughtRead(Site),
     CrashDropped(Site),
     PossibleEarlyRead { program: Site, name: Name, at: Site },
     PossibleEarlyLoad { by: Site, file: Site },

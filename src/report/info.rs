@@ -175,7 +175,7 @@ impl Info {
         let mut by_source = IndexMap::<String, Vec<&str>>::new();
         for entry in &self.entries {
             let known = entry.stack.zip(entry.source.as_ref()).map(|(stack, source)| format!("{stack}, from {source}"));
-            let unknown = if entry.guessed { "a guess, since nothing imports it" } else { "--entry or the settings" };
+            let unknown = if entry.guessed { "a guess, since no source imports it" } else { "--entry or the settings" };
             by_source.entry(known.unwrap_or(unknown.into())).or_default().push(&entry.file);
         }
         let mut rows = Vec::new();

@@ -39,11 +39,20 @@ impl Display for Risk {
             Self::UsesUnbuilt(at) => {
                 write!(f, "the constructor uses what is injected at {at}, which may not be built by then")
             }
+            Self::LinterObjects { linter, file } => {
+                write!(
+                    f,
+                    "{file} would get a `var`, which the usual rules of {linter} forbid, and no program needs that"
+                )
+            }
             Self::SeesWrapper(at) => {
                 write!(f, "the code at {at} takes the value apart, and would find a wrapper in it")
             }
             Self::BrandMayBeCopied(file) => write!(f, "{file} may copy the brand to another class's prototype"),
             Self::SatisfiesGuard(at) => write!(f, "the test at {at} would now find a value where it found none"),
+            Self::CaughtRead(at) => {
+                write!(f, "the read at {at} would still be too early, and now throw an error that the code catches")
+            }
             Self::CrashDropped(at) => {
                 write!(f, "the statement at {at} would no longer be loaded, which hides its crash and does not cure it")
             }

@@ -200,6 +200,9 @@ impl<'v> TangleView<'v> {
                 Some(part) => {
                     format!("No entry or test meets it, but the lazily loaded {} does.", self.paths.name(part))
                 }
+                None if tangle.is_never_sound => {
+                    "No entry or test is seen to load these files, but no order of loading them works.".into()
+                }
                 None => "Nobody meets it today: no entry or test loads the files in that order.".into(),
             };
             self.write_line(&who, out)?;
@@ -248,7 +251,7 @@ impl<'v> TangleView<'v> {
         self.write_hubs(hubs, out)?;
         if tangle.hazards.first().is_some_and(|it| words::is_guessed(self.modules, it)) {
             self.write_line(
-                "Guessed entry: nothing imports it, and nothing names an entry. Name yours with --entry.",
+                "Guessed entry: no source imports it, and nothing names an entry. Name yours with --entry.",
                 out,
             )?;
         }

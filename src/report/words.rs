@@ -91,7 +91,7 @@ pub fn line(modules: &Modules, place: Place, name: Naming<'_>) -> String {
     format!("{}:{}", name(place.file), modules[place.file].source.line(place.offset))
 }
 
-/// Whether the entry that meets it is one only because nothing imports it.
+/// Whether the entry that meets it is one only because no source imports it.
 pub fn is_guessed(modules: &Modules, hazard: &Hazard) -> bool {
     hazard.starter == Starter::Entry && !modules.project.is_known_entry(hazard.first)
 }
@@ -192,7 +192,7 @@ pub fn link(snapshot: &Snapshot, from: FileId, to: FileId) -> Option<Link> {
     const NAMES_SHOWN: usize = 3;
     let (modules, site) = (&snapshot.modules, snapshot.edge(from, to)?.site);
     let outline = &modules[site.file].outline;
-    let Some(request) = outline.request_at(site.offset).map(|request| &outline.requests[request]) else {
+    let Some(request) = outline.request_written_at(site.offset) else {
         let is_glob = outline.globs.iter().any(|glob| glob.literal.start == site.offset);
         let deed = if is_glob { "globs" } else { "auto-imports" };
         return Some(Link { target: Some(to), ..Link::new(site, deed.into()) });

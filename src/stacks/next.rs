@@ -38,5 +38,9 @@ fn read(setup: &Setup<'_>) -> Vec<Build> {
     build.loaded.push(paths::join(&globset::escape(&app), &format!("{APP_FILES}.{{{extensions}}}")));
     let hooks = format!("{{middleware,proxy,instrumentation,instrumentation-client}}.{{{extensions}}}");
     setup.add_routes(&mut build, &base, &hooks, &[], "");
+    for (_, added) in config["webpack"]["entry"].entries() {
+        let files = added["import"].or(added).paths(&setup.folder).into_iter();
+        build.start(&files.filter_map(|path| setup.source_at(&path)).collect::<Vec<_>>());
+    }
     vec![Build { has_server_components: true, ..build }]
 }

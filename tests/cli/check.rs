@@ -21,8 +21,8 @@ broken: src/main.js, a guessed entry, crashes in a cycle of 2 files
     src/main.js:1   imports load from src/truck.js
     src/truck.js:1  imports crate from src/crate.js
     src/crate.js:3  needs LIMIT too early
-  Guessed entry: nothing imports it, and nothing names an entry. Name yours with
-    --entry.
+  Guessed entry: no source imports it, and nothing names an entry. Name yours
+    with --entry.
 
 Found 1 tangle (1 broken) in 3 files.
 Next: `unsnarl plan` ranks the ways out, and `unsnarl fix` applies one.

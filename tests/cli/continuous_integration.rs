@@ -44,7 +44,9 @@ fn a_comment_accepts_an_edge_but_not_a_crash() {
 
     let project = Project::new(&accept(BROKEN, "import { LIMIT }"));
     assert_eq!(project.verdict(""), "broken");
-    project.run("plan --strategy extract-shared").prints("Refused");
+    project.run("fix --yes --strategy extract-shared").succeeds();
+    assert!(project.read("src/crate.js").contains("on purpose\nimport { LIMIT } from './truck.js'"));
+    project.start().succeeds();
 }
 
 #[test]

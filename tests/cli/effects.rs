@@ -428,3 +428,43 @@ module.exports = { make, Child };
     project.run("fix --yes");
     assert_eq!(project.build().load("main.js").exits(1).stdout, "");
 }
+
+#[test]
+fn an_assignment_to_a_prototype_waits_only_for_an_accessor_on_its_parent() {
+    let listing = |on_parent: &str| {
+        format!(
+            "
+-- src/main.js
+const Child = require('./child');
+console.log(new Child().describe);
+-- src/child.js
+module.exports = Child;
+const Parent = require('./parent');
+function Child() {{}}
+Child.prototype = Object.create(Parent.prototype);
+Child.prototype.describe = 'child';
+-- src/parent.js
+module.exports = Parent;
+const Other = require('./other');
+function Parent() {{}}
+Parent.prototype.other = function () {{
+  return new Other();
+}};
+{on_parent}
+-- src/other.js
+module.exports = Other;
+const Parent = require('./parent');
+function Other() {{}}
+Other.prototype = Object.create(Parent.prototype);
+Other.prototype.describe = 'other';
+-- src/both.js
+require('./parent');
+console.log(new (require('./other'))().describe);
+"
+        )
+    };
+    let project = Project::new(&listing("Parent.prototype.describe = 'parent';"));
+    project.run("fix --yes").succeeds();
+    let accessor = "Object.defineProperty(Parent.prototype, 'describe', { get: () => 'fixed', set() {} });";
+    Project::new(&listing(accessor)).run("fix --yes").exits(1).prints("Nothing was changed");
+}

@@ -110,3 +110,72 @@ export const again = async (n) => {{
     project.run("fix --yes").exits(1).prints("--risky would");
     project.run("fix --yes --risky --verify true").succeeds().prints("on `true` alone");
 }
+
+#[test]
+fn a_tangle_that_no_order_of_loading_gets_through_is_cured_although_no_entry_is_seen_to_load_it() {
+    let service = |name: &str, others: &[&str]| {
+        let requires: String = others.iter().flat_map(|it| ["const ", it, " = require('./", it, "');\n"]).collect();
+        let uses = others.iter().map(|it| format!("{it}.name()")).collect::<Vec<_>>().join(" + ");
+        let class = format!("class Service {{\n  name() {{ return '{name}'; }}\n  peers() {{ return {uses}; }}\n}}");
+        format!("-- src/{name}.js\n{requires}\n{class}\n\nmodule.exports = new Service();\n")
+    };
+    let project = Project::new(
+        &[
+            "-- package.json\n{ \"main\": \"src/main.js\" }\n".into(),
+            "-- src/main.js\nconsole.log(require(process.env.SERVICE ?? './org').peers());\n".into(),
+            service("org", &["hook"]),
+            service("hook", &["repo"]),
+            service("repo", &["org", "hook"]),
+        ]
+        .concat(),
+    );
+    project.run("check").prints("no order of loading them works");
+    project.run("fix --yes");
+    project.run("check --level fragile").succeeds();
+    assert_eq!(project.start().succeeds().stdout, "hook\n");
+}
+
+#[test]
+fn a_tangle_is_ended_at_any_size_although_its_files_go_on_loading_one_that_fails() {
+    let project = wheel(40);
+    project.add(
+        "
+-- src/rim.js
+import './base.js';
+export const roll = (times) => times;
+-- src/main.js
+import './sub.js';
+import { turn } from './hub.js';
+console.log(turn(1));
+-- src/base.js
+import { Sub } from './sub.js';
+export class Base { sub() { return new Sub(); } }
+-- src/sub.js
+import { Base } from './base.js';
+export class Sub extends Base {}
+",
+    );
+    project.commit();
+    project.run("fix --yes src/hub.js --level harmless");
+    assert_eq!(project.tangled(""), "src/base.js src/sub.js");
+}
+
+#[test]
+fn a_setup_function_is_risky_under_a_linter_unless_a_program_needs_it() {
+    let project = Project::new(
+        r#"
+-- package.json
+{ "type": "module", "main": "src/sub.js", "devDependencies": { "eslint": "9.0.0" } }
+-- src/base.js
+import { Sub } from './sub.js';
+export class Base { sub() { return new Sub(); } }
+-- src/sub.js
+import { Base } from './base.js';
+export class Sub extends Base {}
+"#,
+    );
+    project.run("plan --strategy setup-function").prints("would get a `var`");
+    project.run("fix --yes --strategy setup-function").prints("Nothing was changed");
+    project.run("fix --yes --strategy setup-function --entry src/base.js --level broken").succeeds();
+    project.build().load("src/base.js").succeeds();
+}

@@ -1,10 +1,7 @@
 //! Whether a finished moved code should move, and what moving it risks.
 
-use heck::ToSnakeCase;
-
 use super::{MovedCode, export_of};
 use crate::{
-    edit::naming,
     project::{FileId, paths},
     reasons::{Names, Refusal, Risk},
     syntax::{
@@ -58,20 +55,10 @@ impl MovedCode<'_> {
     pub fn guts(&self, file: FileId) -> bool {
         const LONG: usize = 100;
         let module = self.module(file);
-        let topic = naming::topic(&module.path).to_snake_case();
         let declared = self.statements(file).flat_map(|it| &it.declares).filter(|it| it.kind != DeclarationKind::Type);
         let mut exported = declared.filter(|it| export_of(module, &it.name).is_some());
         let lines: usize = self.statements(file).map(|it| it.span.source_text(module.text()).lines().count()).sum();
-        // `mail.service.ts` is named after `MailService`, or `MailQueueService`.
-        let kind = paths::file_name(&module.path)
-            .rsplit_once('.')
-            .and_then(|(stem, _)| stem.rsplit_once('.'))
-            .map(|it| it.1)
-            .map(str::to_snake_case);
-        let is_namesake = |name: String| {
-            name == topic || kind.as_ref().is_some_and(|kind| name.starts_with(&topic) && name.ends_with(kind))
-        };
-        exported.any(|it| is_namesake(it.name.to_snake_case()))
+        exported.any(|it| paths::is_named_after(&module.path, &it.name))
             || self.statements(file).any(|it| it.is_default_export)
             || lines > LONG.max(module.text().lines().count() / 2)
     }

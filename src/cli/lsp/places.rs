@@ -36,7 +36,7 @@ pub fn range(source: &Source, span: Span) -> Range {
 /// The whole import statement at a place, or else nothing more than the place.
 pub fn import_at(modules: &Modules, place: Place) -> Range {
     let module = &modules[place.file];
-    let request = module.outline.request_at(place.offset).map(|index| &module.outline.requests[index]);
+    let request = module.outline.request_written_at(place.offset);
     range(
         &module.source,
         request.map_or(Span::empty(place.offset), |it| if it.kind.is_late() { it.literal } else { it.statement }),

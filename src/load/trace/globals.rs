@@ -5,6 +5,7 @@ use super::{
     builtins::MUTATORS,
     control::Invocation,
     heap::{Collection, Property},
+    members::descriptor_of,
     protocols::TO_TEXT,
     speculation::Reach,
     value::{Frame, GLOBAL_OBJECT, Kind, PROCESS_ENV, Purpose, Source, Value},
@@ -51,7 +52,7 @@ impl<'m> Tracer<'m> {
             return Kind::Global { root: name, key: None }.into();
         }
         let is_in = |runtime| javascript_globals::GLOBALS.get(runtime).is_some_and(|it| it.contains_key(name));
-        let is_standard = name == IMPORT_META || ["browser", "node"].into_iter().any(is_in);
+        let is_standard = name == IMPORT_META || ["browser", "node", "svelte"].into_iter().any(is_in);
         self.has_read_input = true;
         self.access(Cell::Globals, Some(name), if is_standard { AccessKind::ReadStandard } else { AccessKind::Read });
         self.host_global(name)
@@ -271,8 +272,10 @@ impl<'m> Tracer<'m> {
         let [get, set, value] = ["get", "set", "value"].map(|part| self.stored_property(descriptor, part));
         let property = Property { is_getter: get.is_some(), ..get.or(value).unwrap_or(Value::UNKNOWN).into() };
         self.define(frame, subject, key, property, span);
-        if let (Kind::Object(object), Some(setter)) = (self.force(subject, None).kind, key.zip(set)) {
-            self.heap.objects[object].setters.push(setter);
+        let target = self.force(subject, None);
+        if let (Kind::Object(object), Some(name)) = (target.kind, key) {
+            self.write_part(target, Some(&descriptor_of(name)));
+            self.heap.objects[object].setters.extend(key.zip(set));
         }
     }
 

@@ -25,6 +25,11 @@ const MAX_PARENTS: usize = 32;
 const INHERITED: [&str; 6] =
     ["constructor", "hasOwnProperty", "toString", "valueOf", "__proto__", "propertyIsEnumerable"];
 
+/// The part of an object that says whether `key` is an accessor or read-only. No assignment changes that.
+pub(super) fn descriptor_of(key: &str) -> String {
+    format!("@@descriptor {key}")
+}
+
 impl<'m> Tracer<'m> {
     pub(super) fn object_and_key(&mut self, frame: Frame<'m>, member: &'m Member) -> (Value<'m>, Option<&'m str>) {
         let object = self.evaluate(frame, &member.object);
@@ -211,8 +216,10 @@ impl<'m> Tracer<'m> {
         if matches!(receiver.kind, Kind::Unknown(Source::Package(id)) if self.package_values.is_parameter(id)) {
             self.reach_later(Reach::AccessData(AccessKind::Write, None), &[value]);
         }
-        match self.find_inherited(receiver, key, setter).flatten() {
+        match self.find_inherited(receiver, key.map(descriptor_of).as_deref(), setter).flatten() {
             Some(setter) => {
+                // Another module may delete it.
+                self.find_inherited(receiver, key, |it| it.properties.get(key?).map(drop));
                 self.force(receiver, Some(&Usage::Assign(key.unwrap_or("…").into())));
                 self.call(frame, setter, receiver, &[value], span, Purpose::Statement);
             }

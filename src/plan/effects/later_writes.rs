@@ -2,7 +2,7 @@
 
 use crate::{
     graph::{Dependents, Module, Modules, Place},
-    load::{AccessKind, Cell, CellAccess, changes, is_assignment},
+    load::{AccessKind, Cell, CellAccess, assignments_of, changes},
     syntax::{Binding, anatomy::Reference},
 };
 
@@ -68,10 +68,8 @@ fn is_changed_in_a_function(modules: &Modules, home: Place, key: Option<&str>) -
 
 /// On any object but `this`, since the object may go by another name there.
 fn assigns_in_a_function(module: &Module, key: &str) -> bool {
-    let (text, member) = (module.text(), format!(".{key}"));
-    text.match_indices(&member).any(|(at, _)| {
-        is_assignment(&text[at + member.len()..])
-            && !text[..at].ends_with("this")
+    assignments_of(module.text(), key).any(|at| {
+        !module.text()[..at].ends_with("this")
             && module.anatomy().functions.iter().any(|it| (it.span.start..it.span.end).contains(&(at as u32)))
     })
 }

@@ -52,7 +52,7 @@ impl Loading<'_> {
             let is_lost = old.crashes(first) && self.entries.binary_search(&first).is_err();
             let is_worse = |met: &&Encounter| {
                 let has_only_moved = met.owner == met.loader && changed.contains(&met.loader) && is_new(met.loader);
-                has_only_moved || (!is_lost && !self.is_known(met, &known))
+                (has_only_moved || (!is_lost && !self.is_known(met, &known))) && !self.is_caught(met)
             };
             for (index, met) in new.met_by(first).iter().filter(is_worse).enumerate() {
                 refusal.get_or_insert_with(|| self.describe(met, &[first]));
@@ -139,6 +139,26 @@ impl Loading<'_> {
                 && new.met_by(entry).iter().all(|it| state.draft.origin(it.site(&state.snapshot)) != site)
         })?;
         Some(Risk::SatisfiesGuard(Site::line(old_state.modules(), met.site(&old_state.snapshot))))
+    }
+
+    /// A read that some order made too early already, and that now throws into a `catch`, sends its `try` another way. That is a risk.
+    pub fn caught_read(&self) -> Option<Risk> {
+        let ((_, old), (state, new)) = (self.before, self.after);
+        let all = new.met.iter().flat_map(|(&first, met)| met.iter().map(move |met| (first, met)));
+        let changed =
+            all.filter(|&(first, met)| self.is_caught(met) && !self.is_known(met, &self.known(old.met_by(first))));
+        let site = changed.map(|(_, met)| met.site(&state.snapshot)).min_by_key(|it| (it.file, it.offset))?;
+        Some(Risk::CaughtRead(Site::line(state.modules(), site)))
+    }
+
+    /// Whether the error of `met` is caught, and its read was too early before, in any order.
+    fn is_caught(&self, met: &Encounter) -> bool {
+        let ((old_state, old), (state, _)) = (self.before, self.after);
+        let origin = |state: &State, met: &Encounter| state.draft.origin(met.site(&state.snapshot));
+        met.is_caught
+            && met.throws
+            && !met.is_certain
+            && old.met.values().flatten().any(|it| it.is_caught && origin(old_state, it) == origin(state, met))
     }
 
     /// A deferred file is loaded when all else is, and that order has to work too.

@@ -15,7 +15,15 @@ pub fn check_statements(before: &State, after: &State) -> Result<(), Refusal> {
         let offsets = state.modules()[file].anatomy().boundaries.iter();
         offsets.map(|&offset| state.draft.origin(Place { file, offset })).collect::<Vec<_>>()
     };
-    let now: FxHashSet<_> = changed.iter().flat_map(|&file| boundaries(after, file)).collect();
+    // What ended a statement may have become the argument of a call that does.
+    let wrapped = |file: FileId| {
+        let module = &after.modules()[file];
+        let closing =
+            module.anatomy().boundaries.iter().filter(|&&it| module.text().as_bytes().get(it as usize) == Some(&b')'));
+        closing.map(move |offset| after.draft.origin(Place { file, offset: offset.saturating_sub(1) }))
+    };
+    let now: FxHashSet<_> =
+        changed.iter().flat_map(|&file| boundaries(after, file).into_iter().chain(wrapped(file))).collect();
     let redeclarations = |state: &State, file| state.modules()[file].anatomy().redeclarations;
     let old =
         changed.iter().filter(|&&file| before.modules().has(file)).map(|&file| redeclarations(before, file)).max();

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Solver, Weight};
 use crate::{
     codemods::{EarlyRead, Proposal},
-    load::{Hazard, Tangle},
+    load::{Hazard, Starter, Tangle},
     plan::{
         budget::Phase,
         moves::{Aim, Move},
@@ -116,19 +116,22 @@ impl Solver<'_> {
                 }
                 Ok(proposal) => {
                     proposed.push((
-                        proposal.is_odd || proposal.is_last_resort,
+                        proposal.is_odd || proposal.is_last_resort || it.is_fallback(),
+                        proposal.is_odd && it.is_aimed_at_a_hazard(),
                         it.cost(&proposal, context.modules),
                         it,
                     ));
                 }
+                Err(_) if it.is_fallback() => {}
                 Err(reason) if it.edge(context.modules).is_some() => self.note(Weight::RefusedSomewhere, reason),
                 Err(reason) => self.note(Weight::RefusedAsCure, reason),
             }
         }
         // Going deep often changes nothing.
-        proposed.dedup_by_key(|(_, cost, it)| (*cost, it.strategy.name, it.edge(context.modules)));
-        proposed.sort_by_key(|&(is_unwelcome, cost, _)| (is_unwelcome, cost));
-        proposed.into_iter().map(|(is_unwelcome, _, it)| (it, is_unwelcome)).collect()
+        proposed.dedup_by_key(|(.., cost, it)| (*cost, it.strategy.name, it.edge(context.modules)));
+        // A fallback is ordinary code all the same, and so goes before what is odd.
+        proposed.sort_by_key(|(is_unwelcome, is_odd, cost, it)| (*is_unwelcome, *is_odd, it.is_fallback(), *cost));
+        proposed.into_iter().map(|(is_unwelcome, .., it)| (it, is_unwelcome)).collect()
     }
 
     fn cures_for(&self, trial: &Trial, tangle: &Tangle, hazard: &Hazard) -> Vec<Move> {
@@ -141,6 +144,7 @@ impl Solver<'_> {
             loader,
             owner,
             entry: self.analysis.entries().contains(&hazard.first).then_some(hazard.first),
+            is_met: hazard.starter > Starter::Member,
             sound_first: std::iter::once(loader).chain(modules.files.in_path_order(&tangle.files)).find(is_sound),
         };
         // Cutting the way from the unfinished owner to the loader cures it, and so does cutting the read's own import.
@@ -160,7 +164,9 @@ impl Solver<'_> {
 
         let mut moves = Vec::new();
         for &strategy in &self.strategies {
-            moves.extend(strategy.cure.map(|_| Move::new(strategy, Aim::Hazard(read.clone()), modules)));
+            let at_hazard = |is_fallback| Move::new(strategy, Aim::Hazard { read: read.clone(), is_fallback }, modules);
+            moves.extend(strategy.cure.map(|_| at_hazard(false)));
+            moves.extend(strategy.fallback.map(|_| at_hazard(true)));
             for &(from, to) in edges.iter().filter(|_| strategy.cut.is_some()) {
                 moves.extend(
                     [false, true].map(|goes_deep| Move::new(strategy, Aim::Edge { from, to, goes_deep }, modules)),

@@ -18,18 +18,35 @@ use crate::{
     reasons::Refusal,
 };
 
+#[derive(Default)]
+struct Chosen {
+    moves: Vec<Move>,
+    leaves_a_tangle: bool,
+}
+
 impl Solver<'_> {
+    /// Cuts that end the tangle together, each time without those that failed. Alone, many would lead to a new hazard.
+    pub(super) fn end_outright(&mut self, trial: &Trial) -> Option<Trial> {
+        let banned = self.banned.clone();
+        let mut ended = None;
+        while ended.is_none() && self.analysis.budget.allows(Phase::Ending) {
+            let Chosen { moves, leaves_a_tangle: false } = self.choose_cuts(trial, Tier::Plain) else { break };
+            match self.analysis.extend(trial, &moves, self.tolerance) {
+                Ok(next) => ended = Some(next),
+                Err(failure) if failure.suspects.is_empty() => break,
+                Err(failure) => self.banned.extend(failure.suspects.into_iter().map(|it| moves[it].clone())),
+            }
+        }
+        self.banned = banned;
+        ended
+    }
+
     /// Makes a cheap set of cuts, as far as they can be proved. None if no cut would free a file.
     pub(super) fn cut(&mut self, trial: &Trial, tier: Tier) -> Option<Trial> {
         if !self.analysis.budget.allows(Phase::Cutting) {
             return None;
         }
-        let level = self.analysis.level();
-        let moves: Vec<_> = trial
-            .tangles()
-            .filter(|tangle| tangle.verdict >= level)
-            .flat_map(|tangle| self.choose_cuts(trial, tangle, tier))
-            .collect();
+        let moves = self.choose_cuts(trial, tier).moves;
         if moves.is_empty() {
             return None;
         }
@@ -69,7 +86,17 @@ impl Solver<'_> {
         }
     }
 
-    fn choose_cuts(&mut self, trial: &Trial, tangle: &Tangle, tier: Tier) -> Vec<Move> {
+    fn choose_cuts(&mut self, trial: &Trial, tier: Tier) -> Chosen {
+        let (level, mut all) = (self.analysis.level(), Chosen::default());
+        for tangle in trial.tangles().filter(|tangle| tangle.verdict >= level) {
+            let chosen = self.choose_cuts_in(trial, tangle, tier);
+            all.moves.extend(chosen.moves);
+            all.leaves_a_tangle |= chosen.leaves_a_tangle;
+        }
+        all
+    }
+
+    fn choose_cuts_in(&mut self, trial: &Trial, tangle: &Tangle, tier: Tier) -> Chosen {
         let nodes: FxHashMap<_, _> =
             trial.state.modules().files.in_path_order(&tangle.files).into_iter().zip(0..).collect();
         let node = |file: FileId| nodes[&file];
@@ -106,7 +133,7 @@ impl Solver<'_> {
         }
         let breakable = moves.iter().filter(|ways| !ways.is_empty()).count();
         if breakable == 0 {
-            return Vec::new();
+            return Chosen { moves: Vec::new(), leaves_a_tangle: true };
         }
         self.note(Weight::NotEnough, Refusal::FreesNoFile { breakable, imports: links.len() });
         let mut choice = cuts::choose(tangle.files.len(), &links);
@@ -114,6 +141,8 @@ impl Solver<'_> {
             let dropped = cuts::drop_unpaid(tangle.files.len(), &links, &mut choice, price);
             self.hold_back(dropped.files, dropped.lines);
         }
-        choice.into_iter().zip(moves).filter_map(|(cut, ways)| Some(ways[cut?].clone())).collect()
+        let leaves_a_tangle = !cuts::ends_the_tangle(tangle.files.len(), &links, &choice);
+        let moves = choice.into_iter().zip(moves).filter_map(|(cut, ways)| Some(ways[cut?].clone())).collect();
+        Chosen { moves, leaves_a_tangle }
     }
 }

@@ -12,7 +12,7 @@ use super::{
     offers::{Offers, Tier},
     proportion::FEW_HAZARDS,
     tidy,
-    trial::{Tolerance, Trial},
+    trial::{Score, Tolerance, Trial},
 };
 use crate::{codemods::Strategy, project::Verdict, reasons::Refusal};
 use curing::Hazards;
@@ -32,6 +32,8 @@ pub struct Solver<'s> {
     tolerance: Tolerance,
     /// Some cuts were given up because they led to a new hazard.
     has_met_new_hazard: bool,
+    /// The proven trial so far that leaves the least to do for what it changes.
+    thriftiest: Option<Trial>,
     /// The most telling reason so far for having found nothing, and how telling it is.
     reason: Option<(Weight, Refusal)>,
 }
@@ -57,6 +59,7 @@ impl<'s> Solver<'s> {
             offers: Offers::default(),
             tolerance: Tolerance { allows_risk, allows_new_hazards: false },
             has_met_new_hazard: false,
+            thriftiest: None,
             reason: None,
         }
     }
@@ -80,7 +83,14 @@ impl<'s> Solver<'s> {
             analysis.proportion.is_worth(trial, &cured) && !analysis.proportion.is_too_scattered(trial, &cured)
         };
         let whole = best.clone();
-        best = tidy::gather(analysis, self.tolerance, tidy::prune(analysis, self.tolerance, best, &cured));
+        // Pruning may run out of work before it has found the way back to a good trial on the way.
+        let thriftier =
+            self.thriftiest.take().filter(|it| it.score > whole.score && !analysis.proportion.is_worth(&whole, it));
+        best = tidy::prune(analysis, self.tolerance, best, &cured);
+        if let Some(other) = thriftier.filter(|it| analysis.proportion.burden(it) < analysis.proportion.burden(&best)) {
+            best = tidy::prune(analysis, self.tolerance, other, &cured);
+        }
+        best = tidy::gather(analysis, self.tolerance, best);
         if best.score > whole.score || (best.score != cured.score && !is_worth(&best)) {
             self.hold_back_trial(&whole, if is_worth(&best) { &best } else { &cured });
         }
@@ -89,8 +99,10 @@ impl<'s> Solver<'s> {
         }
         // To spare some other order of loading is no gain while the entry fails as it did.
         let (was, is) = (start.score, best.score);
-        let is_in_vain =
+        let is_as_broken =
             is.broken > 0 && (is.broken, is.pressing, is.tangled) == (was.broken, was.pressing, was.tangled);
+        // Nor is it one to turn a crash into a silent `undefined`.
+        let is_in_vain = is_as_broken || Score { failing: was.failing, ..is } == was;
         if best.steps.is_empty() || is_in_vain {
             let reason = self.reason.map_or(Refusal::OnlyCures, |(_, reason)| reason);
             return Err(if analysis.budget.has_cut_short() { Refusal::SearchEnded } else { reason });
@@ -108,7 +120,9 @@ impl<'s> Solver<'s> {
         if self.analysis.is_small() {
             self.failed_cures.clear();
         }
-        let (analysis, mut best) = (self.analysis, self.search(cured.clone()));
+        let is_open = !self.analysis.is_small() && !cured.score.is_clear();
+        let ended = is_open.then(|| self.end_outright(cured)).flatten().filter(|it| it.score < cured.score);
+        let (analysis, mut best) = (self.analysis, self.search(ended.unwrap_or_else(|| cured.clone())));
         let rank = |trial: &Trial| (trial.score, trial.cost());
         let mut other = Self::new(analysis, &self.strategies, self.tolerance.allows_risk);
         // A cure may stand in the way of cuts that would have ended the tangle, and the hazard with it.
@@ -163,6 +177,9 @@ impl<'s> Solver<'s> {
             *trial = next;
             if trial.is_proven && trial.score < best.score {
                 *best = trial.clone();
+                if self.thriftiest.as_ref().is_none_or(|it| self.analysis.proportion.is_worth(trial, it)) {
+                    self.thriftiest = Some(trial.clone());
+                }
             }
         }
     }

@@ -68,7 +68,7 @@ impl Describer<'_> {
     fn code(&self, place: Place) -> Value {
         const MAX_BYTES: usize = 600;
         let module = &self.modules[place.file];
-        let request = module.outline.request_at(place.offset).map(|index| &module.outline.requests[index]);
+        let request = module.outline.request_written_at(place.offset);
         let start = request.map_or(place.offset, |it| it.declarator.map_or(it.statement.start, |it| it.start));
         let text = &module.text()
             [lines::start(module.text(), start) as usize..lines::next_start(module.text(), place.offset) as usize];

@@ -34,6 +34,8 @@ pub struct Anatomy {
     pub self_references: Vec<Span>,
     /// The properties that are assigned on the result of a call, or on a `this` outside any class.
     pub loose_writes: Vec<(Name, Span)>,
+    /// The statements of the form `name = value`, without their semicolons.
+    pub assignments: Vec<Span>,
     /// Every name that is declared or used, in any scope.
     pub names: FxHashSet<Name>,
 }

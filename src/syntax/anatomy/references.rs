@@ -2,7 +2,9 @@
 
 use oxc_ast::{
     AstKind,
-    ast::{ArrowFunctionBody, Class, Expression, IdentifierReference, Statement, StaticMemberExpression},
+    ast::{
+        ArrowFunctionBody, AssignmentTarget, Class, Expression, IdentifierReference, Statement, StaticMemberExpression,
+    },
 };
 use oxc_ast_visit::Visit;
 use oxc_semantic::Scoping;
@@ -81,6 +83,12 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
             AstKind::JSXOpeningFragment(it) => self.note_jsx_factory(it.span.start, true),
             AstKind::ExpressionStatement(it) => {
                 self.anatomy.boundaries.extend([it.span.start, self.last_byte(it.span)]);
+                if let Expression::AssignmentExpression(it) = &it.expression
+                    && it.operator.is_assign()
+                    && matches!(it.left, AssignmentTarget::AssignmentTargetIdentifier(_))
+                {
+                    self.anatomy.assignments.push(it.span);
+                }
             }
             AstKind::VariableDeclaration(_) | AstKind::ReturnStatement(_) | AstKind::ThrowStatement(_) => {
                 self.anatomy.boundaries.push(self.last_byte(node.span()));

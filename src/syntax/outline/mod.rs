@@ -196,6 +196,11 @@ impl Outline {
         self.requests.binary_search_by_key(&offset, |request| request.literal.start).ok()
     }
 
+    /// The same request itself.
+    pub fn request_written_at(&self, offset: u32) -> Option<&Request> {
+        self.request_at(offset).map(|index| &self.requests[index])
+    }
+
     /// The request and binding that declare the variable `local`.
     pub fn import_of(&self, local: &str) -> Option<(usize, usize)> {
         let mut declaring =

@@ -1,0 +1,151 @@
+//! How a rewrite edits the imports of a file.
+
+use crate::support::{ESM, fixed, typescript};
+
+#[test]
+fn a_direct_import_keeps_aliases_and_type_marks_and_joins_an_existing_import() {
+    let before = r#"
+-- tsconfig.json
+{ "compilerOptions": { "verbatimModuleSyntax": true, "module": "esnext", "paths": { "@/*": ["./src/*"] } } }
+-- src/ui/index.ts
+export * from "@/ui/forms/field";
+export { default as Button, type Size } from "@/ui/button";
+export * from "@/ui/theme";
+-- src/ui/button.ts
+export default class Button {}
+export type Size = 1;
+-- src/ui/theme.ts
+export const colour = 1;
+export const space = 2;
+-- src/ui/forms/field.ts
+import {colour} from "@/ui/theme";
+import {Button as Base, type Size, space} from "@/ui";
+
+export class Field extends Base { size?: Size; look = colour + space; }
+"#;
+    let after = r#"
+-- src/ui/forms/field.ts
+import {colour, space} from "@/ui/theme";
+import Base, {type Size} from "@/ui/button";
+
+export class Field extends Base { size?: Size; look = colour + space; }
+"#;
+    fixed(before, "", after);
+}
+
+#[test]
+fn comments_inside_an_import_list_travel_with_their_names() {
+    let before = "
+-- index.js
+export * from './page.js';
+export * from './button.js';
+export * from './icon.js';
+-- button.js
+export const Button = 1, Link = 2;
+-- icon.js
+export const old_icon = 3;
+-- page.js
+import {
+  Button, // Soon to go.
+  // eslint-disable-next-line camelcase
+  old_icon,
+  Link,
+} from './index.js';
+export const page = () => [Button, Link, old_icon];
+";
+    let after = "
+-- page.js
+import {
+  Button, // Soon to go.
+  Link,
+} from './button.js';
+// eslint-disable-next-line camelcase
+import { old_icon } from './icon.js';
+export const page = () => [Button, Link, old_icon];
+";
+    fixed(&format!("{ESM}{before}"), "--strategy direct-import", after);
+}
+
+#[test]
+fn a_direct_import_keeps_a_polyfill_that_came_through_the_barrel() {
+    let before = "
+-- src/main.js
+import { label } from './label.js';
+console.log(label());
+-- src/index.js
+import './polyfill.js';
+export * from './label.js';
+export * from './text.js';
+-- src/polyfill.js
+globalThis.shout = (text) => text.toUpperCase();
+-- src/text.js
+export const text = 'hi';
+-- src/label.js
+import { text } from './index.js';
+export const label = () => shout(text);
+";
+    let after = "-- src/label.js\nimport './polyfill.js';\nimport { text } from './text.js';\nexport const label = () => shout(text);";
+    assert_eq!(fixed(&format!("{ESM}{before}"), "", after).start().stdout, "HI\n");
+}
+
+#[test]
+fn an_import_that_only_jsdoc_uses_goes_or_becomes_jsdoc_where_that_is_checked() {
+    let before = "-- a.js\nimport { b } from './b.js';\nexport class A { it = b; }\n-- b.js\nimport { A } from './a.js';\n\n/** @param {A} a */\nexport const b = (a) => a;\n";
+    fixed(&format!("{ESM}{before}"), "", "-- b.js\n/** @param {A} a */\nexport const b = (a) => a;");
+    let checked = format!("-- jsconfig.json\n{{ \"compilerOptions\": {{ \"checkJs\": true }} }}\n{before}");
+    fixed(
+        &format!("{ESM}{checked}"),
+        "",
+        "-- b.js\n/** @import { A } from './a.js' */\n\n/** @param {A} a */\nexport const b = (a) => a;",
+    );
+    let required = "-- jsconfig.json\n{ \"compilerOptions\": { \"checkJs\": true } }\n-- a.js\nconst b = require('./b');\nmodule.exports = class { it = b; };\n\
+                    -- b.js\nconst A = require('./a');\n\n/** @param {A} a */\nexports.b = (a) => a;";
+    assert!(fixed(required, "", "").read("b.js").starts_with("/** @typedef {import('./a')} A */\n"));
+    let old = "-- package.json\n{ \"type\": \"module\", \"devDependencies\": { \"typescript\": \"^4.9.5\" } }\n";
+    fixed(&format!("{old}{before}"), "", "-- b.js\n/** @param {import('./a.js').A} a */\nexport const b = (a) => a;");
+}
+
+#[test]
+fn sorted_imports_stay_sorted() {
+    let files = "
+-- src/index.js
+export * from './zoo.js';
+export * from './apple.js';
+export * from './user.js';
+-- src/zoo.js
+export const zebra = 1, Zoo = 2;
+-- src/apple.js
+export const apple = 3;
+-- src/kiwi.js
+export const kiwi = 4;
+-- src/user.js
+import { Zoo, apple, zebra } from './index.js';
+import { kiwi } from './kiwi.js';
+
+export const all = () => [apple, kiwi, zebra, Zoo];
+";
+    let user =
+        |imports: &str| format!("-- src/user.js\n{imports}\n\nexport const all = () => [apple, kiwi, zebra, Zoo];");
+    let [apple, kiwi] = ["apple", "kiwi"].map(|name| format!("import {{ {name} }} from './{name}.js';"));
+    let zoo = "import { Zoo, zebra } from './zoo.js';";
+    let biome = "-- biome.json\n{ \"$schema\": \"https://biomejs.dev/schemas/1.9.4/schema.json\" }";
+    fixed(&format!("{ESM}{files}{biome}"), "", &user(&format!("{apple}\n{kiwi}\n{zoo}")));
+    fixed(&format!("{ESM}{files}"), "", &user(&format!("{zoo}\n{apple}\n{kiwi}")));
+    let remarked = files.replace("import { Zoo", "// The zoo.\nimport { Zoo");
+    fixed(&format!("{ESM}{remarked}{biome}"), "", &user(&format!("// The zoo.\n{zoo}\n{apple}\n{kiwi}")));
+}
+
+#[test]
+fn a_new_import_of_a_type_goes_with_the_values_where_the_file_mixes_them() {
+    let listing = format!(
+        "{}-- src/main.ts\nimport './defaults.js';\n-- src/kinds.ts\nexport type Kind = string;\n\
+         -- src/log.ts\nexport const log = 1;\n-- src/session.ts\nimport {{ Time }} from './defaults.js';\n\
+         export const week = Time.day * 7;\n-- src/defaults.ts\nimport {{ week }} from './session.js';\n\
+         import type {{ Kind }} from './kinds.js';\nimport {{ log }} from './log.js';\n\n\
+         export const Time = {{ day: 24 }};\nexport type Unit = keyof typeof Time | Kind;\n\
+         export const total = () => week + log;\n",
+        typescript("module", "")
+    );
+    let text = fixed(&listing, "", "").read("src/defaults.ts");
+    assert!(text.contains("'./log.js';\nimport type { Time }"), "{text}");
+}
