@@ -2,6 +2,7 @@
 
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
+import { list } from './facts.js';
 import { probes } from './probes.js';
 import { Tracer, undeclared } from './trace.js';
 import { install, watch, watchMetadata } from './watch.js';
@@ -16,10 +17,12 @@ async function load(specifier) {
   }
 }
 
-async function checkLoad({ specifier, fact, global }, probe) {
+async function checkLoad({ specifier, fact, global, page }, probe) {
   const stop = watch();
   const namespace = await load(specifier);
-  const problems = undeclared(fact, stop(), probe.ignore);
+  // A page is one of the set-ups that `may-write` speaks of.
+  const writes = [...list(fact.writes), ...list(page ? fact['may-write'] : [])];
+  const problems = undeclared({ ...fact, writes }, stop(), probe.ignore);
   if (global && namespace.default !== globalThis[global]) problems.push(`is not the global ${global}`);
   return { problems, checked: 0 };
 }

@@ -58,6 +58,9 @@ export function install() {
   tap(net.Socket.prototype, 'connect', outside('a connection'), refuse);
   tap(net.Server.prototype, 'listen', outside('a server'), refuse);
   tap(globalThis, 'fetch', outside('fetch'), refuse);
+  // No event is named `test`. Listening for it is the usual way to ask whether a browser has passive listeners.
+  const listens = (type) => type !== 'test' && outside(`a listener for ${type}`)();
+  if (globalThis.document) for (const target of [globalThis, globalThis.document]) tap(target, 'addEventListener', listens);
   syncBuiltinESMExports();
 }
 
