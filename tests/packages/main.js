@@ -21,6 +21,8 @@ const WORKERS = 2;
 const FLIPS = [
   ['reflect-metadata', 'load', '.', {}, 'writes global:Reflect'],
   ['debug', 'load', '.', {}, 'reads env'],
+  ['sonner', 'load', '.', {}, 'writes outside (the page)'],
+  ['swr', 'load', '.', {}, 'writes outside (a listener'],
   ['react', 'calls', 'memo', { calls: '0' }, 'does not call the function at 0'],
   ['zustand', 'calls', 'create', {}, 'calls the function at 0'],
   ['zod', 'calls', '**.parse', { throws: true }, 'calls a function that was handed over earlier'],

@@ -31,6 +31,7 @@ export default {
   validator: { load: ['validator/lib/isEmail'], calls: (validator) => [validator.isEmail('a'), validator.isURL('a', { protocols: ['https'] })] },
   envalid: { calls: (envalid, { spy }) => envalid.cleanEnv({ A: 'a' }, { A: envalid.makeValidator(spy(() => 1))() }) },
   graphql: {
+    load: ['graphql/index.js', 'graphql/language/printer', 'graphql/error/GraphQLError'],
     // A type swaps its thunks for their results.
     ignore: /\._(fields|interfaces|types)$/,
     calls(graphql, { spy }) {
@@ -125,4 +126,71 @@ export default {
   rfc6902: {},
   docx: {},
   'happy-dom': {},
+  luxon: {
+    calls({ DateTime, Duration }) {
+      const dates = [DateTime.now(), DateTime.local(), DateTime.utc(), DateTime.fromISO('2020-01-01'), DateTime.fromJSDate(new Date())];
+      for (const date of [...dates, DateTime.fromMillis(0), DateTime.fromObject({ year: 2020 })]) date.plus(1).startOf('day').toISO();
+      DateTime.now().minus(1).endOf('day').toJSDate();
+      return [Duration.fromISO('P1D').as('hours'), Duration.fromMillis(1).toISO(), Duration.fromObject({ days: 1 }).toMillis()];
+    },
+  },
+  'moment-timezone': { calls: (moment) => [moment.tz.names(), moment().add(1, 'day').format(), moment.tz.setDefault('UTC')] },
+  'decimal.js': { calls: (Decimal) => [Decimal.set({ precision: 9 }), Decimal.Decimal.config({ rounding: 1 }), new Decimal('1.5')] },
+  'bignumber.js': { calls: (Big) => [Big.set({ DECIMAL_PLACES: 9 }), Big.BigNumber.config({ ROUNDING_MODE: 1 }), new Big('1.5')] },
+  'crypto-js': {
+    page: true,
+    load: ['crypto-js/aes', 'crypto-js/md5', 'crypto-js/enc-utf8'],
+    ignore: /\._reverseMap$/,
+    calls: ({ enc }) => [enc.Utf8.parse('a'), enc.Hex.parse('61'), enc.Base64.parse('YQ==')],
+  },
+  ajv: {
+    calls(Ajv, { spy }) {
+      new Ajv({ formats: { a: spy() } }).addFormat('b', spy()).addKeyword({ keyword: 'c', validate: spy() });
+      return new Ajv.Ajv();
+    },
+  },
+  pluralize: {
+    calls(pluralize) {
+      for (const kind of ['Plural', 'Singular', 'Irregular', 'Uncountable']) pluralize[`add${kind}Rule`]('a', 'b');
+      for (const name of ['plural', 'singular', 'isPlural', 'isSingular']) pluralize[name]('note');
+      pluralize('note', 2);
+    },
+  },
+  deepmerge: {
+    calls(merge, { spy }) {
+      merge({ a: [], b: spy() }, { a: [] }, { arrayMerge: spy() });
+      merge.all([{ a: [] }, { a: [] }], { arrayMerge: spy() });
+    },
+  },
+  defu: {},
+  'fast-deep-equal': {},
+  'fuse.js': { calls: (Fuse, { spy }) => new Fuse([{ name: 'a' }], { keys: ['name'], getFn: spy(() => 'a') }) },
+  'js-yaml': { calls: (yaml) => yaml.load('a: 1') },
+  yaml: {},
+  qs: {},
+  'query-string': {},
+  'fast-xml-parser': { calls: (xml, { spy }) => [new xml.XMLParser({ isArray: spy() }), new xml.XMLBuilder({ tagValueProcessor: spy() })] },
+  xml2js: {},
+  cheerio: {},
+  'sanitize-html': {},
+  'sanitize-filename': {},
+  'markdown-it': {
+    calls: (Markdown, { spy }) => new Markdown({ highlight: spy() }).use(spy()).set({ html: true }).disable('link').enable('link'),
+  },
+  'remark-gfm': { page: true },
+  handlebars: {
+    calls(handlebars, { spy }) {
+      for (const each of [handlebars, handlebars.create()]) {
+        each.registerHelper('a', spy());
+        each.registerPartial('b', 'text');
+      }
+      handlebars.compile('{{a}}');
+    },
+  },
+  ejs: { page: true },
+  jszip: {},
+  qrcode: {},
+  mime: {},
+  filesize: {},
+  'compare-versions': {},
 };

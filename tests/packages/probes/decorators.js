@@ -20,6 +20,7 @@ const parameter = () => [class {}, undefined, 0];
 export default {
   'reflect-metadata': {},
   '@nestjs/common': {
+    load: ['enums', 'exceptions', 'exceptions/http.exception', 'interfaces'].map((path) => `@nestjs/common/${path}`),
     calls(nest, { spy }) {
       nest.Injectable()(class {});
       nest.Controller('a')(class {});
@@ -55,6 +56,9 @@ export default {
   },
   '@nestjs/mapped-types': { calls: (nest, { spy }) => new (nest.PartialType(spy()))() },
   '@nestjs/typeorm': {
+    load: ['common', 'common/typeorm.decorators', 'common/typeorm.utils', 'interfaces', 'typeorm.constants'].map(
+      (path) => `@nestjs/typeorm/dist/${path}`,
+    ),
     calls(nest, { spy }) {
       nest.InjectRepository(class Note {})(...parameter());
       nest.TypeOrmModule.forFeature([class Note {}]);
@@ -70,7 +74,9 @@ export default {
   },
   '@nestjs/passport': { calls: (nest, { spy }) => [nest.AuthGuard('jwt'), nest.PassportStrategy(spy(), 'jwt')] },
   '@nestjs/event-emitter': { calls: (nest) => [nest.OnEvent('a')(...method()), nest.EventEmitterModule.forRoot()] },
-  '@nestjs/cache-manager': { calls: (nest, { spy }) => [nest.CacheTTL(1)(...method()), nest.CacheModule.registerAsync({ useFactory: spy() })] },
+  '@nestjs/cache-manager': {
+    calls: (nest, { spy }) => [nest.CacheTTL(1)(...method()), nest.CacheModule.registerAsync({ useFactory: spy() })],
+  },
   '@nestjs/bullmq': { calls: (nest) => [nest.Processor('a')(class {}), nest.BullModule.registerQueue({ name: 'a' })] },
   'nestjs-kysely': { calls: (nest) => nest.InjectKysely()(...parameter()) },
   typeorm: {
@@ -126,4 +132,56 @@ export default {
     after: ['reflect-metadata'],
     calls: (transformer, { spy }) => [transformer.Type(spy())(...field()), transformer.Transform(spy())(...field())],
   },
+  '@nestjs/schedule': {
+    calls(nest) {
+      nest.Cron('* * * * *')(...method());
+      nest.Interval(1)(...method());
+      nest.Timeout(1)(...method());
+      nest.ScheduleModule.forRoot();
+    },
+  },
+  '@nestjs/terminus': { calls: (nest) => [nest.HealthCheck()(...method()), nest.TerminusModule.forRoot()] },
+  '@nestjs/jwt': {
+    calls: (nest, { spy }) => [nest.JwtModule.register({ secretOrKeyProvider: spy() }), nest.JwtModule.registerAsync({ useFactory: spy() })],
+  },
+  '@nestjs/throttler': {
+    calls(nest, { spy }) {
+      nest.Throttle({ default: { limit: spy(), ttl: nest.seconds(1) + nest.minutes(1) + nest.hours(1) } })(...method());
+      nest.SkipThrottle()(class {});
+      nest.ThrottlerModule.forRoot([{ limit: 1, ttl: 1, skipIf: spy() }]);
+      nest.ThrottlerModule.forRootAsync({ useFactory: spy() });
+    },
+  },
+  '@nestjs/platform-express': {
+    calls(nest, { spy }) {
+      for (const name of ['File', 'Files', 'FileFields', 'AnyFiles']) nest[`${name}Interceptor`]('a', { fileFilter: spy() });
+      nest.MulterModule.register({ dest: 'uploads' });
+      nest.MulterModule.registerAsync({ useFactory: spy() });
+    },
+  },
+  '@nestjs/websockets': {
+    calls(nest, { spy }) {
+      nest.WebSocketGateway({ cors: { origin: spy() } })(class {});
+      nest.WebSocketServer()(...field());
+      nest.SubscribeMessage('a')(...method());
+      nest.MessageBody()(method()[0], 'field', 0);
+      nest.ConnectedSocket()(method()[0], 'field', 0);
+    },
+  },
+  '@nestjs/cqrs': { calls: (nest, { spy }) => ['Command', 'Query', 'Events'].map((kind) => nest[`${kind}Handler`](spy())(class {})) },
+  '@nestjs/axios': { calls: (nest, { spy }) => nest.HttpModule.registerAsync({ useFactory: spy() }) },
+  '@nestjs/serve-static': {
+    calls(nest, { spy }) {
+      nest.ServeStaticModule.forRoot({ rootPath: 'public' });
+      nest.ServeStaticModule.forRootAsync({ useFactory: spy() });
+    },
+  },
+  'nestjs-pino': {
+    calls(nest, { spy }) {
+      nest.InjectPinoLogger('a')(...parameter());
+      nest.LoggerModule.forRoot({ pinoHttp: { genReqId: spy() } });
+      nest.LoggerModule.forRootAsync({ useFactory: spy() });
+    },
+  },
+  'nestjs-cls': {},
 };

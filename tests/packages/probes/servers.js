@@ -64,4 +64,52 @@ export default {
     },
   },
   '@casl/ability': { calls: (casl) => new casl.AbilityBuilder(casl.createMongoAbility) },
+  pg: { calls: (pg, { spy }) => new pg.Pool({ password: spy() }) },
+  mysql2: {},
+  knex: {},
+  redis: {},
+  keyv: {},
+  ws: {},
+  'socket.io': {},
+  nodemailer: {},
+  'node-fetch': {},
+  'form-data': {},
+  '@aws-sdk/client-s3': {},
+  passport: {
+    calls(passport, { spy }) {
+      passport.use('a', { authenticate: spy() });
+      passport.serializeUser(spy());
+      passport.deserializeUser(spy());
+      passport.authenticate('a', spy());
+      passport.initialize();
+      passport.session();
+      passport.unuse('a');
+    },
+  },
+  'passport-jwt': {
+    calls(jwt, { spy }) {
+      const jwtFromRequest = jwt.ExtractJwt.fromExtractors([jwt.ExtractJwt.fromAuthHeaderAsBearerToken(), spy()]);
+      return new jwt.Strategy({ jwtFromRequest, secretOrKeyProvider: spy() }, spy());
+    },
+  },
+  'passport-local': { calls: (Local, { spy }) => [new Local(spy()), new Local.Strategy({ usernameField: 'email' }, spy())] },
+  jose: { page: true },
+  bcryptjs: { calls: (bcrypt) => bcrypt.compareSync('a', bcrypt.hashSync('a', bcrypt.genSaltSync(4))) },
+  cors: { calls: (cors, { spy }) => [cors({ origin: spy() }), cors(spy())] },
+  helmet: { calls: (helmet, { spy }) => helmet({ contentSecurityPolicy: { directives: { scriptSrc: [spy()] } } }) },
+  compression: { calls: (compression, { spy }) => compression({ filter: spy() }) },
+  cookie: {},
+  'cookie-parser': { calls: (parser, { spy }) => parser('secret', { decode: spy() }) },
+  'body-parser': { calls: (parser, { spy }) => ['json', 'raw', 'text', 'urlencoded'].map((kind) => parser[kind]({ verify: spy() })) },
+  morgan: { calls: (morgan, { spy }) => morgan.token('user', spy()) },
+  multer: {
+    calls(multer, { spy }) {
+      multer.diskStorage({ destination: 'uploads', filename: spy() });
+      const upload = multer({ storage: multer.memoryStorage(), fileFilter: spy() });
+      return [upload.single('a'), upload.array('a'), upload.fields([{ name: 'a' }]), upload.none(), upload.any()];
+    },
+  },
+  'express-session': {},
+  'express-rate-limit': {},
+  'http-errors': {},
 };

@@ -73,7 +73,13 @@ export default {
       );
     },
   },
-  vuex: { calls: (vuex, { spy }) => [vuex.mapState({ count: spy() }), vuex.mapActions('cart', ['add']), vuex.createNamespacedHelpers('cart').mapGetters(['sum'])] },
+  vuex: {
+    calls(vuex, { spy }) {
+      vuex.mapState({ count: spy() });
+      vuex.mapActions('cart', ['add']);
+      vuex.createNamespacedHelpers('cart').mapGetters(['sum']);
+    },
+  },
   pinia: {
     page,
     calls(pinia, { spy }) {
@@ -82,7 +88,16 @@ export default {
       pinia.defineStore('b', spy(() => ({})));
     },
   },
-  immer: { calls: (immer, { spy }) => [immer.produce({ a: {} }, spy()), immer.produce(spy()), immer.enableMapSet()] },
+  immer: {
+    // Version 9 is the last with a default export.
+    from: ['immer-9', 'immer'],
+    calls(old, { spy }, immer) {
+      old.default({ a: {} }, spy());
+      immer.produce({ a: {} }, spy());
+      immer.produce(spy());
+      immer.enableMapSet();
+    },
+  },
   rxjs: {
     calls(rx, { spy }) {
       new rx.BehaviorSubject(0).asObservable().pipe(rx.map(spy()), rx.shareReplay(1), spy());
@@ -90,4 +105,20 @@ export default {
     },
   },
   mitt: { calls: (mitt, { spy }) => mitt().on('tick', spy()) },
+  eventemitter2: { calls: (Emitter) => [new Emitter(), new Emitter.EventEmitter2({ wildcard: true })] },
+  eventemitter3: { calls: (Emitter) => [new Emitter(), new Emitter.EventEmitter()] },
+  reselect: {
+    calls(reselect, { spy }) {
+      reselect.createSelector([spy(() => 1)], spy())({});
+      reselect.createStructuredSelector({ count: spy() })({});
+    },
+  },
+  'memoize-one': { calls: (memoize, { spy }) => memoize(spy(), spy())(1) },
+  'lru-cache': { calls: (lru, { spy }) => new lru.LRUCache({ max: 9, ttl: 9, dispose: spy(), fetchMethod: spy() }) },
+  'idb-keyval': { page },
+  'js-cookie': { page, calls: (cookies) => cookies.get('a') },
+  async: { load: ['async/eachLimit'] },
+  'async-mutex': { calls: (locks) => [new locks.Mutex(), new locks.Semaphore(2)] },
+  'p-limit': { calls: (limit) => limit(2) },
+  'p-queue': { calls: (Queue) => new Queue({ concurrency: 2, interval: 9, intervalCap: 1 }) },
 };

@@ -57,4 +57,22 @@ export default {
   chai: { calls: (chai, { spy }) => [chai.use(spy()), chai.expect(spy()).to.throw(), chai.assert.equal(1, 2), chai.should()] },
   '@testing-library/react': { page: true, calls: (library, { spy }) => library.configure(spy(() => ({}))) },
   '@testing-library/jest-dom': { after: ['./probes/global-expect.js'] },
+  'pino-http': {},
+  'winston-transport': {},
+  'strip-ansi': {},
+  '@faker-js/faker': { load: ['@faker-js/faker/locale/de'] },
+  'fs-extra': {
+    calls(fs, { spy }) {
+      for (const name of ['ensureDirSync', 'mkdirpSync', 'mkdirsSync', 'mkdirSync']) fs[name](name);
+      fs.writeFileSync('a.json', '{}');
+      for (const name of ['existsSync', 'pathExistsSync', 'readFileSync', 'readJSONSync']) fs[name]('a.json');
+      fs.readJsonSync('a.json', { reviver: spy() });
+      fs.readdirSync('.');
+    },
+  },
+  glob: { calls: (glob, { spy }) => [glob.sync('*'), glob.globSync('**', { ignore: { ignored: spy() } })] },
+  'fast-glob': { calls: (glob) => [glob.sync('*'), glob.globSync('**')] },
+  minimatch: {},
+  chokidar: {},
+  rimraf: {},
 };

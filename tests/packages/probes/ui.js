@@ -1,6 +1,13 @@
 // Frameworks, components, styling and editors.
 
 const page = true;
+const angular = { page, after: ['@angular/compiler', '@angular/core'] };
+
+/** What @mui/material has in common with @mui/system. */
+function styles(mui, spy) {
+  mui.styled('div', { shouldForwardProp: spy() })(spy(), { top: 0, variants: [{ props: spy(), style: { top: 1 } }] });
+  return [mui.css`top: 0;`, mui.keyframes`to { top: 0; }`, mui.alpha('#fff', 0.1), mui.darken('#fff', 0.1), mui.lighten('#000', 0.1)];
+}
 
 export default {
   react: {
@@ -18,6 +25,7 @@ export default {
   },
   'react-dom': {
     page,
+    ignore: /recentlyCreatedOwnerStacks/,
     load: ['react-dom/server.node'],
     from: ['react-dom/client', 'react-dom/server', 'react'],
     calls(client, { spy, real }, server, react) {
@@ -129,7 +137,7 @@ export default {
       return [sc.styled(Box)`${sc.css`top: ${spy()};`}`, sc.keyframes`to { top: 0; }`, sc.createGlobalStyle`a { top: 0; }`];
     },
   },
-  '@emotion/styled': { page, calls: (styled, { spy }) => [styled.div(spy()), styled(spy())`top: ${spy()};`] },
+  '@emotion/styled': { page, calls: (styled, { spy }) => [styled.div(spy()), styled(spy(), { shouldForwardProp: spy() })`top: ${spy()};`] },
   '@emotion/react': { page, calls: (emotion, { spy }) => [emotion.css`top: 0;`, emotion.keyframes`to { top: 0; }`, emotion.withTheme(spy())] },
   '@emotion/css': { page, calls: (emotion) => emotion.css`top: 0;` },
   polished: { calls: (polished) => polished.darken(0.1, '#fff') },
@@ -141,13 +149,15 @@ export default {
   'chart.js': { page, calls: (chart) => chart.Chart.register(chart.LineElement) },
   vue: {
     page,
-    // The first application waits a while for the browser's developer tools.
-    ignore: /^setTimeout$/,
+    // The first application waits a while for the browser's developer tools, and a hook for `KeepAlive` caches its wrapper.
+    ignore: /^setTimeout$|\.__wdc$/,
     calls(vue, { spy }) {
       vue.ref(vue.reactive(vue.markRaw({})));
       vue.computed(spy());
       vue.customRef(spy(() => ({})));
       vue.defineAsyncComponent(spy());
+      for (const hook of ['BeforeMount', 'Mounted', 'BeforeUpdate', 'Updated', 'BeforeUnmount', 'Unmounted']) vue[`on${hook}`](spy());
+      for (const hook of ['Activated', 'Deactivated', 'ErrorCaptured']) vue[`on${hook}`](spy());
       const root = vue.defineComponent({ setup: spy(() => () => null) });
       vue.createApp(root).use({ install: spy() }).component('Root', root).provide('key', spy()).mount(document.body);
     },
@@ -179,4 +189,105 @@ export default {
   'file-saver': { page },
   'blueimp-load-image': { page },
   'posthog-js': { page },
+  '@angular/compiler': { page },
+  '@angular/common': {
+    ...angular,
+    load: ['@angular/common/locales/de', '@angular/common/locales/global/de'],
+    from: ['@angular/common', '@angular/common/http', '@angular/common/locales/de'],
+    calls(common, { spy }, http, german) {
+      common.registerLocaleData(german, 'de', []);
+      http.provideHttpClient(http.withFetch(), http.withInterceptors([spy()]), http.withInterceptorsFromDi());
+      return [new http.HttpHeaders({ accept: 'text/plain' }), new http.HttpContextToken(spy())];
+    },
+  },
+  '@angular/forms': { ...angular, calls: ({ Validators }, { spy }) => Validators.compose([Validators.pattern('a'), Validators.min(1), spy()]) },
+  '@angular/router': {
+    ...angular,
+    // In development, it leaves hooks for the browser's developer tools.
+    ignore: /^ng\.ɵ/,
+    calls(router, { spy }) {
+      const routes = [{ path: '', loadChildren: spy(), canActivate: [spy()] }];
+      const features = ['ComponentInputBinding', 'HashLocation', 'InMemoryScrolling', 'RouterConfig'].map((name) => router[`with${name}`]({}));
+      router.provideRouter(routes, router.withPreloading(spy()), ...features);
+      router.RouterModule.forRoot(routes, { useHash: true });
+      router.RouterModule.forChild(routes);
+    },
+  },
+  '@angular/platform-browser': {
+    ...angular,
+    from: ['@angular/platform-browser/animations', '@angular/platform-browser/animations/async'],
+    calls: (eager, _, lazy) => [eager.provideAnimations(), eager.provideNoopAnimations(), lazy.provideAnimationsAsync()],
+  },
+  '@angular/platform-browser-dynamic': { page, after: ['@angular/core'] },
+  '@angular/animations': {
+    ...angular,
+    calls(a, { spy }) {
+      const steps = a.sequence([a.group([a.animate(1, a.keyframes([a.style({ top: 0 })]))]), a.query('a', a.stagger(1, a.animateChild()))]);
+      a.trigger('a', [a.state('open', a.style({})), a.transition(spy(), a.useAnimation(a.animation(steps)))]);
+    },
+  },
+  '@angular/cdk': { ...angular, load: ['a11y', 'drag-drop', 'keycodes', 'overlay'].map((name) => `@angular/cdk/${name}`) },
+  '@angular/material': { ...angular, load: ['datepicker', 'dialog', 'icon', 'table'].map((name) => `@angular/material/${name}`) },
+  '@ng-bootstrap/ng-bootstrap': angular,
+  '@ngx-translate/core': { ...angular, calls: (translate) => translate.provideTranslateService({ fallbackLang: 'en' }) },
+  'zone.js': { page },
+  '@mui/material': {
+    page,
+    load: ['@mui/material/styles', '@mui/material/Button'],
+    after: ['./probes/insertion-point.js'],
+    from: ['@mui/material/styles'],
+    calls(mui, { spy }) {
+      mui.createTheme({ typography: spy(() => ({})), components: { MuiButton: { styleOverrides: { root: spy() } } } });
+      styles(mui, spy);
+    },
+  },
+  '@mui/system': { page, after: ['./probes/insertion-point.js'], calls: (mui, { spy }) => styles(mui, spy) },
+  'vue-i18n': { page, calls: (i18n, { spy }) => i18n.createI18n({ legacy: false, messages: { en: { a: spy() } }, missing: spy() }) },
+  'i18next-browser-languagedetector': { page },
+  swr: { page },
+  sonner: { page },
+  'react-toastify': { page },
+  'react-hot-toast': { page },
+  'react-dropzone': { page },
+  'react-markdown': { page },
+  recharts: { page },
+  motion: { page, from: ['motion/react'], calls: (react, { spy }) => react.motion.create(spy()) },
+  'prop-types': {
+    calls(types, { spy }) {
+      types.shape({ a: types.arrayOf(spy()), b: types.objectOf(spy()), c: types.instanceOf(spy()) });
+      types.exact({ a: types.oneOf(['a']), b: types.oneOfType([spy()]) });
+    },
+  },
+  '@hookform/resolvers': {
+    from: ['@hookform/resolvers/zod', '@hookform/resolvers/yup', 'zod'],
+    calls: (zod, { spy, real }, yup, schemas) => [zod.zodResolver(real(schemas).string().refine(spy())), yup.yupResolver({ validate: spy() })],
+  },
+  '@dnd-kit/core': { page },
+  '@dnd-kit/modifiers': { page },
+  '@dnd-kit/sortable': { page },
+  '@dnd-kit/utilities': { page },
+  sortablejs: { page },
+  nprogress: { page, calls: (progress) => progress.configure({ showSpinner: false }) },
+  '@heroicons/react': { load: ['@heroicons/react/24/solid', '@heroicons/react/24/outline/BellIcon'] },
+  '@mdi/js': {},
+  '@codemirror/_': {
+    page,
+    load: [
+      'state', 'view', 'language', 'commands', 'autocomplete', 'lint', 'search',
+      'lang-javascript', 'lang-json', 'lang-markdown', 'theme-one-dark',
+    ].map((name) => `@codemirror/${name}`),
+    from: ['@codemirror/state', '@codemirror/view'],
+    calls(state, { spy }, view) {
+      state.Annotation.define();
+      state.StateEffect.define({ map: spy() });
+      state.Facet.define({ combine: spy(), compare: spy(), enables: spy() });
+      state.StateField.define({ create: spy(), update: spy(), provide: spy() });
+      view.EditorView.theme({ '&': { top: 0 } });
+      view.EditorView.baseTheme({ '&': { top: 0 } });
+      return [view.Decoration.mark({ class: 'a' }), view.Decoration.line({ class: 'a' }), new state.Compartment()];
+    },
+  },
+  '@lezer/highlight': {},
+  '@monaco-editor/react': { page },
+  '@tauri-apps/api': { page },
 };
