@@ -2,7 +2,7 @@
 
 use super::moved_code::{MovedCode, export_of};
 use crate::{
-    codemods::Context,
+    codemods::{Context, comment_types},
     edit::{Change, Specifiers, rebase},
     graph::Module,
     project::FileId,
@@ -41,7 +41,7 @@ pub fn type_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId,
             ));
         }
     }
-    if !module.toolchain().options.check_js && !module.text().contains("@ts-check") {
+    if !comment_types::are_checked(module) {
         return comments;
     }
 

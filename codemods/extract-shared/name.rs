@@ -103,6 +103,8 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
         [first, second] if moving.files().count() > 1 && first.len() + second.len() <= MAX_JOINED => {
             ideas.push(format!("{first} and {second}"));
         }
+        // `module` says nothing among files that all end in `.module.ts`.
+        _ if shared_words(&names).as_deref() == Some(paths::extension(paths::stem(&modules[source].path))) => {}
         _ => ideas.extend(shared_words(&names).filter(|words| role == "constants" || !is_ours(words)).map(|words| {
             // A file of that name would be taken to hold the declaration of that name.
             let name = words.to_lower_camel_case();

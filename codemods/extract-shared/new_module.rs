@@ -8,7 +8,10 @@ use super::{
     order, setters,
 };
 use crate::{
-    codemods::Context,
+    codemods::{
+        Context,
+        direct_import::{self, Shortcut},
+    },
     edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, rebase, sorting},
     graph::{End, Module},
     load::{Cell, CellAccess, external_loads},
@@ -242,6 +245,10 @@ fn imports(
                     wanted.specifier = specifier.ok_or_else(|| Refusal::NameInOtherPackage(local.into()))?;
                     wanted.imported = Imported::Name(exported_name(local).into());
                     printed.loads_moved_from.push(home);
+                } else if let Some(direct) = past_the_tangle(context, file, index, position, path).filter(|_| is_value)
+                {
+                    (wanted.specifier, wanted.imported) = (direct.wanted.specifier, direct.wanted.imported);
+                    printed.loads.extend(direct.target);
                 } else {
                     printed.loads.extend(module.targets[index].file().filter(|_| is_value));
                 }
@@ -266,6 +273,18 @@ fn imports(
         }
     }
     Ok(imports)
+}
+
+/// The way from the new file at `path` to a name that a file of the tangle only passes on from outside it.
+fn past_the_tangle(context: &Context<'_>, file: FileId, index: usize, position: usize, path: &str) -> Option<Shortcut> {
+    let (project, module) = (&context.modules.project, &context.modules[file]);
+    let barrel = module.targets[index].file().filter(|&it| context.is_member(it))?;
+    if project.unit_of(path) != project.unit_of(&module.path) || direct_import::orders_its_files(context, barrel) {
+        return None;
+    }
+    let mut direct = direct_import::shortcut(context, file, index, position).ok()?;
+    direct.wanted.specifier = rebase(&module.path, path, &direct.wanted.specifier);
+    (direct.risks.is_empty() && direct.target.is_some_and(|it| !context.is_member(it))).then_some(direct)
 }
 
 /// How the new file at `path` spells one of `file`'s requests.

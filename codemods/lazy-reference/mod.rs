@@ -41,10 +41,11 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
 
     let holds_more = |it: &Deferrable<'_>| matches!(it.how, How::Wrap { value, .. } if value != it.reference.span);
     // Where the two do not need each other, the cycle comes from elsewhere and is better cut there.
+    let is_mutual = !ring.is_empty() || refers_back_later(context, read);
     let mut proposal = Proposal {
         puts_off_code: places.iter().any(holds_more),
-        is_last_resort: ring.is_empty(),
-        is_odd: ring.is_empty() && read.entry.is_none(),
+        is_last_resort: !is_mutual,
+        is_odd: !is_mutual && read.entry.is_none(),
         ..Proposal::default()
     };
     for in_file in places.chunk_by(|a, b| a.file == b.file) {
@@ -64,6 +65,14 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     names.dedup();
     let means = places[0].thunk.with.as_ref().map_or("a thunk".into(), |name| format!("`{name}`"));
     Ok(Proposal { title: format!("refer to {} later, with {means}", listed(names)), ..proposal })
+}
+
+/// Whether the owner already has a thunk that holds nothing but a name from the reader.
+fn refers_back_later(context: &Context<'_>, read: &EarlyRead) -> bool {
+    let module = &context.modules[read.owner];
+    let imports = module.local_requests().filter(|&(.., target)| target == read.reader);
+    let mut uses = imports.flat_map(|(_, it, _)| &it.bindings).flat_map(|it| module.anatomy().references_to(&it.local));
+    uses.any(|it| it.function.is_some_and(|function| module.anatomy().functions[function].span.end == it.span.end))
 }
 
 /// The variable that the statement with the read declares.

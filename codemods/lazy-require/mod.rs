@@ -37,7 +37,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     }
 
     let mut proposal =
-        Proposal { defers: true, is_last_resort: deferral.module.outline.has_module_syntax, ..Proposal::default() };
+        Proposal { defers: true, is_odd: deferral.module.outline.has_module_syntax, ..Proposal::default() };
     deferral.without_imports(context).finish(&mut proposal.change);
     let (module, anatomy) = (deferral.module, deferral.module.anatomy());
     let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
@@ -147,7 +147,9 @@ fn loader_text(deferral: &Deferral<'_>, waiver: Option<&str>, loader: &str, cach
     let (exports, require) = (format!("typeof import({})", deferral.specifier()), require(deferral));
     let (declaration, returns, fill) = if module.is_typescript() {
         let fill = style.inner_assignment(&format!("{cache} ??="), &require);
-        (format!("let {cache}: {exports} | undefined"), format!(": {exports}"), fill)
+        let one_line = format!("let {cache}: {exports} | undefined");
+        let broken = format!("let {cache}:\n{indent}| {exports}\n{indent}| undefined");
+        (if style.fits(&format!("{one_line}{end}")) { one_line } else { broken }, format!(": {exports}"), fill)
     } else {
         let annotation =
             if module.toolchain().options.check_js { format!("/** @type {{{exports}}} */\n") } else { String::new() };

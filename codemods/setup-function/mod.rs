@@ -9,7 +9,7 @@ use crate::{
     project::{Compiler, FileId, Format},
     reasons::{Refusal, Risk, SetupObstacle},
     syntax::{
-        DeclarationKind, Imported, Span,
+        DEFAULT_EXPORT, DeclarationKind, Imported, Span,
         anatomy::{Role, Shape, Statement},
     },
 };
@@ -48,6 +48,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
 
     let declarations: Vec<_> = anatomy.declarations_of(name).collect();
     let &[(index, declared)] = declarations.as_slice() else {
+        let name = if name == DEFAULT_EXPORT { "default" } else { name };
         return Err(Refusal::NotOneDeclaration { name: name.into(), file: context.file(owner) });
     };
     let statement = &anatomy.statements[index];

@@ -142,6 +142,9 @@ impl<'m> Imports<'m> {
                 None => anchored.entry(earlier.unwrap_or(anchor)).or_default().push(wanted),
             }
         }
+        for list in anchored.values_mut() {
+            list.sort_by_key(|it| it.form == Form::ReExport);
+        }
         let mut touched: BTreeSet<usize> = self.removed.keys().chain(joined.keys()).copied().collect();
         for (anchor, wanted) in &anchored {
             match *anchor {

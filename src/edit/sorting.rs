@@ -34,6 +34,12 @@ pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
                 change.remove_lines(after, file, added.statement);
             } else if alike.is_none()
                 && keeps_types_apart(&before[file])
+                && before[file]
+                    .outline
+                    .requests
+                    .iter()
+                    .rfind(|it| it.kind == RequestKind::Import)
+                    .is_some_and(|it| it.is_type)
                 && let Some(types) = imports[..index].iter().rev().take_while(|it| it.is_type && !added.is_type).last()
             {
                 let mut line = Text::default();

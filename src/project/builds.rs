@@ -25,8 +25,8 @@ pub struct Build {
     pub outputs: Vec<(String, String)>,
 
     pub entries: Vec<Entry>,
-    /// The files that its entries share are bundled in one order, that of the first entry to load them.
-    pub has_one_order: bool,
+    /// The entries of each bundle. The files that they share run in one order, that of the first entry to load them.
+    pub bundles: Vec<Vec<FileId>>,
     /// The entries that a page starts, which takes nothing from them.
     pub page_scripts: Vec<FileId>,
     /// Its entries do chores, and say nothing of where the package's own program starts.

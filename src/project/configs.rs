@@ -128,11 +128,17 @@ impl Configs {
             .map(|&(id, index)| (self.build(id), &self.build(id).entries[index]))
     }
 
-    /// The entries before `file`, if it is only ever started from a bundle that has one order for them all.
+    /// The entries that come before `file` in each bundle, if it is only ever started from such bundles.
     pub fn ordered_by(&self, file: FileId) -> Vec<FileId> {
-        let mut builds = self.starts_of(file).filter(|(_, entry)| !entry.is_built).map(|(build, _)| build);
-        let only = builds.next().filter(|build| build.has_one_order && builds.next().is_none());
-        only.into_iter().flat_map(|build| &build.entries).map(|it| it.file).take_while(|&it| it != file).collect()
+        let mut orders = Vec::new();
+        for (build, _) in self.starts_of(file).filter(|(_, entry)| !entry.is_built) {
+            let count = orders.len();
+            orders.extend(build.bundles.iter().filter_map(|it| Some(&it[..it.iter().position(|&it| it == file)?])));
+            if orders.len() == count {
+                return Vec::new();
+            }
+        }
+        orders.into_iter().min_by_key(|it| it.len()).unwrap_or_default().to_vec()
     }
 
     pub fn builds(&self) -> impl Iterator<Item = (BuildId, &Build)> {

@@ -260,7 +260,9 @@ impl Project {
         let base = if walk::is_source(path) { paths::without_extension(path) } else { path };
         let is_declared =
             || [".d.ts", ".d.mts", ".d.cts", "/index.d.ts"].iter().any(|it| self.has_other(&format!("{base}{it}")));
-        match self.on_disk("", &format!("./{path}")) {
+        // Whether or not an asset is there, it is no source, so the disk need not be asked.
+        let found = (!is_asset(path)).then(|| self.on_disk("", &format!("./{path}"))).flatten();
+        match found {
             Some(found) if walk::is_declaration(&found) => Resolution::Declarations,
             Some(found) => importer.files.id(&found).map_or(Resolution::External, Resolution::Source),
             None if is_declared() => Resolution::Declarations,

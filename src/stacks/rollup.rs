@@ -25,6 +25,14 @@ fn read(setup: &Setup<'_>) -> Vec<Build> {
         resolving::read_resolve(&mut build, &config["resolve"], folder);
         resolving::provide(&mut build, &config["external"].texts());
         setup.add_entries(&mut build, "input", &config["input"], folder);
+        setup.add_bundle(&mut build, &config["input"], &config["output"], folder);
+    }
+    // From version 5, Rollup takes its entries in the order of their names.
+    let rollup = setup.package().and_then(|it| it.version_of(&setup.project.root, "rollup"));
+    if rollup.is_some_and(|(major, _)| major >= 5) {
+        for bundle in &mut build.bundles {
+            bundle.sort_by_key(|&file| setup.project.files.path(file));
+        }
     }
     for command in &setup.commands {
         let operands = command.operands(&["-c", "--config", "-o", "--file", "-d", "--dir", "-i", "--input"]);

@@ -78,8 +78,12 @@ pub fn add_inputs(setup: &Setup<'_>, build: &mut Build, config: &Value, root: &s
     let page = Value::Text("index.html".into());
     setup.add_entries(build, "input", input.or(by_plugin.unwrap_or(&page)), root);
     // A library has no dev server, which would load each entry by itself.
-    let keeps_files = ["rolldownOptions", "rollupOptions"]
-        .iter()
-        .any(|key| options[key]["output"].items().iter().any(|it| it["preserveModules"].is_set()));
-    build.has_one_order = options["lib"].is_set() && build.page_scripts.is_empty() && !keeps_files;
+    if options["lib"].is_set() && build.page_scripts.is_empty() {
+        setup.add_bundle(
+            build,
+            input,
+            options["rolldownOptions"]["output"].or(&options["rollupOptions"]["output"]),
+            root,
+        );
+    }
 }

@@ -199,3 +199,21 @@ fn a_schema_that_code_takes_apart_is_not_wrapped_unasked() {
         assert_left_alone(&format!("{SCHEMAS}{code}"), "lazy-reference");
     }
 }
+
+#[test]
+fn a_module_that_the_other_already_refers_to_later_gets_a_forward_ref_and_is_not_merged_with_it() {
+    let module = |name: &str, other: &str, imported: &str| {
+        format!(
+            "-- src/{name}.module.ts\nimport {{ forwardRef, Module }} from '@nestjs/common';\n\
+             import {{ {other} }} from './{other}.module';\n\n@Module({{ imports: [{imported}] }})\nexport class {name} {{}}\n"
+        )
+    };
+    let project = Project::new(&format!(
+        "{}-- package.json\n{{ \"main\": \"src/Plex.module.ts\", \"dependencies\": {{ \"@nestjs/common\": \"11.0.0\" }} }}\n{}{}",
+        typescript("commonjs", r#""experimentalDecorators": true"#),
+        module("Settings", "Plex", "forwardRef(() => Plex)"),
+        module("Plex", "Settings", "Settings"),
+    ));
+    project.run("fix --yes --thorough");
+    assert!(project.read("src/Plex.module.ts").contains("imports: [forwardRef(() => Settings)]"));
+}

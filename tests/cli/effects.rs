@@ -130,7 +130,7 @@ fn only_statements_that_conflict_keep_their_order() {
             "shared.js:1",
         ),
         (
-            "import tz from 'moment-timezone';\ntz.setDefault('UTC');",
+            "import tz from 'moment-zones';\ntz.setDefault('UTC');",
             "import moment from 'moment';\nconst at = moment(0);",
             "`moment`",
         ),

@@ -188,3 +188,16 @@ fn what_only_looks_like_an_entry_breaks_nothing() {
         assert_eq!(with_manifest(&manifest, &format!("{BROKEN}{more}")).verdict(""), "fragile", "{more}");
     }
 }
+
+#[test]
+fn so_does_that_of_a_rollup_bundle_unless_another_config_builds_the_second_alone() {
+    let bundled = |version: &str, configs: &str| {
+        let manifest = json!({ "type": "module", "devDependencies": { "rollup": version } });
+        let files = "-- works.js\nimport './src/sub.js';\n-- fails.js\nimport './src/base.js';";
+        verdict(&format!("-- package.json\n{manifest}\n-- rollup.config.js\nexport default [{configs}];\n{files}"))
+    };
+    let both = "{ input: ['works.js', 'fails.js'] }";
+    assert_eq!(bundled("4.0.0", both), "fragile");
+    assert_eq!(bundled("5.0.0", both), "broken");
+    assert_eq!(bundled("4.0.0", &format!("{both}, {{ input: 'fails.js' }}")), "broken");
+}

@@ -149,3 +149,17 @@ fn a_new_import_of_a_type_goes_with_the_values_where_the_file_mixes_them() {
     let text = fixed(&listing, "", "").read("src/defaults.ts");
     assert!(text.contains("'./log.js';\nimport type { Time }"), "{text}");
 }
+
+#[test]
+fn a_new_import_stays_below_the_types_where_the_file_has_its_values_there() {
+    let listing = format!(
+        "{}-- src/main.ts\nimport {{ names }} from './registry.js';\nnames();\n-- src/kinds.ts\nexport type Kind = string;\n\
+         -- src/seed.ts\nexport const seed = 1;\n-- src/adapter.ts\nimport {{ ADAPTERS }} from './registry.js';\n\
+         export const first = () => ADAPTERS[0];\n-- src/registry.ts\nimport type {{ Kind }} from './kinds.js';\n\n\
+         import {{ seed }} from './seed.js';\n\nexport {{ first }} from './adapter.js';\n\n\
+         export const ADAPTERS = [seed];\nexport const names = (): Kind[] => ADAPTERS.map(String);\n",
+        typescript("module", "")
+    );
+    let text = fixed(&listing, "--strategy extract-shared", "").read("src/registry.ts");
+    assert!(text.starts_with("import type { Kind } from './kinds.js';\n\nimport { ADAPTERS }"), "{text}");
+}

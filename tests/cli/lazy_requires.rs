@@ -82,3 +82,17 @@ fn a_long_require_with_a_cast_is_broken_as_prettier_breaks_it() {
     let text = fixed(&listing, "--strategy lazy-require", "").read("src/b.ts");
     assert!(text.contains("  const { size } =\n    require('./convert-props-to-object') as typeof"), "{text}");
 }
+
+#[test]
+fn a_loaders_long_declaration_is_broken_as_prettier_breaks_it() {
+    let listing = format!(
+        "{}-- .prettierrc\n{{}}\n-- src/main.ts\nimport './entities/collection-settings.entity';\n\
+         -- src/entities/collection-settings.entity.ts\nimport {{ b }} from '../b';\nexport const size: number = b.length;\n\
+         -- src/b.ts\nimport {{ size }} from './entities/collection-settings.entity';\nexport const b = () => size;\n",
+        typescript("commonjs", "")
+    );
+    let project = fixed(&listing, "--strategy lazy-require", "");
+    let text = project.read("src/b.ts");
+    assert!(text.contains(":\n  | typeof import('./entities/collection-settings.entity')\n  | undefined;\n"), "{text}");
+    project.start().succeeds();
+}

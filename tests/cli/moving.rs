@@ -219,6 +219,43 @@ export class Group {
     );
     let aimed = "--level fragile --strategy extract-shared";
     project.run(&format!("fix --yes {aimed}")).exits(1).prints("Nothing was changed");
-    project.run(&format!("fix --yes --risky {aimed}")).warns("now throw an error that the code catches");
+    project.run(&format!("plan {aimed}")).prints("now throw an error that the code catches");
+    project.run(&format!("fix --yes --risky {aimed}")).succeeds();
     assert_eq!(project.tangled(""), "");
+}
+
+#[test]
+fn moved_code_takes_what_a_tangled_barrel_passes_on_from_where_it_is_declared() {
+    let project = Project::new(&format!(
+        "{ESM}
+-- src/main.js
+import {{ Store }} from './index.js';
+console.log(new Store().first());
+-- src/index.js
+export * from './seed.js';
+export * from './store.js';
+-- src/seed.js
+export const SEED = 6;
+-- src/store.js
+import {{ SEED }} from './index.js';
+import {{ Item }} from './item.js';
+
+export const newId = () => SEED + 1;
+
+export class Store {{
+  first() {{
+    return new Item().id;
+  }}
+}}
+-- src/item.js
+import {{ newId }} from './store.js';
+
+export class Item {{
+  id = newId();
+}}
+"
+    ));
+    project.run("fix --yes --strategy extract-shared").succeeds();
+    assert!(project.read("src/new-id.js").starts_with("import { SEED } from './seed.js';"));
+    assert_eq!(project.start().succeeds().stdout, "7\n");
 }

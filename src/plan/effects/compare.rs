@@ -151,11 +151,15 @@ impl Comparison<'_> {
         })
     }
 
-    /// A cure has to make the statement work, not stop loading it.
+    /// A cure has to make the statement work, not stop loading it. In an entry of its own, no crash can hide.
     fn is_dropped_crash(&self, id: ActionId) -> bool {
+        let is_entry = |file| self.rewritten.base.modules().project.is_known_entry(file);
         self.run.program.kind == ProgramKind::Entry
             && self.encounters().iter().any(|it| it.crashes && self.action_of(it) == Some(id))
-            && self.rewritten.place_of(id).is_some_and(|place| !self.rewritten.may_load_late(place.file))
+            && self
+                .rewritten
+                .place_of(id)
+                .is_some_and(|it| !self.rewritten.may_load_late(it.file) && !is_entry(it.file))
     }
 
     fn gained(&self, id: ActionId) -> Option<Difference> {

@@ -226,6 +226,15 @@ impl<'u> Setup<'u> {
         }
     }
 
+    /// Notes that the entries in `input` go into one bundle, unless `output` keeps each file apart.
+    pub fn add_bundle(&self, build: &mut Build, input: &Value, output: &Value, base: &str) {
+        let mut own = Build::default();
+        self.add_entries(&mut own, "input", input, base);
+        let files: Vec<_> = own.entries.iter().map(|it| it.file).collect();
+        let keeps_files = output.items().iter().any(|it| it["preserveModules"].is_set());
+        build.bundles.extend(files.chunks(if keeps_files { 1 } else { files.len().max(1) }).map(<[_]>::to_vec));
+    }
+
     /// Adds each source in `folder` that matches `glob` as an entry that is loaded after `before`, and after the file
     /// called `layout` in each folder on the way to it.
     pub fn add_routes(&self, build: &mut Build, folder: &str, glob: &str, before: &[FileId], layout: &str) {
