@@ -8,13 +8,11 @@ mod new_module;
 mod old_module;
 mod order;
 mod setters;
+mod work;
 
-use std::collections::BTreeMap;
-
-use super::{Context, Cut, EarlyRead, Outcome, Proposal, Strategy, direct_import, listed};
+use super::{Context, Cut, EarlyRead, Outcome, Proposal, Strategy, direct_import};
 use crate::{
-    edit::{Imports, Specifiers, Wanted},
-    graph::{End, search},
+    graph::End,
     project::FileId,
     reasons::Refusal,
     syntax::{
@@ -24,6 +22,7 @@ use crate::{
 };
 use moved_code::{MovedCode, Reach, export_of};
 use old_module::Link;
+use work::{Homes, Work};
 
 pub const STRATEGY: Strategy = Strategy {
     name: "extract-shared",
@@ -220,112 +219,4 @@ fn keys_used(context: &Context<'_>, user: FileId, namespace: &str, to: FileId) -
         return Err(Refusal::TakenAsWhole { from: context.file(user), to: context.file(to) });
     }
     Ok(keys)
-}
-
-/// The new modules' paths, and what goes into each.
-struct Homes<'h>(Vec<(String, MovedCode<'h>)>);
-
-impl Homes<'_> {
-    fn path_of(&self, file: FileId) -> Option<&str> {
-        self.0.iter().find(|(_, moving)| moving.files().any(|other| other == file)).map(|(path, _)| path.as_str())
-    }
-
-    fn path_of_declaration(&self, file: FileId, name: &str) -> Option<&str> {
-        self.0.iter().find(|(_, moving)| moving.moves(file, name)).map(|(path, _)| path.as_str())
-    }
-}
-
-/// A proposal in the making. Each file's imports are edited once, at the end.
-struct Work<'w> {
-    context: &'w Context<'w>,
-    proposal: Proposal,
-    imports: BTreeMap<FileId, Imports<'w>>,
-    link: Link,
-}
-
-impl<'w> Work<'w> {
-    fn new(context: &'w Context<'w>, link: Link) -> Self {
-        Self { context, proposal: Proposal::default(), imports: BTreeMap::new(), link }
-    }
-
-    fn imports_of(&mut self, file: FileId) -> &mut Imports<'w> {
-        self.imports.entry(file).or_insert_with(|| Imports::new(self.context.modules, file))
-    }
-
-    /// Moves each moved code to a new module beside the file that it is paired with.
-    fn relocate(&mut self, parts: Vec<(FileId, MovedCode<'w>)>) -> Result<Homes<'w>, Refusal> {
-        let context = self.context;
-        let is_alone = parts.len() == 1;
-        let named = |(neighbour, moving)| {
-            let fitting = name::fitting_file(context, &moving, neighbour).filter(|_| is_alone);
-            let path = fitting.map(|file| context.modules[file].path.to_string());
-            (path.unwrap_or_else(|| context.renamed(name::choose(context, &moving, neighbour))), moving)
-        };
-        let homes = Homes(parts.into_iter().map(named).collect());
-        let mut titles = Vec::new();
-        let mut among_new = BTreeMap::new();
-        for (path, moving) in &homes.0 {
-            let model = moving.files().next().ok_or(Refusal::NothingToMove)?;
-            let printed = new_module::print(context, moving, path, &homes)?;
-            among_new.insert(model, printed.loads_moved_from);
-            self.proposal.instead.extend(printed.loads);
-            self.proposal.risks.extend(moving.risks());
-            if let Some(file) = context.modules.files.id(path) {
-                self.proposal.change.insert_paragraph(file, context.modules[file].text().len() as u32, printed.code);
-            } else {
-                self.proposal.risks.extend(context.new_file_risks(path, model));
-                self.proposal.change.create(path.clone(), printed.head.followed_by(printed.code), model);
-            }
-            moving.files().try_for_each(|file| old_module::edit(self, moving, file, path))?;
-            let sources: Vec<_> = moving.files().map(|file| context.name(file)).collect();
-            titles.push(format!(
-                "{} from {} to {}",
-                listed(moving.exported_names()),
-                sources.join(" and "),
-                context.modules.project.shown(path)
-            ));
-        }
-        let models: Vec<_> = among_new.keys().copied().collect();
-        if !search::cycles(&models, |model| among_new[&model].iter().copied()).is_empty() {
-            return Err(Refusal::MovedPartsTangled);
-        }
-        self.proposal.title = format!("move {}", titles.join(", and "));
-        Ok(homes)
-    }
-
-    /// Makes one of `user`'s imports come from the new module, under `name` or else as a whole.
-    fn redirect(
-        &mut self,
-        user: FileId,
-        index: usize,
-        position: usize,
-        path: &str,
-        name: Option<Name>,
-    ) -> Result<(), Refusal> {
-        let request = &self.context.modules[user].outline.requests[index];
-        let like = if self.context.modules[user].targets[index].file().is_some_and(|old| self.is_across(user, old)) {
-            "."
-        } else {
-            &request.specifier
-        };
-        let specifier = Specifiers::new(self.context.modules, user).to(path, like);
-        let specifier = specifier.ok_or_else(|| Refusal::NewFileOutOfReach(self.context.file(user)))?;
-        let imported = name.map_or(Imported::Namespace, |name| Imported::Name(moved_code::exported_name(&name).into()));
-        self.imports_of(user).swap(
-            index,
-            position,
-            Wanted { specifier, imported, ..Wanted::existing(request, position) },
-        );
-        Ok(())
-    }
-
-    fn is_across(&self, a: FileId, b: FileId) -> bool {
-        let modules = self.context.modules;
-        modules.project.unit_of(&modules[a].path) != modules.project.unit_of(&modules[b].path)
-    }
-
-    fn finish(mut self) -> Proposal {
-        self.imports.into_values().for_each(|imports| imports.finish(&mut self.proposal.change));
-        self.proposal
-    }
 }

@@ -15,7 +15,7 @@ use crate::{
     project::{FileId, paths},
     syntax::{
         DEFAULT_EXPORT, DeclarationKind,
-        anatomy::{Declarator, Shape, Statement},
+        anatomy::{Declarator, Role, Shape, Statement},
     },
 };
 
@@ -33,8 +33,9 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
     let stands_alone = moving.references(neighbour).all(|it| it.is_global || moving.moves(neighbour, &it.name));
     let is_data =
         moving.statements(neighbour).all(|it| matches!(it.shape, Shape::Variables(_)) && !has_jsx(module, it));
+    let is_assigned = declared().flat_map(|it| module.anatomy().references_to(it)).any(|it| it.role == Role::Write);
     let is_plain = module.has_es_exports() && module.outline.boundary.is_none() && moving.files().eq([neighbour]);
-    if !(is_plain && is_data && stands_alone && declared().all(is_constant)) {
+    if !(is_plain && is_data && stands_alone && declared().all(is_constant)) || is_assigned {
         return None;
     }
     let extension = paths::extension(&module.path).trim_end_matches('x');
@@ -133,7 +134,7 @@ fn is_plain_value(module: &Module, statement: &Statement) -> bool {
 }
 
 fn is_constant(name: &str) -> bool {
-    !name.contains(char::is_lowercase)
+    name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
 }
 
 /// The words that every name has, such as `site` in `SITE` and `siteLabel`.

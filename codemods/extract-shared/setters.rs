@@ -10,15 +10,15 @@ use crate::{
     project::FileId,
     syntax::{
         DeclarationKind, Span,
-        anatomy::{Reference, Role, Shape, Statement},
+        anatomy::{Assignment, Reference, Role, Shape, Statement},
     },
 };
 
 pub struct Setter<'s> {
     pub name: String,
     variable: &'s str,
-    /// The assignments that stay behind, each with where its value starts.
-    assignments: Vec<(Span, u32)>,
+    /// Those that stay behind.
+    assignments: Vec<Assignment>,
 }
 
 /// Whether a call could stand in for each assignment to what `statement` declares.
@@ -26,15 +26,15 @@ pub fn would_do(module: &Module, statement: &Statement) -> bool {
     let (anatomy, [declared]) = (module.anatomy(), &statement.declares[..]) else { return false };
     let uses = || anatomy.references_to(&declared.name);
     // TypeScript narrows a variable by an assignment, but not by a call.
-    let narrows = |write: &Reference| {
-        let is_read_after = |it: &Reference| {
-            it.role == Role::Value && it.function == write.function && it.span.start > write.span.start
+    let can_narrow = (module.is_typescript() || comment_types::are_checked(module))
+        && !cannot_narrow(declared_type(module, statement));
+    let is_replaceable = |write: &Reference| {
+        let is_read_after = |assignment: Assignment| {
+            let mut reads = uses().filter(|it| it.role != Role::Write && it.function == write.function);
+            reads.any(|it| it.span.start >= assignment.followed_from)
         };
-        (module.is_typescript() || comment_types::are_checked(module))
-            && !cannot_narrow(declared_type(module, statement))
-            && uses().any(is_read_after)
+        write.function.is_some() && assignment(module, write).is_some_and(|it| !(can_narrow && is_read_after(it)))
     };
-    let is_replaceable = |it: &Reference| it.function.is_some() && assignment(module, it).is_some() && !narrows(it);
     declared.kind == DeclarationKind::Let
         && module.has_es_exports()
         && !module.toolchain().options.isolated_declarations
@@ -71,22 +71,18 @@ impl Setter<'_> {
     }
 
     pub fn call_in_place_of_assignments(&self, file: FileId, change: &mut Change) {
-        for &(assignment, value) in &self.assignments {
-            change.replace(file, Span::new(assignment.start, value), format!("{}(", self.name));
-            change.insert(file, assignment.end, ")");
+        for Assignment { span, value, .. } in &self.assignments {
+            change.replace(file, Span::new(span.start, value.start), format!("{}(", self.name));
+            change.insert(file, span.end, ")");
         }
     }
 }
 
-/// The statement that `write` starts, and where its value does. A function or class would lose the name that it gets from the variable.
-fn assignment(module: &Module, write: &Reference) -> Option<(Span, u32)> {
-    let anatomy = module.anatomy();
-    let whole = *anatomy.assignments.iter().find(|it| it.start == write.span.start)?;
-    let value = Span::new(write.span.end, whole.end).source_text(module.text()).trim_start().strip_prefix('=')?;
-    let value = value.trim_start_matches(' ');
-    let start = whole.end - value.len() as u32;
-    let is_function = anatomy.functions.iter().any(|it| (start..whole.end).contains(&it.span.start));
-    (!is_function && !value.contains('\n') && !value.contains("class")).then_some((whole, start))
+/// The statement that `write` starts, if it is on one line, with no comment or bracket before its value.
+fn assignment(module: &Module, write: &Reference) -> Option<Assignment> {
+    let found = *module.anatomy().assignments.iter().find(|it| it.span.start == write.span.start)?;
+    let operator = Span::new(write.span.end, found.value.start).source_text(module.text());
+    (operator.trim() == "=" && !found.span.source_text(module.text()).contains('\n')).then_some(found)
 }
 
 fn declared_type<'m>(module: &'m Module, statement: &Statement) -> Option<&'m str> {

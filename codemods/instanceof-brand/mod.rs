@@ -101,11 +101,13 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     imports
         .add(imports.anchor_before(brand.statement.start).unwrap_or(Anchor::Alone(above)), wanted(to, &brand.symbol)?);
     imports.finish(change);
-    let descriptor = style.braces(&["value: true".into()]);
-    let marking = format!(
-        "Object.defineProperty({}.prototype, {}, {descriptor}){}\n",
-        brand.class, brand.symbol, style.semicolon
-    );
+    let call = format!("Object.defineProperty({}.prototype, {}, ", brand.class, brand.symbol);
+    let one_line = format!("{call}{}){}", style.braces(&["value: true".into()]), style.semicolon);
+    let marking = if style.fits(&one_line) {
+        format!("{one_line}\n")
+    } else {
+        format!("{call}{{\n{}value: true{}\n}}){}\n", style.indent, style.trailing_comma, style.semicolon)
+    };
     change.insert_paragraph(to, lines::next_start(modules[to].text(), brand.statement.end), marking);
     let text = brand_module(context, &brand, style, &path, to);
     change.create(path, text, to);

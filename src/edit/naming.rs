@@ -119,7 +119,6 @@ fn case_of(stem: &str) -> Option<Case> {
     })
 }
 
-/// Without suffixes such as `.service.ts`.
 fn commonest(cases: &[Case]) -> Option<Case> {
     let count = |case: &Case| cases.iter().filter(|other| *other == case).count();
     [Case::Pascal, Case::Snake, Case::Camel, Case::Kebab].into_iter().filter(|case| count(case) > 0).max_by_key(count)

@@ -101,7 +101,7 @@ impl<'m> Specifiers<'m> {
         let (base, extension) = (paths::without_extension(path), paths::extension(path));
         let local = self.model.local_requests().filter(|&(_, request, target)| {
             // The name of a package or a folder says nothing of how files are named.
-            paths::file_name(&request.specifier).split('.').next() == self.modules[target].file_name().split('.').next()
+            paths::first_word(&request.specifier) == paths::first_word(&self.modules[target].path)
         });
         let mut written: Vec<_> = local
             .map(|(_, request, _)| (!paths::is_relative(&request.specifier), paths::extension(&request.specifier)))

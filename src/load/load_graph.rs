@@ -9,11 +9,12 @@ use super::{
     step::{Check, How, Load, Milestone, Missing, Need, Step, Usage},
 };
 use crate::{
+    graph::Module,
     graph::{
         Place,
         search::{self, Importers},
     },
-    project::{Compiler, FileId, Format, Package, Toolchain, Toolchains, paths},
+    project::{Compiler, Effect, FileId, Format, Package, Toolchain, paths},
     syntax::{
         Boundary, DeclarationKind,
         anatomy::{Position, Reference},
@@ -47,17 +48,21 @@ pub struct Node {
 }
 
 /// Whether imports are looked up when they are used, so that a barrel has to have got as far as a name.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Linking {
     #[default]
     Early,
     MaybeLate,
     Late,
+    /// A test runner compiles every file so that an export which is not ready is `undefined`.
+    Forgiving,
 }
 
 impl Linking {
-    pub fn of(toolchains: &Toolchains) -> Self {
+    pub fn of(module: &Module) -> Self {
+        let toolchains = &module.toolchains;
         match toolchains.first {
+            first if module.is_test && first.early_export() == Effect::Undefined => Self::Forgiving,
             first if first.links_late() && first.compiler != Compiler::None => Self::Late,
             _ if toolchains.for_programs().skip(1).any(Toolchain::links_late) => Self::MaybeLate,
             _ => Self::Early,
@@ -94,6 +99,7 @@ pub struct DenseNeed {
     pub missing: Missing,
     pub owner: FileId,
     pub if_linked_late: bool,
+    pub may_be_forgiven: bool,
 }
 
 /// What a graph is to show.
@@ -259,7 +265,7 @@ impl Builder<'_> {
             let group = self.group_of(file);
             let is_strictly_esm = group != NONE && self.is_strictly_esm(file);
             let heeds_it = |_: &Boundary| snapshot.modules.around(file).resolvers().any(|it| it.has_server_components);
-            let linking = Linking::of(&snapshot.modules[file].toolchains);
+            let linking = Linking::of(&snapshot.modules[file]);
             self.graph.nodes.push(Node {
                 file,
                 ops: start..self.graph.ops.len() as u32,
@@ -308,6 +314,7 @@ impl Builder<'_> {
                 missing: need.missing,
                 owner: need.milestone.file,
                 if_linked_late: need.if_linked_late,
+                may_be_forgiven: need.may_be_forgiven,
             })
         };
         let needs: Vec<_> =

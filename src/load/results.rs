@@ -89,7 +89,7 @@ impl LoadResults {
         let modules = &snapshot.modules;
         let kind_of = |first| {
             let module = &modules[first];
-            (is_entry(first), &module.preloads, &module.ordered_by, Linking::of(&module.toolchains))
+            (is_entry(first), &module.preloads, &module.ordered_by, Linking::of(module))
         };
         let alike = alike_firsts(&graph, &firsts, kind_of);
         let load_first = |runner: &mut Runner<'_>, alike: &Vec<FileId>| {

@@ -205,15 +205,17 @@ impl<'s> Runner<'s> {
                 } => {
                     let needs = &graph.needs[first_need as usize..][..usize::from(needs)];
                     if let Some(need) = needs.iter().find(|need| !self.is_met(need)) {
-                        let throws = throws_on_undefined || need.missing == Missing::Throws;
-                        let is_this_way = !need.if_linked_late || self.linking == Linking::Late;
+                        let is_forgiven = need.may_be_forgiven && self.linking == Linking::Forgiving;
+                        let missing = if is_forgiven { Missing::Undefined } else { need.missing };
+                        let throws = throws_on_undefined || missing == Missing::Throws;
+                        let is_this_way = !need.if_linked_late || self.linking >= Linking::Late;
                         let is_certain = is_certain && is_this_way && current.is_certain && (throws || !is_guarded);
                         let crashes = throws && is_certain && !is_caught;
                         let met = Encounter {
                             loader: node.file,
                             step: graph.steps[op],
                             owner: need.owner,
-                            missing: need.missing,
+                            missing,
                             throws,
                             is_certain,
                             is_caught,

@@ -110,6 +110,8 @@ pub struct Need {
     pub missing: Missing,
     /// It holds only in a program that links late, which the file's first toolchain does not.
     pub if_linked_late: bool,
+    /// It throws, but another of the file's toolchains gives `undefined` for this export.
+    pub may_be_forgiven: bool,
 }
 
 /// What the reader gets when a need is not met.
@@ -173,7 +175,7 @@ impl Milestone {
 
 impl Need {
     pub fn new(milestone: Milestone, missing: impl Into<Missing>) -> Self {
-        Self { milestone, before: None, missing: missing.into(), if_linked_late: false }
+        Self { milestone, before: None, missing: missing.into(), if_linked_late: false, may_be_forgiven: false }
     }
 }
 

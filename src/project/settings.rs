@@ -62,7 +62,7 @@ impl Settings {
             return Ok(Self::default());
         }
         let advice = "correct the file; its keys are entries, exclude, aliases, toolchain, level, strategies, thorough, format-with and packages, \
-             which docs/packages.md explains";
+             which docs/commands.md explains";
         let trouble = |cause: String| Error::new(format!("{FILE_NAME}: {}", cause.trim_end()), advice);
         let source = Source::read(&path).map_err(trouble)?;
         let settings: Self = toml::from_str(&source.text).map_err(|error| trouble(error.to_string()))?;

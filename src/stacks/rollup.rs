@@ -37,7 +37,13 @@ fn read(setup: &Setup<'_>) -> Vec<Build> {
     for command in &setup.commands {
         let operands = command.operands(&["-c", "--config", "-o", "--file", "-d", "--dir", "-i", "--input"]);
         let inputs = operands.into_iter().chain(command.values(&["-i", "--input"]));
-        inputs.for_each(|path| build.start(setup.source(path).as_slice()));
+        for file in inputs.filter_map(|path| setup.source(path)) {
+            build.start(&[file]);
+            build.bundles.push(vec![file]);
+        }
+        if command.has("--preserveModules") {
+            build.bundles.clear();
+        }
     }
     setup.cover_for_want_of_entries(&mut build, folder);
     vec![build]

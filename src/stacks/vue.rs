@@ -83,7 +83,7 @@ pub fn register_components(setup: &Setup<'_>, build: &mut Build, folder: &str, i
 /// In lower case and without dashes. What the folders end with is not said again by the file's name.
 fn component_name(path: &str, is_prefixed: bool) -> String {
     let words = |text: &str| text.to_snake_case().split('_').map(String::from).collect::<Vec<_>>();
-    let (folder, name) = match paths::file_name(path).split('.').next().unwrap_or_default() {
+    let (folder, name) = match paths::first_word(path) {
         "index" => (paths::parent(paths::parent(path)), paths::file_name(paths::parent(path))),
         name => (paths::parent(path), name),
     };

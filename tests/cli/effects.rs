@@ -468,3 +468,36 @@ console.log(new (require('./other'))().describe);
     let accessor = "Object.defineProperty(Parent.prototype, 'describe', { get: () => 'fixed', set() {} });";
     Project::new(&listing(accessor)).run("fix --yes").exits(1).prints("Nothing was changed");
 }
+
+#[test]
+fn an_assignment_waits_for_the_deletion_of_an_accessor_above_it() {
+    let project = Project::new(&format!(
+        "{ESM}
+-- src/main.js
+import {{ show }} from './show.js';
+import './loosen.js';
+show();
+-- src/index.js
+export * from './loosen.js';
+export * from './item.js';
+export * from './show.js';
+-- src/show.js
+import {{ item }} from './index.js';
+export const show = () => console.log(item.size);
+-- src/base.js
+export class Base {{
+  get size() {{ return 0; }}
+}}
+-- src/loosen.js
+import {{ Base }} from './base.js';
+delete Base.prototype.size;
+export const isLoose = true;
+-- src/item.js
+import {{ Base }} from './base.js';
+export const item = new Base();
+item.size = 1;
+"
+    ));
+    project.run("fix --yes --strategy direct-import");
+    assert_eq!(project.start().succeeds().stdout, "1\n");
+}

@@ -201,3 +201,13 @@ fn so_does_that_of_a_rollup_bundle_unless_another_config_builds_the_second_alone
     assert_eq!(bundled("5.0.0", both), "broken");
     assert_eq!(bundled("4.0.0", &format!("{both}, {{ input: 'fails.js' }}")), "broken");
 }
+
+#[test]
+fn a_rollup_command_may_build_an_entry_apart_from_its_bundle() {
+    for script in ["rollup -c --preserveModules", "rollup -c && rollup fails.js -o dist/solo.js"] {
+        let manifest = json!({ "type": "module", "scripts": { "build": script } });
+        let config = "-- rollup.config.js\nexport default { input: ['works.js', 'fails.js'] };";
+        let files = "-- works.js\nimport './src/sub.js';\n-- fails.js\nimport './src/base.js';";
+        assert_eq!(verdict(&format!("-- package.json\n{manifest}\n{config}\n{files}")), "broken", "{script}");
+    }
+}

@@ -141,6 +141,11 @@ export function render() {
 fn no_setter_stands_in_for_an_assignment_that_does_more_than_a_call() {
     for (declaration, body) in [
         ("let depth: number | null = null", "depth = 1;\n  return depth + Number(new Widget().level);"),
+        (
+            "let depth: 0 | 1 = 0",
+            "if (depth === 0) {\n    for (;;) {\n      if (depth === 1) break;\n      depth = 1;\n    }\n  }\n  return new Widget();",
+        ),
+        ("let depth: 0 | 1 = 0", "depth = 1;\n  const one: typeof depth = 1;\n  return [one, new Widget()];"),
         ("let depth: number = 0", "depth++;\n  return new Widget().level;"),
         ("let depth: number = 0", "return (depth = 1) + new Widget().level;"),
         ("let depth: unknown", "depth = () => 1;\n  return new Widget().level;"),
@@ -258,4 +263,28 @@ export class Item {{
     project.run("fix --yes --strategy extract-shared").succeeds();
     assert!(project.read("src/new-id.js").starts_with("import { SEED } from './seed.js';"));
     assert_eq!(project.start().succeeds().stdout, "7\n");
+}
+
+#[test]
+fn a_constant_moves_alone_where_to_merge_its_reader_in_would_leave_the_cycle_too() {
+    let project = Project::new(&format!(
+        "{ESM}
+-- src/main.js
+import {{ f }} from './a.js';
+console.log(f(2));
+-- src/a.js
+import {{ g }} from './b.js';
+
+export const RADIUS = 12;
+export const f = (n) => (n ? g(n - 1) : 0);
+-- src/b.js
+import {{ RADIUS, f }} from './a.js';
+
+const EDGE = RADIUS / 4;
+export const g = (n) => EDGE + f(n);
+"
+    ));
+    project.run("fix --yes --strategy extract-shared").prints("re-export from");
+    assert!(project.read("src/b.js").contains("const EDGE"));
+    assert_eq!(project.start().succeeds().stdout, "6\n");
 }

@@ -257,3 +257,16 @@ fn a_tangle_that_is_not_selected_is_left_alone_although_it_crashes_one_that_is()
     let above = "-- app/a.js\nimport '../src/truck.js';\nimport './b.js';\n-- app/b.js\nimport './a.js';";
     assert_eq!(Project::new(&format!("{BROKEN}{above}")).run("fix --dry-run app").exits(1).stdout, "");
 }
+
+#[test]
+fn a_long_marking_of_a_brand_is_broken_as_prettier_breaks_it() {
+    let listing = format!(
+        "{ESM}-- .prettierrc\n{{}}\n-- src/main.js\nimport './handler.js';\n\
+         -- src/handler.js\nimport {{ isBackup }} from './check.js';\n\
+         export class BackupStorageHandler {{\n  run() {{\n    return isBackup(this);\n  }}\n}}\n\
+         -- src/check.js\nimport {{ BackupStorageHandler }} from './handler.js';\n\
+         export const isBackup = (it) => it instanceof BackupStorageHandler;\n"
+    );
+    let text = fixed(&listing, "--strategy instanceof-brand", "").read("src/handler.js");
+    assert!(text.contains("_BRAND, {\n  value: true,\n});\n"), "{text}");
+}

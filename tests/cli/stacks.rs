@@ -56,11 +56,11 @@ fn loads(project: &Project, file: &str) -> String {
 }
 
 #[test]
-fn a_test_that_crashes_is_named_unless_its_set_up_or_a_mock_spares_it() {
+fn a_test_that_meets_a_hazard_is_named_unless_its_set_up_or_a_mock_spares_it() {
     let listing = format!("{BROKEN}-- src/truck.test.js\nimport './truck.js';");
     let manifest = json!({ "type": "module", "main": "src/crate.js", "devDependencies": { "vitest": "4" } });
     let project = with_manifest(&manifest, &listing);
-    project.run("check").prints("fragile: the test src/truck.test.js crashes");
+    project.run("check").prints("fragile: the test src/truck.test.js gets undefined");
     let first_is = || project.check("")["tangles"][0]["hazards"][0]["firstIs"].clone();
     assert_eq!(first_is(), "test");
     project.add("-- vitest.config.js\nexport default { test: { setupFiles: ['./set-up.js'] } };\n-- set-up.js\nimport './src/crate.js';");
@@ -400,4 +400,27 @@ import { type B } from './b';
 -- app/b.ts
 "#;
     assert_eq!(loads(&with_manifest(&json!({ "workspaces": ["*"] }), listing), "app/a.ts"), "app/b.ts");
+}
+
+#[test]
+fn a_test_that_gets_undefined_from_its_runner_is_not_said_to_crash_nor_made_to() {
+    let project = with_manifest(
+        &json!({ "type": "module", "main": "src/main.js", "scripts": { "test": "vitest run" }, "devDependencies": { "vitest": "3.0.0" } }),
+        "
+-- src/main.js
+import './all.js';
+-- src/all.js
+import { clock } from './clock.js';
+export const all = { clock };
+-- src/handle.js
+import { all } from './all.js';
+export function handle() { return all; }
+-- src/clock.js
+import { handle } from './handle.js';
+export const clock = { handle };
+-- src/clock.test.js
+import './clock.js';",
+    );
+    project.run("check").prints("the test src/clock.test.js gets undefined");
+    project.run("fix --yes --thorough --strategy setup-function").prints("Nothing was changed");
 }

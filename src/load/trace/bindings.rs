@@ -199,6 +199,10 @@ impl<'m> Tracer<'m> {
                 let (object, key) = self.object_and_key(frame, member);
                 self.define(frame, object, key, value.into(), member.span);
             }
+            Pattern::Deleted(member) => {
+                let (object, key) = self.object_and_key(frame, member);
+                self.redefine(frame, object, key, value.into(), member.span);
+            }
             Pattern::Object(properties) => {
                 for (key, pattern, span) in properties {
                     // A name that nothing uses may be undefined, but reading it may still throw or run a getter.

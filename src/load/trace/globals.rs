@@ -5,7 +5,6 @@ use super::{
     builtins::MUTATORS,
     control::Invocation,
     heap::{Collection, Property},
-    members::descriptor_of,
     protocols::TO_TEXT,
     speculation::Reach,
     value::{Frame, GLOBAL_OBJECT, Kind, PROCESS_ENV, Purpose, Source, Value},
@@ -271,11 +270,9 @@ impl<'m> Tracer<'m> {
     ) {
         let [get, set, value] = ["get", "set", "value"].map(|part| self.stored_property(descriptor, part));
         let property = Property { is_getter: get.is_some(), ..get.or(value).unwrap_or(Value::UNKNOWN).into() };
-        self.define(frame, subject, key, property, span);
-        let target = self.force(subject, None);
-        if let (Kind::Object(object), Some(name)) = (target.kind, key) {
-            self.write_part(target, Some(&descriptor_of(name)));
-            self.heap.objects[object].setters.extend(key.zip(set));
+        self.redefine(frame, subject, key, property, span);
+        if let (Kind::Object(object), Some(setter)) = (self.force(subject, None).kind, key.zip(set)) {
+            self.heap.objects[object].setters.push(setter);
         }
     }
 

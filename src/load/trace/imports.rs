@@ -8,7 +8,7 @@ use crate::{
     graph::{End, Hop, Module, Place, Route, stars},
     load::step::{How, Milestone, Missing, Need, Step, Usage},
     packages::is_builtin,
-    project::{Compiler, FileId, Format, Resolution},
+    project::{Compiler, Effect, FileId, Format, Resolution},
     syntax::{DEFAULT_EXPORT, DeclarationKind, Export, RequestKind, Span},
 };
 
@@ -168,10 +168,12 @@ impl<'m> Tracer<'m> {
             End::Declared { file, local, kind, .. } => {
                 self.recorder.consulted.insert(file);
                 let before = copied.filter(|&(_, is_star)| !is_star).map(|(milestone, _)| milestone);
-                needs.extend(
-                    self.early_export(file, local, kind)
-                        .map(|missing| Need { before, ..Need::new(Milestone::binding(file, local), missing) }),
-                );
+                let may_be_forgiven = self.modules[file].toolchains.any(|it| it.early_export() == Effect::Undefined);
+                needs.extend(self.early_export(file, local, kind).map(|missing| Need {
+                    before,
+                    may_be_forgiven,
+                    ..Need::new(Milestone::binding(file, local), missing)
+                }));
                 // It matters when a variable that changes is read, even if its value is only passed on.
                 if file == self.file || matches!(kind, DeclarationKind::Let | DeclarationKind::Var) {
                     self.variable(file, local)
@@ -204,7 +206,7 @@ impl<'m> Tracer<'m> {
         // A star sees named exports from the start, as getters, but not those that another star has yet to copy.
         let before = copied.filter(|&(_, by_star)| is_star || !by_star).map(|(milestone, _)| milestone);
         let missing = if is_star { Missing::Undefined } else { toolchain.pending_reexport().into() };
-        needs.push(Need { milestone, before, missing, if_linked_late: toolchain != module.toolchain() });
+        needs.push(Need { before, if_linked_late: toolchain != module.toolchain(), ..Need::new(milestone, missing) });
         let copies_value = hop.asks_for == Some("default") && copies_default(module, hop.request);
         (is_star || copies_value).then_some((milestone, is_star))
     }

@@ -26,7 +26,7 @@ const INHERITED: [&str; 6] =
     ["constructor", "hasOwnProperty", "toString", "valueOf", "__proto__", "propertyIsEnumerable"];
 
 /// The part of an object that says whether `key` is an accessor or read-only. No assignment changes that.
-pub(super) fn descriptor_of(key: &str) -> String {
+fn descriptor_of(key: &str) -> String {
     format!("@@descriptor {key}")
 }
 
@@ -218,8 +218,6 @@ impl<'m> Tracer<'m> {
         }
         match self.find_inherited(receiver, key.map(descriptor_of).as_deref(), setter).flatten() {
             Some(setter) => {
-                // Another module may delete it.
-                self.find_inherited(receiver, key, |it| it.properties.get(key?).map(drop));
                 self.force(receiver, Some(&Usage::Assign(key.unwrap_or("…").into())));
                 self.call(frame, setter, receiver, &[value], span, Purpose::Statement);
             }
@@ -316,6 +314,22 @@ impl<'m> Tracer<'m> {
                 }
                 self.escape(target);
             }
+        }
+    }
+
+    /// As `define`, where the property may also become an accessor or read-only, or cease to be one.
+    pub(super) fn redefine(
+        &mut self,
+        frame: Frame<'m>,
+        receiver: Value<'m>,
+        key: Option<&'m str>,
+        property: Property<'m>,
+        span: Span,
+    ) {
+        self.define(frame, receiver, key, property, span);
+        let target = self.force(receiver, None);
+        if let (Kind::Object(_), Some(key)) = (target.kind, key) {
+            self.write_part(target, Some(&descriptor_of(key)));
         }
     }
 

@@ -60,7 +60,9 @@ impl Solver<'_> {
         let max_lines = proportion.lines_for_cure(hazard, is_last_chance);
         let mut helpful: Vec<Trial> = Vec::new();
         for (it, is_unwelcome) in self.smallest_first(trial, tangle, hazard, max_lines) {
-            let has_safe_one = helpful.iter().any(|it| it.risks.is_empty());
+            // A merge that leaves the cycle may be bettered by a move of one side.
+            let is_rival = |other: &Trial| !it.is_fallback() || !other.merges_files() || other.score.is_clear();
+            let has_safe_one = helpful.iter().any(|other| other.risks.is_empty() && is_rival(other));
             if has_safe_one && (is_unwelcome || helpful.len() >= CURES_COMPARED) {
                 break;
             }

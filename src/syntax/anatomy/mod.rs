@@ -34,8 +34,7 @@ pub struct Anatomy {
     pub self_references: Vec<Span>,
     /// The properties that are assigned on the result of a call, or on a `this` outside any class.
     pub loose_writes: Vec<(Name, Span)>,
-    /// The statements of the form `name = value`, without their semicolons.
-    pub assignments: Vec<Span>,
+    pub assignments: Vec<Assignment>,
     /// Every name that is declared or used, in any scope.
     pub names: FxHashSet<Name>,
 }
@@ -156,6 +155,16 @@ pub enum Position {
         test: Span,
         operand: Span,
     },
+}
+
+/// A statement `name = value`, whose value is no function or class that would take that name.
+#[derive(Clone, Copy, Debug)]
+pub struct Assignment {
+    /// Without the semicolon.
+    pub span: Span,
+    pub value: Span,
+    /// Code from this offset on may run after it: its own end, or the start of a loop around it.
+    pub followed_from: u32,
 }
 
 #[derive(Debug)]

@@ -15,7 +15,7 @@ use oxc_syntax::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Anatomy, Function, Position, Reference, Role};
+use super::{Anatomy, Assignment, Function, Position, Reference, Role};
 use crate::syntax::{Metadata, jsx::JsxNames, metadata::leftmost, parse::Parsed};
 
 pub fn record(
@@ -86,8 +86,11 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
                 if let Expression::AssignmentExpression(it) = &it.expression
                     && it.operator.is_assign()
                     && matches!(it.left, AssignmentTarget::AssignmentTargetIdentifier(_))
+                    && !it.right.get_inner_expression().is_anonymous_function_definition()
                 {
-                    self.anatomy.assignments.push(it.span);
+                    let outermost_loop = self.ancestors.iter().find(|it| it.is_iteration_statement());
+                    let followed_from = outermost_loop.map_or(it.span.end, |it| it.span().start);
+                    self.anatomy.assignments.push(Assignment { span: it.span, value: it.right.span(), followed_from });
                 }
             }
             AstKind::VariableDeclaration(_) | AstKind::ReturnStatement(_) | AstKind::ThrowStatement(_) => {

@@ -132,7 +132,7 @@ impl Lowering<'_> {
             (UnaryOperator::Void, operand) => Expr::Sequence(vec![operand, Expr::Undefined]),
             (UnaryOperator::UnaryNegation, Expr::Number(number)) => Expr::Number(-number),
             (UnaryOperator::Delete, Expr::Member(member)) => {
-                Expr::Assign(Box::new(Pattern::Member(member)), Box::new(Expr::Opaque))
+                Expr::Assign(Box::new(Pattern::Deleted(member)), Box::new(Expr::Opaque))
             }
             (_, operand) => Expr::Operands(vec![operand]),
         }

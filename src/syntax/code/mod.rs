@@ -191,6 +191,8 @@ pub enum Pattern {
     Member(Box<Member>),
     /// A member that is defined, which runs no setter.
     Field(Box<Member>),
+    /// The operand of `delete`.
+    Deleted(Box<Member>),
     Object(Vec<(Expr, Pattern, Span)>),
     Array(Vec<Pattern>),
     WithDefault(Box<Pattern>, Box<Expr>),

@@ -321,7 +321,7 @@ fn added_to_by(expression: &Expr, slots: &mut Vec<SlotId>) {
 fn assigned_by(pattern: &Pattern, slots: &mut Vec<SlotId>) {
     match pattern {
         Pattern::Slot(slot) => slots.push(*slot),
-        Pattern::Member(member) | Pattern::Field(member) => root_of(&member.object, slots),
+        Pattern::Member(member) | Pattern::Field(member) | Pattern::Deleted(member) => root_of(&member.object, slots),
         Pattern::Object(properties) => properties.iter().for_each(|(_, it, _)| assigned_by(it, slots)),
         Pattern::Array(items) => items.iter().for_each(|it| assigned_by(it, slots)),
         Pattern::WithDefault(inner, _) => assigned_by(inner, slots),
