@@ -95,6 +95,8 @@ pub struct Proposal {
     pub is_last_resort: bool,
     /// It goes against the project's own design, so it is kept for real hazards, and for ending a tangle.
     pub is_odd: bool,
+    /// Not even the end of a tangle is reason enough, unless the user aimed or asked for the floor.
+    pub is_only_on_request: bool,
     /// Part of a statement that ran at load now runs later, or not at all.
     pub puts_off_code: bool,
 }

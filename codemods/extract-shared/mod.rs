@@ -99,6 +99,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     work.proposal.is_last_resort = keeps_old_name;
     if !taken.is_empty() {
         moving.close()?;
+        work.proposal.is_only_on_request = reach == Reach::WithoutWriters;
         work.proposal.is_odd |= reach == Reach::WithoutWriters || moving.files().any(|file| moving.guts(file));
         let parts: Vec<_> = moving.files().map(|file| (file, moving.of_file(file))).collect();
         for (file, part) in &parts {
@@ -145,7 +146,7 @@ fn move_ahead(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     moving.close()?;
     moving.check_worth_moving(owner, context.members)?;
     let mut work = Work::new(context, Link::First);
-    work.proposal.is_odd = moving.guts(owner);
+    work.proposal.is_odd = !read.is_met || moving.guts(owner);
     work.relocate(vec![(owner, moving)])?;
     work.proposal.title.push_str(", and re-export from there first");
     Ok(work.finish())

@@ -12,7 +12,7 @@ use super::{
     trial::Trial,
 };
 use crate::{
-    codemods::{Context, Strategy},
+    codemods::{Context, Proposal, Strategy},
     load::Tangle,
     project::FileId,
     reasons::{Refusal, Risk},
@@ -39,6 +39,7 @@ pub struct Offer {
     pub cost: u64,
     pub lines: u64,
     pub is_odd: bool,
+    pub is_only_on_request: bool,
     /// The members that the edge's file would load instead.
     pub instead: Vec<FileId>,
     pub risk: Option<Risk>,
@@ -132,7 +133,8 @@ fn for_edge(
             && proposal.change.edited_files().eq([from]);
         let (cost, risk) = (origin.cost(&proposal, context.modules), proposal.risks.first().cloned());
         let lines = proposal.change.size(context.modules) as u64;
-        edge.offers.push(Offer { origin, tier, cost, lines, is_odd: proposal.is_odd, instead, risk });
+        let Proposal { is_odd, is_only_on_request, .. } = proposal;
+        edge.offers.push(Offer { origin, tier, cost, lines, is_odd, is_only_on_request, instead, risk });
         if is_unbeatable {
             break;
         }
