@@ -289,3 +289,17 @@ export const g = (n) => EDGE + f(n);
     assert!(project.read("src/b.js").contains("const EDGE"));
     assert_eq!(project.start().succeeds().stdout, "6\n");
 }
+
+#[test]
+fn a_rune_stays_in_the_file_that_svelte_compiles() {
+    let listing = |value: &str| {
+        format!(
+            "{ESM}-- src/main.js\nimport './history.svelte.js';\n\
+             -- src/history.svelte.js\nimport {{ load }} from './gist.js';\nexport const entries = {value};\n\
+             export const restore = () => load();\n\
+             -- src/gist.js\nimport {{ entries }} from './history.svelte.js';\nexport const load = () => entries.length;\n"
+        )
+    };
+    Project::new(&listing("[]")).run("fix --yes").succeeds();
+    Project::new(&listing("$state([])")).run("fix --yes --thorough --risky").exits(1).prints("Nothing was changed");
+}

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::{
     graph::Place,
     plan::state::State,
-    project::FileId,
+    project::{FileId, paths},
     reasons::{Refusal, Site},
 };
 
@@ -40,6 +40,7 @@ pub fn check_statements(before: &State, after: &State) -> Result<(), Refusal> {
             return Err(Refusal::StatementsMerge(Site::file(after.modules(), file)));
         }
         check_accepted(before, after, file)?;
+        check_runes(before, after, file)?;
     }
     Ok(())
 }
@@ -54,4 +55,23 @@ fn check_accepted(before: &State, after: &State, file: FileId) -> Result<(), Ref
             .collect::<Vec<_>>()
     });
     if old == new { Ok(()) } else { Err(Refusal::ChangesAcceptedImport(Site::file(after.modules(), file))) }
+}
+
+/// Svelte compiles runes only in a file named for it, and by where they stand. A statement with one stays as it is.
+fn check_runes(before: &State, after: &State, file: FileId) -> Result<(), Refusal> {
+    let (old, new) = (&before.modules()[file], &after.modules()[file]);
+    if paths::extension(paths::stem(&old.path)) != "svelte" {
+        return Ok(());
+    }
+    let kept: FxHashSet<_> = new.anatomy().statements.iter().map(|it| it.span.source_text(new.text())).collect();
+    let anatomy = old.anatomy();
+    let mut runes = anatomy.references.iter().filter(|it| it.is_global && it.name.starts_with('$'));
+    let is_kept = |offset| {
+        let statement = anatomy.statements.get(anatomy.statement_at(offset));
+        statement.is_none_or(|it| kept.contains(it.span.source_text(old.text())))
+    };
+    runes.find(|it| !is_kept(it.span.start)).map_or(Ok(()), |rune| {
+        let at = Site::line(before.modules(), Place { file, offset: rune.span.start });
+        Err(Refusal::UsesOwnFile { at, word: rune.name.clone() })
+    })
 }
