@@ -34,12 +34,7 @@ pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
                 change.remove_lines(after, file, added.statement);
             } else if alike.is_none()
                 && keeps_types_apart(&before[file])
-                && before[file]
-                    .outline
-                    .requests
-                    .iter()
-                    .rfind(|it| it.kind == RequestKind::Import)
-                    .is_some_and(|it| it.is_type)
+                && import_statements(&before[file]).last().is_some_and(|it| it.is_type)
                 && let Some(types) = imports[..index].iter().rev().take_while(|it| it.is_type && !added.is_type).last()
             {
                 let mut line = Text::default();
@@ -53,9 +48,13 @@ pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
     has_edits.then_some(change)
 }
 
+fn import_statements(module: &Module) -> Vec<&Request> {
+    module.outline.requests.iter().filter(|it| it.kind == RequestKind::Import).collect()
+}
+
 /// Whether it imports both types and values, always with a blank line between the two.
 pub fn keeps_types_apart(module: &Module) -> bool {
-    let imports: Vec<_> = module.outline.requests.iter().filter(|it| it.kind == RequestKind::Import).collect();
+    let imports = import_statements(module);
     let mut changes = imports.windows(2).filter(|pair| pair[0].is_type != pair[1].is_type).peekable();
     changes.peek().is_some()
         && changes.all(|pair| lines::ends_with_blank_line(&module.text()[..pair[1].statement.start as usize]))
@@ -63,7 +62,7 @@ pub fn keeps_types_apart(module: &Module) -> bool {
 
 /// Whether an import of types stands between two of values from the same kind of place.
 fn mixes_types(module: &Module) -> bool {
-    let imports: Vec<_> = module.outline.requests.iter().filter(|it| it.kind == RequestKind::Import).collect();
+    let imports = import_statements(module);
     let kinds = imports.chunk_by(|a, b| a.is_type == b.is_type && origin(a) == origin(b)).map(|run| run[0]);
     let is_between = |it: &[&Request]| it[1].is_type && it.iter().all(|other| origin(other) == origin(it[1]));
     kinds.collect::<Vec<_>>().windows(3).any(is_between)

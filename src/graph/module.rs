@@ -79,6 +79,7 @@ impl Linker<'_> {
             let toolchains = outline.with_dialect(|it| self.project.toolchains(path, &around, it));
             (outline, toolchains)
         });
+        let on_disk = self.project.files.id(path);
         let mut module = Module {
             version: NEXT_VERSION.fetch_add(1, Ordering::Relaxed),
             path: Arc::clone(path),
@@ -89,13 +90,8 @@ impl Linker<'_> {
             targets: Vec::new(),
             implicit: Vec::new(),
             is_test: around.is_test,
-            ordered_by: self
-                .project
-                .files
-                .id(path)
-                .map(|file| self.project.configs.ordered_by(file))
-                .unwrap_or_default(),
-            preloads: self.project.files.id(path).map(|file| self.preloads(file, &around)).unwrap_or_default(),
+            ordered_by: on_disk.map(|file| self.project.configs.ordered_by(file)).unwrap_or_default(),
+            preloads: on_disk.map(|file| self.preloads(file, &around)).unwrap_or_default(),
             error,
             resolved_under: self.rules_of(&around),
             code: OnceLock::new(),

@@ -9,9 +9,8 @@ use super::{
     step::{Check, How, Load, Milestone, Missing, Need, Step, Usage},
 };
 use crate::{
-    graph::Module,
     graph::{
-        Place,
+        Module, Place,
         search::{self, Importers},
     },
     project::{Compiler, Effect, FileId, Format, Package, Toolchain, paths},

@@ -216,7 +216,8 @@ impl<'m> Tracer<'m> {
         if matches!(receiver.kind, Kind::Unknown(Source::Package(id)) if self.package_values.is_parameter(id)) {
             self.reach_later(Reach::AccessData(AccessKind::Write, None), &[value]);
         }
-        match self.find_inherited(receiver, key.map(descriptor_of).as_deref(), setter).flatten() {
+        let descriptor = key.filter(|_| self.records_accesses()).map(descriptor_of);
+        match self.find_inherited(receiver, descriptor.as_deref(), setter).flatten() {
             Some(setter) => {
                 self.force(receiver, Some(&Usage::Assign(key.unwrap_or("…").into())));
                 self.call(frame, setter, receiver, &[value], span, Purpose::Statement);
