@@ -17,8 +17,7 @@ pub fn is_unused_by_code(module: &Module, name: &str) -> bool {
 
 /// Whether some tool may look up the types in the file's comments.
 pub fn are_checked(module: &Module) -> bool {
-    let options = module.toolchain().options;
-    options.check_js || options.checks_comment_types || module.text().contains("@ts-check")
+    module.has_checked_js() || module.toolchain().options.checks_comment_types
 }
 
 /// Keeps these names known to JSDoc that may be checked, although their imports are about to go. `stays` tells which comments do not move.

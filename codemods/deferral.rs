@@ -74,7 +74,7 @@ impl<'c> Deferral<'c> {
                         })
                     };
                     match reference.role {
-                        Role::Comment if module.toolchain().options.check_js => {
+                        Role::Comment if module.has_checked_js() => {
                             return refuse(EagerUse::CheckedComment);
                         }
                         Role::Type | Role::Comment => {}

@@ -80,7 +80,6 @@ pub struct Strategy {
 pub type Outcome = Result<Proposal, Refusal>;
 
 #[derive(Clone, Default)]
-#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct Proposal {
     pub change: Change,
     /// What it does, as an imperative without a full stop.
@@ -91,14 +90,33 @@ pub struct Proposal {
     pub instead: Vec<FileId>,
     /// The cut-off file is still loaded, but later.
     pub defers: bool,
-    /// It reads oddly enough that it is used only where ordinary rewrites have done all they can.
-    pub is_last_resort: bool,
-    /// It goes against the project's own design, so it is kept for real hazards, and for ending a tangle.
-    pub is_odd: bool,
-    /// Not even the end of a tangle is reason enough, unless the user aimed or asked for the floor.
-    pub is_only_on_request: bool,
+    pub fit: Fit,
     /// Part of a statement that ran at load now runs later, or not at all.
     pub puts_off_code: bool,
+}
+
+/// How well a rewrite suits the project, best first.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fit {
+    #[default]
+    Natural,
+    /// It is used only where natural rewrites have done all they can.
+    LastResort,
+    /// It goes against the project's own design, so it is kept for real hazards, and for ending a tangle.
+    Odd,
+    /// Not even the end of a tangle is reason enough, unless the user aimed or asked for the floor.
+    OnRequest,
+}
+
+impl Fit {
+    /// This one if `holds`, and otherwise natural.
+    pub fn when(self, holds: bool) -> Self {
+        if holds { self } else { Self::Natural }
+    }
+
+    pub fn is_odd(self) -> bool {
+        self >= Self::Odd
+    }
 }
 
 impl Strategy {

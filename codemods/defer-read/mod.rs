@@ -2,7 +2,7 @@
 
 use heck::{ToLowerCamelCase, ToUpperCamelCase};
 
-use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
+use super::{Context, EarlyRead, Fit, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Change, Text, functions, lines},
     load::{assignments_of, changes},
@@ -55,7 +55,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         }
     }
     let title = format!("read `{name}` in {} only when it is used", context.name(file));
-    Ok(Proposal { change, title, is_odd, puts_off_code: true, ..Proposal::default() })
+    Ok(Proposal { change, title, fit: Fit::Odd.when(is_odd), puts_off_code: true, ..Proposal::default() })
 }
 
 struct Rewrite<'r> {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Context, Cut, Outcome, Proposal, Strategy, listed};
+use super::{Context, Cut, Fit, Outcome, Proposal, Strategy, listed};
 use crate::{
     edit::{Form, Imports, Marking, Specifiers, Wanted, comments, lines, rebase},
     graph::{End, Hop},
@@ -58,7 +58,7 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
     if targets(true) > targets(false) + IMPORTS_ADDED_FOR_TYPES && !module.toolchains.any(|it| it.options.verbatim) {
         shortcuts.retain(|it| !is_type(it.0, it.1));
     }
-    proposal.is_odd = orders_its_files(context, to);
+    proposal.fit = Fit::Odd.when(orders_its_files(context, to));
     let needed_value = needed.map(|_| to);
     proposal.instead.extend(needed_value);
 

@@ -1,6 +1,6 @@
 //! Replaces an import by `await import()` in the async functions that use it.
 
-use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral, listed};
+use super::{Context, Cut, Fit, Outcome, Proposal, Strategy, deferral::Deferral, listed};
 use crate::{
     project::{Format, Tsconfig},
     reasons::{Refusal, Risk},
@@ -28,7 +28,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     }
     let deferral = Deferral::of(context, cut)?;
     let anatomy = deferral.module.anatomy();
-    let mut proposal = Proposal { defers: true, is_last_resort: true, ..Proposal::default() };
+    let mut proposal = Proposal { defers: true, fit: Fit::LastResort, ..Proposal::default() };
     let nearest_async = |it: &super::deferral::Use<'_>| {
         anatomy.enclosing(it.reference.function).find(|&function| anatomy.functions[function].is_async)
     };

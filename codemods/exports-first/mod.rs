@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
+use super::{Context, EarlyRead, Fit, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Change, Text, comments, lines},
     graph::{Module, search},
@@ -44,7 +44,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         require_below(context, read, &exporting, &mut change)?;
         format!("export from {} before it requires the files that need it", context.name(owner))
     };
-    Ok(Proposal { change, title, is_odd: !is_filled, ..Proposal::default() })
+    Ok(Proposal { change, title, fit: Fit::Odd.when(!is_filled), ..Proposal::default() })
 }
 
 fn exports_in(module: &Module) -> impl Iterator<Item = &Reference> {

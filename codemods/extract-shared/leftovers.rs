@@ -10,6 +10,9 @@ use crate::{
     syntax::{Export, RequestKind},
 };
 
+/// So many importers may be pointed at a new file to spare a re-export.
+pub const FEW_TAKERS: usize = 10;
+
 /// Removes each such re-export that at most `max_takers` files use, and has those import from the new place.
 pub fn remove(context: &Context<'_>, max_takers: usize) -> Option<Change> {
     let (base, modules) = (context.base, context.modules);

@@ -4,13 +4,15 @@ mod jsdoc;
 pub mod leftovers;
 mod moved_code;
 mod name;
-mod new_module;
+mod new_body;
+mod new_head;
 mod old_module;
 mod order;
+mod outward;
 mod setters;
 mod work;
 
-use super::{Context, Cut, EarlyRead, Outcome, Proposal, Strategy, direct_import};
+use super::{Context, Cut, EarlyRead, Fit, Outcome, Proposal, Strategy, direct_import};
 use crate::{
     graph::End,
     project::FileId,
@@ -34,8 +36,16 @@ pub const STRATEGY: Strategy = Strategy {
     is_opt_in: false,
 };
 
-/// Moves what `from` takes from `to`.
+/// Moves what `from` takes from `to`. Where that will not do, moves the code that takes it.
 fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
+    let inward = move_what_is_taken(context, cut);
+    if inward.as_ref().is_ok_and(|it| !it.fit.is_odd()) || !cut.also_from.is_empty() {
+        return inward;
+    }
+    outward::move_users(context, cut).map_or(inward, Ok)
+}
+
+fn move_what_is_taken(context: &Context<'_>, cut: &Cut) -> Outcome {
     let shallow = extract(context, cut, Reach::OneFile);
     let is_clean = |proposal: &Proposal| !proposal.instead.iter().any(|&file| context.is_member(file));
     if !cut.goes_deep || shallow.as_ref().is_ok_and(is_clean) {
@@ -69,7 +79,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
                         } else {
                             forwarded.push((user, index, position, shortcut));
                         }
-                        work.proposal.is_odd = direct_import::orders_its_files(context, to);
+                        work.worsen_fit(Fit::Odd.when(direct_import::orders_its_files(context, to)));
                     }
                     Imported::Name(name) => {
                         taken.push((user, index, position, to, Some(moving.take_export(to, name)?)));
@@ -96,11 +106,11 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     work.proposal.title =
         format!("import what {} needs of {} from where it has moved", context.name(cut.from), context.name(to));
     // A variable named after the old module would hold the new one.
-    work.proposal.is_last_resort = keeps_old_name;
+    work.worsen_fit(Fit::LastResort.when(keeps_old_name));
     if !taken.is_empty() {
         moving.close()?;
-        work.proposal.is_only_on_request = reach == Reach::WithoutWriters;
-        work.proposal.is_odd |= reach == Reach::WithoutWriters || moving.files().any(|file| moving.guts(file));
+        work.worsen_fit(Fit::OnRequest.when(reach == Reach::WithoutWriters));
+        work.worsen_fit(Fit::Odd.when(moving.files().any(|file| moving.guts(file))));
         let parts: Vec<_> = moving.files().map(|file| (file, moving.of_file(file))).collect();
         for (file, part) in &parts {
             part.check_worth_moving(*file, if reach == Reach::Deep { &[] } else { &users })?;
@@ -146,7 +156,7 @@ fn move_ahead(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     moving.close()?;
     moving.check_worth_moving(owner, context.members)?;
     let mut work = Work::new(context, Link::First);
-    work.proposal.is_odd = !read.is_met || moving.guts(owner);
+    work.worsen_fit(Fit::Odd.when(!read.is_met || moving.guts(owner)));
     work.relocate(vec![(owner, moving)])?;
     work.proposal.title.push_str(", and re-export from there first");
     Ok(work.finish())
@@ -169,7 +179,7 @@ fn merge(context: &Context<'_>, read: &EarlyRead) -> Outcome {
 
     let mut work = Work::new(context, Link::Usual);
     // Where one side can move alone, the two have no reason to share a file.
-    work.proposal.is_last_resort = true;
+    work.worsen_fit(Fit::LastResort);
     let home = moving.files().find(|&file| file == read.owner).unwrap_or(reader);
     let homes = work.relocate(vec![(home, moving)])?;
     let (path, moving) = &homes.0[0];

@@ -42,6 +42,8 @@ pub enum Reach {
     OneFile,
     /// The same, and a variable leaves the functions that assign it behind, where a setter would do.
     WithoutWriters,
+    /// The same, and so it does what the old module exports.
+    Outward,
     /// They move too, each file's to a new module of its own.
     Deep,
     /// They move into the same new module.
@@ -50,7 +52,7 @@ pub enum Reach {
 
 impl Reach {
     fn is_one_file(self) -> bool {
-        matches!(self, Self::OneFile | Self::WithoutWriters)
+        matches!(self, Self::OneFile | Self::WithoutWriters | Self::Outward)
     }
 }
 
@@ -160,8 +162,7 @@ impl<'c> MovedCode<'c> {
         let (anatomy, moving) = (module.anatomy(), self.statements.get(&file));
         anatomy.references_to(name).filter(move |it| match it.role {
             Role::Comment => {
-                module.toolchain().options.check_js
-                    && !self.commented_spans(file).any(|span| span.contains_inclusive(it.span))
+                module.has_checked_js() && !self.commented_spans(file).any(|span| span.contains_inclusive(it.span))
             }
             _ => !moving.is_some_and(|moving| moving.contains(&anatomy.statement_at(it.span.start))),
         })
@@ -169,6 +170,17 @@ impl<'c> MovedCode<'c> {
 
     pub fn is_used_outside(&self, file: FileId, name: &str) -> bool {
         self.remaining_uses(file, name).next().is_some()
+    }
+
+    /// Whether the new module has to export `name` for the sake of the move.
+    pub fn is_shared(&self, file: FileId, name: &str) -> bool {
+        self.is_wanted(file, name) || self.is_used_outside(file, name)
+    }
+
+    /// Counts the declarations that `file` keeps to itself as having only come along.
+    pub fn want_only_exports(&mut self, file: FileId) {
+        let module = self.module(file);
+        self.wanted.retain(|(_, name)| export_of(module, name).is_some());
     }
 
     /// Takes the declaration that `file` exports as `exported`, and returns its own name.
@@ -211,7 +223,7 @@ impl<'c> MovedCode<'c> {
         }
     }
 
-    /// Takes a statement that reads too early.
+    /// Takes a statement for the sake of what it reads.
     pub fn take_reader(&mut self, file: FileId, index: usize) -> Result<(), Refusal> {
         let (module, statement) = (self.module(file), &self.module(file).anatomy().statements[index]);
         let names = Self::names_of(statement);
@@ -323,8 +335,12 @@ impl<'c> MovedCode<'c> {
         let (modules, module, name) = (self.context.modules, self.module(file), &reference.name);
         let Some((request, binding)) = module.outline.import_of(name) else {
             // A type that the old module exports can be imported back at no cost.
-            let stays =
-                !reference.role.is_runtime() && self.reach != Reach::Merged && export_of(module, name).is_some();
+            let can_stay = match self.reach {
+                Reach::Outward => reference.role != Role::Write,
+                Reach::Merged => false,
+                _ => !reference.role.is_runtime(),
+            };
+            let stays = can_stay && export_of(module, name).is_some();
             return if stays { Ok(()) } else { self.take(file, name) };
         };
         if reference.role == Role::Write {

@@ -6,7 +6,7 @@ use heck::{ToKebabCase, ToLowerCamelCase, ToSnakeCase};
 
 use super::{
     moved_code::{MovedCode, has_jsx},
-    new_module,
+    new_head,
 };
 use crate::{
     codemods::Context,
@@ -26,7 +26,7 @@ const VERBS: [&str; 15] =
 /// Two names that are longer together make a poor name for a file.
 const MAX_JOINED: usize = 24;
 
-/// The folder's file of constants, if all that moves is constants that need nothing else.
+/// The file's or the folder's file of constants, if all that moves is constants that need nothing else.
 pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) -> Option<FileId> {
     let (modules, module) = (context.modules, &context.modules[neighbour]);
     let declared = || moving.statements(neighbour).flat_map(|it| &it.declares).map(|it| it.name.as_str());
@@ -39,7 +39,9 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
         return None;
     }
     let extension = paths::extension(&module.path).trim_end_matches('x');
-    let file = modules.files.id(&paths::join(paths::parent(&module.path), &format!("constants.{extension}")))?;
+    let beside = |name| modules.files.id(&paths::join(paths::parent(&module.path), &format!("{name}.{extension}")));
+    let own = format!("{}.constants", paths::first_word(&module.path));
+    let file = beside(own.as_str()).or_else(|| beside("constants"))?;
     let (home, dependents) = (&modules[file], context.dependents);
     // Through a barrel or as a whole, its new exports would reach further than the old ones did.
     let is_passed_on = dependents.barrels(file).next().is_some() || !dependents.holders(file).is_empty();
@@ -50,7 +52,7 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
         && home.outline.boundary.is_none()
         && !home.is_generated()
         && is_inert(home)
-        && !new_module::needs_own_head(context, moving, neighbour, home)
+        && !new_head::is_needed(context, moving, neighbour, home)
         && !(is_passed_on || modules.project.is_known_entry(file) || declared().any(is_taken));
     (fits && file != neighbour).then_some(file)
 }
@@ -85,7 +87,12 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
     let kinds: Vec<_> = values.iter().map(|(_, it)| it.kind).collect();
     let is_data = statements().all(|(module, it)| is_plain_value(module, it));
     let hooks = names.iter().filter(|name| name.to_kebab_case().starts_with("use-")).count();
+    let is_query = |(module, it): (&Module, &Statement)| {
+        let code = it.span.source_text(module.text());
+        ["= gql`", "= graphql`", "= graphql(`", "= sql`"].iter().any(|tag| code.contains(tag))
+    };
     let role = match kinds.as_slice() {
+        _ if statements().all(is_query) => "queries",
         _ if !names.is_empty() && (is_data || names.iter().all(|name| is_constant(name))) => "constants",
         _ if hooks > 1 && hooks * 2 >= names.len() => "hooks",
         [DeclarationKind::Class, ..] => "class",
@@ -97,10 +104,15 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
 
     let mut ideas = Vec::new();
     let spelled = |name: &str| if is_constant(name) { name.to_lowercase() } else { name.to_string() };
+    // Where files say their role after a dot, as `mail.service.ts` does, the constants of one are `mail.constants.ts`.
+    let has_role = !paths::extension(paths::stem(&modules[source].path)).is_empty() && !modules[source].is_test;
+    ideas.extend(
+        (has_role && role == "constants" && moving.files().eq([neighbour])).then(|| format!("{topic}.constants")),
+    );
     match names.as_slice() {
         // One short word means little without its file's name.
         [only] if only.len() < 4 && !is_ours(only) => ideas.push(format!("{topic} {only}")),
-        [_] => {}
+        [_] => ideas.extend(shared_words(&offered_names(moving)).filter(|it| it.contains(' ') && !is_ours(it))),
         [first, second] if moving.files().count() > 1 && first.len() + second.len() <= MAX_JOINED => {
             ideas.push(format!("{first} and {second}"));
         }
@@ -111,7 +123,8 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
             let name = words.to_lower_camel_case();
             let stays =
                 modules[source].anatomy().declarations_of(&name).next().is_some() && !moving.moves(source, &name);
-            if stays || is_ours(&words) { format!("{words} {role}") } else { words }
+            let is_vague = role == "queries" && !words.contains(' ');
+            if stays || is_vague || is_ours(&words) { format!("{words} {role}") } else { words }
         })),
     }
     ideas.extend((matches!(role, "constants" | "hooks") && names.len() > 1).then(|| format!("{topic} {role}")));
@@ -122,7 +135,23 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
         moving.files().map(|file| paths::extension(&modules[file].path)).find(|extension| extension.ends_with('x'));
     let extension = paths::extension(&modules[source].path);
     let extension = if is_markup { with_jsx.unwrap_or(extension) } else { extension.trim_end_matches('x') };
+    let side = paths::extension(paths::stem(&modules[source].path));
+    let is_one_sided = modules.around(source).nearby.iter().any(|(_, build)| build.side_suffixes.contains(&side));
+    let extension = if is_one_sided { &format!("{side}.{extension}") } else { extension };
     naming::new_path(modules, context.dependents, neighbour, &ideas, extension)
+}
+
+/// The values that the new file exports, if they are several. The shortest is first, as it has their shared words in order.
+fn offered_names<'m>(moving: &'m MovedCode<'_>) -> Vec<&'m str> {
+    let exported = moving.exported_names();
+    let declared =
+        moving.files().flat_map(|file| moving.statements(file).flat_map(|it| &it.declares).map(move |it| (file, it)));
+    let values = declared.filter(|(_, it)| it.kind != DeclarationKind::Type).map(|(file, it)| (file, it.name.as_str()));
+    let mut names: Vec<_> =
+        values.filter(|(file, name)| exported.contains(name) || moving.is_shared(*file, name)).map(|it| it.1).collect();
+    names.dedup();
+    names.sort_by_key(|name| name.len());
+    if names.len() > 1 { names } else { Vec::new() }
 }
 
 /// A `const` with a literal or an arithmetic value.

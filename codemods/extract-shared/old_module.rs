@@ -27,6 +27,8 @@ pub enum Link {
     Usual,
     /// Before its first import of the tangle.
     First,
+    /// Nowhere, and it loses the exports.
+    None,
 }
 
 pub fn edit(work: &mut Work<'_>, moving: &MovedCode<'_>, file: FileId, path: &str) -> Result<(), Refusal> {
@@ -34,7 +36,7 @@ pub fn edit(work: &mut Work<'_>, moving: &MovedCode<'_>, file: FileId, path: &st
     let (module, link) = (&context.modules[file], work.link);
     let in_place = link == Link::Usual && exports_among_its_code(module);
     let old = OldModule { moving, file, module, extents: moving.extents(file), exports_in_place: in_place };
-    let names = old.departures();
+    let names = if link == Link::None { Vec::new() } else { old.departures() };
     let specifier = match specifier_of_new_module(context.modules, file, path) {
         Some(specifier) => specifier,
         None => open_door(work, file, path, &names)?,

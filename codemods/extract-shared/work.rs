@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use super::{
     moved_code::{self, MovedCode},
-    name, new_module,
+    name, new_body, new_head,
     old_module::{self, Link},
+    order,
 };
 use crate::{
-    codemods::{Context, Proposal, listed},
+    codemods::{Context, Fit, Proposal, listed},
     edit::{Imports, Specifiers, Wanted},
     graph::search,
     project::FileId,
@@ -46,7 +47,11 @@ impl<'w> Work<'w> {
         self.imports.entry(file).or_insert_with(|| Imports::new(self.context.modules, file))
     }
 
-    /// Moves each moved code to a new module beside the file that it is paired with.
+    pub fn worsen_fit(&mut self, fit: Fit) {
+        self.proposal.fit = self.proposal.fit.max(fit);
+    }
+
+    /// Moves each part to a new module beside the file that it is paired with.
     pub fn relocate(&mut self, parts: Vec<(FileId, MovedCode<'w>)>) -> Result<Homes<'w>, Refusal> {
         let context = self.context;
         let is_alone = parts.len() == 1;
@@ -60,15 +65,18 @@ impl<'w> Work<'w> {
         let mut among_new = BTreeMap::new();
         for (path, moving) in &homes.0 {
             let model = moving.files().next().ok_or(Refusal::NothingToMove)?;
-            let printed = new_module::print(context, moving, path, &homes)?;
-            among_new.insert(model, printed.loads_moved_from);
-            self.proposal.instead.extend(printed.loads);
+            let ordered = order::of_statements(context, moving)?;
+            let first = ordered.first().map_or(model, |&(file, _)| file);
+            let head = new_head::print(context, moving, path, first, &homes)?;
+            let code = new_body::print(context.modules, moving, &ordered, first);
+            among_new.insert(model, head.loads_moved_from);
+            self.proposal.instead.extend(head.loads);
             self.proposal.risks.extend(moving.risks());
             if let Some(file) = context.modules.files.id(path) {
-                self.proposal.change.insert_paragraph(file, context.modules[file].text().len() as u32, printed.code);
+                self.proposal.change.insert_paragraph(file, context.modules[file].text().len() as u32, code);
             } else {
                 self.proposal.risks.extend(context.new_file_risks(path, model));
-                self.proposal.change.create(path.clone(), printed.head.followed_by(printed.code), model);
+                self.proposal.change.create(path.clone(), head.text.followed_by(code), model);
             }
             moving.files().try_for_each(|file| old_module::edit(self, moving, file, path))?;
             let sources: Vec<_> = moving.files().map(|file| context.name(file)).collect();

@@ -2,7 +2,7 @@
 
 use heck::ToLowerCamelCase;
 
-use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
+use super::{Context, Cut, Fit, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
     edit::lines,
     project::{Compiler, FileId, Format, Toolchain, Tsconfig},
@@ -31,7 +31,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         return Err(Refusal::NoImportStatement(context.line(from, request.literal.start)));
     }
 
-    let mut proposal = Proposal { defers: true, is_last_resort: true, ..Proposal::default() };
+    let mut proposal = Proposal { defers: true, fit: Fit::LastResort, ..Proposal::default() };
     let print = |namespace: &str| {
         format!("import defer * as {namespace} from {}{}", deferral.specifier(), deferral.style.semicolon)
     };

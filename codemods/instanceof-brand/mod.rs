@@ -2,7 +2,7 @@
 
 use heck::{ToShoutySnakeCase, ToUpperCamelCase};
 
-use super::{Context, Cut, Outcome, Proposal, Strategy, deferral::Deferral};
+use super::{Context, Cut, Fit, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
     edit::{Anchor, Form, Imports, Marking, Specifiers, Style, Text, Wanted, comments, lines, naming},
     graph::End,
@@ -78,7 +78,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let mut risks = [context.bypass_risks(to), context.new_file_risks(&path, to)].concat();
     risks.extend(context.boundary_risk(Some(from), to, None));
     risks.extend(prototype_copier(context, brand.class).map(|file| Risk::BrandMayBeCopied(context.file(file))));
-    let mut proposal = Proposal { risks, is_odd: true, ..Proposal::default() };
+    let mut proposal = Proposal { risks, fit: Fit::Odd, ..Proposal::default() };
     let change = &mut proposal.change;
     for (test, operand) in tests {
         let between = Span::new(operand.end, test.end).source_text(deferral.module.text());
@@ -178,7 +178,7 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
     let module = &context.modules[home];
     let Brand { class, symbol, guard, .. } = brand;
     let (end, indent, gap) = (style.semicolon, &style.indent, style.before_parameters);
-    let mut text = comments::preamble(module, home);
+    let mut code = String::new();
     let mut signature = format!("{guard}{gap}(value)");
     let specifier = Specifiers::for_new_file(context.modules, path, home).to(&module.path, ".").unwrap_or_default();
     let summary = format!("Whether `value` is an instance of {class}, without loading that class.");
@@ -186,13 +186,13 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
         let imported = Imported::Name(brand.exported.into());
         let import =
             Wanted { form: Form::Import, specifier, imported, local: (*class).into(), marking: Marking::Statement };
-        text.push(format!("{}\n\n", style.imports(&[import]).concat()));
+        code = format!("{}\n\n", style.imports(&[import]).concat());
         let arguments = vec!["any"; brand.shape.type_parameter_names.len()].join(", ");
         let arguments = if arguments.is_empty() { arguments } else { format!("<{arguments}>") };
         signature = format!("{guard}{gap}(value: unknown): value is {class}{arguments}");
         format!("/** {summary} */")
     } else {
-        let result = if module.toolchain().options.check_js {
+        let result = if module.has_checked_js() {
             format!("value is import({}).{}", style.quote(&specifier), brand.exported)
         } else {
             "boolean".into()
@@ -200,11 +200,11 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
         format!("/**\n * {summary}\n * @param {{unknown}} value\n * @returns {{{result}}}\n */")
     };
     let annotation = if module.toolchain().options.isolated_declarations { ": unique symbol" } else { "" };
-    text.push(format!(
-        "export const {symbol}{annotation} = Symbol({}){end}\n\n{documentation}\nexport function {signature} {{\n\
+    let code = format!(
+        "{code}export const {symbol}{annotation} = Symbol({}){end}\n\n{documentation}\nexport function {signature} {{\n\
          {indent}const prototype = Object.getPrototypeOf(Object(value)){end}\n\
          {indent}return prototype !== null && {symbol} in prototype{end}\n}}\n",
         style.quote(class)
-    ));
-    text
+    );
+    comments::preamble(module, home, &code).followed_by(code.into())
 }

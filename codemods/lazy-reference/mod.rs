@@ -4,7 +4,7 @@ mod places;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Context, EarlyRead, Outcome, Proposal, Strategy, listed, metadata_alias};
+use super::{Context, EarlyRead, Fit, Outcome, Proposal, Strategy, listed, metadata_alias};
 use crate::{
     edit::{Anchor, Change, Form, Imports, Marking, Wanted},
     graph::search,
@@ -44,8 +44,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let is_mutual = !ring.is_empty() || refers_back_later(context, read);
     let mut proposal = Proposal {
         puts_off_code: places.iter().any(holds_more),
-        is_last_resort: !is_mutual,
-        is_odd: !is_mutual && read.entry.is_none(),
+        fit: if read.entry.is_some() { Fit::LastResort } else { Fit::Odd }.when(!is_mutual),
         ..Proposal::default()
     };
     for in_file in places.chunk_by(|a, b| a.file == b.file) {

@@ -3,13 +3,14 @@
 use heck::{ToLowerCamelCase, ToUpperCamelCase};
 
 use super::{
-    Context, Cut, Outcome, Proposal, Strategy,
+    Context, Cut, Fit, Outcome, Proposal, Strategy,
     deferral::{Deferral, Note},
     listed,
 };
 use crate::{
+    edit::lints,
     edit::{after_imports, functions, lines},
-    project::{Compiler, FileId, Format, Package, paths},
+    project::{Compiler, FileId, Format, paths},
     reasons::Refusal,
     syntax::{Request, RequestKind},
 };
@@ -37,11 +38,11 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     }
 
     let mut proposal =
-        Proposal { defers: true, is_odd: deferral.module.outline.has_module_syntax, ..Proposal::default() };
+        Proposal { defers: true, fit: Fit::Odd.when(deferral.module.outline.has_module_syntax), ..Proposal::default() };
     deferral.without_imports(context).finish(&mut proposal.change);
     let (module, anatomy) = (deferral.module, deferral.module.anatomy());
     let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
-    let waiver = lint_waiver(context, &deferral);
+    let waiver = lints::waiver_for_require(context.modules, deferral.file);
     let (source, note) = if fits_in_place(&deferral) {
         (require(&deferral), Some(Note { reason: "// Required here to break an import cycle.", waiver }))
     } else {
@@ -116,22 +117,6 @@ fn require(deferral: &Deferral<'_>) -> String {
     format!("require({specifier}){cast}")
 }
 
-/// typescript-eslint's recommended rules forbid `require`, under another name before version 8.
-fn lint_waiver(context: &Context<'_>, deferral: &Deferral<'_>) -> Option<String> {
-    let (around, root) = (context.modules.around(deferral.file), &context.modules.project.root);
-    let version = |package: &Package| {
-        ["typescript-eslint", "@typescript-eslint/eslint-plugin"]
-            .iter()
-            .filter(|it| package.depends_on(it))
-            .find_map(|it| package.version_of(root, it))
-    };
-    let (major, _) = around.packages().find_map(version).filter(|_| deferral.module.is_typescript())?;
-    Some(format!(
-        "// eslint-disable-next-line @typescript-eslint/{}",
-        if major < 8 { "no-var-requires" } else { "no-require-imports" }
-    ))
-}
-
 fn declaration_of_require(context: &Context<'_>, deferral: &Deferral<'_>) -> Option<String> {
     let anatomy = deferral.module.anatomy();
     let is_known = !deferral.module.is_typescript()
@@ -151,8 +136,7 @@ fn loader_text(deferral: &Deferral<'_>, waiver: Option<&str>, loader: &str, cach
         let broken = format!("let {cache}:\n{indent}| {exports}\n{indent}| undefined");
         (if style.fits(&format!("{one_line}{end}")) { one_line } else { broken }, format!(": {exports}"), fill)
     } else {
-        let annotation =
-            if module.toolchain().options.check_js { format!("/** @type {{{exports}}} */\n") } else { String::new() };
+        let annotation = if module.has_checked_js() { format!("/** @type {{{exports}}} */\n") } else { String::new() };
         let fill = style.inner_assignment(&format!("{cache} ="), &format!("{cache} || {require}"));
         (format!("{annotation}{variable} {cache}"), String::new(), fill)
     };

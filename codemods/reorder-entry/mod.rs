@@ -1,6 +1,6 @@
 //! Makes an entry enter the cycle at a file from which it loads well.
 
-use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
+use super::{Context, EarlyRead, Fit, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Specifiers, Text, comments, lines},
     project::Compiler,
@@ -37,7 +37,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         return Err(Refusal::SharedLine(context.line(entry, first.start)));
     }
 
-    let mut proposal = Proposal { is_odd: true, ..Proposal::default() };
+    let mut proposal = Proposal { fit: Fit::Odd, ..Proposal::default() };
     let owner_name = modules[read.owner].file_name();
     let comment = format!("// Must load before {owner_name}, which is in an import cycle with it.")
         .replace(char::is_control, " ");

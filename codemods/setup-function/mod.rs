@@ -2,9 +2,11 @@
 
 use heck::ToUpperCamelCase;
 
-use super::{Context, EarlyRead, Outcome, Proposal, Strategy};
+use super::{Context, EarlyRead, Fit, Outcome, Proposal, Strategy};
 use crate::{
-    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Style, Text, Wanted, after_imports, comments, lines},
+    edit::{
+        Anchor, Change, Form, Imports, Marking, Specifiers, Style, Text, Wanted, after_imports, comments, lines, lints,
+    },
     graph::End,
     project::{Compiler, FileId, Format},
     reasons::{Refusal, Risk, SetupObstacle},
@@ -24,8 +26,6 @@ pub const STRATEGY: Strategy = Strategy {
     is_opt_in: false,
 };
 
-const LINTERS: [&str; 4] = ["eslint", "@biomejs/biome", "oxlint", "xo"];
-
 fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let modules = context.modules;
     let binding = &read.binding;
@@ -36,12 +36,12 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     };
     let (module, anatomy) = (&modules[owner], modules[owner].anatomy());
     let name = copy_of.unwrap_or(local);
-    let mut proposal = Proposal { is_odd: true, ..Proposal::default() };
+    let mut proposal = Proposal { fit: Fit::Odd, ..Proposal::default() };
     if copy_of.is_some() && is_hoisted(context, owner, name) {
         export_live(context, owner, name, &mut proposal.change);
         return Ok(Proposal {
             title: format!("export `{name}` from {} as a live binding", context.name(owner)),
-            is_odd: false,
+            fit: Fit::Natural,
             ..proposal
         });
     }
@@ -53,7 +53,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     };
     let statement = &anatomy.statements[index];
     check(context, owner, statement, name, declared.kind)?;
-    let linter = LINTERS.into_iter().find(|it| !read.is_met && modules.around(owner).depends_on(it));
+    let linter = lints::linter_of(modules, owner).filter(|_| !read.is_met);
     proposal.risks.extend(linter.map(|linter| Risk::LinterObjects { linter, file: context.file(owner) }));
     let init = anatomy.fresh_name(&format!("init{}", name.to_upper_camel_case()));
     let text =
@@ -114,7 +114,7 @@ fn check(
         && class.is_some_and(|it| it.has_hidden_constructor || (it.has_hidden_members && options.declarations))
     {
         SetupObstacle::HiddenMembers
-    } else if options.check_js && !module.is_typescript() {
+    } else if module.has_checked_js() && !module.is_typescript() {
         SetupObstacle::CheckedComments
     } else if comments::is_directive(comments::above(module, statement.span)) {
         SetupObstacle::Directive

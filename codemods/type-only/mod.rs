@@ -54,8 +54,7 @@ fn cut(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Outcome {
     imports.finish(&mut proposal.change);
     let names = listed(requests.iter().flat_map(|(_, request)| &request.bindings).map(|binding| &binding.local));
     let is_named = |name: &Name| {
-        module.is_typescript()
-            || (module.toolchain().options.check_js && module.anatomy().references_to(name).next().is_some())
+        module.is_typescript() || (module.has_checked_js() && module.anatomy().references_to(name).next().is_some())
     };
     let is_typed = requests.iter().flat_map(|(_, request)| &request.bindings).any(|binding| is_named(&binding.local));
     let title =

@@ -1,8 +1,11 @@
 //! Which comments belong to a statement, to a section, or to the whole file.
 
+use std::borrow::Cow;
+
 use super::{
     Text,
     lines::{line_above, next_start, skip_spaces, starts_line},
+    lints,
 };
 use crate::{
     graph::Module,
@@ -42,38 +45,12 @@ pub fn silences_typescript(module: &Module, span: Span) -> bool {
 }
 
 /// Whether a comment starts or ends a stretch of code, and so is about more than the next statement.
-fn is_fence(comment: &str) -> bool {
+pub(super) fn is_fence(comment: &str) -> bool {
     let mut words = comment.split([' ', '*', '/', '\r', '\n']).filter(|word| !word.is_empty());
     let first = words.next().unwrap_or_default();
     let ends = ["lint-disable", "lint-enable", "#region", "#endregion", "ignore-start", "ignore-end"];
     ends.iter().any(|end| first.ends_with(end))
         || (words.next() == Some("ignore") && matches!(words.next(), Some("start" | "stop")))
-}
-
-/// The comments below the header that switch a lint off, and are still in force at `offset`.
-pub fn suppressions(module: &Module, offset: u32) -> Vec<&str> {
-    let anatomy = module.anatomy();
-    let above = anatomy.comments_in(Span::new(header_end(module).min(offset), offset));
-    let mut in_force = Vec::new();
-    let is_top_level = |it: &&Span| {
-        anatomy.statements.get(anatomy.statement_at(it.start)).is_none_or(|next| it.end <= next.span.start)
-    };
-    for comment in above.iter().filter(is_top_level).map(|it| it.source_text(module.text())).filter(|it| is_fence(it)) {
-        if comment.contains("lint-enable") {
-            let enabled = rules_of(comment);
-            let outlasts =
-                |disabled: Vec<&str>| disabled.is_empty() || disabled.iter().any(|rule| !enabled.contains(rule));
-            in_force.retain(|&other| !enabled.is_empty() && outlasts(rules_of(other)));
-        }
-        in_force.extend(comment.contains("lint-disable").then_some(comment));
-    }
-    in_force
-}
-
-/// Empty for all rules.
-fn rules_of(fence: &str) -> Vec<&str> {
-    let words = fence.trim_matches(['/', '*']).split([',', ' ', '\r', '\n']).filter(|word| !word.is_empty());
-    words.skip(1).take_while(|&word| word != "--").collect()
 }
 
 /// `span` with a comment that follows on its last line.
@@ -138,21 +115,27 @@ pub fn header(module: &Module) -> Vec<Span> {
     blocks
 }
 
-fn header_end(module: &Module) -> u32 {
+pub(super) fn header_end(module: &Module) -> u32 {
     header(module).last().map_or(0, |comment| comment.end)
 }
 
-/// What a file made from this one starts with: the header and the directives.
-pub fn preamble(module: &Module, file: FileId) -> Text {
+/// What a file starts with that is made from this one to hold `code`: the header and the directives.
+pub fn preamble(module: &Module, file: FileId, code: &str) -> Text {
     let mut parts = [header(module), module.anatomy().directives.clone()].concat();
     // That one names the declarations of this very file.
     parts.retain(|part| !part.source_text(module.text()).starts_with("/// <reference types=\"./"));
+    let narrowed = |part: Span| lints::narrowed(part.source_text(module.text()), code);
+    parts.retain(|&part| narrowed(part).is_some());
     parts.sort_unstable();
     let mut text = Text::default();
     for (index, &part) in parts.iter().enumerate() {
         let is_followed_closely =
             parts.get(index + 1).is_some_and(|next| next.start == next_start(module.text(), part.end));
-        text.copy(file, part).push(if is_followed_closely { "\n" } else { "\n\n" });
+        match narrowed(part) {
+            Some(Cow::Owned(shorter)) => text.push(shorter),
+            _ => text.copy(file, part),
+        };
+        text.push(if is_followed_closely { "\n" } else { "\n\n" });
     }
     text
 }

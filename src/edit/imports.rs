@@ -277,7 +277,15 @@ impl<'m> Imports<'m> {
             let follows_import =
                 module.anatomy().statement_at(span.start) > gone_before && !lines::ends_with_blank_line(above);
             let gap = if follows_import && starts_exports(request, wanted) { "\n" } else { "" };
-            change.replace(self.file, span, format!("{gap}{printed}"));
+            // An import that has become a re-export joins those below it.
+            let next = module.outline.requests.get(index + 1).filter(|it| Form::of(it) == Form::ReExport);
+            let between = next.map(|it| Span::new(span.end, it.statement.start.max(span.end)));
+            match between
+                .filter(|it| starts_exports(request, wanted) && it.source_text(module.text()).trim().is_empty())
+            {
+                Some(blank) => change.replace(self.file, span.merge(blank), format!("{gap}{printed}\n")),
+                None => change.replace(self.file, span, format!("{gap}{printed}")),
+            }
         }
     }
 

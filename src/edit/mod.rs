@@ -5,6 +5,7 @@ pub mod comments;
 mod draft;
 pub mod functions;
 mod imports;
+pub mod lints;
 pub mod naming;
 pub mod sorting;
 mod specifier;

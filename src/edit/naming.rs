@@ -1,6 +1,6 @@
 //! Names for new files, in the manner of their neighbours.
 
-use heck::{ToKebabCase, ToLowerCamelCase, ToSnakeCase, ToUpperCamelCase};
+use heck::{ToKebabCase, ToLowerCamelCase, ToUpperCamelCase};
 
 use crate::{
     graph::{Dependents, Modules},
@@ -71,17 +71,36 @@ fn free_path(modules: &Modules, folder: &str, neighbour: FileId, ideas: &[String
             || ["json", "d.ts", extension].iter().any(is_listed)
             || modules.project.was_hidden(&paths::join(folder, &format!("{stem}.{extension}")))
     };
-    let spell = |idea: &String| match case_beside(modules, neighbour, idea.starts_with(char::is_uppercase)) {
-        Case::Kebab => idea.to_kebab_case(),
-        Case::Snake => idea.to_snake_case(),
-        Case::Camel => idea.to_lower_camel_case(),
-        Case::Pascal => idea.to_upper_camel_case(),
+    let spell = |idea: &String| {
+        let (words, suffix) = idea.split_at(idea.find('.').unwrap_or(idea.len()));
+        let name = match case_beside(modules, neighbour, idea.starts_with(char::is_uppercase)) {
+            Case::Kebab => lower_case_words(words).join("-"),
+            Case::Snake => lower_case_words(words).join("_"),
+            Case::Camel if words.starts_with(char::is_lowercase) && words.chars().all(char::is_alphanumeric) => {
+                words.into()
+            }
+            Case::Camel => words.to_lower_camel_case(),
+            Case::Pascal => words.to_upper_camel_case(),
+        };
+        if name.is_empty() { name } else { name + suffix }
     };
     let stems = ideas.iter().map(spell).filter(|stem| !stem.is_empty());
     let last = || stems.clone().next_back().unwrap_or("shared".into());
     let numbered = (2..modules.len() + 3).map(|number| format!("{}{number}", last()));
     let stem = stems.clone().chain(numbered).find(|stem| !is_taken(stem)).unwrap_or_else(last);
     paths::join(folder, &format!("{stem}.{extension}"))
+}
+
+/// A lone capital belongs to the word after it, as in `OAuth` and `VNode`, unless it is the article.
+fn lower_case_words(name: &str) -> Vec<String> {
+    let mut words: Vec<String> = Vec::new();
+    for word in name.to_kebab_case().split('-') {
+        match words.last_mut() {
+            Some(last) if last.len() == 1 && last != "a" && !name.contains([' ', '_', '-']) => last.push_str(word),
+            _ => words.push(word.into()),
+        }
+    }
+    words
 }
 
 /// Pascal case is only for files that are named after a class or component, which `is_capitalised` tells.

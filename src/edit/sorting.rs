@@ -2,7 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::{Change, Text, comments, lines};
+use super::{
+    Change, Text, after_imports, comments, lines,
+    specifier::{sibling_imports, siblings},
+};
 use crate::syntax::style::MIN_ORDERED_PAIRS;
 use crate::{
     graph::{Module, Modules},
@@ -15,6 +18,9 @@ pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
     let mut change = Change::default();
     for file in after.changed_since(before).into_iter().filter(|&file| before.has(file)) {
         let module = &after[file];
+        if start_relative_group(before, after, file, &mut change) {
+            continue;
+        }
         let imports: Vec<_> = module
             .outline
             .requests
@@ -46,6 +52,33 @@ pub fn regroup(before: &Modules, after: &Modules) -> Option<Change> {
     }
     let has_edits = change.edited_files().next().is_some();
     has_edits.then_some(change)
+}
+
+/// Gives a file's first relative imports a last group of their own, if that is how its siblings have theirs.
+fn start_relative_group(before: &Modules, after: &Modules, file: FileId, change: &mut Change) -> bool {
+    let (module, is_relative) = (&after[file], |it: &&Request| origin(it) == ".");
+    let (relative, others): (Vec<_>, Vec<_>) = import_statements(module).into_iter().partition(is_relative);
+    let has_last_group = |sibling: &Module| {
+        let imports = import_statements(sibling);
+        let first = imports.iter().position(is_relative).filter(|&it| it > 0)?;
+        let is_set_off = lines::ends_with_blank_line(&sibling.text()[..imports[first].statement.start as usize]);
+        Some(is_set_off && imports[first..].iter().all(is_relative))
+    };
+    let mut models = siblings(before, &module.path).filter(|it| sibling_imports(before, it).next().is_some());
+    let is_due = !relative.is_empty()
+        && !others.is_empty()
+        && !before[file].outline.requests.iter().any(|it| is_relative(&it))
+        && relative.iter().all(|it| is_loose(module, it))
+        && models.find_map(has_last_group) == Some(true);
+    if is_due {
+        let mut group = Text::default();
+        for request in relative {
+            group.copy(file, request.statement).push("\n");
+            change.remove_lines(after, file, request.statement);
+        }
+        change.insert_paragraph(file, after_imports(module, 0), group);
+    }
+    is_due
 }
 
 fn import_statements(module: &Module) -> Vec<&Request> {

@@ -3,6 +3,7 @@
 use crate::{
     graph::{Module, Modules},
     project::{Conditions, FileId, Files, Importer, Package, Resolution, Surroundings, Toolchain, is_source, paths},
+    syntax::{Request, RequestKind},
 };
 
 /// Spells specifiers for one importer, which may be a file that is yet to be created.
@@ -34,7 +35,7 @@ impl<'m> Specifiers<'m> {
                 specifier,
             )
         };
-        let spellings = self.spellings(path);
+        let spellings = self.spellings(path, like);
         let leads_there = |specifier: &String| resolve(specifier) == Resolution::Source(target);
         if project.unit_of(&self.from) != project.unit_of(path) {
             return self.public_specifiers(path).into_iter().find(leads_there);
@@ -49,8 +50,9 @@ impl<'m> Specifiers<'m> {
         });
         let relative = relative.into_iter().find(leads_there);
         let has_relative_imports =
-            self.model.outline.requests.iter().any(|request| paths::is_relative(&request.specifier));
-        if paths::is_relative(like) || (has_relative_imports && paths::parent(path) == folder) {
+            || self.model.outline.requests.iter().any(|request| paths::is_relative(&request.specifier));
+        let is_sibling = paths::parent(path) == folder;
+        if paths::is_relative(like) || (is_sibling && (has_relative_imports() || self.are_siblings_relative())) {
             return relative;
         }
         let mut aliased: Vec<String> = Vec::new();
@@ -80,6 +82,13 @@ impl<'m> Specifiers<'m> {
         aliased.into_iter().find(leads_there).or(relative.filter(|_| like.starts_with('#') || is_insider()))
     }
 
+    /// Whether the other files of the folder mostly import each other by relative paths.
+    fn are_siblings_relative(&self) -> bool {
+        let imports = siblings(self.modules, &self.from).flat_map(|module| sibling_imports(self.modules, module));
+        let (relative, aliased): (Vec<_>, Vec<_>) = imports.partition(|it| paths::is_relative(&it.specifier));
+        relative.len() > aliased.len()
+    }
+
     fn around(&self) -> Surroundings<'m> {
         self.modules.project.configs.around(&self.from, Some(self.model.loaded_like))
     }
@@ -96,21 +105,19 @@ impl<'m> Specifiers<'m> {
         model.toolchains.any(Toolchain::is_native_esm) && is_module && !is_lenient && !leaves_one_out
     }
 
-    /// `path` with its extension as this file would write it, best first.
-    fn spellings(&self, path: &str) -> Vec<String> {
+    /// `path` with its extension as `like` or else this file would write it, best first.
+    fn spellings(&self, path: &str, like: &str) -> Vec<String> {
         let (base, extension) = (paths::without_extension(path), paths::extension(path));
         let local = self.model.local_requests().filter(|&(_, request, target)| {
             // The name of a package or a folder says nothing of how files are named.
             paths::first_word(&request.specifier) == paths::first_word(&self.modules[target].path)
         });
-        let mut written: Vec<_> = local
-            .map(|(_, request, _)| (!paths::is_relative(&request.specifier), paths::extension(&request.specifier)))
-            .collect();
-        written.sort_by_key(|&(is_aliased, _)| is_aliased);
+        let mut written: Vec<_> = local.map(|(_, request, _)| request.specifier.as_str()).collect();
+        written.sort_by_key(|&it| (it != like, !paths::is_relative(it)));
         let written = || {
             written
                 .iter()
-                .map(|&(_, extension)| extension)
+                .map(|it| paths::extension(it))
                 .filter(|extension| !matches!(*extension, "vue" | "svelte" | "astro"))
         };
         let names_typescript = written().any(|it| matches!(it, "ts" | "tsx" | "mts" | "cts"));
@@ -184,4 +191,19 @@ pub fn rebase(old: &str, new: &str, specifier: &str) -> String {
     }
     let relative = paths::relative(paths::parent(new), &paths::join(paths::parent(old), specifier));
     if relative.starts_with("..") { relative } else { format!("./{relative}") }
+}
+
+/// Some of the files on disk that are in the same folder as `path`.
+pub(super) fn siblings<'m>(modules: &'m Modules, path: &'m str) -> impl Iterator<Item = &'m Module> {
+    const SAMPLE: usize = 256;
+    let (files, folder) = (&modules.project.files, paths::parent(path));
+    let others = files.sample(folder, SAMPLE).filter(move |&it| it != path && paths::parent(it) == folder);
+    others.filter_map(|it| files.id(it)).map(|file| &modules[file])
+}
+
+/// Its imports of files beside it. Those of an index, or from a test, follow habits of their own.
+pub(super) fn sibling_imports<'m>(modules: &'m Modules, module: &'m Module) -> impl Iterator<Item = &'m Request> {
+    let is_beside = |other: &str| paths::parent(other) == paths::parent(&module.path) && paths::stem(other) != "index";
+    let requests = module.local_requests().filter(|(_, it, _)| it.kind == RequestKind::Import && !module.is_test);
+    requests.filter(move |&(.., target)| is_beside(&modules[target].path)).map(|(_, request, _)| request)
 }

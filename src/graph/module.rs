@@ -239,6 +239,11 @@ impl Module {
         self.starts(file).iter().map(|files| [&self.ordered_by[..], files].concat()).collect()
     }
 
+    /// Whether tsc reports errors in it if it is JavaScript.
+    pub fn has_checked_js(&self) -> bool {
+        self.toolchain().options.check_js || self.text().contains("@ts-check")
+    }
+
     pub fn text(&self) -> &str {
         &self.source.text
     }

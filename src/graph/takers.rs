@@ -2,7 +2,9 @@
 
 use super::{Module, Modules};
 use crate::{
-    project::{AutoImports, FileId, Resolution, Role, Source, is_config, is_declaration, is_source, paths},
+    project::{
+        AutoImports, FileId, Package, Project, Resolution, Role, Source, is_config, is_declaration, is_source, paths,
+    },
     syntax::{Request, RequestKind},
 };
 
@@ -70,10 +72,11 @@ fn may_take_unseen(module: &Module, name: &str) -> bool {
 }
 
 /// Only an application's bundler or a test runner loads it, so nothing outside the project can import it.
-fn is_private(modules: &Modules, file: FileId) -> bool {
+pub fn is_private(modules: &Modules, file: FileId) -> bool {
     let (project, path, around) = (&modules.project, &modules[file].path, modules.around(file));
     let Some(package) = project.package_of(path) else { return false };
-    let is_unpublished = package.manifest["private"] == true || package.name().is_none();
+    let is_unpublished =
+        package.manifest["private"] == true || package.name().is_none() || offers_nothing(project, package);
     let is_offered = |it: &AutoImports| it.exports_of.contains(&file) || it.named.iter().any(|named| named.1 == file);
     let is_bundled = around
         .first_loader()
@@ -82,6 +85,25 @@ fn is_private(modules: &Modules, file: FileId) -> bool {
     let is_in_a_bundle = is_unpublished && is_bundled && dependents.listing(path).is_none();
     let is_own_test = around.is_test && (is_unpublished || !package.publishes(path));
     (is_in_a_bundle || is_own_test) && !project.gives_its_exports(file) && !dependents.mocked.contains_key(&file)
+}
+
+/// An application often has a name and forgets `private`, but then says nothing of how to import it.
+fn offers_nothing(project: &Project, package: &Package) -> bool {
+    const FIELDS: [&str; 11] = [
+        "main",
+        "module",
+        "exports",
+        "browser",
+        "svelte",
+        "source",
+        "types",
+        "typings",
+        "files",
+        "publishConfig",
+        "peerDependencies",
+    ];
+    FIELDS.iter().all(|field| package.manifest[field].is_null())
+        && project.files.id(&paths::join(&package.folder, "index.js")).is_none()
 }
 
 /// Pages and declarations may import too, and are not read as sources.

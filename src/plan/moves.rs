@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 
 use crate::{
-    codemods::{Context, Cut, EarlyRead, Outcome, Proposal, Strategy},
+    codemods::{Context, Cut, EarlyRead, Fit, Outcome, Proposal, Strategy},
     graph::Modules,
     project::{FileId, Files},
     reasons::{Refusal, Risk},
@@ -131,7 +131,7 @@ impl Move {
     pub fn cost(&self, proposal: &Proposal, modules: &Modules) -> u64 {
         const RISK: u64 = 10_000;
         const LAST_RESORT: u64 = 40;
-        let is_unwelcome = proposal.is_last_resort || proposal.is_odd;
+        let is_unwelcome = proposal.fit > Fit::Natural;
         let penalties = u64::from(!proposal.risks.is_empty()) * RISK + u64::from(is_unwelcome) * LAST_RESORT;
         proposal.change.size(modules) as u64 + self.strategy.oddness + penalties
     }
@@ -153,7 +153,7 @@ impl Move {
             lines: proposal.change.size(modules) as u64,
             risks: risks.clone(),
             defers: *defers,
-            is_odd: proposal.is_odd,
+            is_odd: proposal.fit.is_odd(),
             is_proved_safe: false,
             puts_off: proposal.change.edited_files().filter(|_| proposal.puts_off_code).collect(),
             creates_a_file: proposal.change.new_paths().next().is_some(),

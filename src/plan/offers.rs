@@ -12,7 +12,7 @@ use super::{
     trial::Trial,
 };
 use crate::{
-    codemods::{Context, Proposal, Strategy},
+    codemods::{Context, Fit, Strategy},
     load::Tangle,
     project::FileId,
     reasons::{Refusal, Risk},
@@ -38,8 +38,7 @@ pub struct Offer {
     pub tier: Tier,
     pub cost: u64,
     pub lines: u64,
-    pub is_odd: bool,
-    pub is_only_on_request: bool,
+    pub fit: Fit,
     /// The members that the edge's file would load instead.
     pub instead: Vec<FileId>,
     pub risk: Option<Risk>,
@@ -119,7 +118,7 @@ fn for_edge(
         origin.is_clean = instead.is_empty();
         let tier = match proposal.change.new_paths().next() {
             Some(_) if !origin.is_clean => Tier::Anything,
-            _ if proposal.is_last_resort || proposal.is_odd => Tier::Deep,
+            _ if proposal.fit > Fit::Natural => Tier::Deep,
             _ => Tier::Plain,
         };
         // Code that has moved once, and is tangled still, would only be passed from file to file.
@@ -129,12 +128,11 @@ fn for_edge(
         // A clean edit of the import alone cannot be bettered by the strategies after it.
         let is_unbeatable = origin.is_clean
             && proposal.risks.is_empty()
-            && !(proposal.defers || proposal.is_odd)
+            && !(proposal.defers || proposal.fit.is_odd())
             && proposal.change.edited_files().eq([from]);
         let (cost, risk) = (origin.cost(&proposal, context.modules), proposal.risks.first().cloned());
         let lines = proposal.change.size(context.modules) as u64;
-        let Proposal { is_odd, is_only_on_request, .. } = proposal;
-        edge.offers.push(Offer { origin, tier, cost, lines, is_odd, is_only_on_request, instead, risk });
+        edge.offers.push(Offer { origin, tier, cost, lines, fit: proposal.fit, instead, risk });
         if is_unbeatable {
             break;
         }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::trial::Trial;
 use crate::{
+    codemods::Fit,
     load::{Hazard, Starter, Tangle},
     project::{FileId, Verdict},
 };
@@ -109,8 +110,12 @@ impl<'p> Proportion<'p> {
         self.price().filter(|_| tangle.files.len() > WITHIN_REACH && self.ambition.level == Verdict::Harmless)
     }
 
-    pub fn may_try_odd_cuts(&self, tangle: &Tangle) -> bool {
-        self.allows_odd() || tangle.files.len() <= WITHIN_REACH
+    pub fn worst_fit_of_cuts(&self, tangle: &Tangle) -> Fit {
+        match (self.allows_odd(), tangle.files.len() <= WITHIN_REACH) {
+            (true, _) => Fit::OnRequest,
+            (false, true) => Fit::Odd,
+            (false, false) => Fit::LastResort,
+        }
     }
 
     /// Whether an odd rewrite may stay although it neither ends the tangle nor cures a pressing hazard.

@@ -61,8 +61,7 @@ pub fn gather(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Tri
 
 /// Leaves no re-export that nothing needs. If a few files still use one, they import from the new place instead.
 pub fn remove_leftovers(analysis: &TangleAnalysis<'_>, mut trial: Trial) -> Trial {
-    const FEW: usize = 10;
-    for max_takers in [FEW, 0] {
+    for max_takers in [leftovers::FEW_TAKERS, 0] {
         if let Some(change) = leftovers::remove(&analysis.context(&trial.state, &trial.members), max_takers) {
             trial = analysis.touch_up(trial, &change);
         }

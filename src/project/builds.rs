@@ -40,6 +40,8 @@ pub struct Build {
     pub auto_imports: AutoImports,
     /// A server loads no further than `"use client"`, and a client no further than `"use server"`.
     pub has_server_components: bool,
+    /// With one of these before its extension, a file is kept to the server or to the client.
+    pub side_suffixes: &'static [&'static str],
 
     pub aliases: Vec<Alias>,
     /// The files and folders in whose place it may load others.

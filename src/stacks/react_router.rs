@@ -22,6 +22,7 @@ fn read(setup: &Setup<'_>) -> Vec<Build> {
     let app = setup.path(setup.config()["appDirectory"].text().unwrap_or("app"));
     let mut build = vite::bundle(setup, &setup.sibling("vite.config"), &setup.folder);
     build.provided.push("*/+types/*".into());
+    build.side_suffixes = &["server", "client"];
     let source = |name| setup.source_at(&paths::join(&app, name));
     build.start(source("entry.client").as_slice());
     let before: Vec<_> = ["entry.server", "root"].into_iter().filter_map(source).collect();

@@ -47,6 +47,7 @@ pub fn bundle(setup: &Setup<'_>) -> Build {
     // So says the tsconfig that SvelteKit writes, which a checkout lacks.
     build.compiles.iter_mut().for_each(|it| it.verbatim = Some(true));
     build.generates = Some(setup.path(options(setup)["outDir"].text().unwrap_or(".svelte-kit")));
+    build.side_suffixes = &["server"];
     build.conditions.extend(["svelte", "node"].map(String::from));
     resolving::read_path_aliases(&mut build, &options(setup)["alias"], &setup.folder);
     resolving::alias(&mut build, "$lib", &library_folder(setup));

@@ -9,6 +9,11 @@ pub fn is_component(path: &str) -> bool {
     matches!(paths::extension(path), "vue" | "svelte" | "astro")
 }
 
+/// Whether the global `name` is compiled away in this module, as Svelte's runes are in `a.svelte.js`.
+pub fn is_macro(path: &str, name: &str) -> bool {
+    name.starts_with('$') && paths::extension(paths::stem(path)) == "svelte"
+}
+
 #[derive(Default)]
 pub struct Component {
     /// The file with everything but its scripts blanked, so that offsets are those of the file.

@@ -18,7 +18,7 @@ mod parse;
 pub mod style;
 
 pub use {
-    component::is_component,
+    component::{is_component, is_macro},
     free_names::FreeNames,
     metadata::Metadata,
     nesting::STACK_BYTES,

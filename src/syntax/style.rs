@@ -36,7 +36,14 @@ impl Style {
         let requests = || outline.requests.iter();
         let is_statement = |it: &&Request| {
             it.declarator.is_some()
-                || !matches!(it.kind, RequestKind::Require { .. } | RequestKind::Dynamic { .. } | RequestKind::Mock)
+                || !matches!(
+                    it.kind,
+                    RequestKind::Require { .. }
+                        | RequestKind::Dynamic { .. }
+                        | RequestKind::Mock
+                        | RequestKind::Augment
+                        | RequestKind::Amd
+                )
         };
         let statements = || requests().filter(is_statement).map(|it| it.statement.source_text(text));
         let has_semicolons = match statements().next() {

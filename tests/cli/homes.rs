@@ -25,6 +25,7 @@ import { LIMIT } from './limit.js';
 
 export const label = `${LIMIT} kg`;";
     fixed(&format!("{BROKEN}{APPLICATION}"), "", after);
+    fixed(&format!("{BROKEN}{}", APPLICATION.replace(r#""private": true"#, r#""name": "trucks""#)), "", after);
     let library = APPLICATION.replace(r#""private": true"#, r#""name": "trucks", "main": "src/main.js""#);
     assert!(fixed(&format!("{BROKEN}{library}"), "", "").read("src/truck.js").contains("export { LIMIT }"));
 }
@@ -236,4 +237,50 @@ fn a_generated_file_is_not_edited_unasked() {
     assert!(!project.git("status --porcelain").contains("crate.js"));
     project.restore();
     project.run("plan --strategy extract-shared").prints("src/crate.js says that it is generated");
+}
+
+#[test]
+fn where_a_file_would_lose_its_namesake_the_code_that_needs_the_cycle_leaves_it() {
+    let listing = r#"
+-- package.json
+{ "private": true, "type": "module", "scripts": { "build": "vite build" }, "devDependencies": { "vite": "7" } }
+-- index.html
+<script type="module" src="/src/main.js"></script>
+-- src/main.js
+import { Shape, sample } from './shape.js';
+
+console.log(sample() instanceof Shape);
+-- src/shape.js
+import { square } from './square.js';
+
+export class Shape {}
+
+const SIDE = 2;
+
+export const sample = () => square(SIDE) ?? new Shape();
+-- src/square.js
+import { Shape } from './shape.js';
+
+export const square = (side) => Object.assign(new Shape(), { side });
+"#;
+    let after = "
+-- src/main.js
+import { Shape } from './shape.js';
+import { sample } from './sample.js';
+
+console.log(sample() instanceof Shape);
+-- src/shape.js
+export class Shape {}
+-- src/sample.js
+import { square } from './square.js';
+import { Shape } from './shape.js';
+
+const SIDE = 2;
+
+export const sample = () => square(SIDE) ?? new Shape();";
+    assert_eq!(fixed(listing, "", after).start().succeeds().stdout, "true\n");
+
+    let library = Project::new(&listing.replace(r#""private": true"#, r#""name": "shapes", "main": "src/main.js""#));
+    library.run("fix --yes");
+    assert!(library.read("src/shape.js").contains("export const sample"));
 }

@@ -5,8 +5,9 @@ use rustc_hash::FxHashSet;
 use crate::{
     graph::Place,
     plan::state::State,
-    project::{FileId, paths},
+    project::FileId,
     reasons::{Refusal, Site},
+    syntax::is_macro,
 };
 
 pub fn check_statements(before: &State, after: &State) -> Result<(), Refusal> {
@@ -40,7 +41,7 @@ pub fn check_statements(before: &State, after: &State) -> Result<(), Refusal> {
             return Err(Refusal::StatementsMerge(Site::file(after.modules(), file)));
         }
         check_accepted(before, after, file)?;
-        check_runes(before, after, file)?;
+        check_macros(before, after, file)?;
     }
     Ok(())
 }
@@ -57,21 +58,17 @@ fn check_accepted(before: &State, after: &State, file: FileId) -> Result<(), Ref
     if old == new { Ok(()) } else { Err(Refusal::ChangesAcceptedImport(Site::file(after.modules(), file))) }
 }
 
-/// Svelte compiles runes only in a file named for it, and by where they stand. A statement with one stays as it is.
-fn check_runes(before: &State, after: &State, file: FileId) -> Result<(), Refusal> {
+/// What a macro means depends on its file and on where it stands, so a statement with one stays as it is.
+fn check_macros(before: &State, after: &State, file: FileId) -> Result<(), Refusal> {
     let (old, new) = (&before.modules()[file], &after.modules()[file]);
-    if paths::extension(paths::stem(&old.path)) != "svelte" {
-        return Ok(());
-    }
-    let kept: FxHashSet<_> = new.anatomy().statements.iter().map(|it| it.span.source_text(new.text())).collect();
     let anatomy = old.anatomy();
-    let mut runes = anatomy.references.iter().filter(|it| it.is_global && it.name.starts_with('$'));
+    let mut macros = anatomy.references.iter().filter(|it| it.is_global && is_macro(&old.path, &it.name));
     let is_kept = |offset| {
-        let statement = anatomy.statements.get(anatomy.statement_at(offset));
-        statement.is_none_or(|it| kept.contains(it.span.source_text(old.text())))
+        let code = anatomy.statements.get(anatomy.statement_at(offset)).map(|it| it.span.source_text(old.text()));
+        code.is_none_or(|code| new.anatomy().statements.iter().any(|it| it.span.source_text(new.text()) == code))
     };
-    runes.find(|it| !is_kept(it.span.start)).map_or(Ok(()), |rune| {
-        let at = Site::line(before.modules(), Place { file, offset: rune.span.start });
-        Err(Refusal::UsesOwnFile { at, word: rune.name.clone() })
+    macros.find(|it| !is_kept(it.span.start)).map_or(Ok(()), |moved| {
+        let at = Site::line(before.modules(), Place { file, offset: moved.span.start });
+        Err(Refusal::UsesOwnFile { at, word: moved.name.clone() })
     })
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Solver, Weight};
 use crate::{
-    codemods::{EarlyRead, Proposal},
+    codemods::{EarlyRead, Fit, Proposal},
     load::{Hazard, Starter, Tangle},
     plan::{
         budget::Phase,
@@ -24,6 +24,29 @@ const CURES_COMPARED: usize = 4;
 pub(super) enum Hazards {
     Pressing,
     All,
+}
+
+/// The order in which cures are tried.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Preference {
+    Natural,
+    LastResort,
+    /// It is ordinary code all the same, and so goes before what is odd.
+    Fallback,
+    Odd,
+    OddFallback,
+}
+
+impl Preference {
+    fn of(it: &Move, fit: Fit) -> Self {
+        match (fit.is_odd() && it.is_aimed_at_a_hazard(), it.is_fallback()) {
+            (true, true) => Self::OddFallback,
+            (true, false) => Self::Odd,
+            (false, true) => Self::Fallback,
+            (false, false) if fit > Fit::Natural => Self::LastResort,
+            (false, false) => Self::Natural,
+        }
+    }
 }
 
 impl Solver<'_> {
@@ -59,11 +82,11 @@ impl Solver<'_> {
         };
         let max_lines = proportion.lines_for_cure(hazard, is_last_chance);
         let mut helpful: Vec<Trial> = Vec::new();
-        for (it, is_unwelcome) in self.smallest_first(trial, tangle, hazard, max_lines) {
+        for (it, preference) in self.smallest_first(trial, tangle, hazard, max_lines) {
             // A merge that leaves the cycle may be bettered by a move of one side.
             let is_rival = |other: &Trial| !it.is_fallback() || !other.merges_files() || other.score.is_clear();
             let has_safe_one = helpful.iter().any(|other| other.risks.is_empty() && is_rival(other));
-            if has_safe_one && (is_unwelcome || helpful.len() >= CURES_COMPARED) {
+            if has_safe_one && (preference > Preference::Natural || helpful.len() >= CURES_COMPARED) {
                 break;
             }
             match self.analysis.extend(trial, std::slice::from_ref(&it), self.tolerance) {
@@ -83,19 +106,19 @@ impl Solver<'_> {
         helpful.into_iter().min_by_key(rank)
     }
 
-    /// The moves that are worth a proof, the unwelcome ones last, each with whether it is one.
+    /// The moves that are worth a proof, in the order in which to try them.
     fn smallest_first(
         &mut self,
         trial: &Trial,
         tangle: &Tangle,
         hazard: &Hazard,
         max_lines: usize,
-    ) -> Vec<(Move, bool)> {
+    ) -> Vec<(Move, Preference)> {
         let context = self.analysis.context(&trial.state, &trial.members);
         let proportion = &self.analysis.proportion;
         let is_too_odd = |it: &Move, proposal: &Proposal| {
             let keeps_the_import = proposal.defers || it.is_aimed_at_a_hazard();
-            (proposal.is_odd && !proportion.may_cure_oddly(hazard))
+            (proposal.fit.is_odd() && !proportion.may_cure_oddly(hazard))
                 || (keeps_the_import && !proportion.may_work_around(hazard, trial))
         };
         let mut proposed = Vec::new();
@@ -117,12 +140,7 @@ impl Solver<'_> {
                     self.note(Weight::Disproved, proposal.risks.swap_remove(0).into());
                 }
                 Ok(proposal) => {
-                    proposed.push((
-                        proposal.is_odd || proposal.is_last_resort || it.is_fallback(),
-                        proposal.is_odd && it.is_aimed_at_a_hazard(),
-                        it.cost(&proposal, context.modules),
-                        it,
-                    ));
+                    proposed.push((Preference::of(&it, proposal.fit), it.cost(&proposal, context.modules), it));
                 }
                 Err(_) if it.is_fallback() => {}
                 Err(reason) if it.edge(context.modules).is_some() => self.note(Weight::RefusedSomewhere, reason),
@@ -131,9 +149,8 @@ impl Solver<'_> {
         }
         // Going deep often changes nothing.
         proposed.dedup_by_key(|(.., cost, it)| (*cost, it.strategy.name, it.edge(context.modules)));
-        // A fallback is ordinary code all the same, and so goes before what is odd.
-        proposed.sort_by_key(|(is_unwelcome, is_odd, cost, it)| (*is_unwelcome, *is_odd, it.is_fallback(), *cost));
-        proposed.into_iter().map(|(is_unwelcome, .., it)| (it, is_unwelcome)).collect()
+        proposed.sort_by_key(|&(preference, cost, _)| (preference, cost));
+        proposed.into_iter().map(|(preference, _, it)| (it, preference)).collect()
     }
 
     fn cures_for(&self, trial: &Trial, tangle: &Tangle, hazard: &Hazard) -> Vec<Move> {

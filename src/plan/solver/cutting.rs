@@ -102,8 +102,7 @@ impl Solver<'_> {
         let node = |file: FileId| nodes[&file];
         let cycle = if self.strategies.len() == 1 { tangle.cycle(&trial.state.snapshot) } else { Vec::new() };
         let offered = self.offers.for_tangle(self.analysis, trial, tangle, &self.strategies, tier);
-        let allows_odd = self.analysis.proportion.may_try_odd_cuts(tangle);
-        let is_asked = self.analysis.proportion.allows_odd();
+        let worst_fit = self.analysis.proportion.worst_fit_of_cuts(tangle);
         let (mut links, mut moves) = (Vec::new(), Vec::new());
         for EdgeOffers { from, to, offers, refusal, is_rewritable } in offered.iter().map(Arc::as_ref) {
             let weight = match (is_rewritable, cycle.contains(from) && cycle.contains(to)) {
@@ -118,7 +117,7 @@ impl Solver<'_> {
             for offer in offers.iter().filter(|offer| offer.tier <= tier) {
                 match &offer.risk {
                     _ if self.banned.contains(&offer.origin) => {}
-                    _ if (offer.is_odd && !allows_odd) || (offer.is_only_on_request && !is_asked) => {
+                    _ if offer.fit > worst_fit => {
                         self.note(Weight::Disproved, Refusal::TooOdd);
                     }
                     Some(risk) if !self.tolerance.allows_risk => {

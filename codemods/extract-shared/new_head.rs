@@ -1,54 +1,46 @@
-//! Prints the new module.
+//! Prints the new module's header and imports.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     Homes, jsdoc,
     moved_code::{MovedCode, export_of, exported_name},
-    order, setters,
 };
 use crate::{
     codemods::{
         Context,
         direct_import::{self, Shortcut},
     },
-    edit::{Form, Marking, Specifiers, Style, Text, Wanted, comments, lines, rebase, sorting},
+    edit::{Form, Marking, Specifiers, Text, Wanted, comments, lints, rebase, sorting},
     graph::{End, Module},
     load::{Cell, CellAccess, external_loads},
     packages::is_builtin,
     project::{FileId, Resolution, paths},
     reasons::Refusal,
-    syntax::{
-        DeclarationKind, Imported, Name, Request, RequestKind, Span,
-        anatomy::{Role, Shape, Statement},
-    },
+    syntax::{Imported, Name, Request, RequestKind, anatomy::Role},
 };
 
 #[derive(Default)]
-pub struct Printed {
-    /// The header and the imports.
-    pub head: Text,
-    pub code: Text,
+pub struct Head {
+    pub text: Text,
     /// The existing files that it loads.
     pub loads: Vec<FileId>,
     /// The files whose new modules it loads.
     pub loads_moved_from: Vec<FileId>,
 }
 
-pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &Homes<'_>) -> Result<Printed, Refusal> {
-    let modules = context.modules;
-    let ordered = order::of_statements(context, moving)?;
-    let model = ordered.first().map(|&(file, _)| file).ok_or(Refusal::NothingToMove)?;
-    let style = modules[model].style();
-    let mut printed = Printed::default();
-    let imports = imports(context, moving, path, homes, &mut printed)?;
+/// The head of the file at `path`, in the manner of `model`.
+pub fn print(
+    context: &Context<'_>,
+    moving: &MovedCode<'_>,
+    path: &str,
+    model: FileId,
+    homes: &Homes<'_>,
+) -> Result<Head, Refusal> {
+    let (modules, mut head) = (context.modules, Head::default());
+    let imports = imports(context, moving, path, homes, &mut head)?;
     check_names(context, moving, path, &imports)?;
 
-    printed.head = comments::preamble(&modules[model], model);
-    let suppressions = ordered.iter().flat_map(|&(file, it)| comments::suppressions(&modules[file], it.span.start));
-    for comment in suppressions.collect::<BTreeSet<_>>() {
-        printed.head.push(format!("{comment}\n"));
-    }
     let mut heading: Vec<_> =
         moving.files().flat_map(|file| jsdoc::type_imports(context, moving, file, path)).collect();
     heading.extend(moving.files().flat_map(|file| set_up_imports(context, moving, file, path)));
@@ -56,86 +48,29 @@ pub fn print(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, homes: &
     for file in moving.files() {
         heading.extend(moving.stylesheets(file).map(|(_, it)| bare_import(&modules[file], it, path)));
     }
-    if !heading.is_empty() {
-        printed.head.push(format!("{}\n\n", heading.join("\n")));
-    }
-    let mut text = Text::default();
-    let mut exported_below = Vec::new();
-    let mut previous: Option<(FileId, Span)> = None;
-    let mut extents: BTreeMap<_, _> = moving.files().map(|file| (file, moving.extents(file).into_iter())).collect();
-    for &(file, statement) in &ordered {
-        let module = &modules[file];
-        let span = extents.get_mut(&file).and_then(Iterator::next).unwrap_or(statement.span);
-        if let Some((previous_file, previous)) = previous {
-            // Neighbours that had no blank line between them get none.
-            let between =
-                module.text().get(previous.end as usize..span.start as usize).filter(|_| previous_file == file);
-            text.push(if between.is_some_and(|it| !it.replace('\r', "").contains("\n\n") && it.lines().count() < 8) {
-                "\n"
-            } else {
-                "\n\n"
-            });
-        }
-        let keywords = statement.export_keywords;
-        let is_shared = |name: &&str| {
-            moving.is_wanted(file, name) || moving.is_used_outside(file, name) || export_of(module, name).is_some()
-        };
-        let export = match statement.shape {
-            Shape::DefaultValue => "export default ",
-            _ if module.has_es_exports()
-                && (MovedCode::names_of(statement).iter().any(is_shared) || may_be_inferred(module, statement)) =>
-            {
-                "export "
-            }
-            _ if previous.is_some()
-                && lines::continues_expression(statement.span.source_text(module.text()))
-                && style.semicolon.is_empty() =>
-            {
-                ";"
-            }
-            _ => "",
-        };
-        let tag =
-            if export == "export " && moving.needs_internal_tag(file, statement) { "/** @internal */\n" } else { "" };
-        // A formatter would break the line anew if the keyword made it too long.
-        let first_line = statement.span.source_text(module.text()).lines().next().unwrap_or_default();
-        let is_too_long = export == "export "
-            && tag.is_empty()
-            && keywords.is_empty()
-            && module.toolchain().formatter.is_some()
-            && !style.fits(&format!("{export}{first_line}"))
-            && statement.declares.iter().all(|it| it.kind == DeclarationKind::Const);
-        if is_too_long {
-            exported_below.extend(MovedCode::names_of(statement).into_iter().map(String::from));
-        }
-        let export = if is_too_long { "" } else { export };
-        text.push(tag)
-            .copy(file, Span::new(span.start, keywords.start))
-            .push(export)
-            .copy(file, Span::new(keywords.end, span.end));
-        previous = Some((file, span));
-    }
+    let mut code = heading.join("\n");
     for file in moving.files() {
-        for setter in setters::needed(&modules[file], moving, file) {
-            text.push(format!("\n\n{}", setter.declaration(&modules[file])));
-        }
+        code.extend(moving.extents(file).into_iter().map(|span| span.source_text(modules[file].text())));
     }
-    text.push("\n");
-    if !exported_below.is_empty() {
-        text.push(format!("\n{}\n", style.list_statement("export ", &exported_below, "", false)));
+    head.text = comments::preamble(&modules[model], model, &code);
+    let suppressions =
+        |file| moving.statements(file).flat_map(move |it| lints::suppressions(&modules[file], it.span.start));
+    let suppressions: BTreeSet<_> = moving.files().flat_map(suppressions).collect();
+    for comment in suppressions.into_iter().filter_map(|it| lints::narrowed(it, &code)) {
+        head.text.push(format!("{comment}\n"));
     }
-    if !modules[model].has_es_exports() {
-        text.push(commonjs_exports(moving, model, style));
+    if !heading.is_empty() {
+        head.text.push(format!("{}\n\n", heading.join("\n")));
     }
-    Ok(Printed { code: text, ..printed })
+    Ok(head)
 }
 
 /// Whether the code from `file` depends on a directive, a suppression or a set-up import that `home` lacks.
-pub fn needs_own_head(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, home: &Module) -> bool {
+pub fn is_needed(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, home: &Module) -> bool {
     let module = &context.modules[file];
     let mut preamble = comments::header(module).into_iter().chain(module.anatomy().directives.iter().copied());
     preamble.any(|it| !home.text().contains(it.source_text(module.text())))
-        || moving.statements(file).any(|it| comments::suppressions(module, it.span.start).into_iter().next().is_some())
+        || moving.statements(file).any(|it| lints::suppressions(module, it.span.start).into_iter().next().is_some())
         || jsdoc::type_imports(context, moving, file, &home.path).into_iter().next().is_some()
         || set_up_imports(context, moving, file, &home.path).into_iter().next().is_some()
 }
@@ -162,43 +97,12 @@ fn grouped(model: &Module, wanted: &[Wanted]) -> Vec<String> {
     if groups.iter().map(Vec::len).sum::<usize>() == whole.len() { groups.join(&String::new()) } else { whole }
 }
 
-/// A declaration file has to name each type that tsc infers, and can name another file's only if it is exported.
-fn may_be_inferred(module: &Module, statement: &Statement) -> bool {
-    use DeclarationKind::{Class, ConstEnum, Enum, Namespace, Type};
-    let options = module.toolchain().options;
-    let names_a_type =
-        statement.declares.iter().any(|it| matches!(it.kind, Type | Class | Enum | ConstEnum | Namespace));
-    let is_symbol = matches!(statement.shape, Shape::Variables(_))
-        && statement.span.source_text(module.text()).contains("= Symbol");
-    options.declarations && !options.isolated_declarations && (names_a_type || is_symbol)
-}
-
-fn commonjs_exports(moving: &MovedCode<'_>, file: FileId, style: &Style) -> String {
-    let (exports, declarations): (Vec<_>, Vec<_>) =
-        moving.statements(file).partition(|it| matches!(it.shape, Shape::CommonJsExport { .. }));
-    let declared = declarations.into_iter().flat_map(MovedCode::names_of);
-    let mut names: Vec<_> = declared
-        .filter(|name| moving.is_wanted(file, name) || moving.is_used_outside(file, name))
-        .map(String::from)
-        .collect();
-    names.dedup();
-    if names.is_empty() {
-        String::new()
-    } else if exports.is_empty() && style.constant != "var" {
-        format!("\n{}\n", style.list_statement("module.exports = ", &names, "", false))
-    } else {
-        let assignments: Vec<_> =
-            names.iter().map(|name| format!("exports.{name} = {name}{}", style.semicolon)).collect();
-        format!("\n{}\n", assignments.join("\n"))
-    }
-}
-
 fn imports(
     context: &Context<'_>,
     moving: &MovedCode<'_>,
     path: &str,
     homes: &Homes<'_>,
-    printed: &mut Printed,
+    head: &mut Head,
 ) -> Result<Vec<Wanted>, Refusal> {
     let modules = context.modules;
     let mut imports = Vec::new();
@@ -209,7 +113,7 @@ fn imports(
         let inline = module
             .local_requests()
             .filter(|&(index, request, _)| is_moving(request) && modules.runs_at_load(file, index));
-        printed.loads.extend(inline.map(|(.., target)| target));
+        head.loads.extend(inline.map(|(.., target)| target));
         let mut is_value: BTreeMap<&Name, bool> = BTreeMap::new();
         for reference in moving.references(file).filter(|it| !it.is_global && it.role != Role::Comment) {
             *is_value.entry(&reference.name).or_default() |= reference.role.is_runtime();
@@ -244,22 +148,19 @@ fn imports(
                     let specifier = Specifiers::for_new_file(modules, path, file).to(moved_to, &request.specifier);
                     wanted.specifier = specifier.ok_or_else(|| Refusal::NameInOtherPackage(local.into()))?;
                     wanted.imported = Imported::Name(exported_name(local).into());
-                    printed.loads_moved_from.push(home);
+                    head.loads_moved_from.push(home);
                 } else if let Some(direct) = past_the_tangle(context, file, index, position, path).filter(|_| is_value)
                 {
                     (wanted.specifier, wanted.imported) = (direct.wanted.specifier, direct.wanted.imported);
-                    printed.loads.extend(direct.target);
+                    head.loads.extend(direct.target);
                 } else {
-                    printed.loads.extend(module.targets[index].file().filter(|_| is_value));
+                    head.loads.extend(module.targets[index].file().filter(|_| is_value));
                 }
                 imports.extend((!imports.contains(&wanted)).then_some(wanted));
             }
         }
-        for (name, exported) in is_value
-            .keys()
-            .filter(|name| !moving.moves(file, name))
-            .filter_map(|name| Some((*name, export_of(module, name)?)))
-        {
+        for (name, is_value) in is_value.into_iter().filter(|(name, _)| !moving.moves(file, name)) {
+            let Some(exported) = export_of(module, name) else { continue };
             let specifier = Specifiers::for_new_file(modules, path, file)
                 .to(&module.path, ".")
                 .ok_or_else(|| Refusal::TypeInOtherPackage(name.clone()))?;
@@ -268,7 +169,7 @@ fn imports(
                 specifier,
                 imported: Imported::Name(exported.clone()),
                 local: name.clone(),
-                marking: Marking::Statement,
+                marking: Marking::of_statement(!is_value),
             });
         }
     }
