@@ -18,6 +18,14 @@ impl Error {
     pub fn new(cause: impl Into<String>, advice: impl Into<String>) -> Self {
         Self::Trouble { cause: cause.into(), advice: advice.into() }
     }
+
+    /// Says which setting the trouble comes from.
+    pub fn caused_by(self, setting: &str) -> Self {
+        match self {
+            Self::Trouble { cause, advice } => Self::new(format!("{setting}: {cause}"), advice),
+            other => other,
+        }
+    }
 }
 
 impl From<io::Error> for Error {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{
-    Change, Text, after_imports, comments, lines,
+    Change, Text, comments, lines,
     specifier::{sibling_imports, siblings},
 };
 use crate::syntax::style::MIN_ORDERED_PAIRS;
@@ -65,10 +65,11 @@ fn start_relative_group(before: &Modules, after: &Modules, file: FileId, change:
         Some(is_set_off && imports[first..].iter().all(is_relative))
     };
     let mut models = siblings(before, &module.path).filter(|it| sibling_imports(before, it).next().is_some());
-    let is_due = !relative.is_empty()
-        && !others.is_empty()
+    let Some(last) = others.last() else { return false };
+    let end = lines::next_start(module.text(), last.statement.end);
+    let is_due = relative.first().is_some_and(|first| first.statement.start <= end)
         && !before[file].outline.requests.iter().any(|it| is_relative(&it))
-        && relative.iter().all(|it| is_loose(module, it))
+        && relative.iter().chain([last]).all(|it| is_loose(module, it))
         && models.find_map(has_last_group) == Some(true);
     if is_due {
         let mut group = Text::default();
@@ -76,7 +77,7 @@ fn start_relative_group(before: &Modules, after: &Modules, file: FileId, change:
             group.copy(file, request.statement).push("\n");
             change.remove_lines(after, file, request.statement);
         }
-        change.insert_paragraph(file, after_imports(module, 0), group);
+        change.insert_paragraph(file, end, group);
     }
     is_due
 }

@@ -201,9 +201,11 @@ pub(super) fn siblings<'m>(modules: &'m Modules, path: &'m str) -> impl Iterator
     others.filter_map(|it| files.id(it)).map(|file| &modules[file])
 }
 
-/// Its imports of files beside it. Those of an index, or from a test, follow habits of their own.
+/// Its imports of files beside it, if it shows where they stand among others. An index or a test has habits of its own.
 pub(super) fn sibling_imports<'m>(modules: &'m Modules, module: &'m Module) -> impl Iterator<Item = &'m Request> {
     let is_beside = |other: &str| paths::parent(other) == paths::parent(&module.path) && paths::stem(other) != "index";
-    let requests = module.local_requests().filter(|(_, it, _)| it.kind == RequestKind::Import && !module.is_test);
+    let has_others = module.outline.requests.first().is_some_and(|it| !paths::is_relative(&it.specifier));
+    let is_model = has_others && !module.is_test && paths::stem(&module.path) != "index";
+    let requests = module.local_requests().filter(move |(_, it, _)| is_model && it.kind == RequestKind::Import);
     requests.filter(move |&(.., target)| is_beside(&modules[target].path)).map(|(_, request, _)| request)
 }

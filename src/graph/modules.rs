@@ -162,13 +162,12 @@ impl Modules {
     }
 
     /// The same, where only some imports count: `counts` is given the importer and its target.
-    pub fn unimported_by(&self, counts: impl Fn(&Module, &Module) -> bool) -> Vec<FileId> {
+    pub fn unimported_by(&self, mut counts: impl FnMut(&Module, FileId) -> bool) -> Vec<FileId> {
         let mut is_imported = vec![false; self.len()];
         for (file, module) in self.iter() {
             for (_, request, target) in module.local_requests() {
                 let known = &mut is_imported[target.index()];
-                *known =
-                    *known || (request.kind != RequestKind::Mock && target != file && counts(module, &self[target]));
+                *known = *known || (request.kind != RequestKind::Mock && target != file && counts(module, target));
             }
             module.implicit.iter().for_each(|it| is_imported[it.target.index()] = true);
         }

@@ -111,13 +111,18 @@ fn candidates(snapshot: &Snapshot) -> Vec<FileId> {
             || is_for_a_tool()
             || is_template())
     };
-    let mut found: Vec<_> = modules.unimported_by(|it, _| !is_for_tests(it));
-    found.retain(could_be_one);
     // A folder's index is a way in from outside, even if the files that it gathers import it back.
     let gathers =
         |index: &str, path: &str| paths::stem(index) == "index" && paths::inside(paths::parent(index), path).is_some();
-    let mut doors = modules.unimported_by(|it, target| !is_for_tests(it) && !gathers(&target.path, &it.path));
-    doors.retain(|file| found.binary_search(file).is_err() && could_be_one(file));
+    let mut is_gathering = vec![false; modules.len()];
+    let unimported = modules.unimported_by(|importer, target| {
+        let counts = !is_for_tests(importer);
+        let is_gathered = counts && gathers(&modules[target].path, &importer.path);
+        is_gathering[target.index()] |= is_gathered;
+        counts && !is_gathered
+    });
+    let (doors, mut found): (Vec<_>, Vec<_>) =
+        unimported.into_iter().filter(could_be_one).partition(|file| is_gathering[file.index()]);
     if !doors.is_empty() {
         let loaded = snapshot.loaded_by(found.iter().copied());
         found.extend(doors.into_iter().filter(|file| loaded.binary_search(file).is_err()));

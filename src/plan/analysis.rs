@@ -180,14 +180,13 @@ impl<'s> TangleAnalysis<'s> {
         self.prove(trial, moves, state, steps, members, tolerance)
     }
 
-    /// Makes a change to `trial` that is no move, and keeps it if the result is proven and as good.
-    pub fn touch_up(&self, trial: Trial, change: &Change) -> Trial {
+    /// `trial` with changes that are no moves, if the result is proven and as good.
+    pub fn touch_up(&self, trial: &Trial, changes: &[Change]) -> Option<Trial> {
         let tolerance = Tolerance { allows_risk: !trial.risks.is_empty(), allows_new_hazards: false };
-        let state = trial.state.with(&[change]).ok();
-        let next = state.and_then(|state| {
-            self.prove(&trial, &[], state, trial.steps.clone(), trial.members.clone(), tolerance).ok()
-        });
-        next.filter(|next| next.is_as_good_as(&trial)).unwrap_or(trial)
+        let changes: Vec<_> = changes.iter().collect();
+        let state = (!changes.is_empty()).then(|| trial.state.with(&changes))?.ok()?;
+        let next = self.prove(trial, &[], state, trial.steps.clone(), trial.members.clone(), tolerance).ok()?;
+        next.is_as_good_as(trial).then_some(next)
     }
 
     /// Proves `state`, to which `moves` lead from the proven `trial`.

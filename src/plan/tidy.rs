@@ -62,20 +62,21 @@ pub fn gather(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Tri
 /// Leaves no re-export that nothing needs. If a few files still use one, they import from the new place instead.
 pub fn remove_leftovers(analysis: &TangleAnalysis<'_>, mut trial: Trial) -> Trial {
     for max_takers in [leftovers::FEW_TAKERS, 0] {
-        if let Some(change) = leftovers::remove(&analysis.context(&trial.state, &trial.members), max_takers) {
-            trial = analysis.touch_up(trial, &change);
-        }
+        let changes = leftovers::remove(&analysis.context(&trial.state, &trial.members), max_takers);
+        trial = analysis.touch_up(&trial, &changes).unwrap_or(trial);
     }
-    trial
+    let changes = leftovers::bypass(&analysis.context(&trial.state, &trial.members));
+    analysis.touch_up(&trial, &changes).unwrap_or_else(|| {
+        let one_by_one = changes.chunks(1).filter(|_| changes.len() > 1);
+        one_by_one.fold(trial, |trial, change| analysis.touch_up(&trial, change).unwrap_or(trial))
+    })
 }
 
 /// Puts new imports where a project that groups or sorts them would, unless that order of loading is worse.
 pub fn keep_imports_sorted(analysis: &TangleAnalysis<'_>, trial: Trial) -> Trial {
     [sorting::regroup, sorting::restore].into_iter().fold(trial, |trial, arrange| {
-        match arrange(analysis.base().modules(), trial.state.modules()) {
-            Some(change) => analysis.touch_up(trial, &change),
-            None => trial,
-        }
+        let change = arrange(analysis.base().modules(), trial.state.modules());
+        analysis.touch_up(&trial, change.as_slice()).unwrap_or(trial)
     })
 }
 

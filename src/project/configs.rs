@@ -162,7 +162,11 @@ impl Configs {
 
     /// The package that `folder` is, or lies in.
     pub fn package_around(&self, folder: &str) -> Option<&Package> {
-        paths::ancestors(folder).find_map(|at| self.folders.get(at)?.package.as_ref())
+        paths::ancestors(folder).find_map(|at| self.package_in(at))
+    }
+
+    pub fn package_in(&self, folder: &str) -> Option<&Package> {
+        self.folders.get(folder)?.package.as_ref()
     }
 
     /// Those that files are nearest to, and those of the builds.

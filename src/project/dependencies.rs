@@ -70,7 +70,7 @@ impl Project {
             return None;
         }
         let folder = remembered(&self.dependencies.siblings, [home, name], || self.find_sibling(home, name, range))?;
-        self.configs.package_around(&folder).filter(|it| it.folder == folder)
+        self.configs.package_in(&folder)
     }
 
     fn find_sibling(&self, home: &str, name: &str, range: Option<&str>) -> Option<String> {

@@ -1,9 +1,11 @@
 //! Dense ids for source files: those on disk, and those that a rewrite would add.
 
-use std::sync::Arc;
+use std::{hash::BuildHasher, sync::Arc};
 
 use rpds::{RedBlackTreeMapSync, VectorSync};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::paths;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(pub u32);
@@ -26,13 +28,16 @@ pub struct Files {
 struct Table {
     paths: Vec<Arc<str>>,
     ids: FxHashMap<Arc<str>, FileId>,
+    /// The hash of each path up to the first dot in its name.
+    bases: FxHashSet<u64>,
 }
 
 impl Files {
     pub fn new(paths: Vec<String>) -> Self {
         let paths: Vec<Arc<str>> = paths.into_iter().map(Arc::from).collect();
         let ids = paths.iter().cloned().zip((0..).map(FileId)).collect();
-        Self { on_disk: Arc::new(Table { paths, ids }), ..Self::default() }
+        let bases = paths.iter().map(|path| base_of(path)).collect();
+        Self { on_disk: Arc::new(Table { paths, ids, bases }), ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -41,6 +46,11 @@ impl Files {
 
     pub fn id(&self, path: &str) -> Option<FileId> {
         self.on_disk.ids.get(path).or_else(|| self.added_ids.get(path)).copied()
+    }
+
+    /// False if no extension would make `base` the path of a file. It spares trying each.
+    pub fn may_extend(&self, base: &str) -> bool {
+        !self.added.is_empty() || self.on_disk.bases.contains(&base_of(base))
     }
 
     pub fn path(&self, file: FileId) -> &Arc<str> {
@@ -87,6 +97,10 @@ impl Files {
         self.added_ids.insert_mut(path, file);
         file
     }
+}
+
+fn base_of(path: &str) -> u64 {
+    FxBuildHasher.hash_one(&path[..path.len() - paths::file_name(path).len() + paths::first_word(path).len()])
 }
 
 fn prefix_of(folder: &str) -> String {

@@ -168,9 +168,13 @@ impl Project {
                 "name a folder with JavaScript or TypeScript, and check .gitignore and --exclude",
             ));
         }
-        let configured = project.settings.entries.iter().map(|entry| project.root.join(entry));
-        let chosen = if selection.entries.is_empty() { configured.collect() } else { selection.entries.clone() };
-        project.chosen_entries = chosen.iter().map(|path| project.file_named(path)).collect::<Result<_>>()?;
+        let configured = |entry: &String| {
+            project.file_named(&project.root.join(entry)).map_err(|error| error.caused_by("`entries` in unsnarl.toml"))
+        };
+        project.chosen_entries = match selection.entries.as_slice() {
+            [] => project.settings.entries.iter().map(configured).collect::<Result<_>>()?,
+            named => named.iter().map(|path| project.file_named(path)).collect::<Result<_>>()?,
+        };
         Ok(project)
     }
 
@@ -213,8 +217,7 @@ impl Project {
 
     /// The folder of the package or Nx project that `path` belongs to. Imports may not reach across two.
     pub fn unit_of<'p>(&self, path: &'p str) -> &'p str {
-        let is_named_package =
-            |folder| self.configs.package_around(folder).is_some_and(|it| it.folder == folder && it.name().is_some());
+        let is_named_package = |folder| self.configs.package_in(folder).is_some_and(|it| it.name().is_some());
         let mut folders = paths::ancestors(paths::parent(path));
         folders
             .find(|folder| is_named_package(folder) || self.has_other(&paths::join(folder, "project.json")))
@@ -224,7 +227,7 @@ impl Project {
     /// The name of that package, or else its folder.
     pub fn package_label<'p>(&'p self, path: &'p str) -> &'p str {
         let folder = self.unit_of(path);
-        let package = self.configs.package_around(folder).filter(|package| package.folder == folder);
+        let package = self.configs.package_in(folder);
         package.map_or(if folder.is_empty() { "." } else { folder }, Package::label)
     }
 

@@ -119,8 +119,12 @@ pub fn anchored(importer: &str, specifier: &str) -> String {
 
 /// What the `*` of `pattern` stands for in `text`. A pattern without one must match whole.
 pub fn match_star<'t>(pattern: &str, text: &'t str) -> Option<&'t str> {
-    match pattern.split_once('*') {
-        Some((prefix, suffix)) => text.strip_prefix(prefix)?.strip_suffix(suffix),
+    // Most patterns are ruled out by their first letter.
+    if pattern.as_bytes().first().is_some_and(|first| *first != b'*' && Some(first) != text.as_bytes().first()) {
+        return None;
+    }
+    match pattern.bytes().position(|byte| byte == b'*') {
+        Some(star) => text.strip_prefix(&pattern[..star])?.strip_suffix(&pattern[star + 1..]),
         None => (pattern == text).then_some(""),
     }
 }

@@ -243,7 +243,7 @@ impl Project {
     }
 
     pub(super) fn probe_folder(&self, importer: Importer<'_>, folder: &str) -> Option<FileId> {
-        let package = self.configs.package_around(folder).filter(|it| it.folder == folder);
+        let package = self.configs.package_in(folder);
         let main = package.and_then(|package| package.manifest["main"].as_str()).map(|main| paths::join(folder, main));
         main.and_then(|main| importer.files.id(&main).or_else(|| find_with_implied_extension(importer, &main)))
             .or_else(|| find_with_implied_extension(importer, &paths::join(folder, "index")))
@@ -295,6 +295,9 @@ fn find_with_implied_extension(importer: Importer<'_>, base: &str) -> Option<Fil
 }
 
 fn find_with_extension(importer: Importer<'_>, base: &str, extensions: &[impl AsRef<str>]) -> Option<FileId> {
+    if extensions.is_empty() || !importer.files.may_extend(base) {
+        return None;
+    }
     let mut path = String::with_capacity(base.len() + 8);
     extensions.iter().find_map(|extension| {
         path.clear();
@@ -327,7 +330,11 @@ fn implied_extensions(from_typescript: bool) -> &'static [&'static str] {
 
 /// Assets are often generated or absent from a checkout, and never part of a cycle.
 pub fn is_asset(path: &str) -> bool {
-    const ASSETS: &str = "css scss sass less styl pcss json svg png jpg jpeg gif webp avif ico woff woff2 ttf otf \
-        mp3 mp4 webm wav wasm node html md mdx txt yaml yml toml graphql gql glsl wgsl";
-    ASSETS.split(' ').any(|asset| asset == paths::extension(path))
+    #[rustfmt::skip]
+    const ASSETS: [&str; 36] = [
+        "css", "scss", "sass", "less", "styl", "pcss", "json", "svg", "png", "jpg", "jpeg", "gif", "webp", "avif", "ico",
+        "woff", "woff2", "ttf", "otf", "mp3", "mp4", "webm", "wav", "wasm", "node", "html", "md", "mdx", "txt", "yaml",
+        "yml", "toml", "graphql", "gql", "glsl", "wgsl",
+    ];
+    ASSETS.contains(&paths::extension(path))
 }

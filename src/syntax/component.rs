@@ -1,6 +1,9 @@
 //! The scripts inside Vue, Svelte and Astro files, and what their compilers make of them.
 
-use oxc_ast::ast::{Expression, Statement};
+use std::cell::OnceCell;
+
+use oxc_ast::ast::{CallExpression, Expression, Statement};
+use oxc_semantic::Scoping;
 use oxc_span::Span;
 
 use crate::project::paths;
@@ -28,6 +31,8 @@ pub struct Component {
     pub has_stores: bool,
     pub markup_spans: Vec<Span>,
     markup: String,
+    /// Templates may spell `MyButton` as `my-button`, so names are sought without case or dashes.
+    folded_markup: OnceCell<String>,
 }
 
 impl Component {
@@ -41,7 +46,10 @@ impl Component {
             let attributes_start = start.saturating_sub(attributes.len() + 1);
             component.source =
                 component.source.or(source_attribute(attributes, attributes_start).filter(|_| extension == "vue"));
-            component.script.extend(markup.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+            for (index, line) in markup.split('\n').enumerate() {
+                component.script.extend((index > 0).then_some('\n'));
+                component.script.push_str(&" ".repeat(line.len()));
+            }
             component.script.push_str(&text[start..end]);
             let words: Vec<_> = attributes.split(|it: char| !it.is_ascii_alphanumeric()).collect();
             if words.contains(&"tsx") {
@@ -56,8 +64,6 @@ impl Component {
         }
         component.markup.push_str(&text[component.script.len()..]);
         component.markup_spans.push(Span::new(component.script.len() as u32, text.len() as u32));
-        // Templates may spell `MyButton` as `my-button`, so names are compared without case or dashes.
-        component.markup = component.markup.to_lowercase().replace('-', "");
         component
     }
 
@@ -83,10 +89,18 @@ impl Component {
         values.into_iter().flat_map(arguments).filter_map(|it| it.as_expression()).collect()
     }
 
+    /// The argument of Svelte's `$derived`, which is compiled to a function that runs when the value is first read.
+    pub fn put_off_by<'s, 'a>(call: &'s CallExpression<'a>, scoping: &Scoping) -> Option<&'s Expression<'a>> {
+        let callee = call.callee.get_identifier_reference().filter(|it| it.name == "$derived")?;
+        let is_rune = scoping.get_reference(callee.reference_id()).symbol_id().is_none();
+        call.arguments.first()?.as_expression().filter(|_| is_rune)
+    }
+
     /// May be true of a name that is not used, but never false of one that is.
     pub fn markup_may_use(&self, name: &str) -> bool {
         let is_elsewhere = |tag: &str| tag.split('>').next().is_some_and(|attributes| attributes.contains(" src="));
-        self.markup.contains(&name.to_lowercase()) || self.markup.split("<template").nth(1).is_some_and(is_elsewhere)
+        let folded = self.folded_markup.get_or_init(|| self.markup.to_lowercase().replace('-', ""));
+        folded.contains(&name.to_lowercase()) || folded.split("<template").nth(1).is_some_and(is_elsewhere)
     }
 }
 

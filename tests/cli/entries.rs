@@ -211,3 +211,9 @@ fn a_rollup_command_may_build_an_entry_apart_from_its_bundle() {
         assert_eq!(verdict(&format!("-- package.json\n{manifest}\n{config}\n{files}")), "broken", "{script}");
     }
 }
+
+#[test]
+fn a_missing_entry_in_the_settings_is_traced_to_them() {
+    let project = Project::new("-- a.js\n-- unsnarl.toml\nentries = ['gone.js']");
+    project.run("check").exits(2).warns("`entries` in unsnarl.toml: cannot open");
+}

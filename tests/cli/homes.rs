@@ -284,3 +284,11 @@ export const sample = () => square(SIDE) ?? new Shape();";
     library.run("fix --yes");
     assert!(library.read("src/shape.js").contains("export const sample"));
 }
+
+#[test]
+fn the_last_few_importers_follow_a_move_although_its_re_export_stays() {
+    let user = |name: &str| format!("-- src/{name}.js\nimport {{ LIMIT }} from './truck.js';\nexport default LIMIT;\n");
+    let follows = |users: &str| fixed(&format!("{BROKEN}{users}"), "", "").read("src/a.js").contains("./limit.js");
+    assert!(follows(&user("a")));
+    assert!(!follows(&(user("a") + &user("b"))));
+}

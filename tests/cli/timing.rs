@@ -272,3 +272,16 @@ item.size = 1;
     project.run("fix --yes --strategy direct-import");
     assert_eq!(project.start().succeeds().stdout, "1\n");
 }
+
+#[test]
+fn what_svelte_derives_is_not_read_as_the_file_loads() {
+    let listing = |rune: &str| {
+        format!(
+            "{ESM}-- src/main.js\nimport './cart.js';\n\
+             -- src/cart.js\nimport {{ sum }} from './sum.svelte.js';\nexport const items = [];\nexport const show = () => sum();\n\
+             -- src/sum.svelte.js\nimport {{ items }} from './cart.js';\nconst count = {rune}(items.length);\nexport const sum = () => count;\n"
+        )
+    };
+    assert_eq!(Project::new(&listing("$state")).verdict(""), "broken");
+    assert_eq!(Project::new(&listing("$derived")).verdict(""), "harmless");
+}

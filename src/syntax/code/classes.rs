@@ -17,7 +17,7 @@ impl Lowering<'_> {
             own_name: function.id.as_ref().filter(|_| function.is_expression()).map(|id| id.symbol_id().index()),
             is_async: function.r#async,
             is_generator: function.generator,
-            ..self.callable(&function.params, function.span, |lowering| lowering.block(statements))
+            ..self.callable(Some(&function.params), function.span, |lowering| lowering.block(statements))
         }
     }
 
@@ -26,18 +26,24 @@ impl Lowering<'_> {
             ArrowFunctionBody::FunctionBody(body) => lowering.block(&body.statements),
             value => Statement::Return(lowering.expression(value.to_expression())),
         };
-        Function { is_arrow: true, is_async: arrow.r#async, ..self.callable(&arrow.params, arrow.span, body) }
+        Function { is_arrow: true, is_async: arrow.r#async, ..self.callable(Some(&arrow.params), arrow.span, body) }
+    }
+
+    /// `() => value`.
+    pub fn thunk(&mut self, value: &Expression<'_>) -> Function {
+        let body = |lowering: &mut Self| Statement::Return(lowering.expression(value));
+        Function { is_arrow: true, ..self.callable(None, value.span(), body) }
     }
 
     fn callable(
         &mut self,
-        parameters: &FormalParameters<'_>,
+        parameters: Option<&FormalParameters<'_>>,
         span: Span,
         body: impl FnOnce(&mut Self) -> Statement,
     ) -> Function {
         self.function_depth = self.function_depth.wrapping_add(1);
         let outer_assigns = std::mem::take(&mut self.assigns);
-        let items = parameters.items.iter().map(|it| match &it.initializer {
+        let items = parameters.iter().flat_map(|it| &it.items).map(|it| match &it.initializer {
             Some(default) => {
                 Pattern::WithDefault(Box::new(self.pattern(&it.pattern)), Box::new(self.expression(default)))
             }
@@ -45,7 +51,7 @@ impl Lowering<'_> {
         });
         let function = Function {
             parameters: items.collect(),
-            rest: parameters.rest.as_ref().map(|it| self.pattern(&it.rest.argument)),
+            rest: parameters.and_then(|it| it.rest.as_ref()).map(|it| self.pattern(&it.rest.argument)),
             body: body(self),
             assigns: std::mem::replace(&mut self.assigns, outer_assigns),
             own_name: None,
