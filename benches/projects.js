@@ -1,4 +1,4 @@
-// Synthetic projects for the benchmarks.
+// Synthetic projects for the benchmarks. Each maker returns the path of a file that is in a tangle.
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -47,6 +47,7 @@ export function workspace(folder, files) {
       write(folder, `${home}/src/m${id}.ts`, moduleText(id, earlier.slice(0, 1), id === 0 ? [9] : earlier.slice(1)));
     }
   }
+  return 'packages/p0/src/m0.ts';
 }
 
 /** One tangle: every file reads two earlier ones at load, and every twentieth uses a later one in a method. */
@@ -57,4 +58,5 @@ export function tangle(folder, files) {
     const earlier = [...new Set([id - 1, id >> 1])].filter((other) => other >= 0 && other < id);
     write(folder, `src/m${id}.ts`, moduleText(id, earlier, id % 20 === 0 ? [Math.min(id + 30, files - 1)] : []));
   }
+  return 'src/m0.ts';
 }

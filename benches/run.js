@@ -13,6 +13,7 @@ const COMMANDS = {
   peer: [peer, 'circular', '--ignore-type-imports', '--algorithm', 'SCC'],
   check: [unsnarl, 'check', '--format', 'json'],
   fix: [unsnarl, 'fix', '--dry-run'],
+  page: [unsnarl, 'plan', '--format', 'html'],
 };
 const env = { ...process.env, DO_NOT_TRACK: '1', REV_DEP_TELEMETRY_OFF: 'true' };
 
@@ -35,12 +36,13 @@ function report(title, folder, names) {
 const folders = process.argv.slice(2);
 for (const folder of folders) report(folder, folder, ['peer', 'check', 'fix']);
 if (!folders.length) {
-  const projects = [[tangle, 2_000, 'fix'], [workspace, 1_000, 'fix'], [workspace, 10_000, 'fix'], [workspace, 100_000, 'fix']];
-  for (const [make, files, ...others] of projects) {
+  const projects = [[tangle, 2_000], [workspace, 1_000], [workspace, 10_000], [workspace, 100_000]];
+  for (const [make, files] of projects) {
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'unsnarl-bench-'));
     try {
-      make(folder, files);
-      report(`${make.name} of ${files} files`, folder, ['peer', 'check', ...others]);
+      const tangledFile = make(folder, files);
+      report(`${make.name} of ${files} files`, folder, Object.keys(COMMANDS));
+      spawnSync(process.execPath, [path.join(import.meta.dirname, 'editor.js'), unsnarl, folder, tangledFile, '50'], { stdio: 'inherit' });
     } finally {
       fs.rmSync(folder, { recursive: true });
     }

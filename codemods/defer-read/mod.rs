@@ -4,7 +4,7 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 
 use super::{Context, EarlyRead, Fit, Outcome, Proposal, Strategy};
 use crate::{
-    edit::{Change, Text, functions, lines},
+    edit::{Change, Text, comments, functions, lines},
     load::{assignments_of, changes},
     project::FileId,
     reasons::{EagerUse, Refusal},
@@ -174,8 +174,20 @@ impl Rewrite<'_> {
             };
             change.replace(file, it.span, call);
         }
+        self.retype_comment(change).ok_or_else(no_constant)?;
         change.replace(file, self.statement.span, self.function(&getter, declarator, value));
         Ok(())
+    }
+
+    /// The JSDoc now describes a function that returns the value. None if it cannot be made to.
+    fn retype_comment(&self, change: &mut Change) -> Option<()> {
+        const TAG: &str = "@type {";
+        let comment = comments::above(&self.context.modules[self.file], self.statement.span);
+        if let Some(at) = comment.find(TAG) {
+            let rest = &comment[at + TAG.len()..];
+            change.insert(self.file, self.statement.span.start - rest.len() as u32, "() => ");
+        }
+        ["@satisfies", "@enum", "@const"].iter().all(|tag| !comment.contains(tag)).then_some(())
     }
 
     /// A value with an identity is made once and kept.
@@ -200,13 +212,14 @@ impl Rewrite<'_> {
         function.push(end);
         if !is_primitive {
             let cache = module.anatomy().fresh_name(&format!("cached {name}").to_lower_camel_case());
-            let typed = if module.is_typescript() {
-                format!(": ReturnType<typeof {maker}> | undefined")
-            } else {
-                String::new()
+            let cached = format!("ReturnType<typeof {maker}> | undefined");
+            let declaration = match (module.is_typescript(), module.has_checked_js()) {
+                (true, _) => format!("let {cache}: {cached}"),
+                (false, true) => format!("/** @type {{{cached}}} */\nlet {cache}"),
+                (false, false) => format!("let {cache}"),
             };
             let body = format!("{indent}{cache} ??= {maker}(){end}\n{indent}return {cache}{end}");
-            function.push(format!("\nlet {cache}{typed}{end}\n{}", functions::spell(module, getter, "", &body)));
+            function.push(format!("\n{declaration}{end}\n{}", functions::spell(module, getter, "", &body)));
         }
         function
     }

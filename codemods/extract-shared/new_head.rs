@@ -11,7 +11,7 @@ use crate::{
         Context,
         direct_import::{self, Shortcut},
     },
-    edit::{Form, Marking, Specifiers, Text, Wanted, comments, lints, rebase, sorting},
+    edit::{Form, Marking, Specifiers, Text, Wanted, comments, groups, lints, rebase},
     graph::{End, Module},
     load::{Cell, CellAccess, external_loads},
     packages::is_builtin,
@@ -77,7 +77,7 @@ pub fn is_needed(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, ho
 
 /// The statements that import `wanted`, with a blank line wherever `model` has one between the same names.
 fn grouped(model: &Module, wanted: &[Wanted]) -> Vec<String> {
-    let (parts_types, is_type) = (sorting::keeps_types_apart(model), |it: &Wanted| it.marking == Marking::Statement);
+    let (parts_types, is_type) = (groups::keeps_types_apart(model), |it: &Wanted| it.marking == Marking::Statement);
     let was_type =
         |it: &Wanted| model.outline.import_of(&it.local).is_some_and(|it| model.outline.requests[it.0].is_type);
     let mut wanted = wanted.to_vec();

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     codemods::comment_types,
-    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Wanted, after_imports, comments, lines},
+    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Wanted, after_imports, comments, lines, lints},
     graph::{End, Module, Modules},
     project::{FileId, paths},
     reasons::{Refusal, Risk},
@@ -73,6 +73,7 @@ pub fn edit(work: &mut Work<'_>, moving: &MovedCode<'_>, file: FileId, path: &st
     let change = &mut work.proposal.change;
     let stays = |span| !old.extents.iter().any(|it| it.contains_inclusive(span));
     comment_types::keep_for_comments(old.module, file, for_comments, stays, change);
+    lints::narrow_header(context.modules, file, stays, change);
     old.remove_statements(context.modules, &names, &specifier, change);
     jsdoc::drop_unused_imports(context, moving, file, change);
     Ok(())

@@ -2,7 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::comments::{header_end, is_fence};
+use super::{
+    Change,
+    comments::{header, header_end, is_fence},
+};
 use crate::{
     graph::{Module, Modules},
     project::{FileId, Package},
@@ -59,6 +62,21 @@ pub fn narrowed<'c>(comment: &'c str, code: &str) -> Option<Cow<'c, str>> {
         (true, false) => None,
         _ if !opening.starts_with("/*") || comment.contains(" --") => Some(comment.into()),
         _ => Some(format!("{opening}lint-disable {} */", needed.join(", ")).into()),
+    }
+}
+
+/// Drops from the header of `file` the rules that only the statements which do not `stay` could break.
+pub fn narrow_header(modules: &Modules, file: FileId, stays: impl Fn(Span) -> bool, change: &mut Change) {
+    let (module, text) = (&modules[file], modules[file].text());
+    let statements = || module.anatomy().statements.iter().map(|it| it.span);
+    let before: String = statements().map(|it| it.source_text(text)).collect();
+    let after: String = statements().filter(|&it| stays(it)).map(|it| it.source_text(text)).collect();
+    for span in header(module).into_iter().filter(|_| !text.contains("lint-enable")) {
+        match narrowed(span.source_text(text), &after) {
+            same if same == narrowed(span.source_text(text), &before) => {}
+            Some(shorter) => change.replace(file, span, shorter.into_owned()),
+            None => change.remove_lines(modules, file, span),
+        }
     }
 }
 

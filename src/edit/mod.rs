@@ -4,6 +4,7 @@ mod change;
 pub mod comments;
 mod draft;
 pub mod functions;
+pub mod groups;
 mod imports;
 pub mod lints;
 pub mod naming;

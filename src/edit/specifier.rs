@@ -1,9 +1,9 @@
 //! Spells the specifier for a file the way the importing file spells its others.
 
+use super::groups;
 use crate::{
     graph::{Module, Modules},
     project::{Conditions, FileId, Files, Importer, Package, Resolution, Surroundings, Toolchain, is_source, paths},
-    syntax::{Request, RequestKind},
 };
 
 /// Spells specifiers for one importer, which may be a file that is yet to be created.
@@ -49,10 +49,12 @@ impl<'m> Specifiers<'m> {
             down => format!("./{down}"),
         });
         let relative = relative.into_iter().find(leads_there);
-        let has_relative_imports =
-            || self.model.outline.requests.iter().any(|request| paths::is_relative(&request.specifier));
-        let is_sibling = paths::parent(path) == folder;
-        if paths::is_relative(like) || (is_sibling && (has_relative_imports() || self.are_siblings_relative())) {
+        // Among imports that are kept in order, a relative one could not stand in the place of an alias.
+        let may_turn_relative = || {
+            self.model.outline.requests.iter().any(|request| paths::is_relative(&request.specifier))
+                && !groups::are_kept(self.model)
+        };
+        if paths::is_relative(like) || (paths::parent(path) == folder && may_turn_relative()) {
             return relative;
         }
         let mut aliased: Vec<String> = Vec::new();
@@ -80,13 +82,6 @@ impl<'m> Specifiers<'m> {
                 .is_none_or(|door| paths::inside(paths::parent(self.files.path(door)), &self.from).is_some())
         };
         aliased.into_iter().find(leads_there).or(relative.filter(|_| like.starts_with('#') || is_insider()))
-    }
-
-    /// Whether the other files of the folder mostly import each other by relative paths.
-    fn are_siblings_relative(&self) -> bool {
-        let imports = siblings(self.modules, &self.from).flat_map(|module| sibling_imports(self.modules, module));
-        let (relative, aliased): (Vec<_>, Vec<_>) = imports.partition(|it| paths::is_relative(&it.specifier));
-        relative.len() > aliased.len()
     }
 
     fn around(&self) -> Surroundings<'m> {
@@ -191,21 +186,4 @@ pub fn rebase(old: &str, new: &str, specifier: &str) -> String {
     }
     let relative = paths::relative(paths::parent(new), &paths::join(paths::parent(old), specifier));
     if relative.starts_with("..") { relative } else { format!("./{relative}") }
-}
-
-/// Some of the files on disk that are in the same folder as `path`.
-pub(super) fn siblings<'m>(modules: &'m Modules, path: &'m str) -> impl Iterator<Item = &'m Module> {
-    const SAMPLE: usize = 256;
-    let (files, folder) = (&modules.project.files, paths::parent(path));
-    let others = files.sample(folder, SAMPLE).filter(move |&it| it != path && paths::parent(it) == folder);
-    others.filter_map(|it| files.id(it)).map(|file| &modules[file])
-}
-
-/// Its imports of files beside it, if it shows where they stand among others. An index or a test has habits of its own.
-pub(super) fn sibling_imports<'m>(modules: &'m Modules, module: &'m Module) -> impl Iterator<Item = &'m Request> {
-    let is_beside = |other: &str| paths::parent(other) == paths::parent(&module.path) && paths::stem(other) != "index";
-    let has_others = module.outline.requests.first().is_some_and(|it| !paths::is_relative(&it.specifier));
-    let is_model = has_others && !module.is_test && paths::stem(&module.path) != "index";
-    let requests = module.local_requests().filter(move |(_, it, _)| is_model && it.kind == RequestKind::Import);
-    requests.filter(move |&(.., target)| is_beside(&modules[target].path)).map(|(_, request, _)| request)
 }

@@ -12,7 +12,7 @@ use super::{
     run::{Event, Runner},
 };
 use crate::{
-    graph::{Edge, search},
+    graph::{Edge, ImplicitBinding, search},
     project::{FileId, Verdict},
     syntax::RequestKind,
 };
@@ -153,7 +153,7 @@ impl LoadResults {
                 if self
                     .groups
                     .get(group)
-                    .is_some_and(|files| starter == Starter::Entry || !mocks_one_of(snapshot, first, files))
+                    .is_some_and(|files| starter == Starter::Entry || !may_lack_the_cycle(snapshot, first, files))
                 {
                     met_by_programs[group].push((first, met, starter));
                 }
@@ -284,11 +284,14 @@ impl Tangle {
     }
 }
 
-/// A test that replaces a member may not have the cycle at all.
-fn mocks_one_of(snapshot: &Snapshot, test: FileId, files: &[FileId]) -> bool {
-    let modules = &snapshot.modules;
+/// A test may replace a member, and its runner may not know the auto-imports that join the members.
+fn may_lack_the_cycle(snapshot: &Snapshot, test: FileId, files: &[FileId]) -> bool {
+    let (modules, is_member) = (&snapshot.modules, |file| files.binary_search(&file).is_ok());
     let mut requests = modules[test].starts(test).into_iter().flatten().flat_map(|file| modules[file].local_requests());
-    requests.any(|(_, request, target)| request.kind == RequestKind::Mock && files.binary_search(&target).is_ok())
+    let mut implicit = files.iter().flat_map(|&file| &modules[file].implicit);
+    requests.any(|(_, request, target)| request.kind == RequestKind::Mock && is_member(target))
+        || (implicit.any(|it| matches!(it.binding, ImplicitBinding::Named { .. }) && is_member(it.target))
+            && modules.around(test).runner.is_some_and(|it| it.auto_imports.is_empty()))
 }
 
 fn group_of(graph: &LoadGraph, file: FileId) -> u32 {

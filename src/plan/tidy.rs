@@ -1,5 +1,7 @@
 //! Makes a solution's diff smaller and neater without making the result worse.
 
+use std::collections::VecDeque;
+
 use super::{
     analysis::TangleAnalysis,
     budget::Phase,
@@ -8,7 +10,7 @@ use super::{
 };
 use crate::{
     codemods::leftovers,
-    edit::sorting,
+    edit::{Change, groups, sorting},
     graph::cuts::{self, Cut, Link},
     project::{FileId, Verdict},
 };
@@ -66,18 +68,30 @@ pub fn remove_leftovers(analysis: &TangleAnalysis<'_>, mut trial: Trial) -> Tria
         trial = analysis.touch_up(&trial, &changes).unwrap_or(trial);
     }
     let changes = leftovers::bypass(&analysis.context(&trial.state, &trial.members));
-    analysis.touch_up(&trial, &changes).unwrap_or_else(|| {
-        let one_by_one = changes.chunks(1).filter(|_| changes.len() > 1);
-        one_by_one.fold(trial, |trial, change| analysis.touch_up(&trial, change).unwrap_or(trial))
-    })
+    make_most(analysis, trial, &changes)
 }
 
 /// Puts new imports where a project that groups or sorts them would, unless that order of loading is worse.
 pub fn keep_imports_sorted(analysis: &TangleAnalysis<'_>, trial: Trial) -> Trial {
-    [sorting::regroup, sorting::restore].into_iter().fold(trial, |trial, arrange| {
-        let change = arrange(analysis.base().modules(), trial.state.modules());
-        analysis.touch_up(&trial, change.as_slice()).unwrap_or(trial)
+    [groups::relate_siblings, groups::regroup, sorting::restore].into_iter().fold(trial, |trial, arrange| {
+        let changes = arrange(analysis.base().modules(), trial.state.modules());
+        make_most(analysis, trial, &changes)
     })
+}
+
+/// Makes as many of `changes`, each to a file of its own, as a few proofs let through.
+fn make_most(analysis: &TangleAnalysis<'_>, mut trial: Trial, changes: &[Change]) -> Trial {
+    const PROOFS: usize = 12;
+    let mut pending = VecDeque::from([changes]);
+    for _ in 0..PROOFS {
+        let Some(changes) = pending.pop_front() else { break };
+        match analysis.touch_up(&trial, changes) {
+            Some(next) => trial = next,
+            None if changes.len() > 1 => pending.extend(changes.chunks(changes.len().div_ceil(2))),
+            None => {}
+        }
+    }
+    trial
 }
 
 /// The moves other than those cuts that free files, and enough of them.

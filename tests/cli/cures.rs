@@ -141,6 +141,15 @@ fn an_object_that_is_made_at_first_use_is_made_once() {
 }
 
 #[test]
+fn the_types_in_comments_follow_a_constant_that_is_made_at_first_use() {
+    let night = "/** @type {number[]} */\nconst fees = [HOURLY];\nexport const surcharge = () => fees[0];";
+    let listing = format!("{ESM}{RATES}{night}").replace("-- src/night.js\n", "-- src/night.js\n// @ts-check\n");
+    let after = cured(&listing, "defer-read", "12\n").read("src/night.js");
+    assert!(after.contains("/** @type {() => number[]} */\nconst createFees"), "{after}");
+    assert!(after.contains("/** @type {ReturnType<typeof createFees> | undefined} */\nlet cachedFees"), "{after}");
+}
+
+#[test]
 fn a_property_and_a_static_field_become_getters() {
     for night in ["export const fees = { night: HOURLY };", "export class fees {\n  static night = HOURLY;\n}"] {
         let listing = format!("{ESM}{RATES}{night}\nexport const surcharge = () => fees.night;");

@@ -163,3 +163,30 @@ fn a_new_import_stays_below_the_types_where_the_file_has_its_values_there() {
     let text = fixed(&listing, "--strategy extract-shared", "").read("src/registry.ts");
     assert!(text.starts_with("import type { Kind } from './kinds.js';\n\nimport { ADAPTERS }"), "{text}");
 }
+
+#[test]
+fn imports_stay_in_the_order_and_the_groups_that_the_project_keeps() {
+    let leaves = ["a", "b", "c", "z"].map(|it| format!("-- src/parts/{it}.ts\nexport const {it} = 1;\n")).concat();
+    let listing = |imports: &str| {
+        typescript("commonjs", r#""paths": { "@/*": ["./src/*"] }"#)
+            + &leaves
+            + &format!(
+                "-- src/util.ts\nexport const util = 1;\n\
+                 -- src/parts/index.ts\nexport * from './z';\nexport * from './a';\nexport * from './kit';\n\
+                 -- src/parts/model.ts\nimport {{ a }} from './a';\nimport {{ b }} from './b';\nimport {{ c }} from './c';\n\
+                 import {{ z }} from './z';\nimport {{ util }} from '../util';\nexport const all = [a, b, c, z, util];\n\
+                 -- src/parts/kit.ts\n{imports}\n\nexport const kit = () => [a, b, z, util];\n"
+            )
+    };
+    let rest = "import { b } from './b';\n";
+    let up = "import { util } from '../util';";
+    let sorted = fixed(&listing(&format!("import {{ a, z }} from '.';\n{rest}{up}")), "", "").read("src/parts/kit.ts");
+    assert!(
+        sorted.starts_with(&format!("import {{ a }} from './a';\n{rest}import {{ z }} from './z';\n{up}")),
+        "{sorted}"
+    );
+
+    let grouped = fixed(&listing(&format!("import {{ a, z }} from '@/parts';\n\n{rest}{up}")), "", "");
+    let aliased = "import { a } from '@/parts/a';\nimport { z } from '@/parts/z';\n\n";
+    assert!(grouped.read("src/parts/kit.ts").starts_with(aliased));
+}

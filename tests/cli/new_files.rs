@@ -64,6 +64,15 @@ fn a_lint_rule_is_switched_off_only_where_the_moved_code_could_break_it() {
 }
 
 #[test]
+fn a_lint_rule_that_only_the_moved_code_broke_is_on_again_in_the_old_file() {
+    let listing = taking("say", "out", "export const say = () => console.log(1);");
+    for (rules, start) in [("no-console", "import"), ("no-console, radix", "/* eslint-disable radix */\nimport")] {
+        let listing = listing.replace("-- out.js\n", &format!("-- out.js\n/* eslint-disable {rules} */\n"));
+        assert!(fixed(&format!("{ESM}{listing}"), "", "").read("out.js").starts_with(start));
+    }
+}
+
+#[test]
 fn a_declaration_that_outgrows_its_line_by_the_export_is_broken_as_prettier_does() {
     let code = "const registryOfHandlersForIncomingEventsOfAllKinds = Object.create(
   Object.prototype,

@@ -21,20 +21,6 @@ export function even(n: number): boolean {
 }
 ";
 
-/// `shout` is hoisted, so only a toolchain that links late misses it in the unfinished barrel.
-const THROUGH_BARREL: &str = "
--- src/main.js
-import { BANNER } from './index.js';
--- src/index.js
-export { BANNER } from './banner.js';
-export { shout } from './shout.js';
--- src/banner.js
-import { shout } from './index.js';
-export const BANNER = shout('open');
--- src/shout.js
-export function shout(text) { return text; }
-";
-
 pub fn with_manifest(manifest: &Value, listing: &str) -> Project {
     Project::new(&format!("{listing}\n-- package.json\n{manifest}"))
 }
@@ -51,32 +37,8 @@ fn toolchains(project: &Project, file: &str) -> String {
     field(&info(project, file)["file"]["toolchains"], "name").join(" ")
 }
 
-fn loads(project: &Project, file: &str) -> String {
+pub fn loads(project: &Project, file: &str) -> String {
     strings(&info(project, file)["file"]["loads"]).join(" ")
-}
-
-#[test]
-fn a_test_that_meets_a_hazard_is_named_unless_its_set_up_or_a_mock_spares_it() {
-    let listing = format!("{BROKEN}-- src/truck.test.js\nimport './truck.js';");
-    let manifest = json!({ "type": "module", "main": "src/crate.js", "devDependencies": { "vitest": "4" } });
-    let project = with_manifest(&manifest, &listing);
-    project.run("check").prints("fragile: the test src/truck.test.js gets undefined");
-    let first_is = || project.check("")["tangles"][0]["hazards"][0]["firstIs"].clone();
-    assert_eq!(first_is(), "test");
-    project.add("-- vitest.config.js\nexport default { test: { setupFiles: ['./set-up.js'] } };\n-- set-up.js\nimport './src/crate.js';");
-    assert_eq!(first_is(), "member");
-    project.add("-- set-up.js\nvi.mock('./src/crate.js', () => ({}));");
-    assert_eq!(first_is(), "member");
-}
-
-#[test]
-fn a_test_is_judged_under_its_runner_and_the_entry_under_its_own_build() {
-    let manifest =
-        json!({ "type": "module", "scripts": { "start": "node src/main.js" }, "devDependencies": { "vitest": "4" } });
-    let project = with_manifest(&manifest, THROUGH_BARREL);
-    assert_eq!(project.verdict(""), "harmless");
-    project.add("-- src/index.test.js\nimport './index.js';");
-    project.run("check").prints("fragile: the test src/index.test.js crashes").prints("(vitest)");
 }
 
 #[test]
@@ -178,72 +140,6 @@ fn a_lazy_require_does_not_go_by_an_alias_that_only_imports_are_sure_to_have() {
 }
 
 #[test]
-fn a_glob_is_an_edge_when_it_is_eager() {
-    let loads_of = |code: &str| {
-        let config = "-- vite.config.js\nexport default { resolve: { alias: { '@parts': '/parts' } } };";
-        loads(
-            &Project::without_git(&format!("{config}\n-- main.js\n{code}\n-- parts/a.js\n-- parts/deep/b.js")),
-            "main.js",
-        )
-    };
-    assert_eq!(
-        loads_of("export default import.meta.glob('./parts/**/*.js', { eager: true });"),
-        "parts/a.js parts/deep/b.js"
-    );
-    assert_eq!(
-        loads_of("export default import.meta.glob(['@parts/**', '!**/a.js'], { eager: true });"),
-        "parts/deep/b.js"
-    );
-    assert_eq!(loads_of("export default import.meta.glob('./parts/*.js');"), "");
-    assert_eq!(loads_of("export default import.meta.glob('./parts/*.js', { eager: true, query: '?raw' });"), "");
-    assert_eq!(
-        loads_of(r"const all = require.context('./parts', true, /B\.js$/i); all.keys().forEach(all);"),
-        "parts/deep/b.js"
-    );
-    assert_eq!(loads_of("const all = require.context('./parts'); export const load = (key) => all(key);"), "");
-}
-
-#[test]
-fn what_nuxt_imports_for_a_file_is_an_edge() {
-    let listing = "
--- nuxt.config.ts
-export default defineNuxtConfig({});
--- app/utils/price.ts
-export const price = () => 1;
-export type Unit = string;
--- app/composables/cart.ts
-export const useCart = () => 1;
--- app/composables/idle.ts
-export const idle = 1;
--- app/components/cart/Row.vue
-<template><p /></template>
--- app/pages/index.vue
-<script setup lang=\"ts\">
-const cart: Unit = useCart();
-</script>
-<template><CartRow :price=\"price(cart.idle)\">idle</CartRow></template>
-";
-    assert_eq!(
-        loads(&Project::without_git(listing), "app/pages/index.vue"),
-        "app/components/cart/Row.vue app/composables/cart.ts app/utils/price.ts"
-    );
-}
-
-#[test]
-fn what_a_frameworks_compiler_uses_stays_a_value() {
-    let back = "-- b.ts\nimport { A } from './a';\nexport class B { make() { return new A(); } }";
-    let service = "import { Injectable } from '@angular/core';\nimport { B } from './b';\n\
-                   @Injectable() export class A { constructor(b: B) {} }";
-    let angular =
-        with_manifest(&json!({ "dependencies": { "@angular/core": "22" } }), &format!("-- a.ts\n{service}\n{back}"));
-    assert_eq!((angular.verdict(""), loads(&angular, "a.ts")), ("harmless".into(), "b.ts".into()));
-
-    let store = "-- A.svelte\n<script lang=\"ts\">import { count } from './b'; const next = () => $count + 1;</script>\n-- b.ts";
-    assert_eq!(loads(&Project::without_git(store), "A.svelte"), "b.ts");
-    assert_eq!(loads(&Project::without_git("-- A.vue\n<script src=\"./b.js\"></script>\n-- b.js"), "A.vue"), "b.js");
-}
-
-#[test]
 fn vue_reads_the_defaults_of_props_at_load() {
     let verdict = |statement: &str| {
         let component = format!("-- A.vue\n<script setup>\nimport {{ UNIT }} from './b.js';\n{statement}\n</script>");
@@ -285,17 +181,6 @@ fn a_sibling_is_linked_only_where_its_range_says_so() {
     for range in ["2.3.5", ">=1 <3 || ^4", "npm:other@3", "github:someone/b"] {
         assert_eq!(loads_with("b", range), "", "{range}");
     }
-}
-
-#[test]
-fn a_runners_alias_does_not_take_a_package_from_the_program() {
-    let mapper = json!({ "^client$": "<rootDir>/fake.js", "^@/(.*)$": "<rootDir>/src/$1" });
-    let manifest = json!({ "dependencies": { "client": "1" }, "jest": { "moduleNameMapper": mapper } });
-    let code = "import 'client';\nimport '@/b';";
-    let project =
-        with_manifest(&manifest, &format!("-- src/a.js\n{code}\n-- src/a.test.js\n{code}\n-- src/b.js\n-- fake.js"));
-    assert_eq!(loads(&project, "src/a.js"), "src/b.js");
-    assert_eq!(loads(&project, "src/a.test.js"), "fake.js src/b.js");
 }
 
 #[test]
@@ -371,20 +256,6 @@ fn a_server_component_loads_no_further_than_a_client_file() {
 }
 
 #[test]
-fn pages_that_a_router_plugin_imports_at_once_are_edges() {
-    let loads_with = |mode: &str| {
-        let config = format!(
-            "import pages from 'vue-router/vite';\nexport default {{ plugins: [pages({{ importMode: '{mode}' }})] }};"
-        );
-        let listing = format!(
-            "-- vite.config.js\n{config}\n-- src/router.js\nimport 'vue-router/auto-routes';\n-- src/pages/a.vue"
-        );
-        loads(&Project::without_git(&listing), "src/router.js")
-    };
-    assert_eq!([loads_with("sync"), loads_with("async")], ["src/pages/a.vue", ""]);
-}
-
-#[test]
 fn a_tsconfigs_base_may_be_generated_or_be_a_siblings_export() {
     let nuxt = "-- nuxt.config.js\nexport default {};\n-- tsconfig.json\n{ \"extends\": \"./.nuxt/tsconfig.json\" }";
     assert_eq!(Project::without_git(nuxt).run("check --strict").succeeds().stderr, "");
@@ -400,27 +271,4 @@ import { type B } from './b';
 -- app/b.ts
 "#;
     assert_eq!(loads(&with_manifest(&json!({ "workspaces": ["*"] }), listing), "app/a.ts"), "app/b.ts");
-}
-
-#[test]
-fn a_test_that_gets_undefined_from_its_runner_is_not_said_to_crash_nor_made_to() {
-    let project = with_manifest(
-        &json!({ "type": "module", "main": "src/main.js", "scripts": { "test": "vitest run" }, "devDependencies": { "vitest": "3.0.0" } }),
-        "
--- src/main.js
-import './all.js';
--- src/all.js
-import { clock } from './clock.js';
-export const all = { clock };
--- src/handle.js
-import { all } from './all.js';
-export function handle() { return all; }
--- src/clock.js
-import { handle } from './handle.js';
-export const clock = { handle };
--- src/clock.test.js
-import './clock.js';",
-    );
-    project.run("check").prints("the test src/clock.test.js gets undefined");
-    project.run("fix --yes --thorough --strategy setup-function").prints("Nothing was changed");
 }
