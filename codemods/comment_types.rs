@@ -16,7 +16,7 @@ pub fn is_unused_by_code(module: &Module, name: &str) -> bool {
 }
 
 /// Whether some tool may look up the types in the file's comments.
-pub fn are_checked(module: &Module) -> bool {
+pub fn may_be_looked_up(module: &Module) -> bool {
     module.has_checked_js() || module.toolchain().options.checks_comment_types
 }
 
@@ -29,7 +29,7 @@ pub fn keep_for_comments(
     change: &mut Change,
 ) {
     let (style, anatomy) = (module.style(), module.anatomy());
-    names.retain(|it| are_checked(module) && anatomy.references_to(&it.local).next().is_some());
+    names.retain(|it| may_be_looked_up(module) && anatomy.references_to(&it.local).next().is_some());
     // TypeScript reads `@import` only from 5.5, so before that each use names the file.
     if module.toolchain().options.old_typescript {
         for Wanted { specifier, imported, local, .. } in &names {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Context, Cut};
 use crate::{
-    edit::{Change, Imports, Marking, Specifiers, Style, Wanted, comments, lines},
+    edit::{Change, Imports, Marking, Specifiers, Style, Wanted, comments, lines, remarks},
     graph::{End, Module},
     project::{Compiler, FileId, paths},
     reasons::{EagerUse, Names, Refusal},
@@ -33,8 +33,11 @@ pub struct Use<'c> {
 }
 
 /// The comments above a declaration that stands in for an import.
+#[derive(Default)]
 pub struct Note {
-    pub reason: &'static str,
+    /// They stand above the first such declaration only.
+    pub explanations: Vec<String>,
+    pub reason: Option<&'static str>,
     /// Silences the linter on the next line.
     pub waiver: Option<String>,
 }
@@ -134,6 +137,14 @@ impl<'c> Deferral<'c> {
         imports
     }
 
+    /// What the comments on the imports said, but for those that stay with an import of types.
+    pub fn explanations(&self) -> Vec<String> {
+        let module = self.module;
+        let is_type = |it: &Binding| module.anatomy().references_to(&it.local).any(|it| it.role == Role::Type);
+        let gone = self.requests.iter().filter(|(_, it)| !it.bindings.iter().any(is_type));
+        gone.flat_map(|(_, request)| remarks::explanations(module, request)).map(String::from).collect()
+    }
+
     /// The uses by the function that would declare their names, as `home` picks it; and those that have no such function.
     pub fn homes(&self, home: impl Fn(&Use<'c>) -> Option<usize>) -> (BTreeMap<usize, Vec<Use<'c>>>, Vec<Use<'c>>) {
         let anatomy = self.module.anatomy();
@@ -163,11 +174,11 @@ impl<'c> Deferral<'c> {
         (by_function, homeless)
     }
 
-    /// Declares the names from `source` in their [homes](Self::homes), below any `note`, and returns the uses that have none.
+    /// Declares the names from `source` in their [homes](Self::homes), below `note`, and returns the uses that have none.
     pub fn declare(
         &self,
         source: &str,
-        note: Option<&Note>,
+        mut note: Note,
         home: impl Fn(&Use<'c>) -> Option<usize>,
         change: &mut Change,
     ) -> Vec<Use<'c>> {
@@ -184,12 +195,12 @@ impl<'c> Deferral<'c> {
             let first = if lines::starts_line(text, first.start) { first } else { statements[0] };
             let end = if lines::continues_expression(first.source_text(text)) { ";" } else { self.style.semicolon };
             let indent = lines::indent_at(text, first.start);
-            let waiver = note.and_then(|it| it.waiver.as_deref());
+            let waiver = note.waiver.as_deref();
             let lay_out = |(target, value)| self.lay_out(indent, target, format!("{value}{end}"), waiver);
             let declarations = self.declarations(&uses, source).into_iter().flat_map(lay_out);
-            let noted = note.map(|it| it.reason.to_string()).into_iter().chain(declarations);
+            let noted = note.explanations.drain(..).chain(note.reason.map(String::from)).chain(declarations);
             // Linters ask for a blank line after a `require`, and it shows what the note is about.
-            let gap = if note.is_some() { "\n" } else { "" };
+            let gap = if note.reason.is_some() { "\n" } else { "" };
             let inserted = format!("{}{gap}\n{indent}", noted.collect::<Vec<_>>().join(&format!("\n{indent}")));
             change.insert(self.file, comments::with_comments(self.module, first).start, inserted);
         }
@@ -268,7 +279,7 @@ impl<'c> Deferral<'c> {
         };
         let is_beside =
             |other: &&Use<'_>| other.binding.local == binding.local && other.reference.function == reference.function;
-        if has_call && self.module.is_typescript() && self.uses.iter().filter(is_beside).count() > 1 {
+        if has_call && self.module.is_type_checked() && self.uses.iter().filter(is_beside).count() > 1 {
             let at = context.line(self.file, reference.span.start);
             return Err(Refusal::LosesNarrowing { name: binding.local.clone(), at });
         }

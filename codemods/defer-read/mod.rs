@@ -9,7 +9,7 @@ use crate::{
     project::FileId,
     reasons::{EagerUse, Refusal},
     syntax::{
-        DEFAULT_EXPORT, DeclarationKind, Export, Span,
+        DEFAULT_EXPORT, DeclarationKind, Span,
         anatomy::{Declarator, Position, Reference, Role, Shape, Statement},
         holders::{Held, Holder, holders},
     },
@@ -99,7 +99,12 @@ impl Rewrite<'_> {
         // A getter widens the type of a literal or an enum's member, which `as const` would have kept.
         let keeps_literals = module.is_typescript() && self.statement.span.source_text(text).contains("as const");
         let has_comments = !module.anatomy().comments_in(span).is_empty();
-        if keeps_literals || has_comments || self.is_assigned_anywhere(name) || !self.is_only_read() {
+        if keeps_literals
+            || has_comments
+            || self.is_assigned_anywhere(name)
+            || !self.is_only_read()
+            || self.may_hand_itself_on()
+        {
             return None;
         }
         let (open, close) = if lines::starts_line(text, span.start) || annotation.is_some() || span.end > value.end {
@@ -133,6 +138,17 @@ impl Rewrite<'_> {
         declares.len() < 2 && context.dependents.holders(self.file).is_empty() && uses.iter().all(is_read)
     }
 
+    /// A method of what the statement declares may use `this` as a whole, be it written here or imported.
+    fn may_hand_itself_on(&self) -> bool {
+        let (modules, module) = (self.context.modules, &self.context.modules[self.file]);
+        let home = |it: &Reference| {
+            let (request, binding) = module.outline.import_of(&it.name)?;
+            modules.past_copies(modules.route(self.file, request, binding)).home()
+        };
+        let imported = module.anatomy().references_in(self.statement.span).iter().filter_map(home);
+        imported.chain([self.file]).any(|file| modules[file].anatomy().uses_this_whole)
+    }
+
     /// Turns a private constant into a function, which each of its uses calls.
     fn call_at_first_use(&self, read: &Reference, change: &mut Change) -> Result<(), Refusal> {
         let (context, file, module) = (self.context, self.file, &self.context.modules[self.file]);
@@ -142,14 +158,15 @@ impl Rewrite<'_> {
             return Err(no_constant());
         };
         let (declarator, name) = (&list[0], &declared.name);
-        let is_exported =
-            module.outline.exports.values().any(|it| matches!(it, Export::Local { name: local, .. } if local == name));
+        let is_exported = module.outline.export_of(name).is_some();
         let is_whole = declared.kind == DeclarationKind::Const && declarator.span.start == declared.span.start;
         let value =
             declarator.value.filter(|_| is_whole && !is_exported && !declarator.is_disposed).ok_or_else(no_constant)?;
         let code = value.source_text(module.text());
         let depends_on_its_place = code.contains("await") || code.contains("this");
-        if (module.is_typescript() && declarator.may_be_unit)
+        let (comment, is_typed) = (comments::above(module, self.statement.span), module.is_type_checked());
+        if (is_typed && declarator.may_be_unit)
+            || ["@satisfies", "@enum", "@const"].iter().any(|tag| comment.contains(tag))
             || depends_on_its_place
             || anatomy.references_to("eval").next().is_some()
         {
@@ -164,7 +181,7 @@ impl Rewrite<'_> {
                 _ if it.function.is_none() || it.role != Role::Value => {
                     return Err(Refusal::UsedEagerly { name: name.clone(), usage: EagerUse::AtLoad, at: at(it) });
                 }
-                _ if module.is_typescript() && !declarator.is_plain && uses.clone().filter(is_beside).count() > 1 => {
+                _ if is_typed && !declarator.is_plain && uses.clone().filter(is_beside).count() > 1 => {
                     return Err(Refusal::LosesNarrowing { name: name.clone(), at: at(it) });
                 }
                 Position::JsxTag => return Err(Refusal::JsxTag { name: name.clone(), at: at(it) }),
@@ -174,20 +191,17 @@ impl Rewrite<'_> {
             };
             change.replace(file, it.span, call);
         }
-        self.retype_comment(change).ok_or_else(no_constant)?;
-        change.replace(file, self.statement.span, self.function(&getter, declarator, value));
-        Ok(())
-    }
-
-    /// The JSDoc now describes a function that returns the value. None if it cannot be made to.
-    fn retype_comment(&self, change: &mut Change) -> Option<()> {
-        const TAG: &str = "@type {";
-        let comment = comments::above(&self.context.modules[self.file], self.statement.span);
-        if let Some(at) = comment.find(TAG) {
-            let rest = &comment[at + TAG.len()..];
-            change.insert(self.file, self.statement.span.start - rest.len() as u32, "() => ");
+        // The JSDoc now describes a function that returns the value.
+        if let Some((_, rest)) = comment.split_once("@type {") {
+            change.insert(file, self.statement.span.start - rest.len() as u32, "() => ");
         }
-        ["@satisfies", "@enum", "@const"].iter().all(|tag| !comment.contains(tag)).then_some(())
+        let mut function = Text::default();
+        for &comment in anatomy.comments_in(Span::new(declarator.annotation.unwrap_or(declared.span).end, value.start))
+        {
+            function.copy(file, comment).push("\n");
+        }
+        change.replace(file, self.statement.span, function.followed_by(self.function(&getter, declarator, value)));
+        Ok(())
     }
 
     /// A value with an identity is made once and kept.

@@ -1,6 +1,10 @@
 //! Replaces an import by `await import()` in the async functions that use it.
 
-use super::{Context, Cut, Fit, Outcome, Proposal, Strategy, deferral::Deferral, listed};
+use super::{
+    Context, Cut, Fit, Outcome, Proposal, Strategy,
+    deferral::{Deferral, Note, Use},
+    listed,
+};
 use crate::{
     project::{Format, Tsconfig},
     reasons::{Refusal, Risk},
@@ -29,11 +33,11 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let deferral = Deferral::of(context, cut)?;
     let anatomy = deferral.module.anatomy();
     let mut proposal = Proposal { defers: true, fit: Fit::LastResort, ..Proposal::default() };
-    let nearest_async = |it: &super::deferral::Use<'_>| {
-        anatomy.enclosing(it.reference.function).find(|&function| anatomy.functions[function].is_async)
-    };
+    let nearest_async =
+        |it: &Use<'_>| anatomy.enclosing(it.reference.function).find(|&function| anatomy.functions[function].is_async);
     let source = format!("await import({})", deferral.specifier());
-    if let Some(homeless) = deferral.declare(&source, None, nearest_async, &mut proposal.change).first() {
+    let note = Note { explanations: deferral.explanations(), ..Note::default() };
+    if let Some(homeless) = deferral.declare(&source, note, nearest_async, &mut proposal.change).first() {
         let (name, at) = (&homeless.binding.local, context.line(from, homeless.reference.span.start));
         return Err(if homeless.is_live {
             Refusal::CopyGoesStale { name: name.clone(), file: context.file(to) }

@@ -1,6 +1,6 @@
 //! Keeps the JSDoc types of moved JavaScript resolvable.
 
-use super::moved_code::{MovedCode, export_of};
+use super::moved_code::MovedCode;
 use crate::{
     codemods::{Context, comment_types},
     edit::{Change, Specifiers, rebase},
@@ -41,7 +41,7 @@ pub fn type_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId,
             ));
         }
     }
-    if !comment_types::are_checked(module) {
+    if !comment_types::may_be_looked_up(module) {
         return comments;
     }
 
@@ -63,7 +63,7 @@ pub fn type_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId,
                 let request = &module.outline.requests[request];
                 (rebase(&module.path, path, &request.specifier), request.bindings[binding].imported.name())
             }
-            None => (home.clone(), Some(export_of(module, name).map_or(name, |it| it.as_str()))),
+            None => (home.clone(), Some(module.outline.export_of(name).map_or(name, |it| it.as_str()))),
         };
         let specifier = style.quote(&specifier);
         comments.push(match exported {

@@ -22,7 +22,7 @@ use crate::{
         anatomy::{Position, Reference, Role},
     },
 };
-use moved_code::{MovedCode, Reach, export_of};
+use moved_code::{MovedCode, Reach};
 use old_module::Link;
 use work::{Homes, Work};
 
@@ -42,7 +42,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     if inward.as_ref().is_ok_and(|it| !it.fit.is_odd()) || !cut.also_from.is_empty() {
         return inward;
     }
-    outward::move_users(context, cut).map_or(inward, Ok)
+    outward::move_users(context, cut).filter(|it| it.risks.is_empty() || inward.is_err()).map_or(inward, Ok)
 }
 
 fn move_what_is_taken(context: &Context<'_>, cut: &Cut) -> Outcome {
@@ -147,7 +147,7 @@ fn move_ahead(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let modules = context.modules;
     let import = modules[read.reader].outline.import_of(&read.binding);
     let exported = match import.map(|(request, binding)| modules.route(read.reader, request, binding).end) {
-        Some(End::Declared { file, local, .. }) => export_of(&modules[file], local).map(|name| (file, name)),
+        Some(End::Declared { file, local, .. }) => modules[file].outline.export_of(local).map(|name| (file, name)),
         _ => None,
     };
     let (owner, name) = exported.ok_or_else(|| Refusal::NotAnImportedDeclaration(read.binding.clone()))?;

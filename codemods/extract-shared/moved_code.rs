@@ -14,7 +14,7 @@ use crate::{
     project::{FileId, paths},
     reasons::{Names, Refusal},
     syntax::{
-        DEFAULT_EXPORT, DeclarationKind, Export, Name, Request, RequestKind, Span,
+        DEFAULT_EXPORT, DeclarationKind, Name, Request, RequestKind, Span,
         anatomy::{Reference, Role, Shape, Statement},
     },
 };
@@ -42,7 +42,7 @@ pub enum Reach {
     OneFile,
     /// The same, and a variable leaves the functions that assign it behind, where a setter would do.
     WithoutWriters,
-    /// The same, and so it does what the old module exports.
+    /// The new module imports them, and also what the old one exports.
     Outward,
     /// They move too, each file's to a new module of its own.
     Deep,
@@ -180,7 +180,7 @@ impl<'c> MovedCode<'c> {
     /// Counts the declarations that `file` keeps to itself as having only come along.
     pub fn want_only_exports(&mut self, file: FileId) {
         let module = self.module(file);
-        self.wanted.retain(|(_, name)| export_of(module, name).is_some());
+        self.wanted.retain(|(_, name)| module.outline.export_of(name).is_some());
     }
 
     /// Takes the declaration that `file` exports as `exported`, and returns its own name.
@@ -275,7 +275,7 @@ impl<'c> MovedCode<'c> {
                 self.take_dependency(file, reference)?;
             }
             for name in Self::names_of(statement) {
-                self.context.check_set_once(file, export_of(module, name).map_or(name, Name::as_str))?;
+                self.context.check_set_once(file, module.outline.export_of(name).map_or(name, Name::as_str))?;
             }
             self.take_writers(file, index);
             self.take_guards(file, index);
@@ -291,7 +291,8 @@ impl<'c> MovedCode<'c> {
     /// What `declare` names is not in the file at run time, so nothing could import it from the new one.
     fn check_ambients(&self, file: FileId) -> Result<(), Refusal> {
         let declared = self.statements(file).flat_map(|statement| &statement.declares);
-        let is_needed = |name: &str| self.is_used_outside(file, name) || export_of(self.module(file), name).is_some();
+        let is_needed =
+            |name: &str| self.is_used_outside(file, name) || self.module(file).outline.export_of(name).is_some();
         match declared.filter(|it| it.kind == DeclarationKind::Ambient).find(|it| is_needed(&it.name)) {
             Some(shared) => Err(Refusal::SharedAmbient { file: self.context.file(file), name: shared.name.clone() }),
             None => Ok(()),
@@ -340,7 +341,7 @@ impl<'c> MovedCode<'c> {
                 Reach::Merged => false,
                 _ => !reference.role.is_runtime(),
             };
-            let stays = can_stay && export_of(module, name).is_some();
+            let stays = can_stay && module.outline.export_of(name).is_some();
             return if stays { Ok(()) } else { self.take(file, name) };
         };
         if reference.role == Role::Write {
@@ -371,18 +372,6 @@ impl<'c> MovedCode<'c> {
             _ => Ok(()),
         }
     }
-}
-
-/// A name under which `module` exports its declaration `local`.
-pub fn export_of<'m>(module: &'m Module, local: &str) -> Option<&'m Name> {
-    let is_it = |export: &Export| matches!(export, Export::Local { name, .. } if name == local);
-    module
-        .outline
-        .exports
-        .iter()
-        .filter(|(_, export)| is_it(export))
-        .map(|(exported, _)| exported)
-        .min_by_key(|exported| (*exported != local, *exported))
 }
 
 pub fn has_jsx(module: &Module, statement: &Statement) -> bool {

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     codemods::Context,
     edit::naming,
-    graph::Module,
+    graph::{Module, Modules, takers::is_a_type_as_a_whole},
     project::{FileId, paths},
     syntax::{
         DEFAULT_EXPORT, DeclarationKind,
@@ -44,15 +44,18 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
     let file = beside(own.as_str()).or_else(|| beside("constants"))?;
     let (home, dependents) = (&modules[file], context.dependents);
     // Through a barrel or as a whole, its new exports would reach further than the old ones did.
-    let is_passed_on = dependents.barrels(file).next().is_some() || !dependents.holders(file).is_empty();
+    let is_passed_on = dependents.barrels(file).next().is_some()
+        || !dependents.holders(file).is_empty()
+        || is_a_type_as_a_whole(modules, file);
     let is_taken = |name: &str| home.anatomy().names.contains(name) || home.outline.exports.contains_key(name);
     let fits = home.has_es_exports()
         && home.toolchains == module.toolchains
         && context.bypass_risks(file).is_empty()
         && home.outline.boundary.is_none()
+        && side_of(modules, file) == side_of(modules, neighbour)
         && !home.is_generated()
         && is_inert(home)
-        && !new_head::is_needed(context, moving, neighbour, home)
+        && !new_head::needs_own_head(context, moving, neighbour, home)
         && !(is_passed_on || modules.project.is_known_entry(file) || declared().any(is_taken));
     (fits && file != neighbour).then_some(file)
 }
@@ -105,19 +108,22 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
     let mut ideas = Vec::new();
     let spelled = |name: &str| if is_constant(name) { name.to_lowercase() } else { name.to_string() };
     // Where files say their role after a dot, as `mail.service.ts` does, the constants of one are `mail.constants.ts`.
-    let has_role = !paths::extension(paths::stem(&modules[source].path)).is_empty() && !modules[source].is_test;
+    let has_role = !paths::suffix(&modules[source].path).is_empty() && !modules[source].is_test;
     ideas.extend(
         (has_role && role == "constants" && moving.files().eq([neighbour])).then(|| format!("{topic}.constants")),
     );
     match names.as_slice() {
         // One short word means little without its file's name.
         [only] if only.len() < 4 && !is_ours(only) => ideas.push(format!("{topic} {only}")),
-        [_] => ideas.extend(shared_words(&offered_names(moving)).filter(|it| it.contains(' ') && !is_ours(it))),
+        [_] => {
+            let several = Some(offered_names(moving)).filter(|it| it.len() > 1);
+            ideas.extend(several.and_then(|it| shared_words(&it)).filter(|it| it.contains(' ') && !is_ours(it)));
+        }
         [first, second] if moving.files().count() > 1 && first.len() + second.len() <= MAX_JOINED => {
             ideas.push(format!("{first} and {second}"));
         }
         // `module` says nothing among files that all end in `.module.ts`.
-        _ if shared_words(&names).as_deref() == Some(paths::extension(paths::stem(&modules[source].path))) => {}
+        _ if shared_words(&names).as_deref() == Some(paths::suffix(&modules[source].path)) => {}
         _ => ideas.extend(shared_words(&names).filter(|words| role == "constants" || !is_ours(words)).map(|words| {
             // A file of that name would be taken to hold the declaration of that name.
             let name = words.to_lower_camel_case();
@@ -135,13 +141,17 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
         moving.files().map(|file| paths::extension(&modules[file].path)).find(|extension| extension.ends_with('x'));
     let extension = paths::extension(&modules[source].path);
     let extension = if is_markup { with_jsx.unwrap_or(extension) } else { extension.trim_end_matches('x') };
-    let side = paths::extension(paths::stem(&modules[source].path));
-    let is_one_sided = modules.around(source).nearby.iter().any(|(_, build)| build.side_suffixes.contains(&side));
-    let extension = if is_one_sided { &format!("{side}.{extension}") } else { extension };
-    naming::new_path(modules, context.dependents, neighbour, &ideas, extension)
+    let extension = side_of(modules, source).map_or(extension.into(), |side| format!("{side}.{extension}"));
+    naming::new_path(modules, context.dependents, neighbour, &ideas, &extension)
 }
 
-/// The values that the new file exports, if they are several. The shortest is first, as it has their shared words in order.
+/// The suffix by which a framework keeps the file to the server or to the client.
+fn side_of(modules: &Modules, file: FileId) -> Option<&str> {
+    let side = paths::suffix(&modules[file].path);
+    modules.around(file).nearby.iter().any(|(_, build)| build.side_suffixes.contains(&side)).then_some(side)
+}
+
+/// The values that the new file exports. The shortest is first, as it has their shared words in order.
 fn offered_names<'m>(moving: &'m MovedCode<'_>) -> Vec<&'m str> {
     let exported = moving.exported_names();
     let declared =
@@ -151,7 +161,7 @@ fn offered_names<'m>(moving: &'m MovedCode<'_>) -> Vec<&'m str> {
         values.filter(|(file, name)| exported.contains(name) || moving.is_shared(*file, name)).map(|it| it.1).collect();
     names.dedup();
     names.sort_by_key(|name| name.len());
-    if names.len() > 1 { names } else { Vec::new() }
+    names
 }
 
 /// A `const` with a literal or an arithmetic value.

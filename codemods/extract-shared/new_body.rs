@@ -2,10 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{
-    moved_code::{MovedCode, export_of},
-    setters,
-};
+use super::{moved_code::MovedCode, setters};
 use crate::{
     edit::{Style, Text, lines},
     graph::{Module, Modules},
@@ -32,13 +29,13 @@ pub fn print(modules: &Modules, moving: &MovedCode<'_>, ordered: &[(FileId, &Sta
             let is_close = between.is_some_and(|it| !it.replace('\r', "").contains("\n\n") && it.lines().count() < 8);
             text.push(if is_close { "\n" } else { "\n\n" });
         }
-        let is_shared = |name: &&str| moving.is_shared(file, name) || export_of(module, name).is_some();
+        let is_shared = |name: &&str| moving.is_shared(file, name) || module.outline.export_of(name).is_some();
         let needs_export = module.has_es_exports()
             && (MovedCode::names_of(statement).iter().any(is_shared) || may_be_inferred(module, statement));
         let runs_on = previous.is_some()
             && style.semicolon.is_empty()
             && lines::continues_expression(statement.span.source_text(module.text()));
-        let mut pieces = vec![("", Span::new(statement.export_keywords.end, span.end))];
+        let mut pieces = vec![(String::new(), Span::new(statement.export_keywords.end, span.end))];
         let keywords = match statement.shape {
             Shape::DefaultValue => "export default ",
             _ if !needs_export && runs_on => ";",
@@ -59,7 +56,7 @@ pub fn print(modules: &Modules, moving: &MovedCode<'_>, ordered: &[(FileId, &Sta
         };
         text.copy(file, Span::new(span.start, statement.export_keywords.start)).push(keywords);
         for (gap, piece) in pieces {
-            text.push(gap.replace('\t', &style.indent)).copy(file, piece);
+            text.push(gap).copy(file, piece);
         }
         previous = Some((file, span));
     }
@@ -88,23 +85,23 @@ fn outgrows_its_line(module: &Module, statement: &Statement) -> bool {
 }
 
 /// A call that had its arguments on a line of their own goes whole below its `=`, if it fits there.
-/// Each piece of the text up to `end` comes with what to put before it, where a tab stands for the indentation.
-fn broken_after_operator(module: &Module, statement: &Statement, end: u32) -> Option<Vec<(&'static str, Span)>> {
+/// Each piece of the text up to `end` comes with what to put before it.
+fn broken_after_operator(module: &Module, statement: &Statement, end: u32) -> Option<Vec<(String, Span)>> {
     let (text, style) = (module.text(), module.style());
     let Shape::Variables(list) = &statement.shape else { return None };
     let value = list.first().filter(|_| list.len() == 1)?.value?;
     let &[callee, arguments, ")"] = value.source_text(text).lines().collect::<Vec<_>>().as_slice() else { return None };
-    let arguments = arguments.trim().trim_end_matches(',');
+    let arguments = arguments.trim_matches([' ', '\t']).trim_end_matches(',');
     let is_plain = callee.ends_with('(') && !callee.contains("=>") && module.anatomy().comments_in(value).is_empty();
     let target = text[statement.span.start as usize..value.start as usize].strip_suffix(' ')?;
     let fits = style.fits(&format!("{}{callee}{arguments}){}", style.indent, style.semicolon));
     let second_line = lines::skip_spaces(text, lines::next_start(text, value.start));
     (is_plain && fits && !target.contains('\n') && !arguments.contains('`')).then(|| {
         vec![
-            ("", Span::sized(statement.span.start, target.len() as u32)),
-            ("\n\t", Span::sized(value.start, callee.len() as u32)),
-            ("", Span::sized(second_line, arguments.len() as u32)),
-            ("", Span::new(value.end - 1, end)),
+            (String::new(), Span::sized(statement.span.start, target.len() as u32)),
+            (format!("\n{}", style.indent), Span::sized(value.start, callee.len() as u32)),
+            (String::new(), Span::sized(second_line, arguments.len() as u32)),
+            (String::new(), Span::new(value.end - 1, end)),
         ]
     })
 }

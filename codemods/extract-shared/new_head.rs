@@ -4,20 +4,23 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     Homes, jsdoc,
-    moved_code::{MovedCode, export_of, exported_name},
+    moved_code::{MovedCode, exported_name},
 };
 use crate::{
     codemods::{
         Context,
         direct_import::{self, Shortcut},
     },
-    edit::{Form, Marking, Specifiers, Text, Wanted, comments, groups, lints, rebase},
+    edit::{
+        Form, Marking, Specifiers, Text, Wanted, comments, groups, lints, preamble, rebase,
+        remarks::{Remarks, RemarksByName},
+    },
     graph::{End, Module},
     load::{Cell, CellAccess, external_loads},
     packages::is_builtin,
     project::{FileId, Resolution, paths},
     reasons::Refusal,
-    syntax::{Imported, Name, Request, RequestKind, anatomy::Role},
+    syntax::{Binding, Imported, Name, Request, RequestKind, anatomy::Role},
 };
 
 #[derive(Default)]
@@ -44,7 +47,7 @@ pub fn print(
     let mut heading: Vec<_> =
         moving.files().flat_map(|file| jsdoc::type_imports(context, moving, file, path)).collect();
     heading.extend(moving.files().flat_map(|file| set_up_imports(context, moving, file, path)));
-    heading.extend(grouped(&modules[model], &imports));
+    heading.extend(grouped(&modules[model], &remarks(context, moving), &imports));
     for file in moving.files() {
         heading.extend(moving.stylesheets(file).map(|(_, it)| bare_import(&modules[file], it, path)));
     }
@@ -52,7 +55,7 @@ pub fn print(
     for file in moving.files() {
         code.extend(moving.extents(file).into_iter().map(|span| span.source_text(modules[file].text())));
     }
-    head.text = comments::preamble(&modules[model], model, &code);
+    head.text = preamble::for_new_file(&modules[model], model, &code);
     let suppressions =
         |file| moving.statements(file).flat_map(move |it| lints::suppressions(&modules[file], it.span.start));
     let suppressions: BTreeSet<_> = moving.files().flat_map(suppressions).collect();
@@ -66,7 +69,7 @@ pub fn print(
 }
 
 /// Whether the code from `file` depends on a directive, a suppression or a set-up import that `home` lacks.
-pub fn is_needed(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, home: &Module) -> bool {
+pub fn needs_own_head(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, home: &Module) -> bool {
     let module = &context.modules[file];
     let mut preamble = comments::header(module).into_iter().chain(module.anatomy().directives.iter().copied());
     preamble.any(|it| !home.text().contains(it.source_text(module.text())))
@@ -75,8 +78,27 @@ pub fn is_needed(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, ho
         || set_up_imports(context, moving, file, &home.path).into_iter().next().is_some()
 }
 
+/// The comments on the imports that leave the old files with the moved code, by local name.
+fn remarks(context: &Context<'_>, moving: &MovedCode<'_>) -> RemarksByName {
+    let mut by_name = RemarksByName::new();
+    for (file, module) in moving.files().map(|file| (file, &context.modules[file])) {
+        let leaves = |it: &Binding| moving.remaining_uses(file, &it.local).all(|it| it.role == Role::Comment);
+        for request in module.outline.requests.iter().filter(|it| it.kind != RequestKind::ReExport) {
+            for (position, binding) in request.bindings.iter().enumerate().filter(|(_, it)| leaves(it)) {
+                let mut remarks = Remarks::on(module, request, position);
+                if position + 1 == request.bindings.len() && request.bindings.iter().all(leaves) {
+                    remarks.adopt_strays(module, request);
+                    remarks.adopt_trailing(module, request);
+                }
+                by_name.insert(binding.local.clone(), remarks);
+            }
+        }
+    }
+    by_name
+}
+
 /// The statements that import `wanted`, with a blank line wherever `model` has one between the same names.
-fn grouped(model: &Module, wanted: &[Wanted]) -> Vec<String> {
+fn grouped(model: &Module, remarks: &RemarksByName, wanted: &[Wanted]) -> Vec<String> {
     let (parts_types, is_type) = (groups::keeps_types_apart(model), |it: &Wanted| it.marking == Marking::Statement);
     let was_type =
         |it: &Wanted| model.outline.import_of(&it.local).is_some_and(|it| model.outline.requests[it.0].is_type);
@@ -91,8 +113,9 @@ fn grouped(model: &Module, wanted: &[Wanted]) -> Vec<String> {
         }
         a.specifier == b.specifier || between.is_none_or(|it| !it.replace('\r', "").contains("\n\n"))
     };
-    let groups: Vec<_> = wanted.chunk_by(are_together).map(|group| model.style().imports(group)).collect();
-    let whole = model.style().imports(&wanted);
+    let groups: Vec<_> =
+        wanted.chunk_by(are_together).map(|group| model.style().imports_with(remarks, group)).collect();
+    let whole = model.style().imports_with(remarks, &wanted);
     // Names from one file belong in one statement, even across groups.
     if groups.iter().map(Vec::len).sum::<usize>() == whole.len() { groups.join(&String::new()) } else { whole }
 }
@@ -160,7 +183,7 @@ fn imports(
             }
         }
         for (name, is_value) in is_value.into_iter().filter(|(name, _)| !moving.moves(file, name)) {
-            let Some(exported) = export_of(module, name) else { continue };
+            let Some(exported) = module.outline.export_of(name) else { continue };
             let specifier = Specifiers::for_new_file(modules, path, file)
                 .to(&module.path, ".")
                 .ok_or_else(|| Refusal::TypeInOtherPackage(name.clone()))?;

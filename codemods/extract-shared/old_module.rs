@@ -9,9 +9,9 @@ use super::{
 };
 use crate::{
     codemods::comment_types,
-    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Wanted, after_imports, comments, lines, lints},
+    edit::{Anchor, Change, Form, Imports, Marking, Specifiers, Wanted, after_imports, comments, lines, preamble},
     graph::{End, Module, Modules},
-    project::{FileId, paths},
+    project::FileId,
     reasons::{Refusal, Risk},
     syntax::{
         DeclarationKind, Imported, Request, RequestKind, Span,
@@ -73,7 +73,7 @@ pub fn edit(work: &mut Work<'_>, moving: &MovedCode<'_>, file: FileId, path: &st
     let change = &mut work.proposal.change;
     let stays = |span| !old.extents.iter().any(|it| it.contains_inclusive(span));
     comment_types::keep_for_comments(old.module, file, for_comments, stays, change);
-    lints::narrow_header(context.modules, file, stays, change);
+    preamble::narrow(context.modules, file, stays, change);
     old.remove_statements(context.modules, &names, &specifier, change);
     jsdoc::drop_unused_imports(context, moving, file, change);
     Ok(())
@@ -224,14 +224,10 @@ fn specifier_of_new_module(modules: &Modules, file: FileId, path: &str) -> Optio
         .local_requests()
         .map(|(_, request, _)| request.specifier.as_str())
         .next()
-        .filter(|_| !has_relative_import(module))
+        .filter(|_| !module.has_relative_import())
         .unwrap_or(".");
     let is_same_package = modules.project.unit_of(path) == modules.project.unit_of(&module.path);
     specifiers.to(path, like).filter(|_| is_same_package).or_else(|| specifiers.to(path, "."))
-}
-
-fn has_relative_import(module: &Module) -> bool {
-    module.outline.requests.iter().any(|request| paths::is_relative(&request.specifier))
 }
 
 /// The new file is in another package. Makes the entry of it that `file` already imports export `names`, and returns that specifier.

@@ -1,10 +1,10 @@
 //! Moves the few declarations that need the other end of an edge out of their file, where only files outside the tangle use them.
 
-use super::{Link, MovedCode, Reach, Work, leftovers::FEW_TAKERS, moved_code::export_of, value_requests};
+use super::{Link, MovedCode, Reach, Work, leftovers::FEW_TAKERS, value_requests};
 use crate::{
     codemods::{Context, Cut, Proposal},
     graph::takers::{is_private, takers},
-    syntax::{RequestKind, anatomy::Role},
+    syntax::RequestKind,
 };
 
 /// A re-export would bring the edge back, so all who import the declarations have to be in sight.
@@ -34,11 +34,11 @@ pub fn move_users(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Option<
     moving.check_worth_moving(from, &[]).ok()?;
     let mut declared: Vec<_> = moving.statements(from).flat_map(MovedCode::names_of).collect();
     declared.dedup();
-    let is_still_used = |name: &&str| moving.remaining_uses(from, name).any(|it| it.role != Role::Comment);
+    let is_still_used = |name: &&str| moving.is_used_outside(from, name);
     if moving.main_names().is_empty() || moving.guts(from) || declared.iter().any(is_still_used) {
         return None;
     }
-    let exported: Vec<_> = declared.into_iter().filter(|name| export_of(module, name).is_some()).collect();
+    let exported: Vec<_> = declared.into_iter().filter(|name| module.outline.export_of(name).is_some()).collect();
     let is_taken_by = |&member| {
         let requests = modules[member].local_requests().filter(|&(.., target)| target == from);
         let mut bindings = requests.flat_map(|(_, request, _)| &request.bindings);

@@ -26,7 +26,7 @@ pub fn would_do(module: &Module, statement: &Statement) -> bool {
     let (anatomy, [declared]) = (module.anatomy(), &statement.declares[..]) else { return false };
     let uses = || anatomy.references_to(&declared.name);
     // TypeScript narrows a variable by an assignment, but not by a call.
-    let can_narrow = (module.is_typescript() || comment_types::are_checked(module))
+    let can_narrow = (module.is_typescript() || comment_types::may_be_looked_up(module))
         && !cannot_narrow(declared_type(module, statement));
     let is_replaceable = |write: &Reference| {
         let is_read_after = |assignment: Assignment| {
@@ -61,7 +61,7 @@ impl Setter<'_> {
     pub fn declaration(&self, module: &Module) -> String {
         let (Self { name, variable, .. }, style) = (self, module.style());
         let value = if *variable == "value" { "next" } else { "value" };
-        let (comment, signature) = match (module.is_typescript(), comment_types::are_checked(module)) {
+        let (comment, signature) = match (module.is_typescript(), comment_types::may_be_looked_up(module)) {
             (true, _) => (String::new(), format!("({value}: typeof {variable}): void")),
             (false, true) => (format!("/** @param {{typeof {variable}}} {value} */\n"), format!("({value})")),
             (false, false) => (String::new(), format!("({value})")),

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     codemods::{Context, Fit, Proposal, listed},
-    edit::{Imports, Specifiers, Wanted},
+    edit::{Imports, ImportsByFile, Specifiers, Wanted},
     graph::search,
     project::FileId,
     reasons::Refusal,
@@ -34,17 +34,17 @@ impl Homes<'_> {
 pub struct Work<'w> {
     pub context: &'w Context<'w>,
     pub proposal: Proposal,
-    imports: BTreeMap<FileId, Imports<'w>>,
+    imports: ImportsByFile<'w>,
     pub link: Link,
 }
 
 impl<'w> Work<'w> {
     pub fn new(context: &'w Context<'w>, link: Link) -> Self {
-        Self { context, proposal: Proposal::default(), imports: BTreeMap::new(), link }
+        Self { context, proposal: Proposal::default(), imports: ImportsByFile::new(context.modules), link }
     }
 
     pub fn imports_of(&mut self, file: FileId) -> &mut Imports<'w> {
-        self.imports.entry(file).or_insert_with(|| Imports::new(self.context.modules, file))
+        self.imports.of(file)
     }
 
     pub fn worsen_fit(&mut self, fit: Fit) {
@@ -127,7 +127,7 @@ impl<'w> Work<'w> {
     }
 
     pub fn finish(mut self) -> Proposal {
-        self.imports.into_values().for_each(|imports| imports.finish(&mut self.proposal.change));
+        self.imports.finish(&mut self.proposal.change);
         self.proposal
     }
 }

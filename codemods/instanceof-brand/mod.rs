@@ -4,7 +4,7 @@ use heck::{ToShoutySnakeCase, ToUpperCamelCase};
 
 use super::{Context, Cut, Fit, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
-    edit::{Anchor, Form, Imports, Marking, Specifiers, Style, Text, Wanted, comments, lines, naming},
+    edit::{Anchor, Form, Imports, Marking, Specifiers, Style, Text, Wanted, comments, lines, naming, preamble},
     graph::End,
     project::{FileId, paths},
     reasons::{Refusal, Risk},
@@ -206,5 +206,5 @@ fn brand_module(context: &Context<'_>, brand: &Brand<'_>, style: &Style, path: &
          {indent}return prototype !== null && {symbol} in prototype{end}\n}}\n",
         style.quote(class)
     );
-    comments::preamble(module, home, &code).followed_by(code.into())
+    preamble::for_new_file(module, home, &code).followed_by(code.into())
 }

@@ -44,19 +44,21 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
     let waiver = lints::waiver_for_require(context.modules, deferral.file);
     let (source, note) = if fits_in_place(&deferral) {
-        (require(&deferral), Some(Note { reason: "// Required here to break an import cycle.", waiver }))
+        let reason = Some("// Required here to break an import cycle.");
+        (require(&deferral), Note { explanations: deferral.explanations(), reason, waiver })
     } else {
         let topic = deferral.topic(&context.modules[to].path);
         let loader = anatomy.fresh_name(&format!("load{}", topic.to_upper_camel_case()));
+        above.extend(deferral.explanations());
         above.push(loader_text(
             &deferral,
             waiver.as_deref(),
             &loader,
             &anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case()),
         ));
-        (format!("{loader}()"), None)
+        (format!("{loader}()"), Note::default())
     };
-    for homeless in deferral.declare(&source, note.as_ref(), |it| it.reference.function, &mut proposal.change) {
+    for homeless in deferral.declare(&source, note, |it| it.reference.function, &mut proposal.change) {
         deferral.inline(context, to, homeless, &source, &mut proposal.change)?;
     }
     if !above.is_empty() {
@@ -102,13 +104,15 @@ fn check_toolchain(context: &Context<'_>, from: FileId, to: FileId) -> Result<()
     Ok(())
 }
 
-/// A loader is for many uses. It also serves a use that has no lines around it, or another `require` in scope.
+/// A loader is for many uses. It also serves a use that has no lines around it for a type or a comment, or another
+/// `require` in scope.
 fn fits_in_place(deferral: &Deferral<'_>) -> bool {
     const MAX_FUNCTIONS: usize = 2;
     let (homes, homeless) = deferral.homes(|it| it.reference.function);
     !deferral.module.anatomy().hides_require
         && homes.len() + homeless.len() <= MAX_FUNCTIONS
         && (homeless.is_empty() || !deferral.module.is_typescript())
+        && (!homes.is_empty() || deferral.explanations().is_empty())
 }
 
 fn require(deferral: &Deferral<'_>) -> String {

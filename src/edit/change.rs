@@ -51,6 +51,16 @@ pub(super) enum Piece {
 }
 
 impl Change {
+    /// What `edit` does to each file, but for those that it leaves alone.
+    pub fn for_each(files: impl IntoIterator<Item = FileId>, edit: impl Fn(FileId, &mut Self)) -> Vec<Self> {
+        let change_of = |file| {
+            let mut change = Self::default();
+            edit(file, &mut change);
+            change
+        };
+        files.into_iter().map(change_of).filter(|it| !it.edits.is_empty()).collect()
+    }
+
     pub fn replace(&mut self, file: FileId, span: Span, text: impl Into<Text>) {
         self.edits.entry(file).or_default().push(Edit { span, text: text.into(), spacing: Spacing::AsWritten });
     }

@@ -1,15 +1,8 @@
 //! Which comments belong to a statement, to a section, or to the whole file.
 
-use std::borrow::Cow;
-
-use super::{
-    Text,
-    lines::{line_above, next_start, skip_spaces, starts_line},
-    lints,
-};
+use super::lines::{line_above, next_start, skip_spaces, starts_line};
 use crate::{
     graph::Module,
-    project::FileId,
     syntax::{Span, anatomy::Statement},
 };
 
@@ -80,11 +73,13 @@ fn with_comments_above(module: &Module, mut span: Span, limit: u32) -> Span {
     for comment in module.anatomy().comments_in(Span::new(limit.min(span.start), span.start)).iter().rev() {
         let gap = &text[comment.end as usize..span.start as usize];
         let words = comment.source_text(text);
-        let declares_types = ["@import", "@typedef", "@callback"].iter().any(|tag| words.contains(tag));
+        let stands_alone = ["@import", "@typedef", "@callback", "@module", "@fileoverview", "@packageDocumentation"]
+            .iter()
+            .any(|tag| words.contains(tag));
         if !gap.trim().is_empty()
             || gap.matches('\n').count() > 1
             || !starts_line(text, comment.start)
-            || declares_types
+            || stands_alone
             || is_fence(words)
         {
             break;
@@ -117,27 +112,6 @@ pub fn header(module: &Module) -> Vec<Span> {
 
 pub(super) fn header_end(module: &Module) -> u32 {
     header(module).last().map_or(0, |comment| comment.end)
-}
-
-/// What a file starts with that is made from this one to hold `code`: the header and the directives.
-pub fn preamble(module: &Module, file: FileId, code: &str) -> Text {
-    let mut parts = [header(module), module.anatomy().directives.clone()].concat();
-    // That one names the declarations of this very file.
-    parts.retain(|part| !part.source_text(module.text()).starts_with("/// <reference types=\"./"));
-    let narrowed = |part: Span| lints::narrowed(part.source_text(module.text()), code);
-    parts.retain(|&part| narrowed(part).is_some());
-    parts.sort_unstable();
-    let mut text = Text::default();
-    for (index, &part) in parts.iter().enumerate() {
-        let is_followed_closely =
-            parts.get(index + 1).is_some_and(|next| next.start == next_start(module.text(), part.end));
-        match narrowed(part) {
-            Some(Cow::Owned(shorter)) => text.push(shorter),
-            _ => text.copy(file, part),
-        };
-        text.push(if is_followed_closely { "\n" } else { "\n\n" });
-    }
-    text
 }
 
 /// The comment that heads a section, with the index of the section's first statement, for each section of the file.

@@ -22,10 +22,10 @@ pub fn regroup(before: &Modules, after: &Modules) -> Vec<Change> {
         let mixes_types = mixes_types(&before[file]);
         let group_of = |it: &'_ Request| (it.is_type && !mixes_types, it.declarator.is_some(), origin(it).to_string());
         for (index, &added) in imports.iter().enumerate().filter(|(_, it)| is_added(it) && is_loose(module, it)) {
+            let mut line = Text::from(lines::indent_at(module.text(), added.statement.start).to_string());
+            line.copy(file, added.statement).push("\n");
             let alike = imports[..index].iter().rposition(|it| group_of(it) == group_of(added) && !is_added(it));
             if let Some(alike) = alike.filter(|&it| imports[it + 1..index].iter().any(|it| !is_added(it))) {
-                let mut line = Text::default();
-                line.copy(file, added.statement).push("\n");
                 change.insert(file, lines::next_start(module.text(), imports[alike].statement.end), line);
                 change.remove_lines(after, file, added.statement);
             } else if alike.is_none()
@@ -33,9 +33,8 @@ pub fn regroup(before: &Modules, after: &Modules) -> Vec<Change> {
                 && import_statements(&before[file]).last().is_some_and(|it| it.is_type)
                 && let Some(types) = imports[..index].iter().rev().take_while(|it| it.is_type && !added.is_type).last()
             {
-                let mut line = Text::default();
-                line.copy(file, added.statement).push("\n");
-                change.insert_paragraph(file, comments::with_comments(module, types.statement).start, line);
+                let start = comments::with_comments(module, types.statement).start;
+                change.insert_paragraph(file, lines::start(module.text(), start), line);
                 change.remove_lines(after, file, added.statement);
             }
         }
@@ -50,6 +49,7 @@ pub fn relate_siblings(before: &Modules, after: &Modules) -> Vec<Change> {
         let is_new = |it: &Request| before[file].outline.requests.iter().all(|old| old.specifier != it.specifier);
         let mut of_siblings: Vec<_> = sibling_imports(after, module).collect();
         let is_due = !of_siblings.is_empty()
+            && !module.is_component()
             && of_siblings.len() < imports.len()
             && of_siblings.iter().all(|(it, _)| is_new(it))
             && imports.iter().all(|it| origin(it) != "." && is_loose(module, it))
@@ -70,23 +70,12 @@ pub fn relate_siblings(before: &Modules, after: &Modules) -> Vec<Change> {
 }
 
 /// Whether a blank line parts its imports, or a formatter sorts them.
-pub(super) fn are_kept(module: &Module) -> bool {
-    module.toolchain().formatter.is_some_and(|it| it.name_order.is_some())
-        || import_statements(module).iter().skip(1).any(|it| is_set_off(module, it))
+pub(super) fn has_arranged_imports(module: &Module) -> bool {
+    module.has_import_sorter() || import_statements(module).iter().skip(1).any(|it| is_set_off(module, it))
 }
 
 fn for_each_edited(before: &Modules, after: &Modules, edit: impl Fn(FileId, &mut Change)) -> Vec<Change> {
-    changes(after.changed_since(before).into_iter().filter(|&file| before.has(file)), edit)
-}
-
-/// What `edit` does to each file, but for those that it leaves alone.
-pub(super) fn changes(files: impl Iterator<Item = FileId>, edit: impl Fn(FileId, &mut Change)) -> Vec<Change> {
-    let change_of = |file| {
-        let mut change = Change::default();
-        edit(file, &mut change);
-        change
-    };
-    files.map(change_of).filter(|it| it.edited_files().next().is_some()).collect()
+    Change::for_each(after.edited_since(before), edit)
 }
 
 /// Some of the other files on disk in the folder of `path`.

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     Change, Form, Marking, Style, Wanted, comments, lines,
-    wanted::{Remarks, print},
+    remarks::{Remarks, RemarksByName, span_with_remarks, trailing},
+    wanted::print,
 };
 use crate::{
     graph::{Module, Modules},
     project::FileId,
     syntax::{
-        Name, Request, RequestKind, Span,
+        Request, RequestKind, Span,
         anatomy::{Shape, Statement},
     },
 };
@@ -31,7 +32,7 @@ pub struct Imports<'m> {
     removed: BTreeMap<usize, BTreeSet<usize>>,
     added: Vec<(Anchor, Wanted)>,
     /// The comments of the names that are being moved, by local name.
-    remarks: BTreeMap<Name, Remarks>,
+    remarks: RemarksByName,
 }
 
 impl<'m> Imports<'m> {
@@ -68,7 +69,8 @@ impl<'m> Imports<'m> {
     /// Replaces a binding by `wanted`, in the same place.
     pub fn swap(&mut self, request: usize, binding: usize, wanted: Wanted) {
         self.remove(request, binding);
-        self.remarks.insert(wanted.local.clone(), self.remarks_on(request, binding).1);
+        let remarks = Remarks::on(self.module(), &self.module().outline.requests[request], binding);
+        self.remarks.insert(wanted.local.clone(), remarks);
         self.add(Anchor::Request(request), wanted);
     }
 
@@ -80,28 +82,6 @@ impl<'m> Imports<'m> {
                 self.swap(index, binding, Wanted { marking: Marking::Statement, ..Wanted::existing(request, binding) });
             }
         }
-    }
-
-    /// The comments inside a list that are about one of its names, and the name's span with those that precede it.
-    fn remarks_on(&self, request: usize, binding: usize) -> (Span, Remarks) {
-        let (module, request) = (self.module(), &self.module().outline.requests[request]);
-        let (text, span) = (module.text(), request.bindings[binding].span);
-        let list = request.declarator.unwrap_or(request.statement);
-        let previous_end = binding.checked_sub(1).map_or(list.start, |previous| request.bindings[previous].span.end);
-        let is_own = |comment: &&Span| {
-            binding == 0 || lines::starts_line(text, comment.start) || lines::next_start(text, comment.end) > span.start
-        };
-        let before: Vec<_> =
-            module.anatomy().comments_in(Span::new(previous_end, span.start)).iter().filter(is_own).collect();
-        let line_end = lines::next_start(text, span.end).min(list.end);
-        let is_last_on_line = request.bindings.get(binding + 1).is_none_or(|next| next.span.start >= line_end);
-        let after =
-            module.anatomy().comments_in(Span::new(span.end, line_end)).last().map(|comment| comment.source_text(text));
-        let remarks = Remarks {
-            before: before.iter().map(|comment| comment.source_text(text).to_string()).collect(),
-            after: after.filter(|comment| is_last_on_line || comments::is_directive(comment)).map(String::from),
-        };
-        (before.first().map_or(span, |first| first.merge(span)), remarks)
     }
 
     /// The anchor after the last top-level import that ends before `offset`.
@@ -145,6 +125,7 @@ impl<'m> Imports<'m> {
         for list in anchored.values_mut() {
             list.sort_by_key(|it| it.form == Form::ReExport);
         }
+        self.pass_on_comments(&anchored);
         let mut touched: BTreeSet<usize> = self.removed.keys().chain(joined.keys()).copied().collect();
         for (anchor, wanted) in &anchored {
             match *anchor {
@@ -161,6 +142,21 @@ impl<'m> Imports<'m> {
             let beside: Vec<_> =
                 sharing.iter().filter_map(|&index| anchored.remove(&Anchor::Request(index))).flatten().collect();
             self.edit_statement(sharing, &joined, &beside, change);
+        }
+    }
+
+    /// The comments of a statement that goes pass to the last of its names that the file keeps.
+    fn pass_on_comments(&mut self, anchored: &BTreeMap<Anchor, Vec<Wanted>>) {
+        let module = self.module();
+        for (index, request) in module.outline.requests.iter().enumerate() {
+            let heir =
+                request.bindings.iter().rfind(|it| self.loses_all(index) && self.remarks.contains_key(&it.local));
+            let Some(remarks) = heir.and_then(|it| self.remarks.get_mut(&it.local)) else { continue };
+            remarks.adopt_strays(module, request);
+            // What takes the statement's place stands before the comment that followed it.
+            if !anchored.contains_key(&Anchor::Request(index)) {
+                remarks.adopt_trailing(module, request);
+            }
         }
     }
 
@@ -242,7 +238,7 @@ impl<'m> Imports<'m> {
                 );
             } else {
                 let spans: Vec<_> =
-                    (0..request.bindings.len()).map(|binding| self.remarks_on(index, binding).0).collect();
+                    (0..request.bindings.len()).map(|binding| span_with_remarks(module, request, binding)).collect();
                 for span in lines::list_removals(text, &spans, is_removed) {
                     change.replace(file, span, "");
                 }
@@ -272,6 +268,9 @@ impl<'m> Imports<'m> {
         {
             change.replace(self.file, request.literal, self.style.quote(&wanted[0].specifier));
         } else {
+            let is_orphan = !request.bindings.iter().any(|it| self.remarks.contains_key(&it.local))
+                && trailing(module, request).is_some();
+            let span = if is_orphan { comments::with_trailing_comment(module, span) } else { span };
             let above = &module.text()[..span.start as usize];
             let gone_before = (0..index).filter(|&it| self.loses_all(it)).count();
             let follows_import =

@@ -2,10 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{
-    Change,
-    comments::{header, header_end, is_fence},
-};
+use super::comments::{header_end, is_fence};
 use crate::{
     graph::{Module, Modules},
     project::{FileId, Package},
@@ -65,24 +62,9 @@ pub fn narrowed<'c>(comment: &'c str, code: &str) -> Option<Cow<'c, str>> {
     }
 }
 
-/// Drops from the header of `file` the rules that only the statements which do not `stay` could break.
-pub fn narrow_header(modules: &Modules, file: FileId, stays: impl Fn(Span) -> bool, change: &mut Change) {
-    let (module, text) = (&modules[file], modules[file].text());
-    let statements = || module.anatomy().statements.iter().map(|it| it.span);
-    let before: String = statements().map(|it| it.source_text(text)).collect();
-    let after: String = statements().filter(|&it| stays(it)).map(|it| it.source_text(text)).collect();
-    for span in header(module).into_iter().filter(|_| !text.contains("lint-enable")) {
-        match narrowed(span.source_text(text), &after) {
-            same if same == narrowed(span.source_text(text), &before) => {}
-            Some(shorter) => change.replace(file, span, shorter.into_owned()),
-            None => change.remove_lines(modules, file, span),
-        }
-    }
-}
-
 /// The parts of `code` that are not the text of a template. Where that cannot be told, all of it.
 fn outside_templates(code: &str) -> impl Iterator<Item = &str> {
-    let is_plain = !["${", "\\`", "//", "/*", "'`", "\"`"].iter().any(|it| code.contains(it));
+    let is_plain = !["${", "\\`", "//", "/*", "'`", "\"`", "/`", "[`"].iter().any(|it| code.contains(it));
     code.split('`').step_by(if is_plain { 2 } else { 1 })
 }
 

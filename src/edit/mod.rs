@@ -6,8 +6,11 @@ mod draft;
 pub mod functions;
 pub mod groups;
 mod imports;
+mod imports_by_file;
 pub mod lints;
 pub mod naming;
+pub mod preamble;
+pub mod remarks;
 pub mod sorting;
 mod specifier;
 mod wanted;
@@ -17,6 +20,7 @@ pub use {
     change::{Change, Text},
     draft::{Draft, Origin},
     imports::{Anchor, Imports, after_imports},
+    imports_by_file::ImportsByFile,
     specifier::{Specifiers, rebase},
     wanted::{Form, Marking, Wanted},
 };

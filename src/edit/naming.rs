@@ -91,12 +91,16 @@ fn free_path(modules: &Modules, folder: &str, neighbour: FileId, ideas: &[String
     paths::join(folder, &format!("{stem}.{extension}"))
 }
 
-/// A lone capital belongs to the word after it, as in `OAuth` and `VNode`, unless it is the article.
+/// A lone capital belongs to the word after it, as in `OAuth` and `VNode`, unless it is the article or an axis.
 fn lower_case_words(name: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
     for word in name.to_kebab_case().split('-') {
         match words.last_mut() {
-            Some(last) if last.len() == 1 && last != "a" && !name.contains([' ', '_', '-']) => last.push_str(word),
+            Some(last)
+                if last.len() == 1 && !last.contains(['a', 'x', 'y', 'z']) && !name.contains([' ', '_', '-']) =>
+            {
+                last.push_str(word);
+            }
             _ => words.push(word.into()),
         }
     }

@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::BTreeSet};
 
 use super::{
     Change, Text,
-    groups::{changes, is_loose, siblings},
+    groups::{is_loose, siblings},
     lines,
 };
 use crate::{
@@ -30,15 +30,14 @@ enum Order {
 /// For each file whose imports a rewrite has put out of order, the change that sorts them, if order is a habit.
 pub fn restore(before: &Modules, after: &Modules) -> Vec<Change> {
     let changed = after.changed_since(before);
-    let old = changed.iter().copied().filter(|&file| before.has(file));
     let around = changed.iter().flat_map(|&file| siblings(before, &after[file].path).take(SIBLINGS_ASKED));
-    let models: BTreeSet<_> = old.chain(around).collect();
+    let models: BTreeSet<_> = after.edited_since(before).chain(around).collect();
     let runs_before: Vec<_> = models.into_iter().flat_map(|file| runs(&before[file])).collect();
     // Sorters differ most on relative paths, so a project's order may show in its aliases alone.
     let habits =
         [false, true].map(|relative| Habit::of(runs_before.iter().filter(|it| is_relative(it[0]) == relative)));
-    changes(changed.into_iter(), |file, change| {
-        let has_sorter = after[file].toolchain().formatter.is_some_and(|it| it.name_order.is_some());
+    Change::for_each(changed, |file, change| {
+        let has_sorter = after[file].has_import_sorter();
         let old_runs = if before.has(file) { runs(&before[file]) } else { Vec::new() };
         for run in runs(&after[file]) {
             let Habit { order, is_kept } = habits[usize::from(is_relative(run[0]))];

@@ -50,10 +50,7 @@ impl<'m> Specifiers<'m> {
         });
         let relative = relative.into_iter().find(leads_there);
         // Among imports that are kept in order, a relative one could not stand in the place of an alias.
-        let may_turn_relative = || {
-            self.model.outline.requests.iter().any(|request| paths::is_relative(&request.specifier))
-                && !groups::are_kept(self.model)
-        };
+        let may_turn_relative = || self.model.has_relative_import() && !groups::has_arranged_imports(self.model);
         if paths::is_relative(like) || (paths::parent(path) == folder && may_turn_relative()) {
             return relative;
         }

@@ -1,8 +1,6 @@
 //! Names to import, and the statements that spell them.
 
-use std::collections::BTreeMap;
-
-use super::Style;
+use super::{Style, remarks::RemarksByName};
 use crate::syntax::{Imported, Name, Request, RequestKind};
 
 /// One name to import or re-export.
@@ -31,13 +29,6 @@ pub enum Marking {
     None,
     Inline,
     Statement,
-}
-
-/// The comments that go with one name of a list.
-#[derive(Default)]
-pub(super) struct Remarks {
-    pub before: Vec<String>,
-    pub after: Option<String>,
 }
 
 impl Marking {
@@ -88,16 +79,15 @@ impl Wanted {
 impl Style {
     /// The statements that import `wanted`, one for each file.
     pub fn imports(&self, wanted: &[Wanted]) -> Vec<String> {
-        print(self, &BTreeMap::new(), wanted, false)
+        self.imports_with(&RemarksByName::new(), wanted)
+    }
+
+    pub fn imports_with(&self, remarks: &RemarksByName, wanted: &[Wanted]) -> Vec<String> {
+        print(self, remarks, wanted, false)
     }
 }
 
-pub(super) fn print(
-    style: &Style,
-    remarks: &BTreeMap<Name, Remarks>,
-    wanted: &[Wanted],
-    prefers_lines: bool,
-) -> Vec<String> {
+pub(super) fn print(style: &Style, remarks: &RemarksByName, wanted: &[Wanted], prefers_lines: bool) -> Vec<String> {
     let mut groups: Vec<Vec<&Wanted>> = Vec::new();
     for one in wanted {
         match groups.iter_mut().find(|group| group[0].can_join(one)) {
@@ -121,21 +111,14 @@ pub(super) fn print(
 }
 
 /// A lone name's comments go around its statement.
-fn print_statement(style: &Style, remarks: &BTreeMap<Name, Remarks>, group: &[&Wanted], prefers_lines: bool) -> String {
+fn print_statement(style: &Style, remarks: &RemarksByName, group: &[&Wanted], prefers_lines: bool) -> String {
     match (group, remarks.get(&group[0].local)) {
-        ([_], Some(own)) => own.around(&spell_statement(style, &BTreeMap::new(), group, false), "\n"),
+        ([_], Some(own)) => own.around(&spell_statement(style, &RemarksByName::new(), group, false), "\n"),
         _ => spell_statement(style, remarks, group, prefers_lines),
     }
 }
 
-impl Remarks {
-    fn around(&self, code: &str, line_break: &str) -> String {
-        let before = self.before.iter().flat_map(|comment| [comment, line_break]);
-        before.chain([code]).chain(self.after.iter().flat_map(|comment| [" ", comment])).collect()
-    }
-}
-
-fn spell_statement(style: &Style, remarks: &BTreeMap<Name, Remarks>, group: &[&Wanted], prefers_lines: bool) -> String {
+fn spell_statement(style: &Style, remarks: &RemarksByName, group: &[&Wanted], prefers_lines: bool) -> String {
     let Wanted { form, specifier, imported, local, .. } = group[0];
     let (source, end) = (style.quote(specifier), style.semicolon);
     let stays_inline = style.marks_types_inline && group.iter().all(|it| it.marking == Marking::Inline);
@@ -155,8 +138,7 @@ fn spell_statement(style: &Style, remarks: &BTreeMap<Name, Remarks>, group: &[&W
         }
     };
     let list = |before: &str, group: &[&Wanted], after: &str| {
-        let remarks_on =
-            |it: &Wanted| remarks.get(&it.local).filter(|own| !own.before.is_empty() || own.after.is_some());
+        let remarks_on = |it: &Wanted| remarks.get(&it.local).filter(|own| !own.is_empty());
         if group.iter().all(|it| remarks_on(it).is_none()) {
             return style.list_statement(before, &group.iter().map(item).collect::<Vec<_>>(), after, prefers_lines);
         }

@@ -244,6 +244,18 @@ impl Module {
         self.toolchain().options.check_js || self.text().contains("@ts-check")
     }
 
+    pub fn is_type_checked(&self) -> bool {
+        self.is_typescript() || self.has_checked_js()
+    }
+
+    pub fn has_relative_import(&self) -> bool {
+        self.outline.requests.iter().any(|request| paths::is_relative(&request.specifier))
+    }
+
+    pub fn has_import_sorter(&self) -> bool {
+        self.toolchain().formatter.is_some_and(|it| it.name_order.is_some())
+    }
+
     pub fn text(&self) -> &str {
         &self.source.text
     }

@@ -181,6 +181,11 @@ impl Modules {
         self.list.unshared_with(&earlier.list).filter(differs).map(|index| FileId(index as u32)).collect()
     }
 
+    /// The same, without the new ones.
+    pub fn edited_since(&self, earlier: &Self) -> impl Iterator<Item = FileId> {
+        self.changed_since(earlier).into_iter().filter(|&file| earlier.has(file))
+    }
+
     /// The path as the user sees it.
     pub fn shown(&self, file: FileId) -> String {
         self.project.shown(self.files.path(file))

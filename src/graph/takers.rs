@@ -23,14 +23,11 @@ pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>>
     }
     let (mut takers, in_a_type) = (Vec::new(), format!(").{name}"));
     let path = &modules[file].path;
-    let known_as = if paths::stem(path) == "index" { paths::file_name(paths::parent(path)) } else { paths::stem(path) };
-    let spellings = ['.', '/', '\'', '"'].map(|end| format!("/{known_as}{end}"));
     for (other, module) in modules.iter() {
         let is_implicit = module.implicit.iter().any(|it| it.target == file);
         let may_take_it =
             module.text().contains(&in_a_type) || (module.text().contains(name) && may_take_unseen(module, name));
-        let is_configured =
-            is_config(paths::file_name(&module.path)) && spellings.iter().any(|it| module.text().contains(it));
+        let is_configured = is_config(paths::file_name(&module.path)) && may_name(module.text(), path);
         let hides_one =
             imports_an_ignored_file(module) && modules.project.unit_of(&module.path) == modules.project.unit_of(path);
         if module.error.is_some() || is_implicit || may_take_it || is_configured || hides_one {
@@ -48,6 +45,21 @@ pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>>
     Some(takers)
 }
 
+/// Whether a type such as `typeof import('./file')` may stand for all that the file exports.
+pub fn is_a_type_as_a_whole(modules: &Modules, file: FileId) -> bool {
+    let names_it = |text: &str| {
+        let mut specifiers = text.split("typeof import(").skip(1).filter_map(|rest| rest.split_once(')'));
+        specifiers.any(|(specifier, rest)| !rest.starts_with('.') && may_name(specifier, &modules[file].path))
+    };
+    modules.iter().any(|(_, module)| names_it(module.text()))
+}
+
+/// Whether `text` may hold a specifier for the file at `path`.
+fn may_name(text: &str, path: &str) -> bool {
+    let known_as = if paths::stem(path) == "index" { paths::file_name(paths::parent(path)) } else { paths::stem(path) };
+    text.match_indices(&format!("/{known_as}")).any(|(at, it)| text[at + it.len()..].starts_with(['.', '/', '\'', '"']))
+}
+
 /// Such a file, which is mostly a generated one, may import anything in its turn.
 fn imports_an_ignored_file(module: &Module) -> bool {
     let mut requests = module.outline.requests.iter().zip(module.targets.iter());
@@ -59,7 +71,7 @@ fn imports_an_ignored_file(module: &Module) -> bool {
     })
 }
 
-/// Whether it may take `name` by an import that leads nowhere, or whose specifier is computed.
+/// Whether it may take `name` by an import that leads nowhere, stands in JSDoc, or has a computed specifier.
 fn may_take_unseen(module: &Module, name: &str) -> bool {
     let followed = module.outline.requests.iter().filter(|it| matches!(it.kind, RequestKind::Dynamic { .. })).count();
     let could_take = |it: &Request| {
@@ -67,6 +79,7 @@ fn may_take_unseen(module: &Module, name: &str) -> bool {
     };
     let mut requests = module.outline.requests.iter().zip(module.targets.iter());
     requests.any(|(it, target)| matches!(target, Resolution::Missing(_) | Resolution::Undeclared) && could_take(it))
+        || module.text().contains("* @import")
         || !module.outline.globs.is_empty()
         || module.text().matches("import(").count() > followed
 }
@@ -106,14 +119,18 @@ fn offers_nothing(project: &Project, package: &Package) -> bool {
         && project.files.id(&paths::join(&package.folder, "index.js")).is_none()
 }
 
-/// Pages and declarations may import too, and are not read as sources.
+/// Pages, declarations and the scripts of package.json may import too, and are not read as sources.
 fn is_named_outside_the_sources(modules: &Modules, file: FileId, name: &str) -> bool {
     let project = &modules.project;
-    let folder = project.package_of(&modules[file].path).map_or("", |it| &it.folder);
+    let package = project.package_of(&modules[file].path);
+    let folder = package.map_or("", |it| &it.folder);
     let may_import = |path: &&String| {
         paths::inside(folder, path).is_some()
             && (is_declaration(path) || matches!(paths::extension(path), "mdx" | "md" | "svx" | "html" | "marko"))
     };
     let names_it = |path: &String| Source::read(&project.root.join(path)).map_or(true, |it| it.text.contains(name));
-    project.others.iter().filter(may_import).any(names_it)
+    let scripts = package.and_then(|it| it.manifest["scripts"].as_object()).into_iter().flat_map(|it| it.values());
+    let mut commands = scripts.filter_map(|it| it.as_str());
+    commands.any(|it| it.contains(name) && may_name(it, &modules[file].path))
+        || project.others.iter().filter(may_import).any(names_it)
 }

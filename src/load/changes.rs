@@ -7,7 +7,6 @@ const CHANGERS: [&str; 8] = ["assign(", "merge(", "extend(", "set(", "defineProp
 
 /// Whether the code changes `key` of the object that is named from `start` to `end`, or of something inside it.
 pub fn changes(text: &str, start: usize, end: usize, key: Option<&str>) -> bool {
-    let is_name = |it: char| it.is_alphanumeric() || "_$#".contains(it);
     let (mut rest, mut last) = (&text[end..], None);
     loop {
         if let Some(member) = rest.strip_prefix('.') {
@@ -20,10 +19,9 @@ pub fn changes(text: &str, start: usize, end: usize, key: Option<&str>) -> bool 
         }
     }
     let before = &text[..start];
-    let is_assigned = is_assignment(rest) || ["++", "--", "delete "].iter().any(|it| before.ends_with(it));
     !before.ends_with(is_name)
         && match last {
-            Some(name) if is_assigned => name.zip(key).is_none_or(|(name, key)| name == key),
+            Some(name) if is_assigned(before, rest) => name.zip(key).is_none_or(|(name, key)| name == key),
             Some(Some(method)) if rest.starts_with('(') => MUTATORS.contains(&method),
             _ => CHANGERS.iter().any(|changer| before.ends_with(changer)),
         }
@@ -31,16 +29,26 @@ pub fn changes(text: &str, start: usize, end: usize, key: Option<&str>) -> bool 
 
 /// Where the text assigns `key` of some object: the offset of the dot or quote before it.
 pub fn assignments_of<'t>(text: &'t str, key: &'t str) -> impl Iterator<Item = usize> + 't {
-    let is_assigned = move |at: &usize| {
-        text[..*at].ends_with(['.', '"', '\''])
-            && is_assignment(text[at + key.len()..].trim_start_matches(['"', '\'', ']']))
+    let assigns = move |at: &usize| {
+        let (before, rest) = (&text[..*at], &text[at + key.len()..]);
+        let is_in_path = |it: char| is_name(it) || ".[]\"'".contains(it);
+        before.ends_with(['.', '"', '\''])
+            && !rest.starts_with(is_name)
+            && is_assigned(before.trim_end_matches(is_in_path), rest.trim_start_matches(['"', '\'', ']']))
     };
-    text.match_indices(key).map(|(at, _)| at).filter(is_assigned).map(|at| at - 1)
+    text.match_indices(key).map(|(at, _)| at).filter(assigns).map(|at| at - 1)
 }
 
-fn is_assignment(rest: &str) -> bool {
+fn is_name(letter: char) -> bool {
+    letter.is_alphanumeric() || "_$#".contains(letter)
+}
+
+/// Whether what stands between `before` and `rest` is assigned or deleted.
+fn is_assigned(before: &str, rest: &str) -> bool {
     let operator = rest.trim_start_matches([' ', '?', '|', '&', '+', '-', '*', '/', '%', '^']);
     (operator.starts_with('=') && !operator.starts_with("==") && !operator.starts_with("=>"))
         || rest.starts_with("++")
         || rest.starts_with("--")
+        || ["<<=", ">>=", ">>>="].iter().any(|it| operator.starts_with(it))
+        || ["++", "--", "delete "].iter().any(|it| before.ends_with(it))
 }

@@ -32,7 +32,7 @@ pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bar
     let specifier = module.outline.requests[request].specifier.as_str();
     let identity = paths::anchored(&module.path, specifier.trim_start_matches("node:"));
     if is_stylesheet(specifier) {
-        let is_scoped = paths::extension(paths::stem(specifier)) == "module";
+        let is_scoped = paths::suffix(specifier) == "module";
         let kind = if is_scoped { AccessKind::Register } else { AccessKind::Write };
         let accesses = vec![CellAccess::new(Cell::Styles, is_scoped.then_some(&identity), kind)];
         return vec![ExternalLoad { identity, accesses }];

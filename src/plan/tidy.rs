@@ -68,19 +68,19 @@ pub fn remove_leftovers(analysis: &TangleAnalysis<'_>, mut trial: Trial) -> Tria
         trial = analysis.touch_up(&trial, &changes).unwrap_or(trial);
     }
     let changes = leftovers::bypass(&analysis.context(&trial.state, &trial.members));
-    make_most(analysis, trial, &changes)
+    apply_those_proven(analysis, trial, &changes)
 }
 
 /// Puts new imports where a project that groups or sorts them would, unless that order of loading is worse.
 pub fn keep_imports_sorted(analysis: &TangleAnalysis<'_>, trial: Trial) -> Trial {
     [groups::relate_siblings, groups::regroup, sorting::restore].into_iter().fold(trial, |trial, arrange| {
         let changes = arrange(analysis.base().modules(), trial.state.modules());
-        make_most(analysis, trial, &changes)
+        apply_those_proven(analysis, trial, &changes)
     })
 }
 
 /// Makes as many of `changes`, each to a file of its own, as a few proofs let through.
-fn make_most(analysis: &TangleAnalysis<'_>, mut trial: Trial, changes: &[Change]) -> Trial {
+fn apply_those_proven(analysis: &TangleAnalysis<'_>, mut trial: Trial, changes: &[Change]) -> Trial {
     const PROOFS: usize = 12;
     let mut pending = VecDeque::from([changes]);
     for _ in 0..PROOFS {

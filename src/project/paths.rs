@@ -39,6 +39,11 @@ pub fn first_word(path: &str) -> &str {
     &name[..name.bytes().position(|byte| byte == b'.').unwrap_or(name.len())]
 }
 
+/// The word before the extension, such as `server` in `db.server.ts`. Empty if there is none.
+pub fn suffix(path: &str) -> &str {
+    extension(stem(path))
+}
+
 /// What a file is about: that word, or for an index file its folder.
 pub fn topic(path: &str) -> &str {
     let word = first_word(path);
@@ -49,7 +54,7 @@ pub fn topic(path: &str) -> &str {
 /// Whether a file is named after an export, as `mail.service.ts` is after `MailService` or `MailQueueService`.
 pub fn is_named_after(path: &str, export: &str) -> bool {
     let (export, topic) = (export.to_snake_case(), topic(path).to_snake_case());
-    let kind = extension(stem(path)).to_snake_case();
+    let kind = suffix(path).to_snake_case();
     export == topic || (!kind.is_empty() && export.starts_with(&topic) && export.ends_with(&kind))
 }
 

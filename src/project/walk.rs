@@ -36,7 +36,7 @@ pub fn is_source(path: &str) -> bool {
 
 /// A runner loads these by name, whether or not another test imports them.
 pub fn is_named_as_test(path: &str) -> bool {
-    let suffix = paths::extension(paths::stem(path));
+    let suffix = paths::suffix(path);
     matches!(suffix, "test" | "spec" | "e2e-spec" | "cy" | "bench" | "stories" | "story")
 }
 
@@ -50,7 +50,7 @@ pub fn is_config(name: &str) -> bool {
 }
 
 pub fn is_declaration(path: &str) -> bool {
-    matches!(paths::extension(path), "ts" | "mts" | "cts") && paths::extension(paths::stem(path)) == "d"
+    matches!(paths::extension(path), "ts" | "mts" | "cts") && paths::suffix(path) == "d"
 }
 
 /// As in `.gitignore`, a glob without a slash matches at any depth, and a folder's match covers its files.

@@ -138,6 +138,7 @@ pub enum Refusal {
     Unresolvable(Site),
     BuiltDifferently(Site),
     StatementsMerge(Site),
+    LosesComment(Site),
     ChangesAcceptedImport(Site),
     UseBreaks { file: Site, name: Name },
     MeaningChanges { name: Name, file: Site },

@@ -232,6 +232,7 @@ impl Display for Refusal {
             Self::StatementsMerge(file) => {
                 write!(f, "two statements of {file} would run into one, for want of a semicolon")
             }
+            Self::LosesComment(at) => write!(f, "the comment at {at} would be lost"),
             Self::ChangesAcceptedImport(file) => write!(f, "a comment accepts an import in {file} that would change"),
             Self::UseBreaks { file, name } => write!(f, "{file} could no longer use `{name}` as it does"),
             Self::MeaningChanges { name, file } => write!(f, "`{name}` would mean something else in {file}"),

@@ -14,7 +14,14 @@ pub fn is_component(path: &str) -> bool {
 
 /// Whether the global `name` is compiled away in this module, as Svelte's runes are in `a.svelte.js`.
 pub fn is_macro(path: &str, name: &str) -> bool {
-    name.starts_with('$') && paths::extension(paths::stem(path)) == "svelte"
+    name.starts_with('$') && paths::suffix(path) == "svelte"
+}
+
+/// The argument of Svelte's `$derived`, which is compiled to a function that runs when the value is first read.
+pub fn put_off_by<'s, 'a>(call: &'s CallExpression<'a>, scoping: &Scoping) -> Option<&'s Expression<'a>> {
+    let callee = call.callee.get_identifier_reference().filter(|it| it.name == "$derived")?;
+    let is_rune = scoping.get_reference(callee.reference_id()).symbol_id().is_none();
+    call.arguments.first()?.as_expression().filter(|_| is_rune)
 }
 
 #[derive(Default)]
@@ -87,13 +94,6 @@ impl Component {
             _ => &[],
         };
         values.into_iter().flat_map(arguments).filter_map(|it| it.as_expression()).collect()
-    }
-
-    /// The argument of Svelte's `$derived`, which is compiled to a function that runs when the value is first read.
-    pub fn put_off_by<'s, 'a>(call: &'s CallExpression<'a>, scoping: &Scoping) -> Option<&'s Expression<'a>> {
-        let callee = call.callee.get_identifier_reference().filter(|it| it.name == "$derived")?;
-        let is_rune = scoping.get_reference(callee.reference_id()).symbol_id().is_none();
-        call.arguments.first()?.as_expression().filter(|_| is_rune)
     }
 
     /// May be true of a name that is not used, but never false of one that is.

@@ -150,8 +150,21 @@ fn the_types_in_comments_follow_a_constant_that_is_made_at_first_use() {
 }
 
 #[test]
+fn a_comment_inside_a_constant_that_is_made_at_first_use_is_kept_or_stops_the_change() {
+    let night = "const HALF =\n  // The rest is kept.\n  HOURLY / 2;\nexport const surcharge = () => HALF;";
+    let after = cured(&format!("{ESM}{RATES}{night}"), "defer-read", "6\n").read("src/night.js");
+    assert!(after.contains("// The rest is kept.\nconst getHalf = () => HOURLY / 2;"), "{after}");
+    let night = "const HALF = HOURLY / 2 /* The rest is kept. */;\nexport const surcharge = () => HALF;";
+    let project = Project::new(&format!("{ESM}{RATES}{night}"));
+    project.run("plan --format json --strategy defer-read").prints("the comment at src/night.js:2 would be lost");
+}
+
+#[test]
 fn a_property_and_a_static_field_become_getters() {
-    for night in ["export const fees = { night: HOURLY };", "export class fees {\n  static night = HOURLY;\n}"] {
+    for night in [
+        "export const fees = { night: HOURLY };",
+        "export class fees {\n  static night = HOURLY;\n  self = () => this;\n}",
+    ] {
         let listing = format!("{ESM}{RATES}{night}\nexport const surcharge = () => fees.night;");
         assert!(cured(&listing, "defer-read", "12\n").read("src/night.js").contains("get night()"));
     }
@@ -163,9 +176,13 @@ fn a_read_is_not_deferred_where_a_use_is_out_of_sight_or_could_tell() {
         "export const EXTRA = HOURLY / 4;\nexport const surcharge = () => EXTRA;",
         "export const fees = { night: HOURLY };\nexport const surcharge = () => (fees.night += 1);",
         "export const fees = { night: HOURLY };\nexport const surcharge = (key) => { const all = fees; all[key] = 1; };",
+        "export class Pool { static left = HOURLY; static take() { return --this.left; } }\nexport const surcharge = () => Pool.take();",
+        "export class Pool { static left = HOURLY; static keys() { return Object.keys(this); } }\nexport const surcharge = () => Pool.keys();",
+        "function set(all) { Object.assign(this, all); }\nexport const fees = { night: HOURLY, set };\nexport const surcharge = () => fees.night;",
         "const my_rate = HOURLY + 1;\nconst MY_RATE = HOURLY + 2;\nexport const surcharge = () => my_rate + MY_RATE;",
         "const EXTRA = HOURLY * 2;\nexport const surcharge = () => eval('EXTRA');",
         "const EXTRA = console.log(HOURLY);\nexport const surcharge = () => EXTRA;",
+        "// @ts-check\nconst fee = HOURLY ? { sum: HOURLY } : null;\nexport const surcharge = () => (fee ? fee.sum : 0);",
     ] {
         assert_left_alone(&format!("{ESM}{RATES}{night}"), "defer-read");
     }

@@ -38,6 +38,10 @@ fn a_re_export_stays_where_a_user_of_it_may_be_out_of_sight() {
         "-- .gitignore\ngen\n-- src/gen/routes.js\n-- src/routes.js\nimport './gen/routes.js';",
         "-- unsnarl.toml\nexclude = ['**/*.test.js']",
         "-- src/lost.js\nimport { LIMIT } from '@/truck.js';",
+        "-- src/typed.js\n/** @import { LIMIT } from './truck.js' */\nexport {};",
+        r#"-- package.json
+{ "private": true, "type": "module", "devDependencies": { "vite": "7" },
+  "scripts": { "build": "vite build", "limit": "node -e \"import('./src/truck.js').then((it) => it['LIMIT'])\"" } }"#,
         "-- tools/load.js\nexport const load = async (name) => (await import('../src/' + name)).LIMIT;",
     ] {
         let project = Project::new(&format!("{BROKEN}{APPLICATION}{unseen}"));
@@ -58,6 +62,8 @@ fn a_constant_joins_the_folders_constants_where_that_is_safe() {
         let unfit = format!("-- src/constants.js\n{unfit}\n");
         fixed(&format!("{BROKEN}{unfit}"), "", &format!("{unfit}-- src/limit.js\nexport const LIMIT = 300;"));
     }
+    let keys = "-- src/keys.ts\nexport type Key = keyof typeof import('./constants.js');\n";
+    fixed(&format!("{BROKEN}{constants}{keys}"), "", constants);
     fixed(&(BROKEN.replace("-- src/truck.js\n", "-- src/truck.js\n// @ts-nocheck\n") + constants), "", constants);
 }
 
@@ -283,6 +289,13 @@ export const sample = () => square(SIDE) ?? new Shape();";
     let library = Project::new(&listing.replace(r#""private": true"#, r#""name": "shapes", "main": "src/main.js""#));
     library.run("fix --yes");
     assert!(library.read("src/shape.js").contains("export const sample"));
+
+    let typed = "// @ts-check\n/** @typedef {number} Side */\n\nimport { square }";
+    let checked = listing.replace("import { square }", typed).replace("const SIDE", "/** @type {Side} */\nconst SIDE");
+    let checked = Project::new(&checked);
+    checked.run("fix --yes");
+    let sample = checked.tree().into_iter().map(|it| String::from_utf8(it.1).unwrap()).find(|it| it.contains("{Side}"));
+    assert!(sample.as_ref().is_some_and(|it| it.contains("@typedef") || it.contains("@import")), "{sample:?}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! How a rewrite edits the imports of a file.
 
-use crate::support::{ESM, fixed, typescript};
+use crate::support::{BROKEN, ESM, fixed, typescript};
 
 #[test]
 fn a_direct_import_keeps_aliases_and_type_marks_and_joins_an_existing_import() {
@@ -189,4 +189,34 @@ fn imports_stay_in_the_order_and_the_groups_that_the_project_keeps() {
     let grouped = fixed(&listing(&format!("import {{ a, z }} from '@/parts';\n\n{rest}{up}")), "", "");
     let aliased = "import { a } from '@/parts/a';\nimport { z } from '@/parts/z';\n\n";
     assert!(grouped.read("src/parts/kit.ts").starts_with(aliased));
+}
+
+#[test]
+fn the_comments_of_an_import_that_goes_pass_to_its_names() {
+    let listing = |imports: &str| {
+        format!(
+            "{ESM}-- src/index.js\nexport * from './field.js';\nexport * from './theme.js';
+-- src/theme.js\nexport const colour = 1;\nexport const space = 2;
+-- src/field.js\n{imports}\n\nexport const look = colour + space;\n"
+        )
+    };
+    for imports in [
+        "import { colour } from './theme.js';\nimport { space } from './index.js'; // Kept.",
+        "import { colour } from './theme.js';\nimport {\n  space,\n  // Kept.\n} from './index.js';",
+        "import { colour } from './theme.js';\nimport {\n  space,\n} /* Kept. */ from './index.js';",
+        "import { colour, space } from './index.js'; // Kept.",
+    ] {
+        let after = fixed(&listing(imports), "--strategy direct-import", "").read("src/field.js");
+        assert!(after.matches("Kept.").count() == 1 && !after.contains("index.js"), "{after}");
+    }
+}
+
+#[test]
+fn the_comment_on_an_import_follows_it_to_a_new_file() {
+    let listing = BROKEN.replace(
+        "\nexport const LIMIT = 300;",
+        "import { TON } from './units.js'; // Metric.\n\nexport const LIMIT = 0.3 * TON;",
+    ) + "\n-- src/units.js\nexport const TON = 1000;";
+    let after = "-- src/limit.js\nimport { TON } from './units.js'; // Metric.\n\nexport const LIMIT = 0.3 * TON;";
+    assert!(!fixed(&listing, "", after).read("src/truck.js").contains("Metric"));
 }

@@ -96,3 +96,22 @@ fn a_loaders_long_declaration_is_broken_as_prettier_breaks_it() {
     assert!(text.contains(":\n  | typeof import('./entities/collection-settings.entity')\n  | undefined;\n"), "{text}");
     project.start().succeeds();
 }
+
+#[test]
+fn the_comment_on_a_require_goes_with_it() {
+    let listing = |function: &str| {
+        format!(
+            "-- src/main.js\nconsole.log(require('./a').run());
+-- src/a.js\nconst b = require('./b');\nexports.x = 1;\nexports.run = b.run;
+-- src/b.js\nconst a = require('./a'); // For x.\n\nexports.run = {function};\n"
+        )
+    };
+    for (function, expected) in [
+        ("() => {\n  return a.x;\n}", "  // For x.\n  // Required here"),
+        ("() => a.x", "// For x.\n// Required on first use"),
+    ] {
+        let project = fixed(&listing(function), "--strategy lazy-require", "");
+        assert!(project.read("src/b.js").contains(expected), "{}", project.read("src/b.js"));
+        assert_eq!(project.start().stdout, "1\n");
+    }
+}

@@ -45,6 +45,10 @@ fn code_that_a_framework_keeps_to_the_server_stays_there() {
     let listing = taking("secretOf", "db.server", code);
     fixed(&format!("-- package.json\n{manifest}\n{listing}"), "", &format!("-- secret-of.server.js\n{code}"));
     fixed(&format!("{ESM}{listing}"), "", &format!("-- secret-of.js\n{code}"));
+
+    let open = "-- constants.js\nexport const PORT = 25;\n";
+    let listing = taking("SECRET", "db.server", "export const SECRET = 'key';");
+    fixed(&format!("-- package.json\n{manifest}\n{listing}{open}"), "", open);
 }
 
 #[test]
@@ -73,6 +77,17 @@ fn a_lint_rule_that_only_the_moved_code_broke_is_on_again_in_the_old_file() {
 }
 
 #[test]
+fn a_lint_rule_stays_off_for_a_pragma_in_the_header_and_for_code_after_a_stray_backtick() {
+    for (head, code) in [
+        ("/* eslint-disable @typescript-eslint/ban-ts-comment */\n// @ts-nocheck\n", "export const say = () => 1;"),
+        ("/* eslint-disable no-console */\n", "export const say = (it) => [it.replace(/`/g, ''), console.log(it)];"),
+    ] {
+        let listing = taking("say", "out", code).replace("-- out.js\n", &format!("-- out.js\n{head}"));
+        assert!(fixed(&format!("{ESM}{listing}"), "", "").read("out-say.js").starts_with(head));
+    }
+}
+
+#[test]
 fn a_declaration_that_outgrows_its_line_by_the_export_is_broken_as_prettier_does() {
     let code = "const registryOfHandlersForIncomingEventsOfAllKinds = Object.create(
   Object.prototype,
@@ -82,6 +97,8 @@ export const count = () => registryOfHandlersForIncomingEventsOfAllKinds.size;";
     let listing = format!("{ESM}-- .prettierrc\nprintWidth: 72\n{}", taking("handlerOf", "events", code));
     let expected = "export const registryOfHandlersForIncomingEventsOfAllKinds =\n  Object.create(Object.prototype);\n";
     assert!(fixed(&listing, "", "").read("handler-of.js").starts_with(expected));
+    let oddly_indented = listing.replace("  Object.prototype,", "\u{a0}Object.prototype,");
+    assert!(fixed(&oddly_indented, "", "").read("handler-of.js").contains("Object.prototype)"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Whether a finished moved code should move, and what moving it risks.
 
-use super::{MovedCode, export_of};
+use super::MovedCode;
 use crate::{
     project::{FileId, paths},
     reasons::{Names, Refusal, Risk},
@@ -56,7 +56,7 @@ impl MovedCode<'_> {
         const LONG: usize = 100;
         let module = self.module(file);
         let declared = self.statements(file).flat_map(|it| &it.declares).filter(|it| it.kind != DeclarationKind::Type);
-        let mut exported = declared.filter(|it| export_of(module, &it.name).is_some());
+        let mut exported = declared.filter(|it| module.outline.export_of(&it.name).is_some());
         let lines: usize = self.statements(file).map(|it| it.span.source_text(module.text()).lines().count()).sum();
         exported.any(|it| paths::is_named_after(&module.path, &it.name))
             || self.statements(file).any(|it| it.is_default_export)

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{MovedCode, export_of};
+use super::MovedCode;
 use crate::{
     edit::comments,
     graph::{End, Module},
@@ -28,7 +28,7 @@ impl MovedCode<'_> {
                 let name = || declared.name.clone();
                 let declarator = module.anatomy().declarator_of(&declared.name);
                 if module.toolchain().options.isolated_declarations
-                    && export_of(module, &declared.name).is_none()
+                    && module.outline.export_of(&declared.name).is_none()
                     && !states_its_type(module, statement, declared.kind, declarator)
                 {
                     let at = self.context.line(file, declared.span.start);
@@ -107,7 +107,7 @@ impl MovedCode<'_> {
     pub fn needs_internal_tag(&self, file: FileId, statement: &Statement) -> bool {
         let (module, anatomy) = (self.module(file), self.module(file).anatomy());
         let names = Self::names_of(statement);
-        let is_private = names.iter().all(|name| export_of(module, name).is_none());
+        let is_private = names.iter().all(|name| module.outline.export_of(name).is_none());
         if !module.toolchain().options.strip_internal || !is_private || is_internal(module, statement) {
             return false;
         }

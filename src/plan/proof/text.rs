@@ -1,13 +1,14 @@
-//! The new text parses into the statements that it was made from.
+//! The new text has the statements and the comments that it was made from.
 
 use rustc_hash::FxHashSet;
 
 use crate::{
+    edit::comments,
     graph::Place,
     plan::state::State,
     project::FileId,
     reasons::{Refusal, Site},
-    syntax::is_macro,
+    syntax::{Request, Span, is_macro},
 };
 
 pub fn check_statements(before: &State, after: &State) -> Result<(), Refusal> {
@@ -42,8 +43,29 @@ pub fn check_statements(before: &State, after: &State) -> Result<(), Refusal> {
         }
         check_accepted(before, after, file)?;
         check_macros(before, after, file)?;
+        check_comments(before, after, file, &changed)?;
     }
     Ok(())
+}
+
+/// Every comment stays, unless it speaks to a tool or is about an import, which may no longer be needed.
+fn check_comments(before: &State, after: &State, file: FileId, changed: &[FileId]) -> Result<(), Refusal> {
+    let module = &before.modules()[file];
+    let is_dispensable = |comment: Span| {
+        let words = comment.source_text(module.text());
+        let is_about = |it: &Request| {
+            (it.declarator.is_some() || !it.is_require())
+                && comments::with_comments(module, it.statement).contains_inclusive(comment)
+        };
+        comments::is_directive(words) || words.contains("@import") || module.outline.requests.iter().any(is_about)
+    };
+    let is_kept = |comment: Span| {
+        let origin = before.draft.origin(Place { file, offset: comment.start });
+        after.draft.holds(file, origin)
+            || changed.iter().any(|&it| after.modules()[it].text().contains(comment.source_text(module.text())))
+    };
+    let lost = module.anatomy().comments.iter().find(|&&it| !is_kept(it) && !is_dispensable(it));
+    lost.map_or(Ok(()), |it| Err(Refusal::LosesComment(Site::line(before.modules(), Place { file, offset: it.start }))))
 }
 
 /// An import that a comment accepts stays as it is.

@@ -102,11 +102,7 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
                 }
             }
             AstKind::ImportMeta(it) => self.anatomy.self_references.push(it.span),
-            AstKind::ThisExpression(it)
-                if !self.ancestors.iter().any(|it| matches!(it, AstKind::Function(_) | AstKind::Class(_))) =>
-            {
-                self.anatomy.self_references.push(it.span);
-            }
+            AstKind::ThisExpression(it) => self.note_this(it.span),
             AstKind::TemplateLiteral(_) | AstKind::StringLiteral(_)
                 if node.span().source_text(self.text).contains('\n') =>
             {
@@ -136,6 +132,23 @@ impl Recorder<'_, '_> {
         let statements = statements.iter().map(GetSpan::span).collect();
         self.anatomy.functions.push(Function { span, parent: self.function, is_async, has_return_type, statements });
         self.function = Some(self.anatomy.functions.len() - 1);
+    }
+
+    fn note_this(&mut self, span: Span) {
+        let owners = self.ancestors.iter().rev();
+        if !owners.clone().any(|it| matches!(it, AstKind::Function(_) | AstKind::Class(_))) {
+            return self.anatomy.self_references.push(span);
+        }
+        let mut from_owner = owners.skip_while(|it| {
+            !matches!(it, AstKind::Function(_) | AstKind::PropertyDefinition(_) | AstKind::StaticBlock(_))
+        });
+        let is_instance = match (from_owner.next(), from_owner.next()) {
+            (Some(AstKind::PropertyDefinition(it)), _) => !it.r#static,
+            (_, Some(AstKind::MethodDefinition(it))) => !it.r#static,
+            _ => false,
+        };
+        let names_member = matches!(self.position(span), Position::Member { .. });
+        self.anatomy.uses_this_whole |= !is_instance && !names_member;
     }
 
     fn note_loose_write(&mut self, member: &StaticMemberExpression<'_>) {

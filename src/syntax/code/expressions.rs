@@ -9,7 +9,7 @@ use oxc_ast_visit::{Visit, walk};
 use oxc_span::{GetSpan, Span};
 
 use super::{Call, Expr, IMPORT_META, Member, Pattern, Property, module::Lowering};
-use crate::syntax::component::Component;
+use crate::syntax::component::put_off_by;
 
 /// Deeper expressions are machine-made, and following them would cost stack.
 const MAX_DEPTH: usize = 400;
@@ -179,7 +179,7 @@ impl Lowering<'_> {
     }
 
     fn call(&mut self, call: &ast::CallExpression<'_>) -> Expr {
-        if let Some(value) = Component::put_off_by(call, self.scoping) {
+        if let Some(value) = put_off_by(call, self.scoping) {
             let (callee, thunk) = (self.expression(&call.callee), Expr::Function(Box::new(self.thunk(value))));
             return Expr::Call(Box::new(Call { callee, arguments: vec![thunk], is_optional: false, span: call.span }));
         }

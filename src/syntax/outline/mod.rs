@@ -145,6 +145,13 @@ pub enum DeclarationKind {
 }
 
 impl Outline {
+    /// A name under which the file exports its declaration `local`.
+    pub fn export_of(&self, local: &str) -> Option<&Name> {
+        let is_it = |export: &Export| matches!(export, Export::Local { name, .. } if name == local);
+        let names = self.exports.iter().filter(|(_, export)| is_it(export)).map(|(exported, _)| exported);
+        names.min_by_key(|exported| (*exported != local, *exported))
+    }
+
     /// `toolchains_for` is asked once the file's own syntax is known, since each depends on the other.
     pub fn of(
         path: &str,

@@ -1,0 +1,93 @@
+//! The comments in and after an import, which follow its names wherever those go.
+
+use std::collections::BTreeMap;
+
+use super::{comments, lines};
+use crate::{
+    graph::Module,
+    syntax::{Name, Request, Span},
+};
+
+/// The comments that go with one name of a list.
+#[derive(Default)]
+pub struct Remarks {
+    before: Vec<String>,
+    after: Option<String>,
+}
+
+pub type RemarksByName = BTreeMap<Name, Remarks>;
+
+impl Remarks {
+    pub fn on(module: &Module, request: &Request, binding: usize) -> Self {
+        let text = |comment: Span| comment.source_text(module.text()).to_string();
+        Self {
+            before: before(module, request, binding).map(text).collect(),
+            after: after(module, request, binding).map(text),
+        }
+    }
+
+    /// Takes over the comments inside `request` that are about none of its names.
+    pub fn adopt_strays(&mut self, module: &Module, request: &Request) {
+        let own = |binding| before(module, request, binding).chain(after(module, request, binding));
+        let owned: Vec<_> = (0..request.bindings.len()).flat_map(own).collect();
+        let strays = module.anatomy().comments_in(list_of(request)).iter().filter(|it| !owned.contains(it));
+        self.before.extend(strays.map(|it| it.source_text(module.text()).to_string()));
+    }
+
+    /// Takes over the comment after `request`.
+    pub fn adopt_trailing(&mut self, module: &Module, request: &Request) {
+        if let Some(comment) = trailing(module, request) {
+            self.before.extend(self.after.replace(comment.into()));
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.before.is_empty() && self.after.is_none()
+    }
+
+    pub(super) fn around(&self, code: &str, line_break: &str) -> String {
+        let before = self.before.iter().flat_map(|comment| [comment, line_break]);
+        before.chain([code]).chain(self.after.iter().flat_map(|comment| [" ", comment])).collect()
+    }
+}
+
+/// What the comments in and after `request` say to a reader.
+pub fn explanations<'m>(module: &'m Module, request: &Request) -> impl Iterator<Item = &'m str> {
+    let inner = module.anatomy().comments_in(list_of(request)).iter().map(|it| it.source_text(module.text()));
+    inner.filter(|it| !comments::is_directive(it)).chain(trailing(module, request))
+}
+
+/// A name's span with the comments that precede it.
+pub(super) fn span_with_remarks(module: &Module, request: &Request, binding: usize) -> Span {
+    let span = request.bindings[binding].span;
+    before(module, request, binding).next().map_or(span, |first| first.merge(span))
+}
+
+fn list_of(request: &Request) -> Span {
+    request.declarator.unwrap_or(request.statement)
+}
+
+fn before<'m>(module: &'m Module, request: &Request, binding: usize) -> impl Iterator<Item = Span> + use<'m> {
+    let (text, start) = (module.text(), request.bindings[binding].span.start);
+    let previous_end = binding.checked_sub(1).map_or(list_of(request).start, |it| request.bindings[it].span.end);
+    let is_own = move |comment: &Span| {
+        binding == 0 || lines::starts_line(text, comment.start) || lines::next_start(text, comment.end) > start
+    };
+    module.anatomy().comments_in(Span::new(previous_end, start)).iter().copied().filter(is_own)
+}
+
+fn after(module: &Module, request: &Request, binding: usize) -> Option<Span> {
+    let (text, end) = (module.text(), request.bindings[binding].span.end);
+    let line_end = lines::next_start(text, end).min(list_of(request).end);
+    let is_last_on_line = request.bindings.get(binding + 1).is_none_or(|next| next.span.start >= line_end);
+    let last = module.anatomy().comments_in(Span::new(end, line_end)).last().copied();
+    last.filter(|comment| is_last_on_line || comments::is_directive(comment.source_text(text)))
+}
+
+/// A directive is left out, since it is about the line as it stood.
+pub(super) fn trailing<'m>(module: &'m Module, request: &Request) -> Option<&'m str> {
+    let (text, list) = (module.text(), list_of(request));
+    let end = list.end + u32::from(text[list.end as usize..].starts_with([',', ';']));
+    let comment = Span::new(end, comments::with_trailing_comment(module, Span::empty(end)).end).source_text(text);
+    Some(comment.trim_start()).filter(|it| !it.is_empty() && !comments::is_directive(it))
+}
