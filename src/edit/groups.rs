@@ -1,6 +1,6 @@
 //! Puts the imports that a rewrite has written into the groups where the project has their like.
 
-use super::{Change, Specifiers, Text, comments, lines};
+use super::{Change, Specifiers, Text, comments, lines, remarks::is_loose};
 use crate::{
     graph::{Module, Modules},
     project::{FileId, paths},
@@ -78,14 +78,6 @@ fn for_each_edited(before: &Modules, after: &Modules, edit: impl Fn(FileId, &mut
     Change::for_each(after.edited_since(before), edit)
 }
 
-/// Some of the other files on disk in the folder of `path`.
-pub(super) fn siblings<'m>(modules: &'m Modules, path: &'m str) -> impl Iterator<Item = FileId> {
-    const SAMPLE: usize = 256;
-    let (files, folder) = (&modules.project.files, paths::parent(path));
-    let others = files.sample(folder, SAMPLE).filter(move |&it| it != path && paths::parent(it) == folder);
-    others.filter_map(|it| files.id(it))
-}
-
 /// Its imports of the files beside it, other than the index.
 fn sibling_imports<'m>(modules: &'m Modules, module: &'m Module) -> impl Iterator<Item = (&'m Request, FileId)> {
     let is_beside = |other: &str| paths::parent(other) == paths::parent(&module.path) && paths::stem(other) != "index";
@@ -102,7 +94,7 @@ fn has_relative_siblings_last(modules: &Modules, path: &str) -> bool {
             || is_set_off(module, imports[first]) && imports[first..].iter().all(|it| origin(it) == ".");
         (first > 0 && !module.is_test).then(|| origin(own) == "." && is_last_group())
     };
-    let votes: Vec<_> = siblings(modules, path).filter_map(|file| vote(&modules[file])).collect();
+    let votes: Vec<_> = modules.siblings(path).filter_map(|file| vote(&modules[file])).collect();
     votes.iter().filter(|&&it| it).count() * 2 > votes.len()
 }
 
@@ -132,12 +124,4 @@ fn mixes_types(module: &Module) -> bool {
 /// Projects group their imports by where they come from, and by whether they are types or requires.
 fn origin(request: &Request) -> &str {
     if paths::is_relative(&request.specifier) { "." } else { request.specifier.split('/').next().unwrap_or_default() }
-}
-
-/// An import that stands alone on its lines, with no comment that it would leave behind.
-pub(super) fn is_loose(module: &Module, request: &Request) -> bool {
-    request.kind == RequestKind::Import
-        && lines::whole(module.text(), request.statement).is_some()
-        && comments::with_comments(module, request.statement) == request.statement
-        && !comments::is_directive(lines::line_above(module.text(), request.statement.start))
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{comments, lines};
 use crate::{
     graph::Module,
-    syntax::{Name, Request, Span},
+    syntax::{Name, Request, RequestKind, Span},
 };
 
 /// The comments that go with one name of a list.
@@ -61,6 +61,14 @@ pub fn explanations<'m>(module: &'m Module, request: &Request) -> impl Iterator<
 pub(super) fn span_with_remarks(module: &Module, request: &Request, binding: usize) -> Span {
     let span = request.bindings[binding].span;
     before(module, request, binding).next().map_or(span, |first| first.merge(span))
+}
+
+/// An import that stands alone on its lines, with no comment that it would leave behind.
+pub(super) fn is_loose(module: &Module, request: &Request) -> bool {
+    request.kind == RequestKind::Import
+        && lines::whole(module.text(), request.statement).is_some()
+        && comments::with_comments(module, request.statement) == request.statement
+        && !comments::is_directive(lines::line_above(module.text(), request.statement.start))
 }
 
 fn list_of(request: &Request) -> Span {

@@ -2,11 +2,7 @@
 
 use std::{cmp::Reverse, collections::BTreeSet};
 
-use super::{
-    Change, Text,
-    groups::{is_loose, siblings},
-    lines,
-};
+use super::{Change, Text, lines, remarks::is_loose};
 use crate::{
     graph::{Module, Modules},
     project::paths,
@@ -30,7 +26,7 @@ enum Order {
 /// For each file whose imports a rewrite has put out of order, the change that sorts them, if order is a habit.
 pub fn restore(before: &Modules, after: &Modules) -> Vec<Change> {
     let changed = after.changed_since(before);
-    let around = changed.iter().flat_map(|&file| siblings(before, &after[file].path).take(SIBLINGS_ASKED));
+    let around = changed.iter().flat_map(|&file| before.siblings(&after[file].path).take(SIBLINGS_ASKED));
     let models: BTreeSet<_> = after.edited_since(before).chain(around).collect();
     let runs_before: Vec<_> = models.into_iter().flat_map(|file| runs(&before[file])).collect();
     // Sorters differ most on relative paths, so a project's order may show in its aliases alone.

@@ -186,6 +186,14 @@ impl Modules {
         self.changed_since(earlier).into_iter().filter(|&file| earlier.has(file))
     }
 
+    /// Some of the other files on disk in the folder of `path`.
+    pub fn siblings(&self, path: &str) -> impl Iterator<Item = FileId> {
+        const SAMPLE: usize = 256;
+        let (files, folder) = (&self.project.files, paths::parent(path));
+        let others = files.sample(folder, SAMPLE).filter(move |&it| it != path && paths::parent(it) == folder);
+        others.filter_map(|it| files.id(it))
+    }
+
     /// The path as the user sees it.
     pub fn shown(&self, file: FileId) -> String {
         self.project.shown(self.files.path(file))
