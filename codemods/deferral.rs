@@ -330,11 +330,10 @@ fn check_copies_nothing_that_changes(context: &Context<'_>, file: FileId) -> Res
 
 fn is_decorator_thunk(module: &Module, reference: &Reference) -> bool {
     let anatomy = module.anatomy();
-    let is_thunk = reference
-        .function
-        .map(|it| &anatomy.functions[it])
-        .is_some_and(|it| it.parent.is_none() && it.statements.is_empty());
-    is_thunk
+    // A field counts as a function, but its decorators stand outside that.
+    let functions = anatomy.enclosing(reference.function).map(|it| &anatomy.functions[it]);
+    let around: Vec<_> = functions.filter(|it| it.span.contains_inclusive(reference.span)).collect();
+    matches!(around[..], [only] if only.statements.is_empty())
         && matches!(&anatomy.statements[anatomy.statement_at(reference.span.start)].shape, Shape::Class(class) if class.has_decorators)
 }
 

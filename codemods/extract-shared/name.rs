@@ -81,6 +81,13 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
     if moving.exported_names().len() > 3 * names.len() + 2 {
         names = moving.exported_names();
     }
+    // Files that are joined are known by what they exported, not by what the reader took.
+    if moving.files().count() > 1 {
+        let was_exported = |name: &&str| moving.files().any(|file| modules[file].outline.export_of(name).is_some());
+        if !names.iter().all(was_exported) && moving.exported_names().iter().any(was_exported) {
+            names = moving.exported_names().into_iter().filter(was_exported).collect();
+        }
+    }
     names.retain(|&name| name != DEFAULT_EXPORT);
     let declared = statements().flat_map(|(_, statement)| statement.declares.iter().map(move |it| (statement, it)));
     let values = declared.filter(|(_, it)| names.contains(&it.name.as_str()) && it.kind != DeclarationKind::Type);

@@ -196,6 +196,9 @@ fn imports(
             });
         }
     }
+    if moving.files().count() > 1 {
+        imports.sort_by_key(|it| (paths::is_relative(&it.specifier), modules.project.is_alias(path, &it.specifier)));
+    }
     Ok(imports)
 }
 

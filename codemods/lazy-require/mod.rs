@@ -8,10 +8,9 @@ use super::{
     listed,
 };
 use crate::{
-    edit::lints,
-    edit::{after_imports, functions, lines},
+    edit::{after_imports, functions, lines, lints},
     project::{Compiler, FileId, Format, paths},
-    reasons::Refusal,
+    reasons::{Refusal, Risk},
     syntax::{Request, RequestKind},
 };
 
@@ -43,6 +42,14 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let (module, anatomy) = (deferral.module, deferral.module.anatomy());
     let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
     let waiver = lints::waiver_for_require(context.modules, deferral.file);
+    // A shared config may have the rule under any name.
+    let is_unwaived = waiver.is_none() && module.is_typescript() && module.outline.has_module_syntax;
+    let linter = lints::linter_of(context.modules, from).filter(|&it| is_unwaived && matches!(it, "eslint" | "xo"));
+    proposal.risks.extend(linter.map(|linter| Risk::LinterObjects {
+        linter,
+        word: "require",
+        file: context.file(from),
+    }));
     let (source, note) = if fits_in_place(&deferral) {
         let reason = Some("// Required here to break an import cycle.");
         (require(&deferral), Note { explanations: deferral.explanations(), reason, waiver })

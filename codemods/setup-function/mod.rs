@@ -54,7 +54,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let statement = &anatomy.statements[index];
     check(context, owner, statement, name, declared.kind)?;
     let linter = lints::linter_of(modules, owner).filter(|_| !read.is_met);
-    proposal.risks.extend(linter.map(|linter| Risk::LinterObjects { linter, file: context.file(owner) }));
+    proposal.risks.extend(linter.map(|linter| Risk::LinterObjects { linter, word: "var", file: context.file(owner) }));
     let init = anatomy.fresh_name(&format!("init{}", name.to_upper_camel_case()));
     let text =
         Rewrite { context, owner, statement, name, name_span: declared.span, style: module.style() }.print(&init);

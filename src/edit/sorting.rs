@@ -5,12 +5,12 @@ use std::{cmp::Reverse, collections::BTreeSet};
 use super::{Change, Text, lines, remarks::is_loose};
 use crate::{
     graph::{Module, Modules},
-    project::paths,
+    project::{FileId, paths},
     syntax::{Request, style::MIN_ORDERED_PAIRS},
 };
 
-/// So many of the files beside a changed one show the project's habit.
-const SIBLINGS_ASKED: usize = 16;
+/// So many of the files beside a changed one show the project's habit, and so many from all over its package.
+const FILES_ASKED: usize = 16;
 
 /// How sorters rank specifiers. All ignore case.
 #[derive(Clone, Copy)]
@@ -26,8 +26,7 @@ enum Order {
 /// For each file whose imports a rewrite has put out of order, the change that sorts them, if order is a habit.
 pub fn restore(before: &Modules, after: &Modules) -> Vec<Change> {
     let changed = after.changed_since(before);
-    let around = changed.iter().flat_map(|&file| before.siblings(&after[file].path).take(SIBLINGS_ASKED));
-    let models: BTreeSet<_> = after.edited_since(before).chain(around).collect();
+    let models = models(before, after, &changed);
     let runs_before: Vec<_> = models.into_iter().flat_map(|file| runs(&before[file])).collect();
     // Sorters differ most on relative paths, so a project's order may show in its aliases alone.
     let habits =
@@ -50,6 +49,15 @@ pub fn restore(before: &Modules, after: &Modules) -> Vec<Change> {
             }
         }
     })
+}
+
+/// The files whose imports show the habit.
+fn models(before: &Modules, after: &Modules, changed: &[FileId]) -> BTreeSet<FileId> {
+    let (project, paths) = (&before.project, changed.iter().map(|&file| &*after[file].path));
+    let beside = paths.clone().flat_map(|path| before.siblings(path).take(FILES_ASKED));
+    let packages: BTreeSet<_> = paths.map(|path| project.unit_of(path)).collect();
+    let further = packages.into_iter().flat_map(|folder| project.files.sample(folder, FILES_ASKED));
+    after.edited_since(before).chain(beside).chain(further.filter_map(|path| project.files.id(path))).collect()
 }
 
 /// The order that suits some runs of imports best.

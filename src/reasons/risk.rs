@@ -29,7 +29,7 @@ pub enum Risk {
     BrandMayBeCopied(Site),
     SeesWrapper(Site),
     UsesUnbuilt(Site),
-    LinterObjects { linter: &'static str, file: Site },
+    LinterObjects { linter: &'static str, word: &'static str, file: Site },
 
     // What the proof finds.
     SatisfiesGuard(Site),

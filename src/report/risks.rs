@@ -39,11 +39,8 @@ impl Display for Risk {
             Self::UsesUnbuilt(at) => {
                 write!(f, "the constructor uses what is injected at {at}, which may not be built by then")
             }
-            Self::LinterObjects { linter, file } => {
-                write!(
-                    f,
-                    "{file} would get a `var`, which the usual rules of {linter} forbid, and no program needs that"
-                )
+            Self::LinterObjects { linter, word, file } => {
+                write!(f, "{file} would get a `{word}`, which the usual rules of {linter} forbid")
             }
             Self::SeesWrapper(at) => {
                 write!(f, "the code at {at} takes the value apart, and would find a wrapper in it")

@@ -186,6 +186,12 @@ fn imports_stay_in_the_order_and_the_groups_that_the_project_keeps() {
         "{sorted}"
     );
 
+    // The only file that shows the habit is in another folder.
+    let far =
+        listing(&format!("import {{ a, z }} from '.';\n{rest}{up}")).replace("src/parts/model.ts", "src/far/model.ts");
+    let far = far + &leaves.replace("src/parts", "src/far");
+    assert_eq!(fixed(&far, "", "").read("src/parts/kit.ts"), sorted);
+
     let grouped = fixed(&listing(&format!("import {{ a, z }} from '@/parts';\n\n{rest}{up}")), "", "");
     let aliased = "import { a } from '@/parts/a';\nimport { z } from '@/parts/z';\n\n";
     assert!(grouped.read("src/parts/kit.ts").starts_with(aliased));

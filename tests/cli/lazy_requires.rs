@@ -1,6 +1,6 @@
 //! The code that `lazy-require` writes.
 
-use crate::support::{fixed, typescript};
+use crate::support::{Project, fixed, typescript};
 
 #[test]
 fn a_lazy_require_keeps_shadowed_names_this_and_shorthands_right() {
@@ -114,4 +114,22 @@ fn the_comment_on_a_require_goes_with_it() {
         assert!(project.read("src/b.js").contains(expected), "{}", project.read("src/b.js"));
         assert_eq!(project.start().stdout, "1\n");
     }
+}
+
+#[test]
+fn no_require_is_written_for_a_decorators_thunk_or_under_a_lint_rule_of_unknown_name() {
+    let listing = |user: &str| {
+        typescript("commonjs", r#""experimentalDecorators": true"#)
+            + "-- src/main.ts\nimport './a';\n-- src/link.ts\nexport const Link = (to: () => unknown) => (a: object, b: string) => {};
+-- src/a.ts\nimport { B } from './b';\nexport class A extends B {}
+-- src/b.ts\nimport { A } from './a';\nimport { Link } from './link';\n"
+            + user
+    };
+    let plan = |listing: &str| Project::new(listing).run("plan --format json --strategy lazy-require");
+    plan(&listing("export class B {\n  @Link(() => A)\n  a?: number;\n}\n")).prints(r#""options": []"#);
+
+    let linted = listing("export class B {\n  a() {\n    return [A, Link];\n  }\n}\n")
+        + r#"-- package.json
+{ "devDependencies": { "eslint": "9", "eslint-config-acme": "1" } }"#;
+    plan(&linted).prints("src/b.ts would get a `require`, which the usual rules of eslint forbid");
 }
