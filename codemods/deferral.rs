@@ -125,7 +125,7 @@ impl<'c> Deferral<'c> {
         for &(index, request) in &self.requests {
             imports.remove_all(index);
             for (position, binding) in request.bindings.iter().enumerate() {
-                if self.module.anatomy().references_to(&binding.local).any(|it| it.role == Role::Type) {
+                if self.is_used_as_type(binding) {
                     imports.swap(
                         index,
                         position,
@@ -139,10 +139,12 @@ impl<'c> Deferral<'c> {
 
     /// What the comments on the imports said, but for those that stay with an import of types.
     pub fn explanations(&self) -> Vec<String> {
-        let module = self.module;
-        let is_type = |it: &Binding| module.anatomy().references_to(&it.local).any(|it| it.role == Role::Type);
-        let gone = self.requests.iter().filter(|(_, it)| !it.bindings.iter().any(is_type));
-        gone.flat_map(|(_, request)| remarks::explanations(module, request)).map(String::from).collect()
+        let gone = self.requests.iter().filter(|(_, it)| !it.bindings.iter().any(|it| self.is_used_as_type(it)));
+        gone.flat_map(|(_, request)| remarks::explanations(self.module, request)).map(String::from).collect()
+    }
+
+    fn is_used_as_type(&self, binding: &Binding) -> bool {
+        self.module.anatomy().references_to(&binding.local).any(|it| it.role == Role::Type)
     }
 
     /// The uses by the function that would declare their names, as `home` picks it; and those that have no such function.

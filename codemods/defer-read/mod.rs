@@ -48,7 +48,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         let rewrite = Rewrite { context, file, statement: &anatomy.statements[index(reads[0])] };
         is_odd |= reads.iter().any(|it| rewrite.live_export(it).is_none());
         let getters =
-            reads.iter().map(|it| rewrite.live_export(it).or_else(|| rewrite.getter(chains.get(&it.span.start)?)));
+            reads.iter().map(|it| rewrite.live_export(it).or_else(|| rewrite.getter(it, chains.get(&it.span.start)?)));
         match getters.collect::<Option<Vec<_>>>() {
             Some(getters) => getters.into_iter().for_each(|(span, text)| change.replace(file, span, text)),
             None => rewrite.call_at_first_use(reads[0], &mut change)?,
@@ -74,19 +74,17 @@ impl Rewrite<'_> {
     }
 
     /// What replaces a property or a static field whose value is just the name, or a member of it.
-    fn getter(&self, chain: &[Held]) -> Option<(Span, Text)> {
+    fn getter(&self, read: &Reference, chain: &[Held]) -> Option<(Span, Text)> {
         let module = &self.context.modules[self.file];
         let (text, style) = (module.text(), module.style());
         let start = chain.iter().position(|it| !matches!(it.by, Holder::Member))?;
         let (value, outer) = (chain[start].span, &chain[start + 1..]);
         let (span, key, annotation) = match &chain[start].by {
-            Holder::Property { key_span, .. } => {
-                let top = outer.iter().find(|it| !matches!(it.by, Holder::Property { .. } | Holder::Array))?;
-                matches!(top.by, Holder::Variable | Holder::DefaultExport).then_some((
-                    key_span.merge(value),
-                    *key_span,
-                    None,
-                ))?
+            // An object inside the declared one could be handed on by reading a member.
+            Holder::Property { key_span, .. }
+                if matches!(outer.first()?.by, Holder::Variable | Holder::DefaultExport) =>
+            {
+                (key_span.merge(value), *key_span, None)
             }
             Holder::Field { span, key_span, is_static: true, annotation, decorators } if decorators.is_empty() => {
                 let is_plain = Span::new(span.start, key_span.start).source_text(text).trim() == "static";
@@ -99,12 +97,7 @@ impl Rewrite<'_> {
         // A getter widens the type of a literal or an enum's member, which `as const` would have kept.
         let keeps_literals = module.is_typescript() && self.statement.span.source_text(text).contains("as const");
         let has_comments = !module.anatomy().comments_in(span).is_empty();
-        if keeps_literals
-            || has_comments
-            || self.is_assigned_anywhere(name)
-            || !self.is_only_read()
-            || self.may_hand_itself_on()
-        {
+        if keeps_literals || has_comments || self.is_assigned_anywhere(name) || !self.is_only_read(read) {
             return None;
         }
         let (open, close) = if lines::starts_line(text, span.start) || annotation.is_some() || span.end > value.end {
@@ -119,34 +112,32 @@ impl Rewrite<'_> {
         Some((span, getter))
     }
 
-    /// A getter has no setter, and an object inside the declared one may go by any name.
+    /// A getter has no setter, and the object may go by any name.
     fn is_assigned_anywhere(&self, key: &str) -> bool {
         let key = key.trim_matches(['"', '\'']);
         self.context.modules.iter().any(|(_, module)| assignments_of(module.text(), key).next().is_some())
     }
 
     /// Each use of what the statement declares reads a member, so nothing out of sight can assign the getter or run it early.
-    fn is_only_read(&self) -> bool {
-        let (context, declares) = (self.context, &self.statement.declares);
+    fn is_only_read(&self, early: &Reference) -> bool {
+        let (context, Statement { span, declares, .. }) = (self.context, self.statement);
+        let anatomy = context.modules[self.file].anatomy();
+        if anatomy.exposed_this.iter().any(|it| span.contains_inclusive(*it)) {
+            return false;
+        }
+        // A method that is inherited or written elsewhere may do anything with its `this`.
+        let is_borrowed = |it: &Reference| it.role == Role::Value && it.function.is_none() && it.name != early.name;
+        let may_borrow_methods = anatomy.references_in(*span).iter().any(is_borrowed);
         let is_read = |&(file, it): &(FileId, &Reference)| {
             let (text, span) = (context.modules[file].text(), it.span);
-            it.role != Role::Value
-                || (matches!(it.position, Position::Member { is_written: false, .. })
-                    && !changes(text, span.start as usize, span.end as usize, None))
+            let Position::Member { key, is_written: false, .. } = &it.position else { return it.role != Role::Value };
+            let after_key = text[span.end as usize..].split_once(key.as_str()).map_or("", |it| it.1.trim_start());
+            let calls_borrowed =
+                may_borrow_methods && ["(", "?.(", "<", "`"].iter().any(|it| after_key.starts_with(it));
+            it.role != Role::Value || !(calls_borrowed || changes(text, span.start as usize, span.end as usize, None))
         };
         let uses = context.uses_of(self.file, declares.first().map_or(DEFAULT_EXPORT, |it| &it.name));
         declares.len() < 2 && context.dependents.holders(self.file).is_empty() && uses.iter().all(is_read)
-    }
-
-    /// A method of what the statement declares may use `this` as a whole, be it written here or imported.
-    fn may_hand_itself_on(&self) -> bool {
-        let (modules, module) = (self.context.modules, &self.context.modules[self.file]);
-        let home = |it: &Reference| {
-            let (request, binding) = module.outline.import_of(&it.name)?;
-            modules.past_copies(modules.route(self.file, request, binding)).home()
-        };
-        let imported = module.anatomy().references_in(self.statement.span).iter().filter_map(home);
-        imported.chain([self.file]).any(|file| modules[file].anatomy().uses_this_whole)
     }
 
     /// Turns a private constant into a function, which each of its uses calls.
@@ -198,6 +189,11 @@ impl Rewrite<'_> {
         let mut function = Text::default();
         for &comment in anatomy.comments_in(Span::new(declarator.annotation.unwrap_or(declared.span).end, value.start))
         {
+            // Any other kind may be a cast or a directive, which means something only where it stands.
+            let words = comment.source_text(module.text());
+            if !words.starts_with("//") || comments::is_directive(words) {
+                return Err(Refusal::LosesComment(context.line(file, comment.start)));
+            }
             function.copy(file, comment).push("\n");
         }
         change.replace(file, self.statement.span, function.followed_by(self.function(&getter, declarator, value)));

@@ -28,7 +28,9 @@ const HEADER_WORDS: [&str; 16] = [
 
 /// Whether a comment tells a linter or the compiler to overlook a line.
 pub fn is_directive(comment: &str) -> bool {
-    ["eslint-", "oxlint-", "@ts-", "-ignore"].iter().any(|word| comment.contains(word))
+    let lines = comment.split(['/', '*', '\n']);
+    let mut first_words = lines.filter_map(|line| line.split_whitespace().next());
+    first_words.any(|first| ["eslint-", "oxlint-", "@ts-", "-ignore"].iter().any(|word| first.contains(word)))
 }
 
 /// Whether the line above `span` tells TypeScript to overlook an error.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Change, Form, Marking, Style, Wanted, comments, lines,
+    Change, Form, Marking, Style, Wanted, comments, declarators, lines,
     remarks::{Remarks, RemarksByName, span_with_remarks, trailing},
     wanted::print,
 };
@@ -126,6 +126,7 @@ impl<'m> Imports<'m> {
             list.sort_by_key(|it| it.form == Form::ReExport);
         }
         self.pass_on_comments(&anchored);
+        self.clear_line_ends(&anchored);
         let mut touched: BTreeSet<usize> = self.removed.keys().chain(joined.keys()).copied().collect();
         for (anchor, wanted) in &anchored {
             match *anchor {
@@ -156,6 +157,19 @@ impl<'m> Imports<'m> {
             // What takes the statement's place stands before the comment that followed it.
             if !anchored.contains_key(&Anchor::Request(index)) {
                 remarks.adopt_trailing(module, request);
+            }
+        }
+    }
+
+    /// A comment at the end of a new statement must not swallow what follows the old one on its line.
+    fn clear_line_ends(&mut self, anchored: &BTreeMap<Anchor, Vec<Wanted>>) {
+        let module = self.module();
+        for (anchor, names) in anchored {
+            let Anchor::Request(index) = *anchor else { continue };
+            let end = module.outline.requests[index].statement.end;
+            if !Span::new(end, lines::next_start(module.text(), end)).source_text(module.text()).trim().is_empty() {
+                let is_anchored = |name: &str| names.iter().any(|it| it.local == name);
+                self.remarks.iter_mut().filter(|(name, _)| is_anchored(name)).for_each(|(_, it)| it.move_above());
             }
         }
     }
@@ -196,9 +210,9 @@ impl<'m> Imports<'m> {
         let prefers_lines = self.style.is_broken_by_choice(statement.span.source_text(text));
         let separator = format!("\n{}", lines::indent_at(text, statement.span.start));
         // A directive after the statement is needed by each statement that takes its place.
-        let trailing = Span::new(statement.span.end, comments::with_trailing_comment(module, statement.span).end)
+        let following = Span::new(statement.span.end, comments::with_trailing_comment(module, statement.span).end)
             .source_text(text);
-        let directive = if comments::is_directive(trailing) && self.loses_all(indices[0]) { trailing } else { "" };
+        let directive = if comments::is_directive(following) && self.loses_all(indices[0]) { following } else { "" };
         let added = print(self.style, &self.remarks, beside, prefers_lines)
             .join(&format!("{directive}\n"))
             .replace('\n', &separator);
@@ -214,7 +228,7 @@ impl<'m> Imports<'m> {
             return self.replace_statement(indices[0], beside, &added, change);
         }
         if !gone.is_empty() {
-            self.remove_declarators(&declarators, &gone, change);
+            declarators::remove(module, file, &declarators, &gone, change);
         }
         for &index in indices.iter().filter(|&&index| {
             !self.loses_all(index) && (self.removed.contains_key(&index) || joined.contains_key(&index))
@@ -287,46 +301,9 @@ impl<'m> Imports<'m> {
             }
         }
     }
-
-    fn remove_declarators(&self, declarators: &[Span], gone: &[Option<Span>], change: &mut Change) {
-        let is_gone = |index: usize| gone.contains(&Some(declarators[index]));
-        let first_kept = (0..declarators.len()).find(|&index| !is_gone(index)).unwrap_or_default();
-        change.replace(self.file, Span::new(declarators[0].start, declarators[first_kept].start), "");
-        let last_kept = (0..declarators.len()).rfind(|&index| !is_gone(index)).unwrap_or_default();
-        for index in (first_kept..last_kept).filter(|&index| is_gone(index)) {
-            change.replace(self.file, Span::new(declarators[index].start, declarators[index + 1].start), "");
-        }
-        if let (Some(next), Some(last)) = (declarators.get(last_kept + 1), declarators.last()) {
-            // The comment of the last declarator that stays now follows the end of the statement.
-            let (module, end) = (self.module(), declarators[last_kept].end);
-            let statement = &module.anatomy().statements[module.anatomy().statement_at(end)];
-            let own_line = Span::new(end, lines::next_start(module.text(), end).min(next.start));
-            let comment =
-                module.anatomy().comments_in(own_line).first().map(|it| format!(" {}", it.source_text(module.text())));
-            let whole = Span::new(end, comments::with_trailing_comment(module, statement.span).end);
-            let terminator = Span::new(last.end, statement.span.end).source_text(module.text());
-            change.replace(self.file, whole, format!("{terminator}{}", comment.unwrap_or_default()));
-        }
-    }
 }
 
 /// Linters ask for a blank line between the last import and an export.
 fn starts_exports(request: &Request, after_it: &[Wanted]) -> bool {
     after_it[0].form == Form::ReExport && Form::of(request) != Form::ReExport
-}
-
-/// Where a paragraph can go after the run of imports that starts with the statement at `first`.
-pub fn after_imports(module: &Module, first: usize) -> u32 {
-    let (text, statements) = (module.text(), module.anatomy().statements.get(first..).unwrap_or_default());
-    let is_import = |statement: &&Statement| {
-        let mut requests = module.outline.requests.iter();
-        matches!(statement.shape, Shape::Link)
-            || requests.any(|it| it.declarator.is_some() && it.statement.start == statement.span.start)
-    };
-    let Some(last) = statements.iter().take_while(is_import).last() else {
-        return statements.first().map_or(text.len() as u32, |first| comments::with_comments(module, first.span).start);
-    };
-    let end = comments::with_trailing_comment(module, last.span).end;
-    let next_line = lines::next_start(text, end);
-    if text[end as usize..next_line as usize].trim().is_empty() { next_line } else { end }
 }

@@ -2,6 +2,7 @@
 
 mod change;
 pub mod comments;
+mod declarators;
 mod draft;
 pub mod functions;
 pub mod groups;
@@ -19,8 +20,9 @@ pub use crate::syntax::{lines, style::Style};
 pub use {
     change::{Change, Text},
     draft::{Draft, Origin},
-    imports::{Anchor, Imports, after_imports},
+    imports::{Anchor, Imports},
     imports_by_file::ImportsByFile,
+    preamble::after_imports,
     specifier::{Specifiers, rebase},
     wanted::{Form, Marking, Wanted},
 };

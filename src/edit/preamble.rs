@@ -1,10 +1,10 @@
-//! What stands at the top of a file that code moves to or from: the header's comments and the directives.
+//! What stands at the top of a file that code moves to or from: the header's comments, the directives and the imports.
 
 use std::borrow::Cow;
 
 use super::{
     Change, Text,
-    comments::{header, is_fence},
+    comments::{header, is_fence, with_comments, with_trailing_comment},
     lines::next_start,
     lints,
 };
@@ -12,6 +12,7 @@ use crate::{
     graph::{Module, Modules},
     project::FileId,
     syntax::Span,
+    syntax::anatomy::{Shape, Statement},
 };
 
 /// What a file starts with that is made from this one to hold `code`: the header and the directives.
@@ -53,4 +54,20 @@ pub fn narrow(modules: &Modules, file: FileId, stays: impl Fn(Span) -> bool, cha
 /// The text of `parts`, but for the comments that name the rules.
 fn lintable(module: &Module, parts: impl Iterator<Item = Span>) -> String {
     parts.map(|it| it.source_text(module.text())).filter(|it| !is_fence(it)).collect()
+}
+
+/// Where a paragraph can go after the run of imports that starts with the statement at `first`.
+pub fn after_imports(module: &Module, first: usize) -> u32 {
+    let (text, statements) = (module.text(), module.anatomy().statements.get(first..).unwrap_or_default());
+    let is_import = |statement: &&Statement| {
+        let mut requests = module.outline.requests.iter();
+        matches!(statement.shape, Shape::Link)
+            || requests.any(|it| it.declarator.is_some() && it.statement.start == statement.span.start)
+    };
+    let Some(last) = statements.iter().take_while(is_import).last() else {
+        return statements.first().map_or(text.len() as u32, |first| with_comments(module, first.span).start);
+    };
+    let end = with_trailing_comment(module, last.span).end;
+    let next_line = next_start(text, end);
+    if text[end as usize..next_line as usize].trim().is_empty() { next_line } else { end }
 }

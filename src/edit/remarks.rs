@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{comments, lines};
 use crate::{
     graph::Module,
-    syntax::{Name, Request, RequestKind, Span},
+    syntax::{Name, Request, RequestKind, Span, anatomy::Shape},
 };
 
 /// The comments that go with one name of a list.
@@ -39,6 +39,11 @@ impl Remarks {
         if let Some(comment) = trailing(module, request) {
             self.before.extend(self.after.replace(comment.into()));
         }
+    }
+
+    /// Leaves the end of the line free for what already stands there.
+    pub(super) fn move_above(&mut self) {
+        self.before.extend(self.after.take());
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -79,7 +84,8 @@ fn before<'m>(module: &'m Module, request: &Request, binding: usize) -> impl Ite
     let (text, start) = (module.text(), request.bindings[binding].span.start);
     let previous_end = binding.checked_sub(1).map_or(list_of(request).start, |it| request.bindings[it].span.end);
     let is_own = move |comment: &Span| {
-        binding == 0 || lines::starts_line(text, comment.start) || lines::next_start(text, comment.end) > start
+        let is_beside = lines::next_start(text, comment.end) > start && !is_before_comma(text, *comment);
+        binding == 0 || lines::starts_line(text, comment.start) || is_beside
     };
     module.anatomy().comments_in(Span::new(previous_end, start)).iter().copied().filter(is_own)
 }
@@ -88,14 +94,36 @@ fn after(module: &Module, request: &Request, binding: usize) -> Option<Span> {
     let (text, end) = (module.text(), request.bindings[binding].span.end);
     let line_end = lines::next_start(text, end).min(list_of(request).end);
     let is_last_on_line = request.bindings.get(binding + 1).is_none_or(|next| next.span.start >= line_end);
-    let last = module.anatomy().comments_in(Span::new(end, line_end)).last().copied();
-    last.filter(|comment| is_last_on_line || comments::is_directive(comment.source_text(text)))
+    let is_own = |it: &Span| {
+        let is_adjacent = it.start == lines::skip_spaces(text, end) && is_before_comma(text, *it);
+        is_last_on_line || is_adjacent || comments::is_directive(it.source_text(text))
+    };
+    module.anatomy().comments_in(Span::new(end, line_end)).iter().copied().rfind(is_own)
+}
+
+fn is_before_comma(text: &str, comment: Span) -> bool {
+    text[lines::skip_spaces(text, comment.end) as usize..].starts_with(',')
 }
 
 /// A directive is left out, since it is about the line as it stood.
 pub(super) fn trailing<'m>(module: &'m Module, request: &Request) -> Option<&'m str> {
-    let (text, list) = (module.text(), list_of(request));
-    let end = list.end + u32::from(text[list.end as usize..].starts_with([',', ';']));
-    let comment = Span::new(end, comments::with_trailing_comment(module, Span::empty(end)).end).source_text(text);
+    let comment = Span::new(end_of(module, request), extent(module, request).end).source_text(module.text());
     Some(comment.trim_start()).filter(|it| !it.is_empty() && !comments::is_directive(it))
+}
+
+/// `request` with the comments that may be about it. One of several declarators has none of those above its statement.
+pub fn extent(module: &Module, request: &Request) -> Span {
+    let anatomy = module.anatomy();
+    match anatomy.statements.get(anatomy.statement_at(request.statement.start)).map(|it| &it.shape) {
+        Some(Shape::Variables(list)) if list.len() > 1 => {
+            comments::with_trailing_comment(module, Span::new(list_of(request).start, end_of(module, request)))
+        }
+        _ => comments::with_comments(module, Span::new(request.statement.start, end_of(module, request))),
+    }
+}
+
+/// After its comma or semicolon.
+fn end_of(module: &Module, request: &Request) -> u32 {
+    let end = list_of(request).end;
+    end + u32::from(module.text()[end as usize..].starts_with([',', ';']))
 }

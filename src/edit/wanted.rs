@@ -170,7 +170,9 @@ fn spell_statement(style: &Style, remarks: &RemarksByName, group: &[&Wanted], pr
         (Form::Import, _, Some(_)) if group.len() == 1 => format!("{keyword} {local} from {source}{end}"),
         (Form::Import, _, Some(default)) => {
             let named = [&group[..default], &group[default + 1..]].concat();
-            list(&format!("{keyword} {}, ", group[default].local), &named, &format!(" from {source}"))
+            let name = &group[default].local;
+            let statement = list(&format!("{keyword} {name}, "), &named, &format!(" from {source}"));
+            remarks.get(name).map_or(statement.clone(), |own| own.around(&statement, "\n"))
         }
         _ => list(&format!("{keyword} "), group, &format!(" from {source}")),
     }

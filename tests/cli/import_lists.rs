@@ -202,7 +202,8 @@ fn the_comments_of_an_import_that_goes_pass_to_its_names() {
     let listing = |imports: &str| {
         format!(
             "{ESM}-- src/index.js\nexport * from './field.js';\nexport * from './theme.js';
--- src/theme.js\nexport const colour = 1;\nexport const space = 2;
+export {{ default as size }} from './theme.js';\nexport * from './one.js';\n-- src/one.js\nexport const one = 1;
+-- src/theme.js\nexport const colour = 1;\nexport const space = 2;\nexport default 3;
 -- src/field.js\n{imports}\n\nexport const look = colour + space;\n"
         )
     };
@@ -211,6 +212,9 @@ fn the_comments_of_an_import_that_goes_pass_to_its_names() {
         "import { colour } from './theme.js';\nimport {\n  space,\n  // Kept.\n} from './index.js';",
         "import { colour } from './theme.js';\nimport {\n  space,\n} /* Kept. */ from './index.js';",
         "import { colour, space } from './index.js'; // Kept.",
+        "import { colour } from './theme.js';\nimport { space } from './index.js'; // See the auto-ignore list. Kept.",
+        "import {\n  size, // Kept.\n  colour,\n  space,\n} from './index.js';",
+        "import { colour } from './theme.js';\nimport {\n  space,\n  one, // Kept.\n} from './index.js'; console.log(one);",
     ] {
         let after = fixed(&listing(imports), "--strategy direct-import", "").read("src/field.js");
         assert!(after.matches("Kept.").count() == 1 && !after.contains("index.js"), "{after}");

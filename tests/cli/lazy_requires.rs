@@ -133,3 +133,14 @@ fn no_require_is_written_for_a_decorators_thunk_or_under_a_lint_rule_of_unknown_
 { "devDependencies": { "eslint": "9", "eslint-config-acme": "1" } }"#;
     plan(&linted).prints("src/b.ts would get a `require`, which the usual rules of eslint forbid");
 }
+
+#[test]
+fn the_comment_of_a_neighbouring_declarator_is_not_lost() {
+    let project = Project::new(
+        "-- src/main.js\nconsole.log(require('./a').run());
+-- src/a.js\nconst b = require('./b');\nexports.x = 1;\nexports.run = b.run;
+-- src/b.js\nconst a = require('./a'),\n  // In seconds.\n  LIMIT = 30;\nexports.run = () => a.x + LIMIT;\n",
+    );
+    project.run("fix --yes --strategy lazy-require");
+    assert!(project.read("src/b.js").contains("// In seconds."));
+}

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::{
-    edit::comments,
+    edit::{comments, remarks},
     graph::Place,
     plan::state::State,
     project::FileId,
@@ -54,15 +54,18 @@ fn check_comments(before: &State, after: &State, file: FileId, changed: &[FileId
     let is_dispensable = |comment: Span| {
         let words = comment.source_text(module.text());
         let is_about = |it: &Request| {
-            (it.declarator.is_some() || !it.is_require())
-                && comments::with_comments(module, it.statement).contains_inclusive(comment)
+            (it.declarator.is_some() || !it.is_require()) && remarks::extent(module, it).contains_inclusive(comment)
         };
         comments::is_directive(words) || words.contains("@import") || module.outline.requests.iter().any(is_about)
     };
+    let count = |state: &State, words: &str| -> usize {
+        let present = changed.iter().filter(|&&it| state.modules().has(it));
+        present.map(|&it| state.modules()[it].text().matches(words).count()).sum()
+    };
     let is_kept = |comment: Span| {
-        let origin = before.draft.origin(Place { file, offset: comment.start });
-        after.draft.holds(file, origin)
-            || changed.iter().any(|&it| after.modules()[it].text().contains(comment.source_text(module.text())))
+        let (origin, words) =
+            (before.draft.origin(Place { file, offset: comment.start }), comment.source_text(module.text()));
+        changed.iter().any(|&it| after.draft.holds(it, origin)) || count(after, words) >= count(before, words)
     };
     let lost = module.anatomy().comments.iter().find(|&&it| !is_kept(it) && !is_dispensable(it));
     lost.map_or(Ok(()), |it| Err(Refusal::LosesComment(Site::line(before.modules(), Place { file, offset: it.start }))))

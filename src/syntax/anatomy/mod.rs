@@ -34,8 +34,8 @@ pub struct Anatomy {
     pub self_references: Vec<Span>,
     /// The properties that are assigned on the result of a call, or on a `this` outside any class.
     pub loose_writes: Vec<(Name, Span)>,
-    /// The `this` of a plain function or a static member is used other than by naming a member.
-    pub uses_this_whole: bool,
+    /// Where the `this` of a plain function or a static member is used other than by reading a member.
+    pub exposed_this: Vec<Span>,
     pub assignments: Vec<Assignment>,
     /// Every name that is declared or used, in any scope.
     pub names: FxHashSet<Name>,

@@ -147,8 +147,8 @@ impl Recorder<'_, '_> {
             (_, Some(AstKind::MethodDefinition(it))) => !it.r#static,
             _ => false,
         };
-        let names_member = matches!(self.position(span), Position::Member { .. });
-        self.anatomy.uses_this_whole |= !is_instance && !names_member;
+        let is_read = matches!(self.position(span), Position::Member { is_written: false, .. });
+        self.anatomy.exposed_this.extend((!is_instance && !is_read).then_some(span));
     }
 
     fn note_loose_write(&mut self, member: &StaticMemberExpression<'_>) {
@@ -276,7 +276,14 @@ fn is_written(target: Span, parent: Option<&AstKind<'_>>) -> bool {
     match parent {
         Some(AstKind::AssignmentExpression(it)) => it.left.span() == target,
         Some(AstKind::UnaryExpression(it)) => it.operator == UnaryOperator::Delete,
-        other => matches!(other, Some(AstKind::UpdateExpression(_))),
+        Some(AstKind::AssignmentTargetWithDefault(it)) => it.binding.span() == target,
+        Some(AstKind::AssignmentTargetPropertyProperty(it)) => it.binding.span() == target,
+        Some(AstKind::ForOfStatement(it)) => it.left.span() == target,
+        Some(AstKind::ForInStatement(it)) => it.left.span() == target,
+        other => matches!(
+            other,
+            Some(AstKind::UpdateExpression(_) | AstKind::ArrayAssignmentTarget(_) | AstKind::AssignmentTargetRest(_))
+        ),
     }
 }
 
