@@ -22,6 +22,8 @@ pub struct Context<'c> {
     pub members: &'c [FileId],
     /// The tangle has a hazard, so a rewrite cures something besides untangling it.
     pub has_hazards: bool,
+    /// An entry meets one of those, or a test throws on it.
+    pub harms_a_program: bool,
     pub dependents: &'c Dependents,
     /// The user's names for new files, by the path that a strategy would choose.
     pub renames: &'c FxHashMap<String, String>,
@@ -52,7 +54,7 @@ pub struct EarlyRead {
     pub entry: Option<FileId>,
     /// A member that loads well when it comes first.
     pub sound_first: Option<FileId>,
-    /// An entry or a test meets it.
+    /// An entry meets it, or a test throws on it.
     pub is_met: bool,
 }
 

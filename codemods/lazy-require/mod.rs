@@ -42,9 +42,10 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let (module, anatomy) = (deferral.module, deferral.module.anatomy());
     let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
     let waiver = lints::waiver_for_require(context.modules, deferral.file);
-    // A shared config may have the rule under any name.
-    let is_unwaived = waiver.is_none() && module.is_typescript() && module.outline.has_module_syntax;
-    let linter = lints::linter_of(context.modules, from).filter(|&it| is_unwaived && matches!(it, "eslint" | "xo"));
+    // A waiver covers one rule, and the cast or the name may break others. Only a crash is worth that chance.
+    let may_offend =
+        module.is_typescript() && module.outline.has_module_syntax && (waiver.is_none() || !context.harms_a_program);
+    let linter = lints::linter_of(context.modules, from).filter(|&it| may_offend && matches!(it, "eslint" | "xo"));
     proposal.risks.extend(linter.map(|linter| Risk::LinterObjects {
         linter,
         word: "require",

@@ -138,4 +138,9 @@ impl Hazard {
     pub fn breaks_an_entry(&self) -> bool {
         self.starter == Starter::Entry && self.met.is_certain
     }
+
+    /// A test that only gets `undefined` may well pass.
+    pub fn harms_a_program(&self) -> bool {
+        self.starter == Starter::Entry || (self.starter == Starter::Test && self.met.throws)
+    }
 }

@@ -158,7 +158,10 @@ impl<'s> TangleAnalysis<'s> {
 
     pub fn context<'c>(&'c self, state: &'c State, members: &'c [FileId]) -> Context<'c> {
         let has_hazards = self.members.iter().any(|&file| !self.results.met_by(file).is_empty());
+        let mut hazards = self.results.tangles.iter().flat_map(|it| &it.hazards);
+        let is_ours = |file: FileId| self.members.binary_search(&file).is_ok();
         Context {
+            harms_a_program: hazards.any(|it| it.harms_a_program() && is_ours(it.met.owner)),
             snapshot: &state.snapshot,
             modules: state.modules(),
             base: self.base.modules(),

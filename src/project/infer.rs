@@ -110,6 +110,8 @@ impl File<'_> {
         options.also_check(self.around.tsconfig.map(Tsconfig::compiler_options).unwrap_or_default());
         let typescript = self.around.packages().find_map(|package| package.typescript);
         options.checks_comment_types = typescript.is_some() || self.around.depends_on("eslint-plugin-jsdoc");
+        // They are often built under a tsconfig of their own, or by a bundler.
+        options.declarations |= self.around.packages().next().is_some_and(super::Package::ships_types);
         options.old_typescript = typescript.is_some_and(|it| it < (5, 5));
         options.isolated_modules |= compiler != Compiler::Tsc || compiles.is_isolated;
         options.targets_es5 = compiles.targets_es5.unwrap_or(options.targets_es5 && compiler == Compiler::Tsc);

@@ -103,6 +103,11 @@ impl Package {
         self.manifest["module"].is_string() || has_condition(&self.manifest["exports"])
     }
 
+    pub fn ships_types(&self) -> bool {
+        ["types", "typings"].iter().any(|field| self.manifest[field].is_string())
+            || self.manifest["exports"].to_string().contains(".d.")
+    }
+
     /// The files, as published, that a program can start from.
     pub fn entry_points(&self) -> Vec<String> {
         let mut targets = Vec::new();

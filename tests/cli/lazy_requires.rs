@@ -144,3 +144,17 @@ fn the_comment_of_a_neighbouring_declarator_is_not_lost() {
     project.run("fix --yes --strategy lazy-require");
     assert!(project.read("src/b.js").contains("// In seconds."));
 }
+
+#[test]
+fn under_eslint_a_require_in_typescript_is_safe_only_where_it_cures_a_program() {
+    let listing = |first: &str| {
+        format!(
+            "{}-- package.json\n{{ \"main\": \"src/main.ts\", \"devDependencies\": {{ \"eslint\": \"9\", \"typescript-eslint\": \"8.1.0\" }} }}\n\
+             -- src/main.ts\nimport './{first}';\n-- src/a.ts\nimport {{ b }} from './b';\nexport const a: number = b.length;\n\
+             -- src/b.ts\nimport {{ a }} from './a';\nexport const b = (): number => {{\n  return a;\n}};\n",
+            typescript("commonjs", "")
+        )
+    };
+    Project::new(&listing("a")).run("plan --strategy lazy-require").prints("would get a `require`");
+    fixed(&listing("b"), "--strategy lazy-require", "").start().succeeds();
+}

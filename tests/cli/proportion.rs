@@ -1,6 +1,6 @@
 //! How much a run changes for what it gains.
 
-use crate::support::{ESM, Project};
+use crate::support::{ESM, Project, typescript};
 
 /// `hub.js` and `rim.js` need each other for good. `spoke.js` comes free if a function of `length` lines moves.
 fn wheel(length: usize) -> Project {
@@ -178,4 +178,22 @@ export class Sub extends Base {}
     project.run("fix --yes --strategy setup-function").prints("Nothing was changed");
     project.run("fix --yes --strategy setup-function --entry src/base.js --level broken").succeeds();
     project.build().load("src/base.js").succeeds();
+}
+
+#[test]
+fn a_setup_function_breaks_neither_shipped_declarations_nor_the_lint_for_a_test_that_passes() {
+    let listing = |manifest: &str| {
+        typescript("commonjs", "")
+            + &format!(
+                "-- package.json\n{{ {manifest} }}
+-- src/main.ts\nimport './list';
+-- src/base.test.ts\nimport './base';
+-- src/base.ts\nimport {{ list }} from './list';\nexport class Base {{ private size = 1; all() {{ return [list, this.size]; }} }}
+-- src/list.ts\nimport {{ Base }} from './base';\nexport const list: unknown = Base;\n"
+            )
+    };
+    let plan = |manifest: &str| Project::new(&listing(manifest)).run("plan --strategy setup-function");
+    plan("").prints("setup-function (safe)");
+    plan(r#""devDependencies": { "eslint": "9.0.0" }"#).prints("would get a `var`");
+    plan(r#""types": "typings/main.d.ts""#).prints("private");
 }

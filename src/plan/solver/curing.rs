@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Solver, Weight};
 use crate::{
     codemods::{EarlyRead, Fit, Proposal},
-    load::{Hazard, Starter, Tangle},
+    load::{Hazard, Tangle},
     plan::{
         budget::Phase,
         moves::{Aim, Move},
@@ -163,7 +163,7 @@ impl Solver<'_> {
             loader,
             owner,
             entry: self.analysis.entries().contains(&hazard.first).then_some(hazard.first),
-            is_met: hazard.starter > Starter::Member,
+            is_met: hazard.harms_a_program(),
             sound_first: std::iter::once(loader).chain(modules.files.in_path_order(&tangle.files)).find(is_sound),
         };
         // Cutting the way from the unfinished owner to the loader cures it, and so does cutting the read's own import.
