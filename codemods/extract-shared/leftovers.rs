@@ -32,8 +32,9 @@ pub fn bypass(context: &Context<'_>) -> Vec<Change> {
         let Leftover { file: old, home, .. } = same[0];
         let is_moved = |it: &Binding| same.iter().any(|leftover| it.imported.name() == Some(leftover.name));
         let (mut gone_over, mut stragglers) = (0, Vec::new());
-        for (file, module) in modules.iter().filter(|&(file, _)| file != old) {
-            let imports = module.local_requests().filter(|it| it.1.kind == RequestKind::Import);
+        let below = modules.files.under(unit(old)).filter_map(|path| modules.files.id(path));
+        for file in below.filter(|&file| file != old) {
+            let imports = modules[file].local_requests().filter(|it| it.1.kind == RequestKind::Import);
             for (index, request, target) in imports.filter(|it| it.2 == old || Some(it.2) == home) {
                 let moved = request.bindings.iter().enumerate().filter(|(_, it)| is_moved(it));
                 let mut takers = moved.map(|(binding, _)| Taker { file, request: index, binding });

@@ -208,8 +208,7 @@ impl Planner {
         watch: Option<&(dyn Fn(&Menu) + Sync)>,
     ) -> Menu {
         const GLANCE: u64 = 4;
-        let index = ProjectIndex::of(state);
-        let analysis = TangleAnalysis::new(&self.rules, state, &tangle.files, &index, 0, progress);
+        let analysis = TangleAnalysis::new(&self.rules, state, &tangle.files, state.index(), 0, progress);
         let budget = &analysis.budget;
         if let Some(watch) = watch.filter(|_| !analysis.is_small()) {
             let glance = |allows_risk| {
@@ -252,8 +251,8 @@ impl Planner {
     }
 
     fn redo(&self, solution: &Solution, moves: &[Move]) -> Result<Solution, Refusal> {
-        let index = ProjectIndex::of(&solution.before);
-        let analysis = TangleAnalysis::new(&self.rules, &solution.before, &solution.members, &index, 0, &|_, _, _| {});
+        let index = solution.before.index();
+        let analysis = TangleAnalysis::new(&self.rules, &solution.before, &solution.members, index, 0, &|_, _, _| {});
         let trial = analysis.extend(&analysis.start(), moves, solution.tolerance()).map_err(|it| it.refusal)?;
         if trial.score < analysis.start().score {
             Ok(Solution::new(&analysis, trial))
@@ -294,13 +293,12 @@ impl Planner {
         solution: &Solution,
         mut passes: impl FnMut(&State) -> Result<bool, E>,
     ) -> Result<(Option<Solution>, Vec<Step>), E> {
-        let index = ProjectIndex::of(state);
         let members: Vec<_> = solution
             .members
             .iter()
             .filter_map(|&file| state.modules().files.id(solution.before.modules().files.path(file)))
             .collect();
-        let analysis = TangleAnalysis::new(&self.rules, state, &members, &index, 0, &|_, _, _| {});
+        let analysis = TangleAnalysis::new(&self.rules, state, &members, state.index(), 0, &|_, _, _| {});
         let (mut kept, mut rejected) = (analysis.start(), Vec::new());
         let mut pending = vec![&solution.steps[..]];
         while let Some(steps) = pending.pop() {

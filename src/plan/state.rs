@@ -1,9 +1,10 @@
 //! One version of the project, as the planner sees it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
+use super::index::ProjectIndex;
 use crate::{
     edit::{Change, Draft},
     graph::Modules,
@@ -17,11 +18,20 @@ use crate::{
 pub struct State {
     pub(super) draft: Arc<Draft>,
     pub snapshot: Arc<Snapshot>,
+    index: Arc<OnceLock<ProjectIndex>>,
 }
 
 impl State {
     pub fn new(modules: Modules, detail: Detail) -> Self {
-        Self { draft: Draft::new(modules.clone()).into(), snapshot: Snapshot::new(modules, detail).into() }
+        Self::of(Snapshot::new(modules.clone(), detail), Draft::new(modules))
+    }
+
+    fn of(snapshot: Snapshot, draft: Draft) -> Self {
+        Self { draft: draft.into(), snapshot: snapshot.into(), index: Arc::default() }
+    }
+
+    pub(super) fn index(&self) -> &ProjectIndex {
+        self.index.get_or_init(|| ProjectIndex::of(self))
     }
 
     pub fn modules(&self) -> &Modules {
@@ -32,17 +42,14 @@ impl State {
     pub fn edited(&self, file: FileId, text: String) -> Option<Self> {
         let modules = self.modules().edited(file, text);
         let is_parsed = modules[file].error.is_none();
-        is_parsed.then(|| Self {
-            snapshot: self.snapshot.after_edit(modules.clone()).into(),
-            draft: Draft::new(modules).into(),
-        })
+        is_parsed.then(|| Self::of(self.snapshot.after_edit(modules.clone()), Draft::new(modules)))
     }
 
     /// These sources with `changes` laid over them, if they fit together and parse.
     pub(super) fn with(&self, changes: &[&Change]) -> Result<Self, Refusal> {
         let draft = self.draft.with(changes).ok_or(Refusal::EditsCollide)?;
         check_syntax(self.modules(), &draft.modules)?;
-        Ok(Self { snapshot: self.snapshot.updated(draft.modules.clone()).into(), draft: draft.into() })
+        Ok(Self::of(self.snapshot.updated(draft.modules.clone()), draft))
     }
 
     /// The versions of everything that `files` load, which is all that a plan for them can change.
