@@ -156,6 +156,11 @@ impl<'c> MovedCode<'c> {
         self.wanted.iter().any(|(home, wanted)| *home == file && wanted == name)
     }
 
+    /// Whether the code that stays in `file` uses `name` other than in a comment.
+    pub fn still_needs(&self, file: FileId, name: &str) -> bool {
+        self.remaining_uses(file, name).any(|it| it.role != Role::Comment)
+    }
+
     /// The references to `name` in the code that stays in `file`.
     pub fn remaining_uses<'s>(&'s self, file: FileId, name: &'s str) -> impl Iterator<Item = &'s Reference> {
         let module = self.module(file);

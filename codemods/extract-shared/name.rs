@@ -44,9 +44,7 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
     let file = beside(own.as_str()).or_else(|| beside("constants"))?;
     let (home, dependents) = (&modules[file], context.dependents);
     // Through a barrel or as a whole, its new exports would reach further than the old ones did.
-    let is_passed_on = dependents.barrels(file).next().is_some()
-        || !dependents.holders(file).is_empty()
-        || is_a_type_as_a_whole(modules, file);
+    let is_passed_on = dependents.barrels(file).next().is_some() || !dependents.holders(file).is_empty();
     let is_taken = |name: &str| home.anatomy().names.contains(name) || home.outline.exports.contains_key(name);
     let fits = home.has_es_exports()
         && home.toolchains == module.toolchains
@@ -57,7 +55,7 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
         && is_inert(home)
         && !new_head::needs_own_head(context, moving, neighbour, home)
         && !(is_passed_on || modules.project.is_known_entry(file) || declared().any(is_taken));
-    (fits && file != neighbour).then_some(file)
+    (fits && file != neighbour && !is_a_type_as_a_whole(modules, file)).then_some(file)
 }
 
 /// It may be loaded anywhere and at any time, since it reads nothing from around it.

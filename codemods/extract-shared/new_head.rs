@@ -82,7 +82,7 @@ pub fn needs_own_head(context: &Context<'_>, moving: &MovedCode<'_>, file: FileI
 fn remarks(context: &Context<'_>, moving: &MovedCode<'_>) -> RemarksByName {
     let mut by_name = RemarksByName::new();
     for (file, module) in moving.files().map(|file| (file, &context.modules[file])) {
-        let leaves = |it: &Binding| moving.remaining_uses(file, &it.local).all(|it| it.role == Role::Comment);
+        let leaves = |it: &Binding| !moving.still_needs(file, &it.local);
         for request in module.outline.requests.iter().filter(|it| it.kind != RequestKind::ReExport) {
             for (position, binding) in request.bindings.iter().enumerate().filter(|(_, it)| leaves(it)) {
                 let mut remarks = Remarks::on(module, request, position);

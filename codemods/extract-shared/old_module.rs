@@ -178,9 +178,7 @@ impl<'o> OldModule<'o> {
         for (index, request) in requests.filter(|(_, it)| it.kind != RequestKind::ReExport) {
             for (position, binding) in request.bindings.iter().enumerate() {
                 let name = &binding.local;
-                if moved.contains(name)
-                    && self.moving.remaining_uses(self.file, name).all(|it| it.role == Role::Comment)
-                {
+                if moved.contains(name) && !self.moving.still_needs(self.file, name) {
                     imports.remove(index, position);
                     for_comments.extend(self.is_only_in_comments(name).then(|| Wanted::existing(request, position)));
                 }

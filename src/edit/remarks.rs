@@ -30,7 +30,7 @@ impl Remarks {
     pub fn adopt_strays(&mut self, module: &Module, request: &Request) {
         let own = |binding| before(module, request, binding).chain(after(module, request, binding));
         let owned: Vec<_> = (0..request.bindings.len()).flat_map(own).collect();
-        let strays = module.anatomy().comments_in(list_of(request)).iter().filter(|it| !owned.contains(it));
+        let strays = module.anatomy().comments_in(request.own_span()).iter().filter(|it| !owned.contains(it));
         self.before.extend(strays.map(|it| it.source_text(module.text()).to_string()));
     }
 
@@ -58,7 +58,7 @@ impl Remarks {
 
 /// What the comments in and after `request` say to a reader.
 pub fn explanations<'m>(module: &'m Module, request: &Request) -> impl Iterator<Item = &'m str> {
-    let inner = module.anatomy().comments_in(list_of(request)).iter().map(|it| it.source_text(module.text()));
+    let inner = module.anatomy().comments_in(request.own_span()).iter().map(|it| it.source_text(module.text()));
     inner.filter(|it| !comments::is_directive(it)).chain(trailing(module, request))
 }
 
@@ -76,13 +76,9 @@ pub(super) fn is_loose(module: &Module, request: &Request) -> bool {
         && !comments::is_directive(lines::line_above(module.text(), request.statement.start))
 }
 
-fn list_of(request: &Request) -> Span {
-    request.declarator.unwrap_or(request.statement)
-}
-
 fn before<'m>(module: &'m Module, request: &Request, binding: usize) -> impl Iterator<Item = Span> + use<'m> {
     let (text, start) = (module.text(), request.bindings[binding].span.start);
-    let previous_end = binding.checked_sub(1).map_or(list_of(request).start, |it| request.bindings[it].span.end);
+    let previous_end = binding.checked_sub(1).map_or(request.own_span().start, |it| request.bindings[it].span.end);
     let is_own = move |comment: &Span| {
         let is_beside = lines::next_start(text, comment.end) > start && !is_before_comma(text, *comment);
         binding == 0 || lines::starts_line(text, comment.start) || is_beside
@@ -92,7 +88,7 @@ fn before<'m>(module: &'m Module, request: &Request, binding: usize) -> impl Ite
 
 fn after(module: &Module, request: &Request, binding: usize) -> Option<Span> {
     let (text, end) = (module.text(), request.bindings[binding].span.end);
-    let line_end = lines::next_start(text, end).min(list_of(request).end);
+    let line_end = lines::next_start(text, end).min(request.own_span().end);
     let is_last_on_line = request.bindings.get(binding + 1).is_none_or(|next| next.span.start >= line_end);
     let is_own = |it: &Span| {
         let is_adjacent = it.start == lines::skip_spaces(text, end) && is_before_comma(text, *it);
@@ -116,7 +112,7 @@ pub fn extent(module: &Module, request: &Request) -> Span {
     let anatomy = module.anatomy();
     match anatomy.statements.get(anatomy.statement_at(request.statement.start)).map(|it| &it.shape) {
         Some(Shape::Variables(list)) if list.len() > 1 => {
-            comments::with_trailing_comment(module, Span::new(list_of(request).start, end_of(module, request)))
+            comments::with_trailing_comment(module, Span::new(request.own_span().start, end_of(module, request)))
         }
         _ => comments::with_comments(module, Span::new(request.statement.start, end_of(module, request))),
     }
@@ -124,6 +120,6 @@ pub fn extent(module: &Module, request: &Request) -> Span {
 
 /// After its comma or semicolon.
 fn end_of(module: &Module, request: &Request) -> u32 {
-    let end = list_of(request).end;
+    let end = request.own_span().end;
     end + u32::from(module.text()[end as usize..].starts_with([',', ';']))
 }

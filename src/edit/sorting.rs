@@ -57,7 +57,8 @@ fn models(before: &Modules, after: &Modules, changed: &[FileId]) -> BTreeSet<Fil
     let beside = paths.clone().flat_map(|path| before.siblings(path).take(FILES_ASKED));
     let packages: BTreeSet<_> = paths.map(|path| project.unit_of(path)).collect();
     let further = packages.into_iter().flat_map(|folder| project.files.sample(folder, FILES_ASKED));
-    after.edited_since(before).chain(beside).chain(further.filter_map(|path| project.files.id(path))).collect()
+    let edited = changed.iter().copied().filter(|&file| before.has(file));
+    edited.chain(beside).chain(further.filter_map(|path| project.files.id(path))).collect()
 }
 
 /// The order that suits some runs of imports best.

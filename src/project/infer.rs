@@ -111,7 +111,7 @@ impl File<'_> {
         let typescript = self.around.packages().find_map(|package| package.typescript);
         options.checks_comment_types = typescript.is_some() || self.around.depends_on("eslint-plugin-jsdoc");
         // They are often built under a tsconfig of their own, or by a bundler.
-        options.declarations |= self.around.packages().next().is_some_and(super::Package::ships_types);
+        options.declarations |= self.around.packages().next().is_some_and(|it| it.ships_types);
         options.old_typescript = typescript.is_some_and(|it| it < (5, 5));
         options.isolated_modules |= compiler != Compiler::Tsc || compiles.is_isolated;
         options.targets_es5 = compiles.targets_es5.unwrap_or(options.targets_es5 && compiler == Compiler::Tsc);

@@ -16,6 +16,7 @@ pub struct Package {
     pub is_member: bool,
     /// Major and minor version, where TypeScript is installed or pinned.
     pub typescript: Option<(u32, u32)>,
+    pub ships_types: bool,
 }
 
 /// The conditions of `exports` and `imports` that hold for an importer.
@@ -46,7 +47,9 @@ impl Package {
             }
         }
         let is_member = workspace.lists(folder) || folder.is_empty();
-        let mut package = Self { folder: folder.into(), manifest, is_member, typescript: None };
+        let ships_types = ["types", "typings"].iter().any(|field| manifest[field].is_string())
+            || manifest["exports"].to_string().contains(".d.");
+        let mut package = Self { folder: folder.into(), manifest, is_member, typescript: None, ships_types };
         package.typescript = package.version_of(root, "typescript");
         package
     }
@@ -101,11 +104,6 @@ impl Package {
             exports.as_object().is_some_and(|map| map.iter().any(is_esm))
         }
         self.manifest["module"].is_string() || has_condition(&self.manifest["exports"])
-    }
-
-    pub fn ships_types(&self) -> bool {
-        ["types", "typings"].iter().any(|field| self.manifest[field].is_string())
-            || self.manifest["exports"].to_string().contains(".d.")
     }
 
     /// The files, as published, that a program can start from.

@@ -34,9 +34,7 @@ impl<'m> Tracer<'m> {
         }
         let needs = vec![Need::new(Milestone::exports_replaced(target), Missing::StaleObject)];
         match request.bindings.first().filter(|binding| binding.imported.name().is_none()) {
-            Some(variable) => {
-                self.read(frame, request.declarator.unwrap_or(request.statement), &variable.local, needs, exports)
-            }
+            Some(variable) => self.read(frame, request.own_span(), &variable.local, needs, exports),
             // Destructuring reports each name that it takes.
             None if !request.bindings.is_empty() => {
                 self.defer_read(frame, request.literal, "module.exports", needs, exports)

@@ -65,7 +65,8 @@ fn check_comments(before: &State, after: &State, file: FileId, changed: &[FileId
     let is_kept = |comment: Span| {
         let (origin, words) =
             (before.draft.origin(Place { file, offset: comment.start }), comment.source_text(module.text()));
-        changed.iter().any(|&it| after.draft.holds(it, origin)) || count(after, words) >= count(before, words)
+        std::iter::once(&file).chain(changed).any(|&it| after.draft.holds(it, origin))
+            || count(after, words) >= count(before, words)
     };
     let lost = module.anatomy().comments.iter().find(|&&it| !is_kept(it) && !is_dispensable(it));
     lost.map_or(Ok(()), |it| Err(Refusal::LosesComment(Site::line(before.modules(), Place { file, offset: it.start }))))
@@ -76,9 +77,7 @@ fn check_accepted(before: &State, after: &State, file: FileId) -> Result<(), Ref
     let [old, new] = [before, after].map(|state| {
         let module = &state.modules()[file];
         let accepted = module.outline.requests.iter().filter(|request| request.is_accepted);
-        accepted
-            .map(|request| request.declarator.unwrap_or(request.statement).source_text(module.text()))
-            .collect::<Vec<_>>()
+        accepted.map(|request| request.own_span().source_text(module.text())).collect::<Vec<_>>()
     });
     if old == new { Ok(()) } else { Err(Refusal::ChangesAcceptedImport(Site::file(after.modules(), file))) }
 }

@@ -238,7 +238,7 @@ impl Outline {
                 line = line_of(comments[index + 1..].iter().take(8).fold(code_after(comment.span.end), skip_comment));
             }
             for request in &mut self.requests {
-                let span = request.declarator.unwrap_or(request.statement);
+                let span = request.own_span();
                 request.is_accepted |= span.start <= line.end && line.start < span.end;
             }
         }
@@ -246,6 +246,11 @@ impl Outline {
 }
 
 impl Request {
+    /// Its declarator, or else its whole statement.
+    pub fn own_span(&self) -> Span {
+        self.declarator.unwrap_or(self.statement)
+    }
+
     fn new(specifier: &str, literal: Span, statement: Span, kind: RequestKind) -> Self {
         Self {
             specifier: specifier.into(),
