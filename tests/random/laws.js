@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { lastingComments } from './comments.js';
 import { launch } from './launcher.js';
 import { Build } from './oracle.js';
 import { render } from './render.js';
@@ -9,7 +10,7 @@ import { render } from './render.js';
 /** Each seed also tries one of these alone, since the planner would seldom choose the rarer ones. */
 const STRATEGIES = [
   'type-only', 'direct-import', 'extract-shared', 'lazy-require', 'metadata-alias',
-  'instanceof-brand', 'setup-function', 'reorder-entry', 'dynamic-import', 'import-defer', 'exports-first', 'defer-read',
+  'instanceof-brand', 'setup-function', 'reorder-entry', 'dynamic-import', 'import-defer', 'exports-first', 'defer-read', 'lazy-reference',
 ];
 
 export class Violation extends Error {
@@ -58,7 +59,8 @@ class Trial {
 
   async observe() {
     const sources = fs.globSync('**/*.[jt]s', { cwd: path.join(this.folder, 'src') }).map((name) => `src/${name}`).sort();
-    const state = JSON.stringify(sources.map((source) => [source, fs.readFileSync(path.join(this.folder, source), 'utf8')]));
+    const texts = sources.map((source) => fs.readFileSync(path.join(this.folder, source), 'utf8'));
+    const state = JSON.stringify([sources, texts]);
     if (this.#observed.has(state)) return this.#observed.get(state);
     const { tangles } = JSON.parse(await this.unsnarl('check', '--format', 'json'));
     const build = new Build(this.folder, this.project.flavour, this.duties.flatMap(({ needs }) => needs ?? []));
@@ -66,7 +68,7 @@ class Trial {
     const wanted = tangles.length || this.#observed.size ? sources : [this.entry];
     const firsts = new Map();
     for (const source of wanted) firsts.set(source, await build.load([source]));
-    return this.#observed.set(state, { build, firsts, program: firsts.get(this.entry), tangles }).get(state);
+    return this.#observed.set(state, { build, firsts, program: firsts.get(this.entry), tangles, text: texts.join('\n') }).get(state);
   }
 
   async run() {
@@ -76,16 +78,20 @@ class Trial {
     await this.checkVerdicts(before);
     const seen = [`flavour ${this.project.flavour}`, `verdict ${before.tangles[0]?.verdict ?? 'none'}`];
     if (!before.tangles.length) return seen;
-    const offered = JSON.parse(await this.unsnarl('plan', '--format', 'json', ...STRATEGIES.flatMap((name) => ['--strategy', name]))).tangles;
-    const alone = offered.flatMap(({ options }) => options).filter(({ strategies }) => strategies.length === 1).map(({ strategies }) => strategies[0]);
-    const rarest = STRATEGIES.filter((name) => alone.includes(name)).slice(-3);
+    const strategy = this.project.aim ?? (await this.rareStrategy());
     seen.push(...(await this.checkFix(before, [])));
-    if (rarest.length) {
-      const strategy = rarest[this.project.seed % 7 % rarest.length];
+    if (strategy) {
       this.write();
       seen.push(...(await this.checkFix(before, ['--strategy', strategy, ...(strategy === 'dynamic-import' ? ['--risky'] : [])])));
     }
     return seen;
+  }
+
+  async rareStrategy() {
+    const offered = JSON.parse(await this.unsnarl('plan', '--format', 'json', ...STRATEGIES.flatMap((name) => ['--strategy', name]))).tangles;
+    const alone = offered.flatMap(({ options }) => options).filter(({ strategies }) => strategies.length === 1).map(({ strategies }) => strategies[0]);
+    const rarest = STRATEGIES.filter((name) => alone.includes(name)).slice(-3);
+    return rarest[this.project.seed % 7 % rarest.length];
   }
 
   async checkVerdicts({ build, firsts, program, tangles }, isDeferred = false) {
@@ -128,6 +134,7 @@ class Trial {
     const after = await this.observe();
     const named = (name) => `${name} after fix ${flags.join(' ')}`.trim();
     law(named('it compiles'), !after.build.typeErrors.length, after.build.typeErrors[0]);
+    for (const comment of lastingComments(before.text)) law(named('no comment is lost'), after.text.includes(comment), comment);
     if (before.program.works) {
       law(named('it still works'), after.program.works, after.program.error ?? after.program.output);
       law(named('it prints the same'), flags.includes('--risky') || after.program.output === before.program.output, after.program.output);

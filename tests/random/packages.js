@@ -28,12 +28,19 @@ export const PACKAGES = {
     load: '{ writes = "outside" }',
     exports: { pad: ['(value) => value + 2', '(value: number) => number', '{}'] },
   },
+  'fake-schema': {
+    exports: {
+      field: ['(value) => ({ size: () => (value?.read ? value.read() : value) })', '(value: number | { read(): number }) => { size(): number }', '{}'],
+      lazy: ['(read) => ({ read })', '(read: () => number) => { read(): number }', '{}'],
+    },
+    moreFacts: 'calls."field().size" = { may-call = "held" }\nthunks = [{ calls = "field", at = "0", with = "lazy", any-value = true }]\n',
+  },
 };
 
 export function packageFiles(names, described, { isEsm, isTyped }) {
   const files = {};
   for (const name of names) {
-    const { setup = '', load = '{}', exports } = PACKAGES[name];
+    const { setup = '', load = '{}', exports, moreFacts = '' } = PACKAGES[name];
     const lines = (write) => Object.entries(exports).map(([key, parts]) => `${write(key, ...parts)}\n`).join('');
     const code = `${setup}\n${lines((key, value) => `${isEsm ? 'export const ' : 'exports.'}${key} = ${value};`)}`;
     const isDescribed = described.includes(name);
@@ -42,7 +49,7 @@ export function packageFiles(names, described, { isEsm, isTyped }) {
     if (isTyped) files[`node_modules/${name}/index.d.ts`] = lines((key, _value, type) => `export const ${key}: ${type};`);
     if (!isDescribed) continue;
     files['unsnarl.toml'] ??= '';
-    files['unsnarl.toml'] += `[packages."${name}"]\nload."." = ${load}\n${lines((key, _value, _type, facts) => `calls."${key}" = ${facts}`)}`;
+    files['unsnarl.toml'] += `[packages."${name}"]\nload."." = ${load}\n${lines((key, _value, _type, facts) => `calls."${key}" = ${facts}`)}${moreFacts}`;
   }
   return files;
 }

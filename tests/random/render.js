@@ -1,12 +1,14 @@
 // Writes a generated project out as source files.
+import { withComments } from './comments.js';
 import { configuration } from './configuration.js';
 import { EFFECTS, ENV_STYLES, effectOf } from './effects.js';
 import { folderLoader } from './loader.js';
+import { OBJECT_KINDS, numberIn, objectIn } from './objects.js';
 import { packageFiles } from './packages.js';
 
 const PREFIXES = { class: 'Class', enum: 'Enum', namespace: 'Space' };
 const nameOf = (item) => `${PREFIXES[item.kind] ?? `${item.kind}Item`}${item.id}`;
-const declares = (item) => item && item.kind !== 'log' && item.kind !== 'await';
+const declares = (item) => item && !['log', 'await', 'change'].includes(item.kind);
 
 /**
  * Returns the files by path, whether some read at load is under a condition that no analysis can decide, and the duties:
@@ -20,8 +22,11 @@ export function render(project) {
     [writer.path('main'), writer.entry()],
   ]);
   if (project.loader) files[writer.path('loader')] = folderLoader(project.loader, writer.plugins, writer);
-  for (const [path, text] of Object.entries(files)) files[path] = project.hasSemicolons ? text : text.replaceAll(/;$/gm, '');
+  for (const [path, text] of Object.entries(files)) {
+    files[path] = withComments(path, project.hasSemicolons ? text : text.replaceAll(/;$/gm, ''), project);
+  }
   const packages = [...new Set(writer.effects.flatMap((effect) => effect.package ?? []))];
+  if (project.items.some((item) => item.kind === 'schema')) packages.push('fake-schema');
   return {
     files: { ...files, ...configuration(project, packages), ...packageFiles(packages, project.described, writer) },
     hasOpenCondition: writer.hasOpenCondition,
@@ -59,7 +64,7 @@ class ProjectWriter {
   exportKind(item) {
     const canBeDefault = (other) => other.exportedAs.startsWith('default') && ['class', 'function', 'const', 'object'].includes(other.kind);
     if (!this.isCommonJs && this.itemsOf(item.module).find(canBeDefault) === item) return item.exportedAs;
-    const uses = (other) => [other.atLoad, other.whenCalled, other.inField, other.later, other.asType, other.parent].flat();
+    const uses = (other) => [other.atLoad, other.whenCalled, other.inField, other.later, other.asType, other.parent, other.objects].flat();
     const isShared = this.project.items.some((other) => other.module !== item.module && uses(other).some((use) => use.target === item.id));
     return item.exportedAs === 'private' && !isShared && item.kind === 'const' ? 'private' : 'name';
   }
@@ -93,7 +98,7 @@ class ProjectWriter {
     const [imports, exports] = [writer.imports(), writer.exports()];
     // Where imports are not hoisted, only a module that runs nothing of its own at load can end with them.
     const isHoisted = !this.isCommonJs && this.project.flavour !== 'tsc-cjs';
-    const isQuiet = this.itemsOf(module.id).every((item) => !item.atLoad.length && !item.parent.length && !item.isDecorated && !item.effect);
+    const isQuiet = this.itemsOf(module.id).every((item) => !item.atLoad.length && !item.parent.length && !item.objects.length && !item.isDecorated && !item.effect);
     const parts = module.importsLast && (isHoisted || isQuiet) ? [...body, exports, imports] : [imports, ...body, exports];
     return `${parts.filter(Boolean).join('\n\n')}\n`;
   }
@@ -103,11 +108,13 @@ class ProjectWriter {
     // The folder loader comes last and meets only loaded files, so that no verdict rests on a computed specifier.
     const ids = [...new Set([...this.project.entryOrder, ...this.plugins])];
     const load = (id) => (this.isCommonJs ? `const m${id} = require(${this.specifier(id)});` : `import * as m${id} from ${this.specifier(id)};`);
-    const calls = ids.flatMap((id) => this.exportsOf(id).map(({ item, name }) => {
-      const subject = `m${id}.${name}`;
+    const exported = ids.flatMap((id) => this.exportsOf(id).map(({ item, name }) => ({ item, subject: `m${id}.${name}` })));
+    // Changes come first, so that a read which was put off sees them.
+    const rank = ({ item }) => Number(item.kind !== 'changer');
+    const calls = exported.toSorted((a, b) => rank(a) - rank(b)).map(({ item, subject }) => {
       const later = { class: `new ${subject}().later(), ${subject}.fixed`, object: `${subject}.later(), ${subject}.key`, async: `watchLater(${subject})` }[item.kind];
       return `console.log('${subject}', ${valueOf(item, subject, 0)}${later ? `, ${later}` : ''});`;
-    }));
+    });
     const kept = ids.map((id) => `void m${id};`);
     const reports = this.effects.flatMap(({ report }) => report?.(this) ?? []);
     const [imports, endings] = [reports.flatMap((report) => report.import ?? []), reports.map(({ statement }) => statement)];
@@ -122,6 +129,7 @@ class ProjectWriter {
 
 /** An expression that gives the number that `item`, known as `subject`, stands for. */
 function valueOf(item, subject, form) {
+  if (OBJECT_KINDS[item.kind]) return numberIn(item, subject);
   const forms = {
     function: [`${subject}()`, `${subject}.call(null)`, `[1].map(() => ${subject}())[0]`],
     arrow: [`${subject}()`],
@@ -215,6 +223,7 @@ class ModuleWriter {
 
   declaration(item, name, prefix, around = (value) => value) {
     const { typed } = this.project;
+    if (OBJECT_KINDS[item.kind]) return this.objectDeclaration(item, name, prefix);
     const number = typed(': number');
     const [atLoad, whenCalled] = [() => around(this.sum(item.atLoad, item.id)), () => this.sum(item.whenCalled, item.id)];
     const later = () => this.sum(item.later, 0, false);
@@ -247,6 +256,14 @@ class ModuleWriter {
       default:
         return `${prefix}${item.kind} ${name}${number} = ${item.exportedAs === 'private' ? `watch(${atLoad()})` : atLoad()};`;
     }
+  }
+
+  objectDeclaration(item, name, prefix) {
+    const { items, take, typed } = this.project;
+    if (item.kind === 'schema') this.#packageImports.add(take('{ field }', 'fake-schema'));
+    const object = (index) => objectIn(items.get(item.objects[index].target), this.subject(item.objects[index]));
+    const hasMethods = items.values().some(({ way }) => way === 'method');
+    return OBJECT_KINDS[item.kind](item, { name, prefix, typed, object, hasMethods, plusReads: (start) => this.sum(item.atLoad, start) });
   }
 
   class(item, name, prefix, { atLoad, whenCalled, later }) {

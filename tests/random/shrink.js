@@ -6,7 +6,10 @@ function* simplifications(project) {
   const without = (list, index) => list.filter((_, other) => other !== index);
   const changed = (key, index, change) => ({ ...project, [key]: project[key].with(index, { ...project[key][index], ...change }) });
   for (const [index, item] of project.items.entries()) {
-    yield { ...project, items: without(project.items, index) };
+    const isHeld = project.items.some(({ objects }) => objects.some(({ target }) => target === item.id));
+    if (!isHeld) yield { ...project, items: without(project.items, index) };
+    if (item.via) yield changed('items', index, { via: undefined });
+    if (item.way && item.way !== 'assignment') yield changed('items', index, { way: 'assignment' });
     for (const key of USES) {
       for (const [position, use] of item[key].entries()) {
         yield changed('items', index, { [key]: without(item[key], position) });
@@ -27,6 +30,7 @@ function* simplifications(project) {
     // Module 0 stays, so that the folder exists.
     if (module.isPlugin && index > 0) yield changed('modules', index, { isPlugin: false });
   }
+  if (project.commentOdds) yield { ...project, commentOdds: 0 };
   if (project.loader) yield { ...project, loader: undefined };
   for (const index of project.entryOrder.keys()) yield { ...project, entryOrder: without(project.entryOrder, index) };
 }
