@@ -7,6 +7,9 @@ import { addCycle, append, appendModule, useOf } from './parts.js';
  * A `front` module, which only the entry imports, shows what became of them.
  */
 export class Sharing {
+  /** The object of the latest change or snapshot. The next one mostly names it too, or they would seldom conflict. */
+  #latest;
+
   constructor(random, project) {
     Object.assign(this, { random, project, store: appendModule(random, project), front: appendModule(random, project) });
     this.objects = [0, 1, 2].map(() => append(random, project, this.store.id, { kind: 'box' }));
@@ -21,11 +24,16 @@ export class Sharing {
   /** Two boxes or holders that are ready whenever `module` runs. */
   #pair(module) {
     const ready = this.objects.filter((item) => module === this.front.id || [this.store.id, module].includes(item.module));
-    return this.random.shuffled(ready).slice(0, 2).map((item) => useOf(item));
+    const { random } = this;
+    const pair = random.shuffled(ready).slice(0, 2);
+    if (ready.includes(this.#latest) && !pair.includes(this.#latest) && random.chance(0.8)) pair[random.below(2)] = this.#latest;
+    return pair.map((item) => useOf(item));
   }
 
   #add(module, traits) {
-    return append(this.random, this.project, module, { objects: this.#pair(module), ...traits });
+    const item = append(this.random, this.project, module, { objects: this.#pair(module), ...traits });
+    if (item.way || item.keptAs) this.#latest = this.objects.find(({ id }) => id === item.objects[0].target);
+    return item;
   }
 
   addObject(module, kind = 'holder') {
