@@ -1,11 +1,12 @@
 //! What a strategy is given to work with.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use crate::{
     edit::comments,
-    graph::End,
-    graph::{Dependents, Modules, Place},
+    graph::{Dependents, End, Modules, Place, platform_twins, search},
     load::Snapshot,
     project::{FileId, Tsconfig, paths},
     reasons::{Refusal, Risk, Site},
@@ -66,8 +67,10 @@ impl<'c> Context<'c> {
     /// Each use, in any file and under any name, of what `home` declares as `name`.
     pub fn uses_of(&self, home: FileId, name: &'c str) -> Vec<(FileId, &'c Reference)> {
         let (modules, mut names) = (self.modules, vec![(home, name)]);
-        for (user, module) in modules.iter() {
-            for (index, request, _) in module.local_requests() {
+        let passing_on = |file| modules.requesters(file).filter(|&it| modules[it].passes_names_on());
+        let sources = search::reachable(modules.len(), [home], passing_on);
+        for user in sources.into_iter().flat_map(|it| modules.requesters(it)).collect::<BTreeSet<_>>() {
+            for (index, request, _) in modules[user].local_requests() {
                 for (position, binding) in request.bindings.iter().enumerate() {
                     let end = modules.past_copies(modules.route(user, index, position)).end;
                     if matches!(end, End::Declared { file, local, .. } if (file, local) == (home, name)) {
@@ -144,9 +147,10 @@ impl<'c> Context<'c> {
         let module = &self.modules[file];
         let name = || self.file(file);
         let mut risks = Vec::new();
-        risks.extend(
-            self.dependents.mocked.get(&file).map(|&test| Risk::BypassesMock { by: self.file(test), file: name() }),
-        );
+        let mocker = self.modules.mocker_of(file);
+        risks.extend(mocker.map(|test| Risk::BypassesMock { by: self.file(test), file: name() }));
+        let namer = self.dependents.named.handed.get(&file).filter(|_| mocker.is_none());
+        risks.extend(namer.map(|&by| Risk::NamedInString { by: self.file(by), file: name() }));
         let manual_mock = paths::join(paths::parent(&module.path), &format!("__mocks__/{}", module.file_name()));
         risks.extend(
             self.modules.files.id(&manual_mock).map(|mock| Risk::BypassesStandIn { by: self.file(mock), file: name() }),
@@ -157,7 +161,8 @@ impl<'c> Context<'c> {
         }
         let field = package.and_then(|package| package.field_naming(&module.path));
         risks.extend(field.map(|field| Risk::NamedInManifest { field, file: name() }));
-        let replacer = self.dependents.replaced.get(&file).cloned().or_else(|| self.platform_twin(file));
+        let twin = || platform_twins(&self.modules.files, file).first().map(|&it| self.modules[it].path.to_string());
+        let replacer = self.dependents.replaced.get(&file).cloned().or_else(twin);
         risks.extend(replacer.map(|by| Risk::PlatformVariant { by: Site::path(self.modules, &by), file: name() }));
         risks
     }
@@ -173,18 +178,6 @@ impl<'c> Context<'c> {
             }
         };
         is_crossed.then(|| Risk::BypassesBoundary(self.file(file)))
-    }
-
-    /// React Native and some bundler setups swap `a.js` for `a.ios.js` and the like.
-    fn platform_twin(&self, file: FileId) -> Option<String> {
-        let path = &self.modules[file].path;
-        let twin = |platform| format!("{}.{platform}.{}", paths::without_extension(path), paths::extension(path));
-        ["ios", "android", "native", "web"].into_iter().map(twin).find(|twin| self.modules.files.id(twin).is_some())
-    }
-
-    /// `file`, and the files that hold its exports as one object.
-    pub(super) fn holders(&self, file: FileId) -> impl Iterator<Item = FileId> {
-        self.dependents.holders(file).iter().map(|&(holder, _)| holder).chain([file])
     }
 
     /// Why it is risky to add a file at `path`, which is made from `model`.

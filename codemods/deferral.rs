@@ -10,7 +10,7 @@ use crate::{
     reasons::{EagerUse, Names, Refusal},
     syntax::{
         Binding, DeclarationKind, Imported, Request, RequestKind, Span,
-        anatomy::{Function, Position, Reference, Role, Shape},
+        anatomy::{Declared, Feature, Function, Position, Reference, Role, Shape, Value},
     },
 };
 
@@ -191,8 +191,7 @@ impl<'c> Deferral<'c> {
             let holder = |it: &Use<'_>| {
                 statements[statements.partition_point(|statement| statement.end <= it.reference.span.start)]
             };
-            let is_hoisted =
-                |statement: Span| statement.source_text(text).trim_start_matches("async ").starts_with("function");
+            let is_hoisted = |statement: Span| anatomy.functions.iter().any(|it| it.span == statement);
             let first = if uses.iter().map(holder).any(is_hoisted) { statements[0] } else { holder(&uses[0]) };
             let first = if lines::starts_line(text, first.start) { first } else { statements[0] };
             let end = if lines::continues_expression(first.source_text(text)) { ";" } else { self.style.semicolon };
@@ -261,7 +260,6 @@ impl<'c> Deferral<'c> {
         let Use { reference, binding, .. } = it;
         let value = binding.imported.name().map_or(source.into(), |name| format!("{source}.{name}"));
         let has_call = source.ends_with(')');
-        let is_called = self.module.text()[reference.span.end as usize..].trim_start().starts_with(['(', '`']);
         let replacement = match reference.position {
             Position::JsxTag if has_call => {
                 return Err(Refusal::JsxTag {
@@ -272,9 +270,7 @@ impl<'c> Deferral<'c> {
             Position::Shorthand => format!("{}: {value}", binding.local),
             Position::Constructed | Position::Member { is_constructed: true, .. } if has_call => format!("({value})"),
             // Calling it as a member would give it a `this`.
-            Position::Plain
-                if is_called && binding.imported != Imported::Namespace && may_use_this(context, to, binding) =>
-            {
+            Position::Called if binding.imported != Imported::Namespace && may_use_this(context, to, binding) => {
                 format!("(0, {value})")
             }
             _ => value,
@@ -351,10 +347,10 @@ fn may_use_this(context: &Context<'_>, file: FileId, binding: &Binding) -> bool 
 /// TypeScript gives some declarations their meaning only where they are named directly, not through a variable.
 fn needs_its_own_name(context: &Context<'_>, end: End<'_>) -> bool {
     let End::Declared { file, local, .. } = end else { return false };
-    let (text, anatomy) = (context.modules[file].text(), context.modules[file].anatomy());
-    anatomy.declarations_of(local).any(|(index, declared)| {
-        let code = anatomy.statements[index].span.source_text(text);
-        declared.kind != DeclarationKind::Class
-            && ["asserts ", "): never", "=> never", "= Symbol", "unique symbol"].iter().any(|it| code.contains(it))
-    })
+    let anatomy = context.modules[file].anatomy();
+    let has_named_type = |(index, declared): (usize, &Declared)| {
+        declared.kind != DeclarationKind::Class && anatomy.has(anatomy.statements[index].span, Feature::NamedType)
+    };
+    anatomy.declarations_of(local).any(has_named_type)
+        || anatomy.declarator_of(local).is_some_and(|it| it.kind == Value::Symbol)
 }

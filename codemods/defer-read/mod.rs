@@ -5,13 +5,14 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 use super::{Context, EarlyRead, Fit, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Change, Text, comments, functions, lines},
-    load::{assignments_of, changes},
+    graph::{Place, Reached},
     project::FileId,
     reasons::{EagerUse, Refusal},
     syntax::{
-        DEFAULT_EXPORT, DeclarationKind, Span,
-        anatomy::{Declarator, Position, Reference, Role, Shape, Statement},
+        DeclarationKind, Export, Span,
+        anatomy::{Declarator, Feature, Position, Reference, Role, Shape, Statement},
         holders::{Held, Holder, holders},
+        uses::UseKind,
     },
 };
 
@@ -68,8 +69,12 @@ impl Rewrite<'_> {
     /// `export default name` copies the value when it runs, and `export { name as default }` reads nothing.
     fn live_export(&self, read: &Reference) -> Option<(Span, Text)> {
         let (module, statement) = (&self.context.modules[self.file], self.statement);
-        let value = Span::new(statement.export_keywords.end, statement.span.end).source_text(module.text());
-        let is_copy = matches!(statement.shape, Shape::DefaultValue) && value.trim_end_matches(';') == read.name;
+        let original = module
+            .outline
+            .exports
+            .get("default")
+            .and_then(|it| if let Export::Local { copy_of, .. } = it { copy_of.as_ref() } else { None });
+        let is_copy = matches!(statement.shape, Shape::DefaultValue) && original == Some(&read.name);
         is_copy.then(|| (statement.span, module.style().live_default_export(&read.name).into()))
     }
 
@@ -95,7 +100,7 @@ impl Rewrite<'_> {
         };
         let name = key.source_text(text);
         // A getter widens the type of a literal or an enum's member, which `as const` would have kept.
-        let keeps_literals = module.is_typescript() && self.statement.span.source_text(text).contains("as const");
+        let keeps_literals = module.is_typescript() && module.anatomy().has(self.statement.span, Feature::AsConst);
         let has_comments = !module.anatomy().comments_in(span).is_empty();
         if keeps_literals || has_comments || self.is_assigned_anywhere(name) || !self.is_only_read(read) {
             return None;
@@ -115,29 +120,26 @@ impl Rewrite<'_> {
     /// A getter has no setter, and the object may go by any name.
     fn is_assigned_anywhere(&self, key: &str) -> bool {
         let key = key.trim_matches(['"', '\'']);
-        self.context.modules.iter().any(|(_, module)| assignments_of(module.text(), key).next().is_some())
+        self.context
+            .modules
+            .iter()
+            .filter_map(|(_, module)| module.uses_with(key))
+            .any(|uses| uses.all().any(|(_, it)| it.sets(key)))
     }
 
     /// Each use of what the statement declares reads a member, so nothing out of sight can assign the getter or run it early.
     fn is_only_read(&self, early: &Reference) -> bool {
-        let (context, Statement { span, declares, .. }) = (self.context, self.statement);
-        let anatomy = context.modules[self.file].anatomy();
-        if anatomy.exposed_this.iter().any(|it| span.contains_inclusive(*it)) {
-            return false;
-        }
+        let (modules, Statement { span, declares, .. }) = (self.context.modules, self.statement);
         // A method that is inherited or written elsewhere may do anything with its `this`.
         let is_borrowed = |it: &Reference| it.role == Role::Value && it.function.is_none() && it.name != early.name;
-        let may_borrow_methods = anatomy.references_in(*span).iter().any(is_borrowed);
-        let is_read = |&(file, it): &(FileId, &Reference)| {
-            let (text, span) = (context.modules[file].text(), it.span);
-            let Position::Member { key, is_written: false, .. } = &it.position else { return it.role != Role::Value };
-            let after_key = text[span.end as usize..].split_once(key.as_str()).map_or("", |it| it.1.trim_start());
-            let calls_borrowed =
-                may_borrow_methods && ["(", "?.(", "<", "`"].iter().any(|it| after_key.starts_with(it));
-            it.role != Role::Value || !(calls_borrowed || changes(text, span.start as usize, span.end as usize, None))
+        let may_borrow_methods = modules[self.file].anatomy().references_in(*span).iter().any(is_borrowed);
+        let literals = modules.literals_at(Place { file: self.file, offset: span.start });
+        let is_read = |it: &Reached<'_>| match (&it.usage.kind, it.inner.map(<[_]>::len)) {
+            (UseKind::Listed, Some(0)) => false,
+            (UseKind::Called, Some(1)) if may_borrow_methods => false,
+            _ => !literals.may_change(it, None),
         };
-        let uses = context.uses_of(self.file, declares.first().map_or(DEFAULT_EXPORT, |it| &it.name));
-        declares.len() < 2 && context.dependents.holders(self.file).is_empty() && uses.iter().all(is_read)
+        declares.len() < 2 && literals.uses.iter().all(is_read)
     }
 
     /// Turns a private constant into a function, which each of its uses calls.
@@ -153,8 +155,7 @@ impl Rewrite<'_> {
         let is_whole = declared.kind == DeclarationKind::Const && declarator.span.start == declared.span.start;
         let value =
             declarator.value.filter(|_| is_whole && !is_exported && !declarator.is_disposed).ok_or_else(no_constant)?;
-        let code = value.source_text(module.text());
-        let depends_on_its_place = code.contains("await") || code.contains("this");
+        let depends_on_its_place = anatomy.has(value, Feature::Await) || anatomy.has(value, Feature::This);
         let (comment, is_typed) = (comments::above(module, self.statement.span), module.is_type_checked());
         if (is_typed && declarator.may_be_unit)
             || ["@satisfies", "@enum", "@const"].iter().any(|tag| comment.contains(tag))
@@ -172,7 +173,7 @@ impl Rewrite<'_> {
                 _ if it.function.is_none() || it.role != Role::Value => {
                     return Err(Refusal::UsedEagerly { name: name.clone(), usage: EagerUse::AtLoad, at: at(it) });
                 }
-                _ if is_typed && !declarator.is_plain && uses.clone().filter(is_beside).count() > 1 => {
+                _ if is_typed && !declarator.is_plain() && uses.clone().filter(is_beside).count() > 1 => {
                     return Err(Refusal::LosesNarrowing { name: name.clone(), at: at(it) });
                 }
                 Position::JsxTag => return Err(Refusal::JsxTag { name: name.clone(), at: at(it) }),
@@ -205,7 +206,7 @@ impl Rewrite<'_> {
         let (module, name) = (&self.context.modules[self.file], &self.statement.declares[0].name);
         let (text, end, indent) = (module.text(), module.style().semicolon, &module.style().indent);
         let (code, annotation) = (value.source_text(text), declarator.annotation.map_or("", |it| it.source_text(text)));
-        let is_primitive = declarator.is_plain && !code.contains("=>") && !code.contains('(');
+        let is_primitive = declarator.is_plain() && !module.anatomy().has(value, Feature::Call);
         let maker = if is_primitive {
             getter.into()
         } else {

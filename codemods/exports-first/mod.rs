@@ -2,16 +2,19 @@
 
 use std::ops::Range;
 
+use oxc_syntax::identifier::is_identifier_name;
+
 use super::{Context, EarlyRead, Fit, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Change, Text, comments, lines},
     graph::{Module, search},
-    load::changes,
     project::FileId,
     reasons::Refusal,
     syntax::{
-        Name, Request, Span,
-        anatomy::{Reference, Role, Shape},
+        Request,
+        anatomy::{Feature, Reference, Role, Shape},
+        methods,
+        uses::{Root, Use, UseKind},
     },
 };
 
@@ -48,7 +51,7 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
 }
 
 fn exports_in(module: &Module) -> impl Iterator<Item = &Reference> {
-    module.anatomy().references.iter().filter(|it| it.is_own_exports(module.text()))
+    module.anatomy().references.iter().filter(|it| it.is_own_exports)
 }
 
 fn index_of(module: &Module, reference: &Reference) -> usize {
@@ -66,16 +69,11 @@ fn only_keeps_the_object(context: &Context<'_>, read: &EarlyRead) -> bool {
 
 /// Turns `module.exports = { a, b }` into one assignment for each name, which Node still finds for an `import`.
 fn fill_in_place(module: &Module, file: FileId, change: &mut Change) -> bool {
-    let (anatomy, text) = (module.anatomy(), module.text());
     let &[only] = exports_in(module).collect::<Vec<_>>().as_slice() else { return false };
-    let statement = &anatomy.statements[index_of(module, only)];
-    let Shape::CommonJsExport { key: None, value, properties } = &statement.shape else { return false };
-    let is_plain = |(key, value): &(Name, Span)| {
-        oxc_syntax::identifier::is_identifier_name(key) && anatomy.variable_at(*value).is_some()
-    };
-    let is_all_listed = anatomy.references_in(*value).len() == properties.len()
-        && !value.source_text(text).contains(['[', '(', '/', '.']);
-    if properties.is_empty() || !is_all_listed || !properties.iter().all(is_plain) {
+    let statement = &module.anatomy().statements[index_of(module, only)];
+    let Shape::CommonJsExport { key: None, properties, is_list: true, .. } = &statement.shape else { return false };
+    let has_comments = !module.anatomy().comments_in(statement.span).is_empty();
+    if properties.is_empty() || has_comments || !properties.iter().all(|(key, _)| is_identifier_name(key)) {
         return false;
     }
     let mut filled = Text::default();
@@ -178,12 +176,13 @@ fn calls_unseen_code(context: &Context<'_>, file: FileId, range: Range<u32>) -> 
 fn finishing(module: &Module, exporting: &[usize]) -> impl Iterator<Item = usize> {
     let anatomy = module.anatomy();
     let exported = exporting.iter().flat_map(|&it| anatomy.references_in(anatomy.statements[it].span));
-    let uses =
-        exported.filter(|it| !it.is_global && it.function.is_none()).flat_map(|it| anatomy.references_to(&it.name));
-    let assigns = |it: &&Reference| {
-        it.function.is_none() && changes(module.text(), it.span.start as usize, it.span.end as usize, None)
+    let names = exported.filter(|it| !it.is_global && it.function.is_none());
+    let changes = |it: &&Use| match (&it.kind, it.path.last()) {
+        (UseKind::Called, Some(Some(method))) => methods::is_mutator(method),
+        (kind, _) => matches!(kind, UseKind::Written | UseKind::Escaped(Some(_))),
     };
-    uses.filter(assigns).map(|it| index_of(module, it))
+    let uses = names.flat_map(|it| module.uses().of_root(&Root::Name(it.name.clone())));
+    uses.filter(|it| !it.in_function).filter(changes).map(|it| anatomy.statement_at(it.offset))
 }
 
 /// The last statement that a lone `module.exports = …` depends on, if that only names what is there.
@@ -192,7 +191,7 @@ fn ready_after(module: &Module, exporting: &[usize]) -> Option<usize> {
     let Shape::CommonJsExport { key: None, value, .. } = anatomy.statements[only].shape else { return None };
     let names = anatomy.references_in(value);
     let is_constant = |it: &Reference| anatomy.references_to(&it.name).all(|other| other.role != Role::Write);
-    if value.source_text(module.text()).contains(['(', '.', '[']) || !names.iter().all(is_constant) {
+    if anatomy.has(value, Feature::Call) || anatomy.has(value, Feature::Member) || !names.iter().all(is_constant) {
         return None;
     }
     names.iter().flat_map(|it| anatomy.declarations_of(&it.name)).map(|(index, _)| index).filter(|&it| it < only).max()

@@ -1,10 +1,12 @@
 //! Deals with the re-exports that moves have left behind, and with the files that still import through them.
 
+use std::collections::BTreeSet;
+
 use crate::{
     codemods::{Context, direct_import},
     edit::{Change, ImportsByFile, Wanted},
     graph::takers::{Taker, takers},
-    project::FileId,
+    project::{FileId, paths},
     syntax::{Binding, Export, Name, RequestKind},
 };
 
@@ -32,8 +34,8 @@ pub fn bypass(context: &Context<'_>) -> Vec<Change> {
         let Leftover { file: old, home, .. } = same[0];
         let is_moved = |it: &Binding| same.iter().any(|leftover| it.imported.name() == Some(leftover.name));
         let (mut gone_over, mut stragglers) = (0, Vec::new());
-        let below = modules.files.under(unit(old)).filter_map(|path| modules.files.id(path));
-        for file in below.filter(|&file| file != old) {
+        let users: BTreeSet<_> = [old].into_iter().chain(home).flat_map(|it| modules.requesters(it)).collect();
+        for file in users.into_iter().filter(|&it| it != old && paths::inside(unit(old), &modules[it].path).is_some()) {
             let imports = modules[file].local_requests().filter(|it| it.1.kind == RequestKind::Import);
             for (index, request, target) in imports.filter(|it| it.2 == old || Some(it.2) == home) {
                 let moved = request.bindings.iter().enumerate().filter(|(_, it)| is_moved(it));

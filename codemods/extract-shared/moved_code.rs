@@ -15,7 +15,7 @@ use crate::{
     reasons::{Names, Refusal},
     syntax::{
         DEFAULT_EXPORT, DeclarationKind, Name, Request, RequestKind, Span,
-        anatomy::{Reference, Role, Shape, Statement},
+        anatomy::{Feature, Reference, Role, Shape, Statement},
     },
 };
 
@@ -380,6 +380,5 @@ impl<'c> MovedCode<'c> {
 }
 
 pub fn has_jsx(module: &Module, statement: &Statement) -> bool {
-    let code = statement.span.source_text(module.text());
-    code.contains("</") || code.contains("/>")
+    module.anatomy().has(statement.span, Feature::Jsx)
 }

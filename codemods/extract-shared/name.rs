@@ -15,7 +15,7 @@ use crate::{
     project::{FileId, paths},
     syntax::{
         DEFAULT_EXPORT, DeclarationKind,
-        anatomy::{Declarator, Role, Shape, Statement},
+        anatomy::{Declarator, Role, Shape, Statement, Value},
     },
 };
 
@@ -95,12 +95,10 @@ pub fn choose(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: FileId) 
     let kinds: Vec<_> = values.iter().map(|(_, it)| it.kind).collect();
     let is_data = statements().all(|(module, it)| is_plain_value(module, it));
     let hooks = names.iter().filter(|name| name.to_kebab_case().starts_with("use-")).count();
-    let is_query = |(module, it): (&Module, &Statement)| {
-        let code = it.span.source_text(module.text());
-        ["= gql`", "= graphql`", "= graphql(`", "= sql`"].iter().any(|tag| code.contains(tag))
-    };
+    let is_query =
+        |it: &Statement| matches!(&it.shape, Shape::Variables(list) if list.iter().any(|it| it.kind == Value::Query));
     let role = match kinds.as_slice() {
-        _ if statements().all(is_query) => "queries",
+        _ if statements().all(|(_, it)| is_query(it)) => "queries",
         _ if !names.is_empty() && (is_data || names.iter().all(|name| is_constant(name))) => "constants",
         _ if hooks > 1 && hooks * 2 >= names.len() => "hooks",
         [DeclarationKind::Class, ..] => "class",
@@ -171,8 +169,9 @@ fn offered_names<'m>(moving: &'m MovedCode<'_>) -> Vec<&'m str> {
 
 /// A `const` with a literal or an arithmetic value.
 fn is_plain_value(module: &Module, statement: &Statement) -> bool {
-    let is_value =
-        |it: &Declarator| it.is_plain && !module.anatomy().functions.iter().any(|f| it.span.contains_inclusive(f.span));
+    let is_value = |it: &Declarator| {
+        it.is_plain() && !module.anatomy().functions.iter().any(|f| it.span.contains_inclusive(f.span))
+    };
     matches!(&statement.shape, Shape::Variables(list) if list.iter().all(is_value))
         && statement.declares.iter().all(|it| it.kind == DeclarationKind::Const)
 }

@@ -9,7 +9,7 @@ use crate::{
     project::FileId,
     syntax::{
         DeclarationKind, Span,
-        anatomy::{Shape, Statement},
+        anatomy::{Shape, Statement, Value},
     },
 };
 
@@ -112,8 +112,8 @@ fn may_be_inferred(module: &Module, statement: &Statement) -> bool {
     let options = module.toolchain().options;
     let names_a_type =
         statement.declares.iter().any(|it| matches!(it.kind, Type | Class | Enum | ConstEnum | Namespace));
-    let is_symbol = matches!(statement.shape, Shape::Variables(_))
-        && statement.span.source_text(module.text()).contains("= Symbol");
+    let is_symbol =
+        matches!(&statement.shape, Shape::Variables(list) if list.iter().any(|it| it.kind == Value::Symbol));
     options.declarations && !options.isolated_declarations && (names_a_type || is_symbol)
 }
 

@@ -20,7 +20,10 @@ use crate::{
     packages::is_builtin,
     project::{FileId, Resolution, paths},
     reasons::Refusal,
-    syntax::{Binding, Imported, Name, Request, RequestKind, anatomy::Role},
+    syntax::{
+        Binding, Imported, Name, Request, RequestKind,
+        anatomy::{Feature, Role},
+    },
 };
 
 #[derive(Default)]
@@ -277,13 +280,12 @@ fn check_names(context: &Context<'_>, moving: &MovedCode<'_>, path: &str, import
             return Err(Refusal::HidesGlobal { name: hidden.name.clone(), file: context.file(file) });
         }
         let module = &context.modules[file];
-        let code = || moving.statements(file).map(|it| it.span.source_text(module.text()));
-        let is_located = |code: &str| {
-            ["import(", "require(", "require.", "__dirname", "import.meta.glob", "import.meta.dirname"]
-                .iter()
-                .any(|word| code.contains(word))
+        let is_located = |span| {
+            let mut comments = module.anatomy().comments_in(span).iter();
+            module.anatomy().has(span, Feature::Located)
+                || comments.any(|it| it.source_text(module.text()).contains("import("))
         };
-        if paths::parent(path) != paths::parent(&module.path) && code().any(is_located) {
+        if paths::parent(path) != paths::parent(&module.path) && moving.statements(file).any(|it| is_located(it.span)) {
             return Err(Refusal::RelativePaths(context.file(file)));
         }
     }

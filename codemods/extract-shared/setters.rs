@@ -10,7 +10,7 @@ use crate::{
     project::FileId,
     syntax::{
         DeclarationKind, Span,
-        anatomy::{Assignment, Reference, Role, Shape, Statement},
+        anatomy::{Assignment, Reference, Role, Shape, Statement, TypeShape},
     },
 };
 
@@ -26,8 +26,8 @@ pub fn would_do(module: &Module, statement: &Statement) -> bool {
     let (anatomy, [declared]) = (module.anatomy(), &statement.declares[..]) else { return false };
     let uses = || anatomy.references_to(&declared.name);
     // TypeScript narrows a variable by an assignment, but not by a call.
-    let can_narrow = (module.is_typescript() || comment_types::may_be_looked_up(module))
-        && !cannot_narrow(declared_type(module, statement));
+    let can_narrow =
+        (module.is_typescript() || comment_types::may_be_looked_up(module)) && may_narrow(module, statement);
     let is_replaceable = |write: &Reference| {
         let is_read_after = |assignment: Assignment| {
             let mut reads = uses().filter(|it| it.role != Role::Write && it.function == write.function);
@@ -85,16 +85,11 @@ fn assignment(module: &Module, write: &Reference) -> Option<Assignment> {
     (operator.trim() == "=" && !found.span.source_text(module.text()).contains('\n')).then_some(found)
 }
 
-fn declared_type<'m>(module: &'m Module, statement: &Statement) -> Option<&'m str> {
-    let Shape::Variables(list) = &statement.shape else { return None };
-    let in_comment = || {
-        let (_, rest) = comments::above(module, statement.span).split_once("@type {")?;
-        Some(rest.split_once('}')?.0)
-    };
-    list[0].annotation.map(|it| it.source_text(module.text()).trim_start_matches([':', ' '])).or_else(in_comment)
-}
-
 /// Only a union is narrowed, and a name may stand for one.
-fn cannot_narrow(declared: Option<&str>) -> bool {
-    declared.is_some_and(|it| matches!(it, "string" | "number") || (it.ends_with("[]") && !it.contains(['|', '?'])))
+fn may_narrow(module: &Module, statement: &Statement) -> bool {
+    let Shape::Variables(list) = &statement.shape else { return true };
+    let in_comment =
+        comments::above(module, statement.span).split_once("@type {").and_then(|(_, it)| it.split_once('}'));
+    let is_single = |it: &str| matches!(it, "string" | "number") || (it.ends_with("[]") && !it.contains(['|', '?']));
+    list[0].declared_type != Some(TypeShape::Single) && !in_comment.is_some_and(|(written, _)| is_single(written))
 }

@@ -11,6 +11,7 @@ use crate::{
     syntax::{
         DeclarationKind, Imported, Span,
         anatomy::{Class, Position, Reference, Shape},
+        uses::{Root, Use, UseKind, Uses},
     },
 };
 
@@ -116,17 +117,17 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 
 /// A mixin that copies a prototype's symbols would take the brand along.
 fn prototype_copier(context: &Context<'_>, class: &str) -> Option<FileId> {
-    let lists_symbols = |text: &str| {
-        ["ownKeys(", "getOwnPropertySymbols(", "getOwnPropertyDescriptors("].iter().any(|it| text.contains(it))
+    const LISTERS: [&str; 3] = ["ownKeys", "getOwnPropertySymbols", "getOwnPropertyDescriptors"];
+    let hands_it_on = |(root, it): (&Root, &Use)| {
+        *root == Root::Name(class.into())
+            && it.path == [Some("prototype".into())]
+            && matches!(it.kind, UseKind::Escaped(_) | UseKind::Listed)
     };
-    let (file, _) =
-        context.modules.iter().find(|(_, it)| lists_symbols(it.text()) && it.text().contains(".prototype")).or_else(
-            || {
-                let prototype = format!("{class}.prototype)");
-                context.modules.iter().find(|(_, it)| it.text().contains(&prototype))
-            },
-        )?;
-    Some(file)
+    let may_copy = |uses: &Uses| {
+        let lists_symbols = LISTERS.iter().any(|it| uses.first_through(it).is_some());
+        (lists_symbols && uses.first_through("prototype").is_some()) || uses.all().any(hands_it_on)
+    };
+    context.modules.iter().find(|(_, it)| it.uses_with("prototype").is_some_and(may_copy)).map(|(file, _)| file)
 }
 
 /// Narrowing by a guard compares the two classes member by member, so it cannot help to infer a member's type.
@@ -134,8 +135,13 @@ fn check_return_type(context: &Context<'_>, file: FileId, test: &Reference, oper
     let (module, anatomy) = (&context.modules[file], context.modules[file].anatomy());
     let in_class = matches!(anatomy.statements[anatomy.statement_at(test.span.start)].shape, Shape::Class(_));
     let around: Vec<_> = anatomy.enclosing(test.function).map(|function| &anatomy.functions[function]).collect();
-    let rest = around.last().map_or("", |member| Span::new(test.span.end, member.span.end).source_text(module.text()));
-    let is_narrowed = rest.contains(operand.source_text(module.text()));
+    let rest = Span::new(test.span.end, around.last().map_or(test.span.end, |member| member.span.end));
+    let is_same = |a: &Use, b: &Use| (operand.start..operand.end).contains(&a.offset) && b.path.starts_with(&a.path);
+    let is_used_again = |(root, it): (&Root, &Use)| {
+        (rest.start..rest.end).contains(&it.offset)
+            && module.uses().of_root(root).iter().any(|tested| is_same(tested, it))
+    };
+    let is_narrowed = module.uses().all().any(is_used_again);
     if module.is_typescript() && in_class && is_narrowed && around.iter().all(|it| !it.has_return_type) {
         let at = context.line(file, test.span.start);
         return Err(Refusal::LosesInference(at));
@@ -160,7 +166,9 @@ fn brand_for<'c>(context: &Context<'c>, deferral: &Deferral<'c>, to: FileId) -> 
     if shape.has_static_code || shape.has_decorators {
         return Err(Refusal::RunsBeforeBrand(class.into()));
     }
-    if context.members.iter().any(|&file| context.modules[file].text().contains("hasInstance")) {
+    if context.members.iter().any(|&file| {
+        context.modules[file].uses_with("hasInstance").is_some_and(|it| it.first_through("hasInstance").is_some())
+    }) {
         return Err(Refusal::CustomInstanceOf);
     }
     let guard = deferral.module.anatomy().fresh_name(&format!("is{}", class.to_upper_camel_case()));

@@ -10,9 +10,11 @@ use crate::{
     graph::search,
     project::{Compiler, FileId, Format},
     reasons::{Refusal, Risk},
-    syntax::DEFAULT_EXPORT,
-    syntax::Span,
-    syntax::{Imported, anatomy::Role},
+    syntax::{
+        DEFAULT_EXPORT, Imported,
+        anatomy::{Feature, Role},
+        uses::{Root, Use},
+    },
 };
 use places::{Deferrable, How};
 
@@ -85,9 +87,9 @@ fn check_types(context: &Context<'_>, place: &Deferrable<'_>) -> Result<(), Refu
     let module = &context.modules[place.file];
     let Some(name) = declared(context, place).filter(|_| !place.thunk.seen_by.is_empty()) else { return Ok(()) };
     let annotation = module.anatomy().declarator_of(name).and_then(|it| it.annotation);
-    if annotation.is_some_and(|it| {
-        it.source_text(module.text()).matches('<').count() > 1 || it.source_text(module.text()).contains("typeof")
-    }) {
+    let is_in_parts =
+        |span| module.anatomy().count(span, Feature::TypeArguments) > 1 || module.anatomy().has(span, Feature::TypeOf);
+    if annotation.is_some_and(is_in_parts) {
         return Err(Refusal::AnnotatedInParts { name: name.into(), file: context.file(place.file) });
     }
     Ok(())
@@ -98,13 +100,11 @@ fn seen_through(context: &Context<'_>, place: &Deferrable<'_>) -> Option<Risk> {
     let members = &place.thunk.seen_by;
     members.first()?;
     let uses = context.uses_of(place.file, declared(context, place).unwrap_or(DEFAULT_EXPORT));
-    let holders = context.dependents.holders(place.file).iter().map(|it| it.0);
+    let holders = context.dependents.holders(place.file).iter().copied();
     let files: BTreeSet<_> = uses.iter().map(|it| it.0).chain(holders).chain([place.file]).collect();
     files.into_iter().find_map(|file| {
-        let text = context.modules[file].text();
-        let offset =
-            members.iter().find_map(|member| text.match_indices(member).find(|&(at, it)| is_taken_at(text, at, it)))?.0;
-        Some(Risk::SeesWrapper(context.line(file, offset as u32)))
+        let taken = members.iter().find_map(|member| context.modules[file].uses_with(member)?.first_through(member))?;
+        Some(Risk::SeesWrapper(context.line(file, taken.offset)))
     })
 }
 
@@ -112,23 +112,16 @@ fn seen_through(context: &Context<'_>, place: &Deferrable<'_>) -> Option<Risk> {
 fn used_while_built(context: &Context<'_>, place: &Deferrable<'_>) -> Option<Risk> {
     let How::Inject(start) = place.how else { return None };
     let (module, read) = (&context.modules[place.file], place.reference.span);
-    let declaration = module.text().get(start as usize..read.start as usize)?;
-    let parameter = declaration.trim_end_matches([' ', ':', '?']).split_whitespace().next_back()?;
     let around = module.anatomy().functions.iter().map(|it| it.span).filter(|it| it.contains_inclusive(read));
-    let body = Span::new(read.end, around.map(|it| it.end).min()?).source_text(module.text());
-    let is_used = |&(at, _): &(usize, &str)| {
-        !body[..at].ends_with(char::is_alphanumeric) && body[at + parameter.len()..].starts_with(['.', '?', '['])
+    let body = read.end..around.map(|it| it.end).min()?;
+    let parameter = module.anatomy().parameters.iter().find(|it| (start..read.start).contains(&it.span.start))?;
+    let looks_inside = |(root, it): &(&Root, &Use)| match (root, &it.path[..]) {
+        (Root::Local(declared), [_, ..]) => *declared == parameter.span.start,
+        (Root::This(_), [Some(field), _, ..]) => *field == parameter.name,
+        _ => false,
     };
-    let (at, _) = body.match_indices(parameter).find(is_used)?;
-    Some(Risk::UsesUnbuilt(context.line(place.file, read.end + at as u32)))
-}
-
-/// Whether the word at `at` is a member that is read, or a key of a pattern such as `{ shape } = …`.
-fn is_taken_at(text: &str, at: usize, word: &str) -> bool {
-    let (before, after) = (text[..at].trim_end(), &text[at + word.len()..]);
-    let closes_a_pattern = after.split_once('}').is_some_and(|(_, rest)| rest.trim_start().starts_with('='));
-    let is_key = before.ends_with(['{', ',']) && closes_a_pattern;
-    !after.starts_with(char::is_alphanumeric) && (before.ends_with('.') || is_key)
+    let uses = module.uses().all().filter(looks_inside).map(|(_, it)| it.offset);
+    Some(Risk::UsesUnbuilt(context.line(place.file, uses.filter(|it| body.contains(it)).min()?)))
 }
 
 struct Writer<'w> {

@@ -8,7 +8,7 @@ use crate::{
     reasons::Refusal,
     syntax::{
         DeclarationKind, Imported, Span,
-        anatomy::{Reference, Role},
+        anatomy::{Reference, Role, Shape, TypeShape},
     },
 };
 
@@ -107,7 +107,9 @@ fn own_alias(context: &Context<'_>, file: FileId, imports: &mut Imports<'_>) -> 
 /// The name of an identity type in `file`, which is declared if it is not there yet.
 pub fn local_alias(context: &Context<'_>, file: FileId, change: &mut Change) -> String {
     let (module, anatomy) = (&context.modules[file], context.modules[file].anatomy());
-    if module.text().contains(&format!("type {LOCAL_ALIAS}<T> = T")) {
+    let is_identity =
+        |it: usize| matches!(&anatomy.statements[it].shape, Shape::Alias(TypeShape::Named(name)) if name == "T");
+    if anatomy.declarations_of(LOCAL_ALIAS).any(|(index, _)| is_identity(index)) {
         return LOCAL_ALIAS.into();
     }
     let alias = anatomy.fresh_name(LOCAL_ALIAS);

@@ -90,6 +90,26 @@ impl Draft {
         next.modules = self.modules.with_sources(files, sources);
         Some(next)
     }
+
+    /// These sources with all that `after` changes in `before`. They are a rewrite of `before` in other files.
+    pub fn grafted(&self, before: &Self, after: &Self) -> Self {
+        let (mut next, mut files, mut sources) = (self.clone(), self.modules.files.clone(), Vec::new());
+        // Both rewrites have numbered their fresh text from the same start.
+        let shift = self.fresh_bytes - before.fresh_bytes;
+        let renumbered = |&Run { start, origin }: &Run| {
+            let is_fresh = origin.file.is_none() && origin.offset >= before.fresh_bytes;
+            Run { start, origin: Origin { offset: origin.offset + if is_fresh { shift } else { 0 }, ..origin } }
+        };
+        for theirs in after.modules.changed_since(&before.modules) {
+            let module = &after.modules[theirs];
+            let file = if before.modules.has(theirs) { theirs } else { files.add(&module.path) };
+            next.runs.insert_mut(file, after.runs[&theirs].iter().map(renumbered).collect());
+            sources.push((file, module.loaded_like, Source::new(module.text().into(), module.source.encoding)));
+        }
+        next.fresh_bytes = after.fresh_bytes + shift;
+        next.modules = self.modules.with_sources(files, sources);
+        next
+    }
 }
 
 struct Writer<'d> {

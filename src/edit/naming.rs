@@ -33,7 +33,7 @@ pub fn new_path(
     let (project, model) = (&modules.project, &*modules[neighbour].path);
     let path_in = |folder| free_path(modules, folder, neighbour, ideas, extension);
     let beside = path_in(paths::parent(model));
-    if dependents.listing(&beside).is_none() {
+    if dependents.possible_listing(&beside).is_none() {
         return beside;
     }
     let around = modules.around(neighbour);
@@ -52,21 +52,15 @@ pub fn new_path(
                 .is_none_or(|it| it.publishes(path) == it.publishes(model) && paths::inside(&it.folder, path).is_some())
     };
     let mut above = paths::ancestors(paths::parent(model)).skip(1).map(path_in).take_while(is_built_alike);
-    above.find(|path| dependents.listing(path).is_none()).unwrap_or(beside)
+    above.find(|path| dependents.possible_listing(path).is_none()).unwrap_or(beside)
 }
 
 fn free_path(modules: &Modules, folder: &str, neighbour: FileId, ideas: &[String], extension: &str) -> String {
-    let inside =
-        || modules.files.under(folder).map(|path| &path[if folder.is_empty() { 0 } else { folder.len() + 1 }..]);
     // A name is also taken by a folder, or by a file that differs only in case or extension.
     let is_taken = |stem: &str| {
-        let has_stem = |name: &str| {
-            matches!(name.as_bytes().get(stem.len()), Some(b'.' | b'/'))
-                && name[..stem.len()].eq_ignore_ascii_case(stem)
-        };
         let is_listed =
             |extension: &&str| modules.project.has_other(&paths::join(folder, &format!("{stem}.{extension}")));
-        inside().any(has_stem)
+        modules.files.has_stem(&paths::join(folder, stem))
             || modules.could_capture_an_import(stem)
             || ["json", "d.ts", extension].iter().any(is_listed)
             || modules.project.was_hidden(&paths::join(folder, &format!("{stem}.{extension}")))

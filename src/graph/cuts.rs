@@ -4,13 +4,18 @@
 //! Cutting everything that can be cut shows which files can be freed at all. The rest is finding
 //! the cheapest cuts that free the same files.
 
+use std::collections::VecDeque;
+
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::search;
 use crate::project::FileId;
 
 /// With at most this many combinations of cuts, all are tried.
 const MAX_COMBINATIONS: usize = 2048;
+/// How many nodes and links are visited in search of cuts that do not pay. After that, the rest stand or fall together.
+const MAX_VISITS: usize = 20_000_000;
 
 /// Nodes are numbered from 0.
 pub struct Link {
@@ -72,20 +77,17 @@ pub fn drop_unpaid(nodes: usize, links: &[Link], choice: &mut Choice, price: u64
     if whole.0 == 0 {
         return Unpaid::default();
     }
-    let (mut current, mut least) = (choice.clone(), whole);
+    let (mut current, mut least, mut visits) = (choice.clone(), whole, 0);
     // The way down goes on past a step that loses, since a cut may pay only for the sake of others that do not.
-    while let Some((next, now)) = (0..links.len())
-        .into_par_iter()
-        .filter(|&index| current[index].is_some())
-        .map(|index| without(nodes, links, &current, index))
-        .map(|next| (measure(&next), next))
-        .min_by_key(|(now, _)| burden(*now))
-        .map(|(now, next)| (next, now))
-    {
+    while current.iter().any(Option::is_some) {
+        let made: Vec<_> = (0..links.len()).filter(|&index| current[index].is_some()).collect();
+        visits += made.len() * (nodes + links.len());
+        let steps = made.into_par_iter().filter(|_| visits <= MAX_VISITS).map(|it| without(nodes, links, &current, it));
+        current = steps.min_by_key(|next| burden(measure(next))).unwrap_or(vec![None; links.len()]);
+        let now = measure(&current);
         if burden(now) < burden(least) {
-            (least, *choice) = (now, next.clone());
+            (least, *choice) = (now, current.clone());
         }
-        current = next;
     }
     Unpaid { files: least.0.saturating_sub(whole.0), lines: whole.1 - least.1 }
 }
@@ -230,24 +232,41 @@ impl Adjacency {
 
     /// Whether an edge would close a cycle through a node that is not stuck in one anyway.
     fn would_tangle(&self, from: usize, to: usize, stuck: &[bool]) -> bool {
-        let ahead = flood(&self.forward, to);
-        ahead[from]
-            && flood(&self.backward, from)
-                .iter()
-                .zip(ahead)
-                .zip(stuck)
-                .any(|((&behind, ahead), &stuck)| behind && ahead && !stuck)
+        // Both ends search in turns, so the work is that of the smaller side.
+        let mut floods = [Flood::new(&self.forward, to), Flood::new(&self.backward, from)];
+        let side = loop {
+            let side = usize::from(floods[1].work < floods[0].work);
+            let Some(node) = floods[side].step(|_| true) else { break side };
+            if floods[1 - side].seen.contains(&node) && !(stuck[node] && stuck[from] && stuck[to]) {
+                return true;
+            }
+        };
+        // That side has all the nodes of the cycles, and those that the other end reaches within it are on one.
+        let (within, end) = (&floods[side].seen, [from, to][side]);
+        let mut back = Flood::new(floods[1 - side].neighbours, end);
+        within.contains(&end) && std::iter::from_fn(|| back.step(|it| within.contains(&it))).any(|node| !stuck[node])
     }
 }
 
-fn flood(neighbours: &[Vec<usize>], start: usize) -> Vec<bool> {
-    let mut seen = vec![false; neighbours.len()];
-    seen[start] = true;
-    let mut pending = vec![start];
-    while let Some(node) = pending.pop() {
-        pending.extend(neighbours[node].iter().filter(|&&next| !std::mem::replace(&mut seen[next], true)));
+struct Flood<'f> {
+    neighbours: &'f [Vec<usize>],
+    seen: FxHashSet<usize>,
+    pending: VecDeque<usize>,
+    /// How many edges it will have followed after its next step.
+    work: usize,
+}
+
+impl<'f> Flood<'f> {
+    fn new(neighbours: &'f [Vec<usize>], start: usize) -> Self {
+        Self { neighbours, seen: FxHashSet::from_iter([start]), pending: [start].into(), work: neighbours[start].len() }
     }
-    seen
+
+    fn step(&mut self, may_enter: impl Fn(usize) -> bool) -> Option<usize> {
+        let node = self.pending.pop_front()?;
+        self.pending.extend(self.neighbours[node].iter().filter(|&&next| may_enter(next) && self.seen.insert(next)));
+        self.work += self.pending.front().map_or(0, |&next| self.neighbours[next].len() + 1);
+        Some(node)
+    }
 }
 
 #[cfg(test)]

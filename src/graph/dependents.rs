@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{End, Module, Modules, implicit::patterns_of, replaced::replaced_files, search, stars};
+use super::{End, Module, Modules, implicit::patterns_of, named::Named, replaced::replaced_files, search, stars};
 use crate::{
     project::{FileId, Importer, Patterns, is_config, paths},
     syntax::{
-        Boundary, Imported, Name, Request, RequestKind,
+        Boundary, Imported, Request, RequestKind,
         mentions::{Depth, Mention, OWN_FOLDER, may_have_mentions, mentions},
     },
 };
@@ -20,11 +20,14 @@ pub struct Dependents {
     pub augmented: FxHashMap<FileId, FileId>,
     /// Each with the config that loads another file in its place.
     pub replaced: FxHashMap<FileId, String>,
-    /// For each file, those that hold its exports as one object, with their name for it if they have one.
-    holders: FxHashMap<FileId, Vec<(FileId, Option<Name>)>>,
+    pub named: Named,
+    /// For each file, those that hold its exports as one object.
+    holders: FxHashMap<FileId, Vec<FileId>>,
     /// For each file, those that pass on all of its names.
     barrels: FxHashMap<FileId, Vec<FileId>>,
     listings: Vec<Listing>,
+    /// The folders whose paths are used in some way that is not understood.
+    suspected: Vec<Listing>,
     /// What a server loads before it meets `"use client"`, sorted.
     server_files: Vec<FileId>,
 }
@@ -40,13 +43,20 @@ pub struct Listing {
     pub preloads: Vec<FileId>,
 }
 
+impl Listing {
+    fn new(glob: &str, by: Option<FileId>, source: &str) -> Self {
+        Self { glob: Patterns::new("", [glob]), by, source: source.into(), preloads: Vec::new() }
+    }
+}
+
 impl Dependents {
     pub fn of(modules: &Modules) -> Self {
         let mut dependents = Self { replaced: replaced_files(modules), ..Self::default() };
         dependents.add_requests(modules);
         let files: Vec<_> = modules.iter().collect();
-        let scan = |module: &Module| mentions(&module.path, module.text());
-        let found: Vec<_> = files.par_iter().map(|(_, it)| may_have_mentions(it.text()).then(|| scan(it))).collect();
+        let scan = |module: &Module| mentions(&module.path, module.text(), &module.outline);
+        let found: Vec<_> =
+            files.par_iter().map(|(_, it)| may_have_mentions(it.text(), &it.outline).then(|| scan(it))).collect();
         let is_loader =
             |file: FileId| found[file.index()].as_ref().is_some_and(|it| it.contains(&Mention::LoadsByName));
         let mut top_folders = FxHashMap::default();
@@ -62,7 +72,7 @@ impl Dependents {
             for (.., target) in module.local_requests().filter(|_| lists_unknown) {
                 for mention in found[target.index()].iter().flatten() {
                     if let Mention::Constant(path) = mention {
-                        dependents.add_folder(modules, target, path, None);
+                        dependents.listings.extend(folder_listing(modules, target, path, None));
                     }
                 }
             }
@@ -83,6 +93,7 @@ impl Dependents {
                 });
             }
         }
+        dependents.named = Named::of(modules, &found);
         dependents.add_manifests(modules);
         dependents.server_files = dependents.find_server_files(modules);
         dependents
@@ -100,7 +111,7 @@ impl Dependents {
                     RequestKind::Augment => _ = self.augmented.insert(target, file),
                     RequestKind::Mock => _ = self.mocked.insert(target, file),
                     RequestKind::Require { .. } | RequestKind::Dynamic { .. } if request.declarator.is_none() => {
-                        self.holders.entry(target).or_default().push((file, None));
+                        self.holders.entry(target).or_default().push(file);
                     }
                     _ => {}
                 }
@@ -108,8 +119,7 @@ impl Dependents {
                     if binding.imported.name().is_none_or(|name| namespaces.contains(name))
                         && let End::Namespace(held) = modules.route(file, index, position).end
                     {
-                        self.holders.entry(held).or_default().push((file, Some(binding.local.clone())));
-                        self.mocked.extend(is_spied(module, &binding.local).then_some((held, file)));
+                        self.holders.entry(held).or_default().push(file);
                     }
                 }
             }
@@ -131,44 +141,30 @@ impl Dependents {
             }
             Mention::Reloaded(specifier) => self.reloaded.extend(resolve(specifier).map(|target| (target, file))),
             Mention::ClearsCache => self.reloaded.extend(module.local_requests().map(|(.., target)| (target, file))),
-            Mention::Listed { path, depth } => self.add_folder(modules, file, path, Some(*depth)),
+            Mention::Listed { path, depth } => self.listings.extend(folder_listing(modules, file, path, Some(*depth))),
             // A tool's config names folders to build, lint or alias, which a new file belongs in.
             Mention::Handed { path, is_for_loader }
                 if (*is_for_loader || has_loader) && !is_config(module.file_name()) =>
             {
-                self.add_folder(modules, file, path, None);
+                self.listings.extend(folder_listing(modules, file, path, None));
             }
-            Mention::Handed { .. } | Mention::Constant(_) | Mention::ListsUnknown | Mention::LoadsByName => {}
+            Mention::MocksAll => self.mock_all(modules, project.unit_of(&module.path), file),
+            // Whoever has a folder's path may list it, though that is not seen.
+            Mention::Handed { path, .. } | Mention::Named(path)
+                if (has_loader || matches!(mention, Mention::Handed { .. }))
+                    && path.starts_with(OWN_FOLDER)
+                    && !is_config(module.file_name()) =>
+            {
+                self.suspected.extend(folder_listing(modules, file, path, None));
+            }
+            _ => {}
         }
     }
 
-    /// `depth` is none where other code does the listing.
-    fn add_folder(&mut self, modules: &Modules, file: FileId, path: &str, depth: Option<Depth>) {
-        let source = &*modules[file].path;
-        let (folder, package) = (paths::parent(source), modules.project.package_of(source).map_or("", |it| &it.folder));
-        let (start, rest) = path.strip_prefix(OWN_FOLDER).map_or((package, path), |rest| (folder, rest));
-        let is_vague = rest.trim_start_matches(['.', '/']).chars().next().is_none_or(|first| "*!".contains(first));
-        if is_vague && !path.starts_with(OWN_FOLDER) {
-            return;
-        }
-        let rest = rest.trim_start_matches('/');
-        // A folder may be called `[id]`.
-        let (plain, pattern) = rest.split_at(rest.find(['*', '{']).unwrap_or(rest.len()));
-        let (path, glob) =
-            (paths::join(start, rest), paths::join(&globset::escape(start), &(globset::escape(plain) + pattern)));
-        let is_above = paths::inside(&path, folder).is_some();
-        let glob = match depth {
-            // A folder and one unknown name make the path of a file, unless they are listed or loaded.
-            None if glob.ends_with("/*") || glob == "*" => return,
-            _ if glob.contains('*') => glob,
-            _ if modules.files.under(&path).next().is_none() => return,
-            // A folder further up is handed on as the place where other things are.
-            None if is_above && path != folder => return,
-            None if is_above => paths::join(&glob, "*"),
-            Some(Depth::Flat) => paths::join(&glob, "*"),
-            Some(Depth::Recursive) | None => paths::join(&glob, "**"),
-        };
-        self.add_listing(&glob, Some(file), source);
+    /// Jest's `automock` replaces every module that a test does not ask for as it is.
+    fn mock_all(&mut self, modules: &Modules, folder: &str, by: FileId) {
+        let files = modules.files.under(folder).filter_map(|path| modules.files.id(path));
+        self.mocked.extend(files.map(|file| (file, by)));
     }
 
     fn add_manifests(&mut self, modules: &Modules) {
@@ -176,23 +172,22 @@ impl Dependents {
         for package in project.configs.packages() {
             let manifest = paths::join(&package.folder, "package.json");
             for glob in package.dependencies().flat_map(|name| project.settings.packages.about(name).loaded_files()) {
-                self.add_listing(&paths::join(&globset::escape(&package.folder), glob), None, &manifest);
+                self.listings.push(Listing::new(
+                    &paths::join(&globset::escape(&package.folder), glob),
+                    None,
+                    &manifest,
+                ));
             }
         }
         for (_, build) in project.configs.builds() {
             let (glob, source) = (Patterns::new("", &build.loaded), build.source.clone());
             let listing = Listing { glob, by: None, source, preloads: build.started_with.clone() };
             self.listings.extend((!build.loaded.is_empty()).then_some(listing));
+            let tests = modules.iter().filter(|(_, it)| it.is_test && paths::inside(&build.folder, &it.path).is_some());
+            if let Some((test, _)) = build.mocks_all.then(|| { tests }.next()).flatten() {
+                self.mock_all(modules, &build.folder, test);
+            }
         }
-    }
-
-    fn add_listing(&mut self, glob: &str, by: Option<FileId>, source: &str) {
-        self.listings.push(Listing {
-            glob: Patterns::new("", [glob]),
-            by,
-            source: source.into(),
-            preloads: Vec::new(),
-        });
     }
 
     /// A server starts from the routes of a package's framework, or for want of those from anything that nothing imports.
@@ -227,7 +222,12 @@ impl Dependents {
         self.listings.iter().find(|it| it.glob.matches(path))
     }
 
-    pub fn holders(&self, file: FileId) -> &[(FileId, Option<Name>)] {
+    /// The same, or what might.
+    pub fn possible_listing(&self, path: &str) -> Option<&Listing> {
+        self.listings.iter().chain(&self.suspected).find(|it| it.glob.matches(path))
+    }
+
+    pub fn holders(&self, file: FileId) -> &[FileId] {
         self.holders.get(&file).map_or(&[], Vec::as_slice)
     }
 
@@ -251,6 +251,31 @@ fn names_a_top_folder<'m>(
     starts.filter_map(|rest| rest.split(['/', '"', '\'', '`', '\n']).next()).any(|name| folders.contains(name))
 }
 
-fn is_spied(module: &Module, name: &str) -> bool {
-    ["spyOn(", "stub(", "spy(", "method("].iter().any(|spy| module.text().contains(&format!("{spy}{name},")))
+/// `depth` is none where other code does the listing.
+fn folder_listing(modules: &Modules, file: FileId, path: &str, depth: Option<Depth>) -> Option<Listing> {
+    let source = &*modules[file].path;
+    let (folder, package) = (paths::parent(source), modules.project.package_of(source).map_or("", |it| &it.folder));
+    let (start, rest) = path.strip_prefix(OWN_FOLDER).map_or((package, path), |rest| (folder, rest));
+    let is_vague = rest.trim_start_matches(['.', '/']).chars().next().is_none_or(|first| "*!".contains(first));
+    if is_vague && !path.starts_with(OWN_FOLDER) {
+        return None;
+    }
+    let rest = rest.trim_start_matches('/');
+    // A folder may be called `[id]`.
+    let (plain, pattern) = rest.split_at(rest.find(['*', '{']).unwrap_or(rest.len()));
+    let (path, glob) =
+        (paths::join(start, rest), paths::join(&globset::escape(start), &(globset::escape(plain) + pattern)));
+    let is_above = paths::inside(&path, folder).is_some();
+    let glob = match depth {
+        // A folder and one unknown name make the path of a file, unless they are listed or loaded.
+        None if glob.ends_with("/*") || glob == "*" => return None,
+        _ if glob.contains('*') => glob,
+        _ if modules.files.under(&path).next().is_none() => return None,
+        // A folder further up is handed on as the place where other things are.
+        None if is_above && path != folder => return None,
+        None if is_above => paths::join(&glob, "*"),
+        Some(Depth::Flat) => paths::join(&glob, "*"),
+        Some(Depth::Recursive) | None => paths::join(&glob, "**"),
+    };
+    Some(Listing::new(&glob, Some(file), source))
 }

@@ -3,7 +3,10 @@
 use super::{Edge, End, Modules, Place};
 use crate::{
     project::{Compiler, FileId},
-    syntax::{DeclarationKind, Metadata, Request, RequestKind, Timing},
+    syntax::{
+        DeclarationKind, Metadata, Request, RequestKind, Timing,
+        anatomy::{Declarator, Shape, TypeShape, Value},
+    },
 };
 
 impl Modules {
@@ -86,15 +89,15 @@ impl Modules {
     /// Whether the variable `name` is plainly a class, so that the type of that name stands for its instances.
     pub fn holds_a_class(&self, file: FileId, name: &str) -> bool {
         let (module, anatomy) = (&self[file], self[file].anatomy());
-        let Some(value) = anatomy.declarator_of(name).and_then(|it| it.value) else { return false };
+        let Some(&Declarator { value: Some(value), kind, .. }) = anatomy.declarator_of(name) else { return false };
         let is_class = |name: &str| match module.outline.import_of(name) {
             Some((request, binding)) => self.imported_kind(file, request, binding) == Some(DeclarationKind::Class),
             None => anatomy.declarations_of(name).any(|(_, it)| it.kind == DeclarationKind::Class),
         };
-        let mut statements = anatomy.declarations_of(name).map(|(index, _)| anatomy.statements[index].span);
-        value.source_text(module.text()).starts_with("class ")
+        let names_its_instances = |(index, _): (usize, _)| matches!(&anatomy.statements[index].shape, Shape::Alias(TypeShape::Named(name)) if name == "InstanceType");
+        kind == Value::Class
             || anatomy.variable_at(value).is_some_and(|it| is_class(&it.name))
-            || statements.any(|it| it.source_text(module.text()).contains(&format!("InstanceType<typeof {name}")))
+            || anatomy.declarations_of(name).any(names_its_instances)
     }
 
     /// What kind of thing an import is, where that can be told.

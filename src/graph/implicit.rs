@@ -146,7 +146,7 @@ pub fn gathered(around: &Surroundings<'_>, outline: &Outline) -> Vec<Implicit> {
     let mut found = Vec::new();
     for (module, targets) in around.resolvers().flat_map(|build| &build.gathers) {
         for request in outline.requests.iter().filter(|it| it.specifier == *module && it.may_load()) {
-            let timing = if request.kind.is_late() { Timing::Later } else { Timing::AfterImports };
+            let timing = Timing::of(request);
             let implicit =
                 |&target| Implicit { site: request.literal, target, timing, binding: ImplicitBinding::Uncertain };
             found.extend(targets.iter().map(implicit));

@@ -1,12 +1,16 @@
 //! Modules and the edges between them. Knows summaries, but no AST.
 
+mod changes;
 pub mod cuts;
 mod dependents;
 mod erasure;
+mod flow;
 mod implicit;
+mod importers;
 mod link;
 mod module;
 mod modules;
+mod named;
 mod reach;
 mod replaced;
 pub mod search;
@@ -15,10 +19,13 @@ pub mod takers;
 
 pub use {
     dependents::Dependents,
+    flow::Reached,
     implicit::{Implicit, ImplicitBinding},
+    importers::Importers,
     link::{End, Hop, Route, stars},
     module::Module,
     modules::{Modules, Place},
+    replaced::platform_twins,
     shared_vec::SharedVec,
 };
 

@@ -10,7 +10,10 @@ use std::{
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::implicit::{AutoImported, Implicit, ImplicitBinding, gathered, globbed};
+use super::{
+    implicit::{AutoImported, Implicit, ImplicitBinding, gathered, globbed},
+    replaced::{PLATFORMS, platform_twins},
+};
 use crate::{
     project::{
         Build, FileId, Files, Format, Importer, Project, Resolution, Role, Source, Surroundings, Toolchain, Toolchains,
@@ -18,7 +21,7 @@ use crate::{
     },
     syntax::{
         Export, Metadata, Name, Outline, Request, RequestKind, SyntaxError, Timing, anatomy::Anatomy, code::Code,
-        is_component, style::Style,
+        is_component, style::Style, uses::Uses,
     },
 };
 
@@ -49,6 +52,7 @@ pub struct Module {
     code: OnceLock<Box<Code>>,
     anatomy: OnceLock<Box<Anatomy>>,
     style: OnceLock<Box<Style>>,
+    uses: OnceLock<Box<Uses>>,
     /// For a barrel, the `export *` that provides each name.
     pub(super) star_of_name: OnceLock<FxHashMap<Name, usize>>,
 }
@@ -97,6 +101,7 @@ impl Linker<'_> {
             code: OnceLock::new(),
             anatomy: OnceLock::new(),
             style: OnceLock::new(),
+            uses: OnceLock::new(),
             star_of_name: OnceLock::new(),
         };
         self.link(&mut module, &around);
@@ -131,6 +136,24 @@ impl Linker<'_> {
         module.implicit = self.implicit(module, around);
         module.implicit.extend(gathered(around, &module.outline));
         module.implicit.extend(self.under_other_builds(module, around));
+        module.implicit.extend(self.on_other_platforms(module, around));
+    }
+
+    /// Metro takes `a.android.js` for one bundle and `a.ios.js` for another.
+    fn on_other_platforms(self, module: &Module, around: &Surroundings<'_>) -> Vec<Implicit> {
+        let is_for_a_platform = |it: &String| it.split_once('.').is_some_and(|(first, _)| PLATFORMS.contains(&first));
+        if !around.resolvers().any(|it| it.extensions.iter().any(is_for_a_platform)) {
+            return Vec::new();
+        }
+        let names_none = |it: &Request| {
+            it.may_load() && !PLATFORMS.iter().any(|platform| it.specifier.split('.').any(|it| it == *platform))
+        };
+        let others = |(_, request, target): (usize, &Request, FileId)| {
+            let (site, timing) = (request.literal, Timing::of(request));
+            let twins = platform_twins(self.files, target).into_iter();
+            twins.map(move |target| Implicit { site, target, timing, binding: ImplicitBinding::Uncertain })
+        };
+        module.local_requests().filter(|it| names_none(it.1)).flat_map(others).collect()
     }
 
     /// Where a client and a server share a file, its imports may lead each to other files.
@@ -145,8 +168,12 @@ impl Linker<'_> {
         let around = Surroundings { loaders: vec![Some(other)], ..around.clone() };
         let elsewhere = |(request, usual): (&Request, &Resolution)| {
             let target = self.resolve(module, &around, request).file().filter(|&it| Some(it) != usual.file())?;
-            let timing = if request.kind.is_late() { Timing::Later } else { Timing::AfterImports };
-            Some(Implicit { site: request.literal, target, timing, binding: ImplicitBinding::Uncertain })
+            Some(Implicit {
+                site: request.literal,
+                target,
+                timing: Timing::of(request),
+                binding: ImplicitBinding::Uncertain,
+            })
         };
         module
             .outline
@@ -271,6 +298,15 @@ impl Module {
         })
     }
 
+    pub fn uses(&self) -> &Uses {
+        self.uses.get_or_init(|| Box::new(Uses::of(&self.path, self.text(), &self.outline)))
+    }
+
+    /// Its uses, unless `word` is nowhere in its text. That spares parsing the file for what cannot be there.
+    pub fn uses_with(&self, word: &str) -> Option<&Uses> {
+        self.text().contains(word).then(|| self.uses())
+    }
+
     pub fn style(&self) -> &Style {
         self.style.get_or_init(|| Box::new(Style::of(self.text(), &self.outline, &self.toolchains)))
     }
@@ -283,6 +319,11 @@ impl Module {
     pub fn is_barrel(&self) -> bool {
         self.outline.requests.iter().any(|it| it.kind == RequestKind::Star)
             || self.outline.exports.values().any(|it| matches!(it, Export::Forward { .. }))
+    }
+
+    /// It is a barrel, or its default export is another name.
+    pub fn passes_names_on(&self) -> bool {
+        self.is_barrel() || matches!(self.outline.exports.get("default"), Some(Export::Local { copy_of: Some(_), .. }))
     }
 
     /// It is a Vue, Svelte or Astro file.
@@ -299,6 +340,11 @@ impl Module {
     pub fn local_requests(&self) -> impl Iterator<Item = (usize, &Request, FileId)> {
         let requests = self.outline.requests.iter().zip(&self.targets).enumerate();
         requests.filter_map(|(index, (request, target))| Some((index, request, target.file()?)))
+    }
+
+    /// The files that it asks for in any way, even as types or mocks.
+    pub fn named_targets(&self) -> impl Iterator<Item = FileId> {
+        self.targets.iter().filter_map(Resolution::file).chain(self.implicit.iter().map(|it| it.target))
     }
 
     /// The files that it may ask for once it has loaded.

@@ -8,10 +8,13 @@ use std::{
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Dependents, Module, SharedVec, implicit::AutoImported, module::Linker, reach::reach};
+use super::{
+    Dependents, Implicit, ImplicitBinding, Importers, Module, SharedVec, implicit::AutoImported, module::Linker,
+    reach::reach,
+};
 use crate::{
     project::{FileId, Files, Importer, Project, Source, Surroundings, is_source, paths},
-    syntax::{Request, RequestKind},
+    syntax::{Request, RequestKind, anatomy::Feature},
 };
 
 /// A build's aliases may lead into another package, whose files then lead further.
@@ -29,6 +32,8 @@ pub struct Modules {
     pub project: Arc<Project>,
     pub files: Files,
     list: Arc<SharedVec<Arc<Module>>>,
+    /// By any kind of request, whether or not it loads anything.
+    requesters: Arc<Importers>,
     auto_imported: Arc<AutoImported>,
     /// Those of the sources as they were read.
     dependents: Arc<OnceLock<Arc<Dependents>>>,
@@ -63,6 +68,7 @@ impl Modules {
         Self {
             project: Arc::new(project),
             files,
+            requesters: Arc::new(Importers::new(list.len(), |file| list[file.index()].named_targets())),
             list: Arc::new(list.into_iter().map(Arc::new).collect::<Vec<_>>().into()),
             auto_imported: Arc::new(auto_imported),
             dependents: Arc::default(),
@@ -77,13 +83,24 @@ impl Modules {
         let parse = |(file, model, source): (FileId, FileId, _)| {
             (file, Arc::new(linker.module(files.path(file), self[model].loaded_like, Ok(source))))
         };
-        let mut parsed: Vec<_> = sources.into_par_iter().map(parse).collect();
-        parsed.sort_by_key(|(file, _)| *file);
-        let mut list = SharedVec::clone(&self.list);
-        for (file, module) in parsed {
+        let parsed = sources.into_par_iter().map(parse).collect();
+        self.with_modules(files, parsed)
+    }
+
+    fn with_modules(&self, files: Files, mut modules: Vec<(FileId, Arc<Module>)>) -> Self {
+        modules.sort_by_key(|(file, _)| *file);
+        let (changed, mut list) = (modules.iter().map(|it| it.0).collect::<Vec<_>>(), SharedVec::clone(&self.list));
+        for (file, module) in modules {
             list.set(file.index(), module);
         }
-        Self { files, list: Arc::new(list), ..self.clone() }
+        let (old, new) = (|file| self[file].named_targets(), |file: FileId| list[file.index()].named_targets());
+        let requesters = Arc::new(self.requesters.updated(list.len(), &changed, [&old, &new]));
+        Self { files, list: Arc::new(list), requesters, ..self.clone() }
+    }
+
+    /// The files that ask for `file` in any way, sorted.
+    pub fn requesters(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        self.requesters.of(file)
     }
 
     /// Unlike a planned rewrite, the user's edit may change what else knows the files.
@@ -122,7 +139,9 @@ impl Modules {
 
     /// Whether any file names a key under which compilers record types.
     pub fn reads_decorator_metadata(&self) -> bool {
-        *self.reads_decorator_metadata.get_or_init(|| self.list.iter().any(|module| module.text().contains("design:")))
+        let names_one =
+            |it: &Arc<Module>| it.text().contains("design:") && it.anatomy().has_anywhere(Feature::MetadataKey);
+        *self.reads_decorator_metadata.get_or_init(|| self.list.iter().any(names_one))
     }
 
     pub fn len(&self) -> usize {
@@ -150,10 +169,12 @@ impl Modules {
     /// Whether one of `file`'s requests leads to other files under other conditions.
     pub fn has_variants(&self, file: FileId, request: &Request) -> bool {
         let path = &self[file].path;
-        !paths::is_relative(&request.specifier) && {
-            let importer = Importer { path, around: &self.around(file), files: &self.files, condition: "import" };
-            self.project.has_variants(importer, &request.specifier)
-        }
+        let is_replaced = |it: &Implicit| it.site == request.literal && it.binding == ImplicitBinding::Uncertain;
+        self[file].implicit.iter().any(is_replaced)
+            || !paths::is_relative(&request.specifier) && {
+                let importer = Importer { path, around: &self.around(file), files: &self.files, condition: "import" };
+                self.project.has_variants(importer, &request.specifier)
+            }
     }
 
     /// The files that nothing asks for at all, sorted.

@@ -4,7 +4,21 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Modules;
-use crate::project::{Build, FileId, Importer, paths};
+use crate::project::{Build, FileId, Files, Importer, paths};
+
+/// React Native and some bundler set-ups swap `a.js` for `a.ios.js` and the like.
+pub const PLATFORMS: [&str; 6] = ["ios", "android", "native", "web", "macos", "windows"];
+
+/// The other files that stand for the same module as `file`, on other platforms.
+pub fn platform_twins(files: &Files, file: FileId) -> Vec<FileId> {
+    let base = paths::without_extension(files.path(file));
+    let base = base.rsplit_once('.').filter(|(_, suffix)| PLATFORMS.contains(suffix)).map_or(base, |it| it.0);
+    let on_platforms = PLATFORMS.iter().map(|platform| format!("{base}.{platform}")).filter(|it| files.has_stem(it));
+    let mut stems: Vec<_> = on_platforms.collect();
+    stems.extend((!stems.is_empty()).then(|| base.into()));
+    let paths = stems.iter().flat_map(|stem| ["ts", "tsx", "js", "jsx"].map(|ending| format!("{stem}.{ending}")));
+    paths.filter_map(|path| files.id(&path)).filter(|&twin| twin != file).collect()
+}
 
 /// Each with the config that says so.
 pub fn replaced_files(modules: &Modules) -> FxHashMap<FileId, String> {

@@ -94,17 +94,3 @@ pub fn depth_first_chain<Targets: Iterator<Item = FileId>>(
         }
     }
 }
-
-/// For each file, those that lead directly to it.
-#[derive(Default)]
-pub struct Importers(FxHashMap<FileId, Vec<FileId>>);
-
-impl Importers {
-    pub fn add(&mut self, file: FileId, targets: impl Iterator<Item = FileId>) {
-        targets.for_each(|target| self.0.entry(target).or_default().push(file));
-    }
-
-    pub fn of(&self, file: FileId) -> impl Iterator<Item = FileId> {
-        self.0.get(&file).into_iter().flatten().copied()
-    }
-}

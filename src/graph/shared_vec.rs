@@ -2,7 +2,7 @@
 
 use std::{ops::Index, sync::Arc};
 
-const CHUNK: usize = 256;
+const CHUNK: usize = 128;
 
 #[derive(Clone)]
 pub struct SharedVec<T> {

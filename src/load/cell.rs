@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use crate::{graph::Place, project::FileId, syntax::Name};
 
+const DESCRIPTOR: &str = "@@descriptor ";
+
 /// `At` says where a statement is: a [`Place`], or something that survives a move.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Cell<At = Place> {
@@ -40,7 +42,7 @@ pub struct CellAccess {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AccessKind {
     Read,
-    /// A read of what code changes only on purpose, such as `Object`, `NODE_ENV` or a package's own settings.
+    /// A read of what code changes only on purpose, such as `Object`, `NODE_ENV`, a method or a package's own settings.
     ReadStandard,
     /// It may stop the program.
     Guard,
@@ -95,6 +97,16 @@ impl AccessKind {
 impl CellAccess {
     pub fn new(cell: Cell, key: Option<&str>, kind: AccessKind) -> Self {
         Self { cell, key: key.map(Name::from), kind, doubt: None }
+    }
+
+    /// The key for whether `member` is an accessor or read-only. No assignment changes that.
+    pub fn descriptor_of(member: &str) -> String {
+        format!("{DESCRIPTOR}{member}")
+    }
+
+    /// The member that a key is about.
+    pub fn member_of(key: &str) -> &str {
+        key.strip_prefix(DESCRIPTOR).unwrap_or(key)
     }
 
     /// Whether their order matters, given that both are to the same cell.

@@ -1,6 +1,6 @@
 //! Traces compiled for running: dense numbers, and only the steps that can matter.
 
-use std::{cell::OnceCell, ops::Range};
+use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,11 +9,8 @@ use super::{
     step::{Check, How, Load, Milestone, Missing, Need, Step, Usage},
 };
 use crate::{
-    graph::{
-        Module, Place,
-        search::{self, Importers},
-    },
-    project::{Compiler, Effect, FileId, Format, Package, Toolchain, paths},
+    graph::{Module, Place},
+    project::{Compiler, Effect, FileId, Package, Toolchain, paths},
     syntax::{
         Boundary, DeclarationKind,
         anatomy::{Position, Reference},
@@ -104,8 +101,10 @@ pub struct DenseNeed {
 /// What a graph is to show.
 pub struct Inputs<'s> {
     pub snapshot: &'s Snapshot,
-    /// Closed under edges, and sorted.
+    /// The files whose reads and declarations count: closed under edges, and sorted.
     pub scope: &'s [FileId],
+    /// The files from which loading starts; none for any.
+    pub starts: Option<&'s [FileId]>,
     pub groups: &'s [Vec<FileId>],
     /// Files outside the groups whose early reads of their own variables count too.
     pub also_checked: &'s [FileId],
@@ -130,7 +129,6 @@ impl LoadGraph {
             groups: members.collect(),
             checked,
             milestones: FxHashMap::default(),
-            importers: OnceCell::new(),
             graph: Self::default(),
         };
         builder.number_milestones();
@@ -150,7 +148,6 @@ struct Builder<'b> {
     checked: Vec<FileId>,
     /// The milestones that some check needs and some module sets.
     milestones: FxHashMap<Milestone, u32>,
-    importers: OnceCell<Importers>,
     graph: LoadGraph,
 }
 
@@ -209,7 +206,7 @@ impl Builder<'_> {
 
     /// The files where something can go wrong or be waited for, and those that load them.
     fn relevant_files(&self, traced: &mut FxHashSet<FileId>) -> Vec<FileId> {
-        let Inputs { snapshot, scope, .. } = *self.inputs;
+        let Inputs { snapshot, starts, .. } = *self.inputs;
         let mut leads: Vec<_> = self.milestones.keys().map(|milestone| milestone.file).collect();
         let is_risky = |load: &Load| {
             load.how == How::AwaitedImport || (load.how == How::Require && self.is_strictly_esm(load.target))
@@ -222,18 +219,10 @@ impl Builder<'_> {
             }),
         );
         if !leads.is_empty() {
-            leads.extend(scope.iter().filter(|&&file| snapshot.modules[file].outline.has_top_level_await));
+            leads.extend(snapshot.awaiting(starts));
         }
         traced.extend(leads.iter().chain(&self.checked));
-        traced.extend(scope.iter().filter(|&&it| snapshot.follows_calls(it)));
-        if leads.is_empty() {
-            return Vec::new();
-        }
-        search::reachable(snapshot.modules.len(), leads, |file| self.importers().of(file))
-    }
-
-    fn importers(&self) -> &Importers {
-        self.importers.get_or_init(|| self.inputs.snapshot.importers_among(self.inputs.scope.iter().copied()))
+        snapshot.loading(leads)
     }
 
     fn is_strictly_esm(&self, file: FileId) -> bool {
@@ -251,11 +240,10 @@ impl Builder<'_> {
         self.graph.node_of_file = files.iter().copied().zip(0..).collect();
         for file in files {
             let start = self.graph.ops.len() as u32;
-            if traced.contains(&file) {
+            if traced.contains(&file) || snapshot.follows_calls(file) {
                 self.compile_trace(file);
             } else {
-                let how =
-                    if snapshot.modules[file].toolchain().format == Format::Esm { How::Import } else { How::Require };
+                let how = How::of_statements(&snapshot.modules[file]);
                 for (index, edge) in (0..).zip(snapshot.edges(file)) {
                     self.push_load(&Load { target: edge.to, how, site: edge.site, is_certain: true }, index);
                 }
@@ -361,6 +349,6 @@ impl Builder<'_> {
                 }
             })
         };
-        (!lost.is_empty()).then(|| self.importers().of(site.file).any(is_used))
+        (!lost.is_empty()).then(|| self.inputs.snapshot.importers(site.file).any(is_used))
     }
 }

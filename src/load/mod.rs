@@ -5,7 +5,6 @@
 
 mod alike;
 mod cell;
-mod changes;
 mod entries;
 mod external;
 mod hazard;
@@ -22,7 +21,6 @@ mod traces;
 
 pub use {
     cell::{AccessKind, Cell, CellAccess, Doubt},
-    changes::{assignments_of, changes},
     entries::{guessed_entries, tangles},
     external::{external_loads, is_data, is_stylesheet},
     hazard::{Cause, Encounter, Hazard, Starter, Uncertainty},
@@ -31,5 +29,5 @@ pub use {
     results::{LoadQuery, LoadResults, Tangle},
     schedule::{FileSchedule, Player, Schedule},
     snapshot::Snapshot,
-    step::{Detail, Missing, Step as TraceStep, Usage},
+    step::{Detail, How, Missing, Step as TraceStep, Usage},
 };

@@ -4,10 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Snapshot, entries::entries};
 use crate::{
-    graph::{
-        Dependents,
-        search::{self, Importers},
-    },
+    graph::Dependents,
     project::{FileId, is_in_test_folder},
 };
 
@@ -25,7 +22,7 @@ pub struct Program {
 pub enum ProgramKind {
     /// An entry, or a script that nothing imports.
     Entry,
-    /// A guessed entry with no effect of its own. If it crashes, it is more likely a file that nobody loads first.
+    /// A guessed entry with no effect of its own, or a file that a string or a script names. If it crashes, it is more likely a file that nobody loads first.
     Stray,
     LazyPart,
     /// Only known effects bind it.
@@ -55,15 +52,10 @@ impl Programs {
     }
 
     /// The programs that start from one of `files`, or have one loaded for them.
-    pub fn among(
-        &self,
-        snapshot: &Snapshot,
-        dependents: &Dependents,
-        importers: &Importers,
-        files: &[FileId],
-    ) -> Vec<Program> {
-        let finder = Finder { programs: self, snapshot, dependents, importers };
-        snapshot.trace_all(&files.iter().copied().filter(|&file| self.is_unimported(file)).collect::<Vec<_>>());
+    pub fn among(&self, snapshot: &Snapshot, files: &[FileId]) -> Vec<Program> {
+        let finder = Finder { programs: self, snapshot, dependents: snapshot.modules.dependents() };
+        let is_guessed = |&file: &FileId| self.is_unimported(file) && !snapshot.modules.project.is_known_entry(file);
+        snapshot.trace_all(&files.iter().copied().filter(is_guessed).collect::<Vec<_>>());
         let mut seen = FxHashSet::default();
         let mut programs: Vec<_> = files.iter().flat_map(|&file| finder.ending_in(file)).collect();
         programs.retain(|program| seen.insert(program.clone()));
@@ -81,7 +73,6 @@ struct Finder<'f> {
     programs: &'f Programs,
     snapshot: &'f Snapshot,
     dependents: &'f Dependents,
-    importers: &'f Importers,
 }
 
 impl Finder<'_> {
@@ -109,7 +100,7 @@ impl Finder<'_> {
             ProgramKind::Test
         } else if is_unimported && self.dependents.listing(path).is_none() && self.snapshot.has_effects(file) {
             ProgramKind::Entry
-        } else if self.programs.is_entry(file) {
+        } else if self.programs.is_entry(file) || self.dependents.named.started.contains(&file) {
             ProgramKind::Stray
         } else {
             return Vec::new();
@@ -119,8 +110,7 @@ impl Finder<'_> {
 
     /// The programs in which `asker` is the one to load `part`.
     fn asking(&self, asker: FileId, part: FileId) -> Vec<Program> {
-        let count = self.snapshot.modules.len();
-        let loaders = search::reachable(count, [part], |file| self.importers.of(file));
+        let loaders = self.snapshot.loading([part]);
         let is_loaded_by = |file: &FileId| loaders.binary_search(file).is_ok();
         if is_loaded_by(&asker) {
             return Vec::new();
@@ -143,7 +133,7 @@ impl Finder<'_> {
 
     /// Ways in which `file` comes to be loaded. No lazy part in `passed` is gone through again.
     fn contexts(&self, file: FileId, passed: &mut FxHashSet<FileId>) -> Vec<Program> {
-        let loaders = search::reachable(self.snapshot.modules.len(), [file], |file| self.importers.of(file));
+        let loaders = self.snapshot.loading([file]);
         let mut contexts: Vec<_> = loaders.iter().flat_map(|&loader| self.started_at(loader)).collect();
         for part in loaders {
             let Some(askers) = self.programs.askers.get(&part) else { continue };

@@ -38,13 +38,13 @@ pub struct Tangle {
 /// A file whose loading meets a hazard, and what kind of file it is.
 type Sighting = (FileId, Encounter, Starter);
 
-/// What to simulate. Each list is sorted.
+/// What to simulate. The scope and the entries are sorted.
 #[derive(Clone, Copy)]
 pub struct LoadQuery<'q> {
-    /// Closed under edges.
+    /// The files among which tangles are looked for. Closed under edges.
     pub scope: &'q [FileId],
-    /// The part of the scope in which tangles are looked for.
-    pub suspects: &'q [FileId],
+    /// The files from which loading starts; none for any.
+    pub starts: Option<&'q [FileId]>,
     pub entries: &'q [FileId],
     /// Files to load first, besides the entries and the tangles' members.
     pub firsts: &'q [FileId],
@@ -68,13 +68,13 @@ impl LoadResults {
     pub fn of_project(snapshot: &Snapshot, entries: &[FileId]) -> Self {
         let scope: Vec<_> = snapshot.modules.ids().collect();
         let tests: Vec<_> = scope.iter().copied().filter(|&file| snapshot.modules[file].is_test).collect();
-        Self::new(snapshot, LoadQuery { scope: &scope, suspects: &scope, entries, firsts: &tests, also_checked: &[] })
+        Self::new(snapshot, LoadQuery { scope: &scope, starts: None, entries, firsts: &tests, also_checked: &[] })
     }
 
     pub fn new(snapshot: &Snapshot, query: LoadQuery<'_>) -> Self {
-        let LoadQuery { scope, suspects, entries, firsts, also_checked } = query;
-        let groups = search::cycles(suspects, |file| snapshot.targets(file));
-        let graph = LoadGraph::new(&Inputs { snapshot, scope, groups: &groups, also_checked });
+        let LoadQuery { scope, starts, entries, firsts, also_checked } = query;
+        let groups = search::cycles(scope, |file| snapshot.targets(file));
+        let graph = LoadGraph::new(&Inputs { snapshot, scope, starts, groups: &groups, also_checked });
         let mut firsts: Vec<_> = groups
             .iter()
             .flatten()
@@ -101,7 +101,7 @@ impl LoadResults {
         };
         let met =
             alike.par_iter().with_min_len(16).map_init(|| Runner::new(&graph), load_first).flatten_iter().collect();
-        let steps_run = scope.len() * STEPS_PER_FILE + alike.len() * graph.ops.len() / 2;
+        let steps_run = scope.len().max(graph.nodes.len()) * STEPS_PER_FILE + alike.len() * graph.ops.len() / 2;
         let mut results = Self { tangles: Vec::new(), groups, met, steps_run, graph };
         results.tangles = results.judge(snapshot, entries);
         results

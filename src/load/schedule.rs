@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::{
     load_graph::{Linking, LoadGraph, NONE, Node, Op},
     run::{Event, Runner},
-    step::Step,
+    step::{How, Step},
 };
 use crate::project::FileId;
 
@@ -24,10 +24,6 @@ impl Schedule {
 
     pub fn len(&self) -> usize {
         self.graph.ops.len()
-    }
-
-    pub fn has(&self, file: FileId) -> bool {
-        self.graph.node_of(file).is_some()
     }
 
     /// Modules that wait for a cycle wait for all of it.
@@ -76,6 +72,12 @@ impl FileSchedule<'_> {
         };
         self.push(op);
         true
+    }
+
+    /// For a file that is not traced.
+    pub fn load(&mut self, target: FileId, how: How) {
+        let node = self.schedule.node(target);
+        self.push(Op::Load { node, how, is_certain: true });
     }
 
     pub fn mark(&mut self, mark: u32) {

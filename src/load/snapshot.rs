@@ -10,10 +10,7 @@ use super::{
     traces::Traces,
 };
 use crate::{
-    graph::{
-        Edge, Modules, SharedVec,
-        search::{self, Importers},
-    },
+    graph::{Edge, Importers, Modules, SharedVec, search},
     project::FileId,
     syntax::{RequestKind, Span},
 };
@@ -21,6 +18,9 @@ use crate::{
 pub struct Snapshot {
     pub modules: Modules,
     edges: SharedVec<Arc<[Edge]>>,
+    importers: Importers,
+    /// The files with a top-level `await`, sorted.
+    awaiting: Arc<[FileId]>,
     traces: Traces,
     /// The files whose edges include those made by the functions that they call, with the traces that showed them.
     followed: BTreeMap<FileId, Arc<Trace>>,
@@ -35,23 +35,40 @@ impl Snapshot {
 
     fn with_traces(traces: Traces, modules: Modules) -> Self {
         let files: Vec<_> = modules.ids().collect();
-        let edges: Vec<_> = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
-        let mut snapshot =
-            Self { traces, modules, edges: edges.into(), followed: BTreeMap::new(), call_backs: Vec::new() };
+        let edges: Vec<Arc<[Edge]>> = files.par_iter().map(|&file| modules.static_edges(file).into()).collect();
+        let mut snapshot = Self {
+            importers: Importers::new(files.len(), |file| edges[file.index()].iter().map(|edge| edge.to)),
+            awaiting: files.iter().copied().filter(|&file| modules[file].outline.has_top_level_await).collect(),
+            traces,
+            modules,
+            edges: edges.into(),
+            followed: BTreeMap::new(),
+            call_backs: Vec::new(),
+        };
         // Calls are followed only where a deferred load could close a cycle, or start one.
         let mut deep: Vec<_> =
             files.iter().copied().filter(|&file| snapshot.deferred_targets(file).next().is_some()).collect();
         if !deep.is_empty() {
             deep.extend(snapshot.possibly_tangled(&files));
         }
+        let static_edges = snapshot.edges.clone();
         snapshot.follow_calls(deep);
+        snapshot.update_importers(&static_edges);
         snapshot
     }
 
     /// The snapshot of `modules`, a rewrite of this one's. Only what the rewrite touches is worked out again.
     pub fn updated(&self, modules: Modules) -> Self {
         let changed = modules.changed_since(&self.modules);
+        let unchanged = self.awaiting.iter().filter(|file| changed.binary_search(file).is_err());
+        let mut awaiting: Vec<_> = unchanged
+            .chain(changed.iter().filter(|&&file| modules[file].outline.has_top_level_await))
+            .copied()
+            .collect();
+        awaiting.sort_unstable();
         let mut next = Self {
+            importers: self.importers.clone(),
+            awaiting: awaiting.into(),
             traces: self.traces.successor(&modules),
             modules,
             edges: self.edges.clone(),
@@ -76,7 +93,19 @@ impl Snapshot {
             );
         }
         next.follow_calls(stale);
+        next.update_importers(&self.edges);
         next
+    }
+
+    /// The importers are still those of the `earlier` edges.
+    fn update_importers(&mut self, earlier: &SharedVec<Arc<[Edge]>>) {
+        fn targets(edges: &SharedVec<Arc<[Edge]>>, file: FileId) -> impl Iterator<Item = FileId> {
+            edges[file.index()].iter().map(|edge| edge.to)
+        }
+        let differs = |&index: &usize| index >= earlier.len() || !Arc::ptr_eq(&earlier[index], &self.edges[index]);
+        let changed: Vec<_> = self.edges.unshared_with(earlier).filter(differs).map(|it| FileId(it as u32)).collect();
+        let (old, new) = (|file| targets(earlier, file), |file| targets(&self.edges, file));
+        self.importers = self.importers.updated(self.modules.len(), &changed, [&old, &new]);
     }
 
     /// Unlike a rewrite, an edit may change what the file's importers erase, so every edge is worked out again. Only the traces are kept.
@@ -168,10 +197,21 @@ impl Snapshot {
         search::reachable(self.modules.len(), starts, |file| self.targets(file))
     }
 
-    pub fn importers_among(&self, files: impl Iterator<Item = FileId>) -> Importers {
-        let mut importers = Importers::default();
-        files.for_each(|file| importers.add(file, self.targets(file)));
-        importers
+    /// The files with an edge to `file`, sorted.
+    pub fn importers(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        self.importers.of(file)
+    }
+
+    /// `files` and every file that loads one, sorted.
+    pub fn loading(&self, files: impl IntoIterator<Item = FileId>) -> Vec<FileId> {
+        search::reachable(self.modules.len(), files, |file| self.importers(file))
+    }
+
+    /// The files with a top-level `await` among those that `starts` load, or without any starts in the whole project.
+    pub fn awaiting(&self, starts: Option<&[FileId]>) -> Vec<FileId> {
+        let loaded = starts.filter(|_| !self.awaiting.is_empty()).map(|it| self.loaded_by(it.iter().copied()));
+        let is_loaded = |file: &FileId| loaded.as_ref().is_none_or(|it| it.binary_search(file).is_ok());
+        self.awaiting.iter().copied().filter(is_loaded).collect()
     }
 
     pub fn trace(&self, file: FileId) -> &Arc<Trace> {

@@ -6,8 +6,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::cell::CellAccess;
 use crate::{
-    graph::{Modules, Place},
-    project::{Effect, FileId},
+    graph::{Module, Modules, Place},
+    project::{Effect, FileId, Format},
     syntax::Name,
 };
 
@@ -170,6 +170,13 @@ impl Milestone {
 
     fn new(file: FileId, key: impl Hash) -> Self {
         Self { file, key: FxBuildHasher.hash_one(key) }
+    }
+}
+
+impl How {
+    /// How the statements of `module` load other files.
+    pub fn of_statements(module: &Module) -> Self {
+        if module.toolchain().format == Format::Esm { Self::Import } else { Self::Require }
     }
 }
 

@@ -71,19 +71,14 @@ impl<'s> TangleAnalysis<'s> {
         spent: u64,
         progress: Progress<'s>,
     ) -> Self {
-        let above = index.above(base, members);
+        let above = base.snapshot.loading(members.iter().copied());
         let entries: Vec<_> = above.iter().copied().filter(|&file| index.programs.is_entry(file)).collect();
         let results = Arc::new(look(base, members, &above, &entries, &[]));
-        let budget = Budget::new(
-            base,
-            members,
-            &base.snapshot.loaded_by(above.iter().copied()),
-            (rules.tangled, &rules.is_cancelled),
-            spent,
-            progress,
-        );
+        let around = [&above[..], &base.snapshot.loaded_by(members.iter().copied())].concat();
+        let budget = Budget::new(base, members, &around, (rules.tangled, &rules.is_cancelled), spent, progress);
         let blind_spot = blind_spot(base, members);
-        let own = results.tangles.iter().filter(|tangle| tangle.files.iter().any(|file| members.contains(file)));
+        let own =
+            results.tangles.iter().filter(|tangle| tangle.files.iter().any(|file| members.binary_search(file).is_ok()));
         let proportion = Proportion::new(&rules.ambition, &own.collect::<Vec<_>>(), members.len() <= SMALL);
         Self {
             rules,
@@ -237,9 +232,8 @@ impl<'s> TangleAnalysis<'s> {
         }
 
         let baseline = self.baseline.get_or_init(|| {
-            let (snapshot, ProjectIndex { programs, importers }) = (&self.base.snapshot, self.index);
-            let programs = programs.among(snapshot, &self.rules.dependents, importers, &self.above);
-            Baseline::new(snapshot, &self.results, Arc::clone(&self.rules.dependents), self.members, programs)
+            let programs = self.index.programs.among(&self.base.snapshot, &self.above);
+            Baseline::new(self.base, &self.results, &self.index.sharing, self.members, programs)
         });
         let mut differences = effects::differences(baseline, before, after, steps.iter().any(|step| step.defers));
         self.budget.spend(Work::Load(baseline.steps_to_compare(differences.is_empty())));
@@ -283,16 +277,7 @@ impl<'s> TangleAnalysis<'s> {
         let (modules, context) = (state.modules(), self.context(state, &tangled));
         // An edge may have gone with an earlier move. A move that needs a file yet to be made waits for it.
         pending.retain(|it| it.edge(modules).is_none_or(|(from, to)| state.snapshot.edge(from, to).is_some()));
-        let mut claimed = FxHashSet::default();
-        let is_up =
-            |(index, it): &(usize, &Move)| it.edge(modules).map_or(*index == 0, |(from, _)| claimed.insert(from));
-        let candidates: Vec<_> = pending
-            .iter()
-            .enumerate()
-            .take_while(|(index, it)| *index == 0 || it.edge(modules).is_some())
-            .filter(is_up)
-            .map(|(index, it)| (index, it.among(pending, modules)))
-            .collect();
+        let candidates = Move::next_up(pending, modules);
         let outcomes: Vec<_> = candidates.par_iter().map(|(_, it)| it.propose(&context)).collect();
 
         let (mut edited, mut created, mut made) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
@@ -313,7 +298,8 @@ impl<'s> TangleAnalysis<'s> {
             }
         }
         let changes: Vec<_> = made.iter().map(|&(_, change)| change).collect();
-        made.iter().rev().for_each(|&(index, _)| drop(pending.remove(index)));
+        let mut indices = 0..;
+        pending.retain(|_| indices.next().is_none_or(|index| made.binary_search_by_key(&index, |it| it.0).is_err()));
         let next = state.with(&changes)?;
         let rewritten = next.modules().changed_since(modules);
         self.budget.spend(Work::Propose(outcomes.len()));
@@ -323,7 +309,7 @@ impl<'s> TangleAnalysis<'s> {
 }
 
 /// A change to the members can alter how they and what they load are entered, but not the cycles above them.
-fn look(
+pub fn look(
     state: &State,
     members: &[FileId],
     above: &[FileId],
@@ -331,10 +317,11 @@ fn look(
     also_checked: &[FileId],
 ) -> LoadResults {
     let snapshot = &state.snapshot;
-    let suspects = snapshot.loaded_by(members.iter().copied());
-    let scope = snapshot.loaded_by(above.iter().chain(members).copied());
-    let firsts = [above, members].concat();
-    LoadResults::new(snapshot, LoadQuery { scope: &scope, suspects: &suspects, entries, firsts: &firsts, also_checked })
+    let (scope, firsts) = (snapshot.loaded_by(members.iter().copied()), [above, members].concat());
+    LoadResults::new(
+        snapshot,
+        LoadQuery { scope: &scope, starts: Some(&firsts), entries, firsts: &firsts, also_checked },
+    )
 }
 
 fn blind_spot(state: &State, members: &[FileId]) -> Option<Risk> {

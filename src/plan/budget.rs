@@ -12,6 +12,9 @@ const SHARED: u64 = 110_000_000;
 /// Each also gets this much, and more for each byte of the files around it.
 const LEAST: u64 = 10_000_000;
 const PER_BYTE: u64 = 3;
+/// What it takes to ask the strategies about an edge. However large a tangle is, there is enough to ask a few times about each.
+const PER_EDGE: u64 = 10_000;
+const PASSES: u64 = 3;
 
 /// Is told of a tangle's files and how much of its budget is spent, in percent.
 pub type Progress<'p> = &'p (dyn Fn(&State, &[FileId], u64) + Sync);
@@ -63,7 +66,10 @@ impl<'b> Budget<'b> {
         progress: Progress<'b>,
     ) -> Self {
         let bytes: usize = around.iter().map(|&file| state.modules()[file].text().len()).sum();
-        let limit = SHARED * members.len() as u64 / tangled.max(members.len()) as u64 + LEAST + PER_BYTE * bytes as u64;
+        let targets = members.iter().flat_map(|&file| state.snapshot.targets(file));
+        let edges = targets.filter(|target| members.binary_search(target).is_ok()).count() as u64;
+        let share = SHARED * members.len() as u64 / tangled.max(members.len()) as u64;
+        let limit = share.max(edges * PER_EDGE * PASSES) + LEAST + PER_BYTE * bytes as u64;
         let budget =
             Self { state, members, progress, limit, spent: spent.into(), has_cut_short: false.into(), is_cancelled };
         budget.spend(Work::Load(0));
@@ -75,7 +81,7 @@ impl<'b> Budget<'b> {
             Work::Load(steps) => steps,
             Work::Parse(bytes) => bytes * 8,
             Work::Trace(expressions) => expressions * 30,
-            Work::Propose(edges) => edges * 10_000,
+            Work::Propose(edges) => edges * PER_EDGE as usize,
         };
         self.spent.fetch_add(units as u64, Relaxed);
         (self.progress)(self.state, self.members, self.percent().min(100));

@@ -1,34 +1,32 @@
-//! What is worked out once for the whole project, so that each tangle costs only as much as its surroundings.
+//! What is worked out once for many tangles, so that each costs only as much as its surroundings.
 
-use super::state::State;
-use crate::{
-    graph::search::{self, Importers},
-    load::Programs,
-    project::FileId,
+use std::sync::Arc;
+
+use super::{
+    effects::{Sharing, has_accesses},
+    state::State,
 };
+use crate::{load::Programs, project::FileId};
 
 pub struct ProjectIndex {
-    pub programs: Programs,
-    /// Edges that a solution has cut stay, which only makes a later proof look at more.
-    pub importers: Importers,
+    pub programs: Arc<Programs>,
+    /// Empty if the tangles, and all that they load, use no state.
+    pub sharing: Sharing,
 }
 
 impl ProjectIndex {
-    pub fn of(state: &State) -> Self {
-        Self {
-            programs: Programs::of(&state.snapshot),
-            importers: state.snapshot.importers_among(state.modules().ids()),
+    /// For the tangles that have these `members`.
+    pub fn of(state: &State, members: &[FileId]) -> Self {
+        let (snapshot, programs, mut sharing) = (&state.snapshot, Arc::clone(state.programs()), Sharing::default());
+        if snapshot.traced_from(members.iter().copied()).into_iter().any(|file| has_accesses(snapshot, file)) {
+            let around = programs.among(snapshot, &snapshot.loading(members.iter().copied()));
+            let starts = around.iter().flat_map(|it| &it.firsts).chain(members);
+            sharing.add(state, &snapshot.traced_from(starts.copied()));
         }
+        Self { programs, sharing }
     }
 
     pub fn include(&mut self, before: &State, after: &State) {
-        for file in after.modules().changed_since(before.modules()) {
-            self.importers.add(file, after.snapshot.targets(file));
-        }
-    }
-
-    /// `members` and every file that loads one, sorted.
-    pub fn above(&self, state: &State, members: &[FileId]) -> Vec<FileId> {
-        search::reachable(state.modules().len(), members.iter().copied(), |file| self.importers.of(file))
+        self.sharing.add(after, &after.modules().changed_since(before.modules()));
     }
 }

@@ -1,9 +1,10 @@
 //! Proves, ranks and combines the strategies' proposals. Nothing here writes.
 //!
-//! The [`Planner`] takes up one tangle at a time. A `solver` chooses `moves` from the strategies' `offers`, and the
+//! The [`Planner`] takes up a `batch` of tangles in `waves`. For each, a `solver` chooses `moves` from the strategies' `offers`, and the
 //! tangle's `analysis` makes them on trial and holds the result against the `proof` and the `effects`.
 
 mod analysis;
+mod batch;
 mod blame;
 mod budget;
 mod effects;
@@ -19,11 +20,13 @@ mod solver;
 mod state;
 mod tidy;
 mod trial;
+mod waves;
 
 pub use {
+    batch::Plan,
     held_back::HeldBack,
     moves::Step,
-    planner::{Canceller, Menu, Plan, Planner},
+    planner::{Canceller, Menu, Planner},
     proportion::Ambition,
     solution::Solution,
     state::State,

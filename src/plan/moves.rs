@@ -2,6 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::{
     codemods::{Context, Cut, EarlyRead, Fit, Outcome, Proposal, Strategy},
     graph::Modules,
@@ -15,8 +17,8 @@ pub struct Move {
     aim: Aim,
     /// What the ids in the aim mean. New files get other ids when moves are made in another order.
     files: Files,
-    /// It leaves its file with no new way into the tangle, so it can share a new module with its like.
-    pub is_clean: bool,
+    /// It moves code that has no way into the tangle, and so can share a new module with its like.
+    pub can_share: bool,
     /// The files whose edges to the same target were cut along with it.
     companions: Vec<FileId>,
 }
@@ -50,7 +52,7 @@ pub struct Step {
 
 impl Move {
     pub fn new(strategy: &'static Strategy, aim: Aim, modules: &Modules) -> Self {
-        Self { strategy, aim, files: modules.files.clone(), is_clean: false, companions: Vec::new() }
+        Self { strategy, aim, files: modules.files.clone(), can_share: false, companions: Vec::new() }
     }
 
     fn file(&self, file: FileId, modules: &Modules) -> Option<FileId> {
@@ -70,25 +72,39 @@ impl Move {
         self.file(from, modules).zip(self.file(to, modules))
     }
 
-    /// This move, taking along those of `others` that cut clean edges to the same file by the same strategy.
-    pub fn among(&self, others: &[Self], modules: &Modules) -> Self {
-        let Some((from, to)) = self.edge(modules) else { return self.clone() };
-        let is_alike = |other: &&Self| {
-            let shares_target = other.edge(modules).is_some_and(|(_, target)| target == to);
-            self.is_clean && other.is_clean && other.strategy.name == self.strategy.name && shares_target
-        };
-        let alike = || others.iter().filter(is_alike);
-        let goes_deep = alike().chain([self]).any(|it| matches!(it.aim, Aim::Edge { goes_deep: true, .. }));
-        let sources = alike().filter_map(|other| Some(other.edge(modules)?.0)).filter(|&source| source != from);
+    /// The first of `moves` from each file, by index, up to one that needs a file yet to be made.
+    ///
+    /// Of those that can share a new module, the first takes along the others.
+    pub fn next_up(moves: &[Self], modules: &Modules) -> Vec<(usize, Self)> {
+        let mut alike: FxHashMap<_, Vec<&Self>> = FxHashMap::default();
+        for (it, (_, to)) in moves.iter().filter(|it| it.can_share).filter_map(|it| Some((it, it.edge(modules)?))) {
+            alike.entry((it.strategy.name, to)).or_default().push(it);
+        }
+        let (mut claimed, mut next) = (FxHashSet::default(), Vec::new());
+        for (index, it) in moves.iter().enumerate() {
+            match it.edge(modules) {
+                None if index > 0 => break,
+                None => next.push((index, it.clone())),
+                Some((from, _)) if !claimed.insert(from) => {}
+                Some(edge) if !it.can_share => next.push((index, it.along_with(&[], edge, modules))),
+                Some(edge) => {
+                    let others = alike.remove(&(it.strategy.name, edge.1));
+                    next.extend(others.map(|others| (index, it.along_with(&others, edge, modules))));
+                }
+            }
+        }
+        next
+    }
+
+    fn along_with(&self, others: &[&Self], (from, to): (FileId, FileId), modules: &Modules) -> Self {
+        let goes_deep = others.iter().chain([&self]).any(|it| matches!(it.aim, Aim::Edge { goes_deep: true, .. }));
+        let sources = others.iter().filter_map(|other| Some(other.edge(modules)?.0)).filter(|&source| source != from);
         let mut companions: Vec<_> =
             sources.chain(self.companions.iter().filter_map(|&it| self.file(it, modules))).collect();
         companions.sort_unstable();
         companions.dedup();
-        Self {
-            is_clean: self.is_clean,
-            companions,
-            ..Self::new(self.strategy, Aim::Edge { from, to, goes_deep }, modules)
-        }
+        let alone = Self::new(self.strategy, Aim::Edge { from, to, goes_deep }, modules);
+        Self { can_share: self.can_share, companions, ..alone }
     }
 
     pub fn propose(&self, context: &Context<'_>) -> Outcome {

@@ -115,9 +115,10 @@ fn for_edge(
         let mut instead: Vec<_> = proposal.instead.iter().copied().filter(|&file| context.is_member(file)).collect();
         instead.sort_unstable();
         instead.dedup();
-        origin.is_clean = instead.is_empty();
+        let (is_clean, edits_one_file) = (instead.is_empty(), proposal.change.edited_files().eq([from]));
+        origin.can_share = is_clean && !edits_one_file;
         let tier = match proposal.change.new_paths().next() {
-            Some(_) if !origin.is_clean => Tier::Anything,
+            Some(_) if !is_clean => Tier::Anything,
             _ if proposal.fit > Fit::Natural => Tier::Deep,
             _ => Tier::Plain,
         };
@@ -126,10 +127,8 @@ fn for_edge(
             continue;
         }
         // A clean edit of the import alone cannot be bettered by the strategies after it.
-        let is_unbeatable = origin.is_clean
-            && proposal.risks.is_empty()
-            && !(proposal.defers || proposal.fit.is_odd())
-            && proposal.change.edited_files().eq([from]);
+        let is_unbeatable =
+            is_clean && edits_one_file && proposal.risks.is_empty() && !(proposal.defers || proposal.fit.is_odd());
         let (cost, risk) = (origin.cost(&proposal, context.modules), proposal.risks.first().cloned());
         let lines = proposal.change.size(context.modules) as u64;
         edge.offers.push(Offer { origin, tier, cost, lines, fit: proposal.fit, instead, risk });

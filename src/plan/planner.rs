@@ -1,4 +1,4 @@
-//! Takes up the tangles one by one, and ranks the ways out of each.
+//! Ranks the ways out of one tangle.
 
 use std::sync::{
     Arc,
@@ -10,7 +10,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     analysis::{Rules, TangleAnalysis},
     budget::Progress,
-    held_back::HeldBack,
     index::ProjectIndex,
     moves::{Move, Step},
     proportion::Ambition,
@@ -18,29 +17,12 @@ use super::{
     solver::Solver,
     state::State,
 };
-use crate::{
-    codemods::Strategy,
-    load::{LoadResults, Tangle},
-    project::Verdict,
-    project::{FileId, paths},
-    reasons::{Refusal, Site},
-};
+use crate::{codemods::Strategy, load::Tangle, project::paths, reasons::Refusal};
 
 #[derive(Clone)]
 pub struct Planner {
     strategies: Vec<&'static Strategy>,
-    rules: Rules,
-}
-
-/// What can be done about all the tangles.
-#[derive(Default)]
-pub struct Plan {
-    /// Each builds on the one before.
-    pub solutions: Vec<Solution>,
-    /// A file of each tangle whose search reached its bound.
-    pub cut_short: Vec<Site>,
-    /// In the tangles that are left.
-    pub held_back: HeldBack,
+    pub(super) rules: Rules,
 }
 
 /// What can be done about one tangle.
@@ -108,74 +90,7 @@ impl Planner {
         planner
     }
 
-    /// Improves each tangle that `is_wanted` until nothing more helps, or its search reaches its bound.
-    pub fn fix_all(&self, start: &State, is_wanted: impl Fn(&State, &Tangle) -> bool, progress: Progress<'_>) -> Plan {
-        let (mut state, mut plan) = (start.clone(), Plan::default());
-        // What could not be improved, with the versions of the files on which that was judged.
-        let mut stuck: FxHashMap<Vec<FileId>, Vec<u64>> = FxHashMap::default();
-        // What is left of a tangle goes on with the work that has been spent on it.
-        let mut spent: FxHashMap<FileId, u64> = FxHashMap::default();
-        // The size of each file's tangle when that count began.
-        let mut first_size: FxHashMap<FileId, usize> = FxHashMap::default();
-        let mut given_up: FxHashSet<FileId> = FxHashSet::default();
-        // What the last search of each file's tangle passed over.
-        let mut held_back: FxHashMap<FileId, HeldBack> = FxHashMap::default();
-        loop {
-            let mut has_improved = false;
-            let mut index = ProjectIndex::of(&state);
-            let mut tangles = LoadResults::of_project(&state.snapshot, &index.programs.entries).tangles;
-            // The hazards of a tangle further down would stand in the way of the cuts above it.
-            tangles.sort_by_cached_key(|it| {
-                (it.verdict != Verdict::Broken, state.snapshot.loaded_by([it.files[0]]).len())
-            });
-            for tangle in tangles.iter().filter(|tangle| tangle.verdict >= self.rules.ambition.level) {
-                // A small part that still has a hazard gets a search of its own, so that no cut uses up its cure.
-                let size = tangle.files.len();
-                if tangle.verdict > Verdict::Harmless
-                    && first_size.get(&tangle.files[0]).is_some_and(|&it| size * 4 <= it)
-                {
-                    for file in &tangle.files {
-                        _ = (spent.remove(file), given_up.remove(file), first_size.remove(file));
-                    }
-                }
-                tangle.files.iter().for_each(|&file| _ = first_size.entry(file).or_insert(size));
-                let is_still_stuck =
-                    stuck.get(&tangle.files).is_some_and(|then| *then == state.versions_below(&tangle.files));
-                if is_still_stuck || tangle.files.iter().any(|it| given_up.contains(it)) || !is_wanted(&state, tangle) {
-                    continue;
-                }
-                let so_far = tangle.files.iter().filter_map(|file| spent.get(file).copied()).max().unwrap_or_default();
-                let analysis = TangleAnalysis::new(&self.rules, &state, &tangle.files, &index, so_far, progress);
-                let (best, budget) = (self.best(&analysis), &analysis.budget);
-                spent.extend(tangle.files.iter().map(|&file| (file, budget.spent())));
-                held_back.extend(tangle.files.iter().map(|&file| (file, HeldBack::default())));
-                let left = best.as_ref().map_or(Some(tangle), |it| it.left.first());
-                held_back.extend(left.map(|it| (it.files[0], analysis.held_back.total())));
-                if budget.has_cut_short() {
-                    given_up.extend(&tangle.files);
-                    plan.cut_short.push(Site::file(state.modules(), tangle.files[0]));
-                }
-                drop(analysis);
-                if let Some(solution) = best {
-                    index.include(&solution.before, &solution.after);
-                    // A tangle that is now entered by another way may allow what the old ways did not.
-                    let rerouted = solution.after.rerouted_since(&state);
-                    stuck.retain(|files, _| !files.iter().any(|file| rerouted.contains(file)));
-                    state = solution.after.clone();
-                    plan.solutions.push(solution);
-                    has_improved = true;
-                } else {
-                    stuck.insert(tangle.files.clone(), state.versions_below(&tangle.files));
-                }
-            }
-            if !has_improved {
-                plan.held_back = held_back.into_values().fold(HeldBack::default(), HeldBack::and);
-                return plan;
-            }
-        }
-    }
-
-    fn best(&self, analysis: &TangleAnalysis<'_>) -> Option<Solution> {
+    pub(super) fn best(&self, analysis: &TangleAnalysis<'_>) -> Option<Solution> {
         let deserves_every_try =
             analysis.is_small() && analysis.start().score.has_hazards() && self.strategies.len() > 1;
         let combined = Solver::new(analysis, &self.strategies, self.rules.ambition.allows_risk).solve().ok();
@@ -208,7 +123,8 @@ impl Planner {
         watch: Option<&(dyn Fn(&Menu) + Sync)>,
     ) -> Menu {
         const GLANCE: u64 = 4;
-        let analysis = TangleAnalysis::new(&self.rules, state, &tangle.files, state.index(), 0, progress);
+        let index = ProjectIndex::of(state, &tangle.files);
+        let analysis = TangleAnalysis::new(&self.rules, state, &tangle.files, &index, 0, progress);
         let budget = &analysis.budget;
         if let Some(watch) = watch.filter(|_| !analysis.is_small()) {
             let glance = |allows_risk| {
@@ -251,7 +167,7 @@ impl Planner {
     }
 
     fn redo(&self, solution: &Solution, moves: &[Move]) -> Result<Solution, Refusal> {
-        let index = solution.before.index();
+        let index = &ProjectIndex::of(&solution.before, &solution.members);
         let analysis = TangleAnalysis::new(&self.rules, &solution.before, &solution.members, index, 0, &|_, _, _| {});
         let trial = analysis.extend(&analysis.start(), moves, solution.tolerance()).map_err(|it| it.refusal)?;
         if trial.score < analysis.start().score {
@@ -293,12 +209,14 @@ impl Planner {
         solution: &Solution,
         mut passes: impl FnMut(&State) -> Result<bool, E>,
     ) -> Result<(Option<Solution>, Vec<Step>), E> {
-        let members: Vec<_> = solution
+        let mut members: Vec<_> = solution
             .members
             .iter()
             .filter_map(|&file| state.modules().files.id(solution.before.modules().files.path(file)))
             .collect();
-        let analysis = TangleAnalysis::new(&self.rules, state, &members, state.index(), 0, &|_, _, _| {});
+        members.sort_unstable();
+        let index = ProjectIndex::of(state, &members);
+        let analysis = TangleAnalysis::new(&self.rules, state, &members, &index, 0, &|_, _, _| {});
         let (mut kept, mut rejected) = (analysis.start(), Vec::new());
         let mut pending = vec![&solution.steps[..]];
         while let Some(steps) = pending.pop() {

@@ -1,7 +1,9 @@
 //! A trial that is ready to be shown or applied.
 
+use std::sync::Arc;
+
 use super::{
-    analysis::TangleAnalysis,
+    analysis::{TangleAnalysis, look},
     moves::{Move, Step},
     state::State,
     tidy,
@@ -74,6 +76,25 @@ impl Solution {
         }
     }
 
+    /// The same solution after others, which were planned on the same sources and led to `state`.
+    pub(super) fn built_on(self, state: &State) -> Self {
+        if Arc::ptr_eq(&state.snapshot, &self.before.snapshot) {
+            return self;
+        }
+        let (after, mut left) = (state.grafted(&self.before, &self.after), self.left);
+        // Its new files have other ids now.
+        if !left.is_empty() {
+            let added = after.modules().ids().skip(state.modules().len());
+            let members: Vec<_> = self.members.iter().copied().chain(added).collect();
+            let mut entries = after.snapshot.loading(members.iter().copied());
+            let above = entries.clone();
+            entries.retain(|&file| self.before.programs().is_entry(file));
+            left = look(&after, &members, &above, &entries, &[]).tangles;
+            left.retain(|tangle| tangle.files.iter().any(|file| members.binary_search(file).is_ok()));
+        }
+        Self { before: state.clone(), after, left, ..self }
+    }
+
     pub fn is_safe(&self) -> bool {
         self.risks.is_empty()
     }
@@ -112,7 +133,7 @@ impl Solution {
 
     /// Whether `next` deals with what is left of the same tangle.
     pub fn is_continued_by(&self, next: &Self) -> bool {
-        next.members.iter().any(|file| self.members.contains(file))
+        next.members.iter().any(|file| self.members.binary_search(file).is_ok())
     }
 
     pub fn absorb(&mut self, next: Self) {

@@ -4,11 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-use super::index::ProjectIndex;
 use crate::{
     edit::{Change, Draft},
     graph::Modules,
-    load::{Detail, Snapshot, Tangle, tangles},
+    load::{Detail, Programs, Snapshot, Tangle, tangles},
     project::{FileId, Resolution},
     reasons::{Refusal, Site},
 };
@@ -18,7 +17,7 @@ use crate::{
 pub struct State {
     pub(super) draft: Arc<Draft>,
     pub snapshot: Arc<Snapshot>,
-    index: Arc<OnceLock<ProjectIndex>>,
+    programs: Arc<OnceLock<Arc<Programs>>>,
 }
 
 impl State {
@@ -27,11 +26,11 @@ impl State {
     }
 
     fn of(snapshot: Snapshot, draft: Draft) -> Self {
-        Self { draft: draft.into(), snapshot: snapshot.into(), index: Arc::default() }
+        Self { draft: draft.into(), snapshot: snapshot.into(), programs: Arc::default() }
     }
 
-    pub(super) fn index(&self) -> &ProjectIndex {
-        self.index.get_or_init(|| ProjectIndex::of(self))
+    pub(super) fn programs(&self) -> &Arc<Programs> {
+        self.programs.get_or_init(|| Arc::new(Programs::of(&self.snapshot)))
     }
 
     pub fn modules(&self) -> &Modules {
@@ -50,6 +49,12 @@ impl State {
         let draft = self.draft.with(changes).ok_or(Refusal::EditsCollide)?;
         check_syntax(self.modules(), &draft.modules)?;
         Ok(Self::of(self.snapshot.updated(draft.modules.clone()), draft))
+    }
+
+    /// These sources with all that `after` changes in `before`. They are a rewrite of `before` in other files.
+    pub(super) fn grafted(&self, before: &Self, after: &Self) -> Self {
+        let draft = self.draft.grafted(&before.draft, &after.draft);
+        Self::of(self.snapshot.updated(draft.modules.clone()), draft)
     }
 
     /// The versions of everything that `files` load, which is all that a plan for them can change.

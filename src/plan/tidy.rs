@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashSet;
+
 use super::{
     analysis::TangleAnalysis,
     budget::Phase,
@@ -22,8 +24,9 @@ pub fn prune(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Tria
     let (cures, cuts): (Vec<_>, Vec<_>) = not_plainly_needed(analysis, &best).into_iter().partition(is_cure);
     let mut pending = vec![&cures[..], &cuts[..]];
     while let Some(dropped) = pending.pop() {
+        let gone: FxHashSet<_> = dropped.iter().collect();
         let kept: Vec<_> =
-            best.steps.iter().map(|step| step.origin.clone()).filter(|it| !dropped.contains(it)).collect();
+            best.steps.iter().map(|step| &step.origin).filter(|it| !gone.contains(it)).cloned().collect();
         // The first try drops the most, so it is made even when the budget is spent.
         if kept.len() == best.steps.len() || !(dropped == cuts || analysis.budget.allows(Phase::Tidying)) {
             continue;
@@ -51,7 +54,7 @@ pub fn gather(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Tri
     {
         let regrouped = |step: &Step| {
             let mut it = step.origin.clone();
-            it.is_clean |= target(step) == Some(shared[0]);
+            it.can_share |= target(step) == Some(shared[0]);
             it
         };
         let moves: Vec<_> = best.steps.iter().map(regrouped).collect();

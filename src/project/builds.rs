@@ -37,6 +37,8 @@ pub struct Build {
     pub started_with: Vec<FileId>,
     pub tests: Patterns,
     pub set_up_files: Vec<FileId>,
+    /// It mocks every module that a test does not ask for as it is.
+    pub mocks_all: bool,
     pub auto_imports: AutoImports,
     /// A server loads no further than `"use client"`, and a client no further than `"use server"`.
     pub has_server_components: bool,

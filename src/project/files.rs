@@ -1,8 +1,11 @@
 //! Dense ids for source files: those on disk, and those that a rewrite would add.
 
-use std::{hash::BuildHasher, sync::Arc};
+use std::{
+    hash::BuildHasher,
+    sync::{Arc, OnceLock},
+};
 
-use rpds::{RedBlackTreeMapSync, VectorSync};
+use rpds::{HashTrieSetSync, RedBlackTreeMapSync, VectorSync};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::paths;
@@ -22,6 +25,7 @@ pub struct Files {
     on_disk: Arc<Table>,
     added: VectorSync<Arc<str>>,
     added_ids: RedBlackTreeMapSync<Arc<str>, FileId>,
+    added_stems: HashTrieSetSync<String>,
 }
 
 #[derive(Default)]
@@ -30,6 +34,7 @@ struct Table {
     ids: FxHashMap<Arc<str>, FileId>,
     /// The hash of each path up to the first dot in its name.
     bases: FxHashSet<u64>,
+    stems: OnceLock<FxHashSet<String>>,
 }
 
 impl Files {
@@ -37,7 +42,7 @@ impl Files {
         let paths: Vec<Arc<str>> = paths.into_iter().map(Arc::from).collect();
         let ids = paths.iter().cloned().zip((0..).map(FileId)).collect();
         let bases = paths.iter().map(|path| base_of(path)).collect();
-        Self { on_disk: Arc::new(Table { paths, ids, bases }), ..Self::default() }
+        Self { on_disk: Arc::new(Table { paths, ids, bases, stems: OnceLock::new() }), ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -51,6 +56,14 @@ impl Files {
     /// False if no extension would make `base` the path of a file. It spares trying each.
     pub fn may_extend(&self, base: &str) -> bool {
         !self.added.is_empty() || self.on_disk.bases.contains(&base_of(base))
+    }
+
+    /// Whether a folder is called `stem`, or a file but for its extension. Letter case does not count.
+    pub fn has_stem(&self, stem: &str) -> bool {
+        let on_disk =
+            self.on_disk.stems.get_or_init(|| self.on_disk.paths.iter().flat_map(|it| stems_of(it)).collect());
+        let stem = stem.to_ascii_lowercase();
+        on_disk.contains(&stem) || self.added_stems.contains(&stem)
     }
 
     pub fn path(&self, file: FileId) -> &Arc<str> {
@@ -93,10 +106,15 @@ impl Files {
 
     pub fn add(&mut self, path: &str) -> FileId {
         let (file, path) = (FileId(self.len() as u32), Arc::<str>::from(path));
+        stems_of(&path).for_each(|stem| self.added_stems.insert_mut(stem));
         self.added.push_back_mut(Arc::clone(&path));
         self.added_ids.insert_mut(path, file);
         file
     }
+}
+
+fn stems_of(path: &str) -> impl Iterator<Item = String> {
+    path.match_indices(['.', '/']).map(|(end, _)| path[..end].to_ascii_lowercase())
 }
 
 fn base_of(path: &str) -> u64 {

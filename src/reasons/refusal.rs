@@ -77,6 +77,7 @@ pub enum Refusal {
     CannotShareFile(Names),
     NeedsAnnotation { name: Name, at: Site },
     NarrowedByInitialiser { name: Name, file: Site },
+    NarrowedByStatement { name: Name, file: Site },
     NarrowedByAlias { name: Name, alias: Name },
 
     // The strategies that load a file later.

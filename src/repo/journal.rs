@@ -8,7 +8,7 @@ use std::{
 use git2::{ObjectType, Oid};
 use serde::{Deserialize, Serialize};
 
-use super::{atomic, git::Checkout, interrupt::Shield};
+use super::{atomic, git::Checkout, interrupt::Shield, lock::WriteLock};
 use crate::{
     error::{Error, Result},
     project::{checkout_around, paths},
@@ -24,6 +24,7 @@ pub struct Journal {
     version: u32,
     /// False while files are being replaced.
     pub is_complete: bool,
+    /// Sorted by path, while a run adds to them.
     files: Vec<Entry>,
 }
 
@@ -59,6 +60,10 @@ impl Location {
             Ok(Some(checkout)) => Self { file: checkout.git_folder.join("unsnarl/journal.json"), top: checkout.top },
             _ => own,
         }
+    }
+
+    pub fn lock(&self) -> Result<WriteLock> {
+        WriteLock::take(&self.top)
     }
 
     pub fn read(&self) -> Result<Option<Journal>> {
@@ -123,13 +128,13 @@ impl Location {
 
     pub fn record(&self, journal: &mut Journal, path: &Path, before: Option<&[u8]>, written: Option<&[u8]>) {
         let path = paths::from_absolute(&self.top, path).unwrap_or_default();
-        let index = journal.files.iter().position(|entry| entry.path == path).unwrap_or_else(|| {
+        let index = journal.files.binary_search_by(|entry| entry.path.cmp(&path)).unwrap_or_else(|index| {
             let contents = |bytes: &[u8]| {
                 String::from_utf8(bytes.to_vec())
                     .map_or_else(|error| Contents::Bytes(error.into_bytes()), Contents::Text)
             };
-            journal.files.push(Entry { path, before: before.map(contents), written: Vec::new() });
-            journal.files.len() - 1
+            journal.files.insert(index, Entry { path, before: before.map(contents), written: Vec::new() });
+            index
         });
         journal.files[index].written.extend(written.map(blob_id));
     }
@@ -159,6 +164,7 @@ pub fn undo(folder: &Path) -> Result<Vec<PathBuf>> {
     let top = checkout_around(folder);
     let inside = folder.ancestors().take_while(|it| top.is_none_or(|top| it.starts_with(top)));
     let location = inside.map(Location::of).find(|it| it.file.exists()).unwrap_or_else(|| Location::of(folder));
+    let _lock = location.lock()?;
     let journal = location.read()?.ok_or_else(|| {
         Error::new(
             "there is nothing to undo",

@@ -7,6 +7,7 @@ mod git;
 mod guards;
 pub mod interrupt;
 mod journal;
+mod lock;
 mod patch;
 mod program;
 mod since;

@@ -13,6 +13,7 @@ use super::{
     guards,
     interrupt::Shield,
     journal::{Journal, Location},
+    lock::WriteLock,
 };
 use crate::{
     error::{Error, Result},
@@ -29,6 +30,7 @@ pub struct Writer {
     journal: Journal,
     /// The journal of the run before, which stands again if this one ends up changing nothing.
     earlier: Option<Journal>,
+    _lock: WriteLock,
 }
 
 /// One file going from one content to another. None is a file that is not there.
@@ -42,6 +44,7 @@ struct Swap<'s> {
 impl Writer {
     pub fn new(original: &Modules, permissions: Permissions) -> Result<Self> {
         let location = Location::of(&original.project.root);
+        let lock = location.lock()?;
         let earlier = location.read().ok().flatten();
         if earlier.as_ref().is_some_and(|journal| location.is_half_applied(journal)) {
             let advice = format!(
@@ -57,6 +60,7 @@ impl Writer {
             location,
             journal: Journal::default(),
             earlier,
+            _lock: lock,
         })
     }
 

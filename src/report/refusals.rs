@@ -130,6 +130,9 @@ impl Display for Refusal {
             Self::NarrowedByInitialiser { name, file } => {
                 write!(f, "TypeScript narrows `{name}` by its first value only in {file}, where other code uses it")
             }
+            Self::NarrowedByStatement { name, file } => {
+                write!(f, "a statement in {file} narrows the type of `{name}` for code that would stay behind")
+            }
             Self::NarrowedByAlias { name, alias } => {
                 write!(f, "a test of `{alias}` would no longer narrow the type of `{name}`")
             }

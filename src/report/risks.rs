@@ -72,6 +72,12 @@ impl Display for Risk {
             Self::ExportsListed { at, file } => {
                 write!(f, "{at} may list the exports of {file}, which would differ or come in another order")
             }
+            Self::NamedInString { by, file } => {
+                write!(f, "{by} hands the path of {file} to code that may replace it, and it would be bypassed")
+            }
+            Self::ReadByTool { file, name } => {
+                write!(f, "a tool picks up {file}, and may need `{name}` to be declared there")
+            }
             Self::Generated(file) => write!(f, "{file} says that it is generated, so the edit would not last"),
             Self::UnreadFile(file) => write!(f, "the tangle loads {file}, which could not be read"),
             Self::UnreadConfig(file) => write!(f, "{file} could not be read, so the toolchain is a guess"),

@@ -35,6 +35,7 @@ fn build(setup: &Setup<'_>, config: &Value) -> Build {
         (_, regexes) if !regexes.is_empty() => Patterns::of_regexes(&regexes),
         _ => Patterns::new(&root, ["**/__tests__/**", "**/{,*.}{spec,test}.*"]),
     };
+    build.mocks_all = config["automock"].is_set() || setup.commands.iter().any(|it| it.has("--automock"));
     let set_up = ["setupFiles", "setupFilesAfterEnv"].into_iter().flat_map(|key| config[key].texts());
     build.set_up_files.extend(set_up.filter_map(|it| setup.source_at(&path(it))));
 

@@ -5,13 +5,15 @@ use std::{cell::Cell, sync::LazyLock};
 use aho_corasick::{AhoCorasick, MatchKind};
 use oxc_ast::ast::{
     ArrayExpression, ArrayExpressionElement, CallExpression, Expression, ImportExpression, NewExpression,
-    ObjectProperty, Statement, VariableDeclarator,
+    ObjectProperty, Statement, StaticMemberExpression, TSImportType, TSImportTypeQualifier, VariableDeclarator,
 };
 use oxc_ast_visit::{Visit, walk};
 use oxc_semantic::{ScopeFlags, ScopeId};
+use oxc_span::GetSpan;
+use oxc_syntax::identifier::is_identifier_part;
 use rustc_hash::FxHashMap;
 
-use super::{Name, parse};
+use super::{Name, Outline, parse};
 
 /// In a path, the folder of the file that names it.
 pub const OWN_FOLDER: &str = "\0";
@@ -20,7 +22,7 @@ pub const OWN_FOLDER: &str = "\0";
 const MAX_PATH: usize = 256;
 
 static CLUES: LazyLock<AhoCorasick> = LazyLock::new(|| {
-    let clues = "__dirname import.meta readdir require.c require( import( rewire proxyquire esmock mock.module /*. dir: Dir glob";
+    let clues = "__dirname __filename meta readdir cache require import rewire proxyquire esmock mock /*. dir Dir glob";
     let mut builder = AhoCorasick::builder();
     builder.match_kind(MatchKind::LeftmostFirst).build(clues.split(' ')).expect("a few short words fit any automaton")
 });
@@ -29,7 +31,8 @@ const LISTERS: [&str; 9] =
 const STUBBERS: [&str; 4] = ["proxyquire", "esmock", "rewire", "replaceEsm"];
 /// A folder that is handed to one of these, or under such a name, is not loaded.
 const HARMLESS: &str = "join resolve relative dirname basename normalize fileURLToPath pathToFileURL URL static chdir log \
-    existsSync mkdirSync statSync rmSync readFile readFileSync writeFile writeFileSync sendFile cwd root rootDir outDir workingDirectory";
+    existsSync mkdirSync statSync rmSync readFile readFileSync writeFile writeFileSync sendFile cwd root rootDir outDir workingDirectory \
+    describe it test requireActual importActual unmock doUnmock";
 
 /// A function or an option with one of these in its name is likely to load the folder that it is given.
 const LOADER_WORDS: &[&str] = &[
@@ -65,6 +68,12 @@ pub enum Mention {
     Listed { path: String, depth: Depth },
     /// A folder or glob that is handed to other code. `is_for_loader` if the name that it goes under says so.
     Handed { path: String, is_for_loader: bool },
+    /// Any path at all, other than the specifier of a request.
+    Named(String),
+    /// `import('a').name` in a type or a comment. The name is empty where the whole module is meant.
+    InType { specifier: String, name: String },
+    /// It switches on Jest's `automock`.
+    MocksAll,
     /// A path in a top-level constant, which a file that imports this one may list.
     Constant(String),
     /// The file lists a folder that could not be worked out, and loads modules by computed names.
@@ -85,27 +94,31 @@ pub enum Depth {
     Recursive,
 }
 
-/// False for a file that names no other, unless it does so for a loader that it imports.
-pub fn may_have_mentions(text: &str) -> bool {
-    let is_computed = |arguments: &str| {
-        let rest = arguments.trim_start().strip_prefix(['"', '\'']).and_then(|it| it.split_once(['"', '\'']));
-        rest.is_none_or(|(_, rest)| rest.trim_start().starts_with('+'))
+/// False for a file that names no other, unless it does so for a loader that it imports. That spares parsing it.
+pub fn may_have_mentions(text: &str, outline: &Outline) -> bool {
+    let is_in_request = |at: usize| {
+        let next = outline.requests.get(outline.requests.partition_point(|it| it.literal.end <= at as u32));
+        next.is_some_and(|it| it.statement.start <= at as u32)
     };
-    CLUES.find_iter(text).any(|clue| match (&text[clue.range()], &text[clue.end()..]) {
+    let is_clue = |clue: aho_corasick::Match| match (&text[clue.range()], &text[clue.end()..]) {
         ("glob", rest) => !rest.starts_with("al"),
-        ("Dir", rest) => !rest.starts_with("ect") || rest.starts_with("ector"),
-        ("require(" | "import(", arguments) => is_computed(arguments),
-        _ => true,
-    })
+        ("Dir" | "dir", rest) => !rest.starts_with("ect") || rest.starts_with("ector"),
+        ("require" | "import" | "meta" | "cache", rest) if rest.starts_with(char::is_alphabetic) => false,
+        _ => !is_in_request(clue.start()),
+    };
+    let starts_a_path = |at: usize| {
+        let rest = text[at + 1..].split(|it: char| it.is_whitespace() || "\"'`:".contains(it)).next();
+        rest.is_some_and(|it| it.contains('/') && !it.starts_with('/')) && !is_in_request(at)
+    };
+    CLUES.find_iter(text).any(is_clue) || memchr::memchr3_iter(b'"', b'\'', b'`', text.as_bytes()).any(starts_a_path)
 }
 
-pub fn mentions(path: &str, text: &str) -> Vec<Mention> {
+pub fn mentions(path: &str, text: &str, outline: &Outline) -> Vec<Mention> {
     let found = parse::with_ast(path, text, |parsed| {
-        let mut finder = Finder {
-            uses_cache: text.contains("require.cache"),
-            scopes: vec![FxHashMap::default()],
-            ..Finder::default()
-        };
+        let requests = outline.requests.iter().map(|it| it.literal.start).collect();
+        let mut finder = Finder { requests, scopes: vec![FxHashMap::default()], ..Finder::default() };
+        let documentation = parsed.program.comments.iter().filter(|it| it.is_block());
+        finder.found.extend(documentation.flat_map(|it| types_in(it.span.source_text(text))));
         // A function may use a constant that is declared below it.
         for statement in &parsed.program.body {
             if let Statement::VariableDeclaration(it) = statement {
@@ -117,18 +130,27 @@ pub fn mentions(path: &str, text: &str) -> Vec<Mention> {
             finder.listed.append(&mut finder.items);
             finder.found.push(Mention::ListsUnknown);
         }
-        let walks = ["isDirectory", "recursive"].iter().any(|word| text.contains(word)) && finder.loads_by_name;
-        let depth = if walks { Depth::Recursive } else { Depth::Flat };
+        let depth = if finder.walks && finder.loads_by_name { Depth::Recursive } else { Depth::Flat };
         let listed = finder.listed.into_iter().filter(|path| finder.loads_by_name || path.starts_with(OWN_FOLDER));
         finder.found.extend(listed.map(|path| Mention::Listed { path, depth }));
-        let names_no_file = |(at, cache): (usize, &str)| !text[at + cache.len()..].starts_with("[require.resolve(");
-        let is_vague = text.match_indices("require.cache").any(names_no_file)
-            || finder.found.contains(&Mention::Reloaded("*".into()));
-        finder.found.extend(is_vague.then_some(Mention::ClearsCache));
+        let is_vague = finder.cache_uses > finder.cache_keys || finder.resolved.contains(&"*".into());
+        if finder.cache_uses > 0 {
+            finder.found.extend(finder.resolved.into_iter().map(Mention::Reloaded));
+            finder.found.extend(is_vague.then_some(Mention::ClearsCache));
+        }
         finder.found.extend(finder.loads_by_name.then_some(Mention::LoadsByName));
         finder.found
     });
     found.unwrap_or_default()
+}
+
+/// The files that JSDoc takes types from.
+fn types_in(comment: &str) -> impl Iterator<Item = Mention> {
+    comment.split("import").skip(1).filter_map(|rest| {
+        let (specifier, after) = rest.split_once(['"', '\''])?.1.split_once(['"', '\''])?;
+        let name = after.strip_prefix(").").and_then(|it| it.split(|it| !is_identifier_part(it)).next());
+        Some(Mention::InType { specifier: specifier.into(), name: name.unwrap_or_default().into() })
+    })
 }
 
 #[derive(Default)]
@@ -142,7 +164,16 @@ struct Finder {
     scopes: Vec<FxHashMap<Name, String>>,
     /// It has a `require` or `import()` whose specifier is computed.
     loads_by_name: bool,
-    uses_cache: bool,
+    /// It asks whether something is a folder, or lists one recursively.
+    walks: bool,
+    /// How often `require.cache` is used, and how often with a `require.resolve` for its key.
+    cache_uses: usize,
+    cache_keys: usize,
+    resolved: Vec<String>,
+    /// Where the specifiers of its requests start.
+    requests: Vec<u32>,
+    /// Where the last path ends, whose parts are no paths of their own.
+    named_until: u32,
 }
 
 impl Finder {
@@ -162,19 +193,21 @@ impl Finder {
                     .collect()
             }
             Expression::BinaryExpression(it) => self.path(&it.left) + &self.path(&it.right),
-            Expression::StaticMemberExpression(it) => match (&it.object, it.property.name.as_str()) {
-                (Expression::ImportMeta(_), "dirname") => OWN_FOLDER.into(),
-                (Expression::ImportMeta(_), "url" | "filename") => format!("{OWN_FOLDER}/*"),
-                (url, "pathname" | "href") => self.path(url),
-                _ => "*".into(),
-            },
+            Expression::StaticMemberExpression(it) => {
+                match (it.object.get_inner_expression(), it.property.name.as_str()) {
+                    (Expression::ImportMeta(_), "dirname") => OWN_FOLDER.into(),
+                    (Expression::ImportMeta(_), "url" | "filename") => format!("{OWN_FOLDER}/*"),
+                    (url, "pathname" | "href") => self.path(url),
+                    _ => "*".into(),
+                }
+            }
             Expression::NewExpression(it) if it.callee.is_specific_id("URL") => {
                 match &self.arguments(&it.arguments)[..] {
                     [path, base] => format!("{base}/../{path}"),
                     _ => "*".into(),
                 }
             }
-            Expression::CallExpression(it) => match (it.callee_name(), &self.arguments(&it.arguments)[..]) {
+            Expression::CallExpression(it) => match (callee_name(it), &self.arguments(&it.arguments)[..]) {
                 (Some("join" | "resolve"), parts @ [_, ..]) => parts.join("/"),
                 (Some("dirname"), [path]) => format!("{path}/.."),
                 (Some("fileURLToPath" | "pathToFileURL" | "normalize"), [path]) => path.clone(),
@@ -206,12 +239,19 @@ impl Finder {
         }
     }
 
+    fn is_request(&self, specifier: &Expression<'_>) -> bool {
+        self.requests.binary_search(&specifier.get_inner_expression().span().start).is_ok()
+    }
+
     fn note_computed_load(&mut self, specifier: &Expression<'_>) {
         let path = self.path(specifier);
-        self.loads_by_name |= !specifier.is_string_literal();
+        self.loads_by_name |= !self.is_request(specifier);
         match path.split_once('?') {
             Some((module, query)) if query.contains('*') => self.found.push(Mention::Reloaded(module.into())),
-            None if path.starts_with('.') && path.contains('*') && !specifier.is_call_expression() => {
+            None if path.starts_with('.')
+                && path.contains('*')
+                && !specifier.get_inner_expression().is_call_expression() =>
+            {
                 self.found.push(Mention::Listed { path: format!("{OWN_FOLDER}/{path}"), depth: Depth::Flat });
             }
             None if path.starts_with(OWN_FOLDER) && path.contains('*') => {
@@ -225,7 +265,7 @@ impl Finder {
     fn note_handed(&mut self, name: &str, value: &Expression<'_>) {
         let mut paths = self.paths(value);
         paths.retain(|path| path != "*");
-        if paths.is_empty() || HARMLESS.split(' ').any(|harmless| harmless == name) {
+        if paths.is_empty() || self.is_request(value) || HARMLESS.split(' ').any(|harmless| harmless == name) {
             return;
         }
         let name = name.to_lowercase();
@@ -244,6 +284,49 @@ impl<'a> Visit<'a> for Finder {
         self.scopes.pop();
     }
 
+    fn visit_expression(&mut self, it: &Expression<'a>) {
+        let may_be_path = matches!(
+            it,
+            Expression::StringLiteral(_)
+                | Expression::TemplateLiteral(_)
+                | Expression::CallExpression(_)
+                | Expression::NewExpression(_)
+                | Expression::BinaryExpression(_)
+        );
+        if may_be_path && it.span().start >= self.named_until && !self.is_request(it) {
+            let path = self.path(it);
+            if path.contains('/') && !path.starts_with('*') && path.len() <= MAX_PATH {
+                self.named_until = it.span().end;
+                self.found.push(Mention::Named(path));
+            }
+        }
+        if let Expression::ComputedMemberExpression(member) = it
+            && let Expression::CallExpression(key) = member.expression.get_inner_expression()
+        {
+            let is_of_require = |it: &Expression<'_>, name| it.is_specific_member_access("require", name);
+            self.cache_keys +=
+                usize::from(is_of_require(&member.object, "cache") && is_of_require(&key.callee, "resolve"));
+        }
+        walk::walk_expression(self, it);
+    }
+
+    fn visit_static_member_expression(&mut self, it: &StaticMemberExpression<'a>) {
+        self.cache_uses += usize::from(it.property.name == "cache" && it.object.is_specific_id("require"));
+        self.walks |= it.property.name == "isDirectory";
+        self.found.extend((it.property.name == "enableAutomock").then_some(Mention::MocksAll));
+        walk::walk_static_member_expression(self, it);
+    }
+
+    fn visit_ts_import_type(&mut self, it: &TSImportType<'a>) {
+        let mut qualifier = it.qualifier.as_ref();
+        while let Some(TSImportTypeQualifier::QualifiedName(name)) = qualifier {
+            qualifier = Some(&name.left);
+        }
+        let name = if let Some(TSImportTypeQualifier::Identifier(name)) = qualifier { name.name.as_str() } else { "" };
+        self.found.push(Mention::InType { specifier: it.source.value.to_string(), name: name.into() });
+        walk::walk_ts_import_type(self, it);
+    }
+
     fn visit_variable_declarator(&mut self, it: &VariableDeclarator<'a>) {
         self.declare(it);
         // The program's own scope is the second.
@@ -259,8 +342,8 @@ impl<'a> Visit<'a> for Finder {
     }
 
     fn visit_call_expression(&mut self, call: &CallExpression<'a>) {
-        let name = call.callee_name().unwrap_or_default();
-        let object = call.callee.get_member_expr().map(oxc_ast::ast::MemberExpression::object);
+        let name = callee_name(call).unwrap_or_default();
+        let object = call.callee.get_member_expr().map(|it| it.object().get_inner_expression());
         let is_of = |owner: &str| {
             object.is_some_and(|it| {
                 it.is_specific_id(owner)
@@ -273,7 +356,7 @@ impl<'a> Visit<'a> for Finder {
             _ if matches!(object, Some(Expression::ImportMeta(_))) || (is_of("require") && name == "context") => {}
             Some(first) if call.callee.is_specific_id("require") => self.note_computed_load(first),
             Some(first) if name == "resolve" && is_of("require") => {
-                self.found.extend(self.uses_cache.then(|| Mention::Reloaded(self.path(first))));
+                self.resolved.push(self.path(first));
             }
             Some(first) if LISTERS.contains(&name) || LISTERS.iter().any(|it| is_of(it)) => {
                 self.listed.extend(self.paths(first));
@@ -305,8 +388,16 @@ impl<'a> Visit<'a> for Finder {
 
     fn visit_object_property(&mut self, it: &ObjectProperty<'a>) {
         if let Some(name) = it.key.static_name() {
+            self.walks |= name == "recursive";
             self.note_handed(&name, &it.value);
         }
         walk::walk_object_property(self, it);
+    }
+}
+
+fn callee_name<'a>(call: &CallExpression<'a>) -> Option<&'a str> {
+    match call.callee.get_inner_expression() {
+        Expression::Identifier(name) => Some(name.name.as_str()),
+        other => other.as_member_expression()?.static_property_name(),
     }
 }

@@ -2,10 +2,10 @@
 
 use oxc_ast::ast::{
     Argument, Class, ClassElement, Decorator, Expression, FormalParameters, IdentifierReference, MethodDefinitionKind,
-    TSType, TSTypeAnnotation, TSTypeName, TSTypeReference,
+    NewExpression, StringLiteral, TSType, TSTypeAnnotation, TSTypeName, TSTypeReference,
 };
-use oxc_span::{GetSpan, Span};
-use oxc_syntax::identifier::is_identifier_part;
+use oxc_ast_visit::Visit;
+use oxc_span::Span;
 
 use crate::project::{Compiler, Toolchain, Toolchains};
 
@@ -28,14 +28,14 @@ pub struct Annotation<'r, 'a> {
 
 impl Annotation<'_, '_> {
     /// Whether a thunk or a token tells one of its own decorators the class.
-    pub fn is_named(&self, text: &str) -> bool {
-        self.decorators.iter().any(|decorator| self.is_told(decorator, text))
+    pub fn is_named(&self) -> bool {
+        self.decorators.iter().any(|decorator| self.is_told(decorator))
     }
 
     /// The decorators that have only the metadata to learn the class from.
-    pub fn readers(&self, text: &str) -> impl Iterator<Item = Span> {
-        let outer = if self.is_named(text) { &[] } else { self.outer_decorators };
-        self.decorators.iter().filter(move |it| !self.is_told(it, text)).chain(outer).map(|it| it.span)
+    pub fn readers(&self) -> impl Iterator<Item = Span> {
+        let outer = if self.is_named() { &[] } else { self.outer_decorators };
+        self.decorators.iter().filter(move |it| !self.is_told(it)).chain(outer).map(|it| it.span)
     }
 
     /// Whether a decorator may be given a type to use in its place, as `@Column('json')` is.
@@ -47,15 +47,32 @@ impl Annotation<'_, '_> {
         self.decorators.iter().any(is_given_more)
     }
 
-    fn is_told(&self, decorator: &Decorator<'_>, text: &str) -> bool {
+    fn is_told(&self, decorator: &Decorator<'_>) -> bool {
         let class = leftmost(&self.reference.type_name).map(|it| it.name.as_str());
         let Expression::CallExpression(call) = &decorator.expression else { return false };
         let takes_token = call.callee_name() == Some("Inject") && !call.arguments.is_empty();
-        let code = call.arguments.iter().map(|it| it.span().source_text(text));
-        // A thunk that makes an instance gives a default value, not the class.
-        let mut words = code.filter(|it| !it.contains("new ")).flat_map(|it| it.split(|it| !is_identifier_part(it)));
-        takes_token || words.any(|word| Some(word) == class)
+        let mut finder = NameFinder { name: class, is_found: false };
+        finder.visit_arguments(&call.arguments);
+        takes_token || finder.is_found
     }
+}
+
+struct NameFinder<'n> {
+    name: Option<&'n str>,
+    is_found: bool,
+}
+
+impl<'a> Visit<'a> for NameFinder<'_> {
+    fn visit_identifier_reference(&mut self, it: &IdentifierReference<'a>) {
+        self.is_found |= self.name == Some(&it.name);
+    }
+
+    fn visit_string_literal(&mut self, it: &StringLiteral<'a>) {
+        self.is_found |= self.name == Some(&it.value);
+    }
+
+    /// A thunk that makes an instance gives a default value, not the class.
+    fn visit_new_expression(&mut self, _: &NewExpression<'a>) {}
 }
 
 impl Metadata {

@@ -1,7 +1,7 @@
 //! One file to owned summaries. No AST outlives this folder.
 //!
-//! The summaries come in three depths, so that a file costs only what it is needed for: an
-//! [`Outline`] of every file, [`code`] where loading is simulated, and [`anatomy`] where text is rewritten.
+//! Each summary is made when it is first needed: an [`Outline`] of every file, [`code`] where loading is simulated,
+//! [`anatomy`] where text is rewritten, and [`uses`] where a change depends on what is done with a value.
 
 pub mod anatomy;
 pub mod code;
@@ -12,10 +12,12 @@ mod jsx;
 pub mod lines;
 pub mod mentions;
 mod metadata;
+pub mod methods;
 pub mod nesting;
 mod outline;
 mod parse;
 pub mod style;
+pub mod uses;
 
 pub use {
     component::{is_component, is_macro},

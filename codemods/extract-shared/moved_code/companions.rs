@@ -4,8 +4,8 @@ use super::{super::setters, MovedCode, Reach};
 use crate::{
     project::FileId,
     syntax::{
-        DeclarationKind, Span,
-        anatomy::{Role, Shape, Statement},
+        DeclarationKind,
+        anatomy::{Declarator, Role, Shape, Statement},
     },
 };
 
@@ -19,15 +19,10 @@ impl MovedCode<'_> {
         }
         let used = anatomy.references_in(statement.span);
         for (other, guard) in anatomy.statements[..index].iter().enumerate() {
-            let code = guard.span.source_text(module.text());
-            let condition = match guard.shape {
-                Shape::Action { .. } if code.starts_with("if") || code.starts_with("switch") => {
-                    code.find("throw").or(code.find("exit("))
-                }
-                Shape::Action { .. } if code.starts_with("assert") || code.starts_with("invariant") => Some(code.len()),
-                _ => None,
-            };
-            let tested = anatomy.references_in(Span::sized(guard.span.start, condition.unwrap_or_default() as u32));
+            // What sets a declaration up comes along with that, and not with its users.
+            let condition =
+                guard.narrows_by.filter(|_| !matches!(guard.shape, Shape::Action { is_assignment: true, .. }));
+            let tested = condition.map_or(&[][..], |it| anatomy.references_in(it));
             if tested.iter().any(|it| used.iter().any(|other| other.name == it.name && other.role.is_runtime())) {
                 self.add(file, other);
             }
@@ -40,7 +35,7 @@ impl MovedCode<'_> {
         let statement = &anatomy.statements[index];
         let names = Self::names_of(statement);
         let is_plain = match &statement.shape {
-            Shape::Variables(declarators) => declarators.iter().all(|it| it.is_plain),
+            Shape::Variables(declarators) => declarators.iter().all(Declarator::is_plain),
             _ => statement.declares.iter().all(|it| it.kind == DeclarationKind::Function),
         };
         let acts_on_it = |other: &Statement| match &other.shape {

@@ -1,5 +1,6 @@
 //! What TypeScript makes of a declaration once it is in another file, and exported from there.
 
+use heck::ToSnakeCase;
 use rustc_hash::FxHashMap;
 
 use super::MovedCode;
@@ -10,7 +11,7 @@ use crate::{
     reasons::Refusal,
     syntax::{
         DeclarationKind, Name, Span,
-        anatomy::{Declarator, Reference, Role, Shape, Statement},
+        anatomy::{Declarator, Position, Reference, Role, Shape, Statement, TypeShape, Value},
     },
 };
 
@@ -37,6 +38,9 @@ impl MovedCode<'_> {
                 if declarator.is_some_and(|it| self.is_narrowed(file, &declared.name, it)) {
                     return Err(Refusal::NarrowedByInitialiser { name: name(), file: self.context.file(file) });
                 }
+                if self.is_narrowed_by_statement(file, &declared.name) {
+                    return Err(Refusal::NarrowedByStatement { name: name(), file: self.context.file(file) });
+                }
                 if let Some((name, alias)) = declarator.and_then(|_| aliased_condition(module, &declared.name)) {
                     return Err(Refusal::NarrowedByAlias { name, alias });
                 }
@@ -58,49 +62,60 @@ impl MovedCode<'_> {
 
     /// A variable of a union type has the type of its first value in its own file, but for hoisted declarations.
     fn is_narrowed(&self, file: FileId, name: &str, declarator: &Declarator) -> bool {
-        let (module, anatomy) = (self.module(file), self.module(file).anatomy());
-        let (Some(annotation), Some(value)) = (declarator.annotation, declarator.value) else { return false };
+        let anatomy = self.module(file).anatomy();
+        let (Some(shape), Some(_)) = (&declarator.declared_type, declarator.value) else { return false };
         let is_assigned = anatomy.references_to(name).any(|it| it.role == Role::Write);
         let sees_narrowed = |span: Span, in_function: bool| {
             let declares = &anatomy.statements[anatomy.statement_at(span.start)].declares;
             !in_function || !(is_assigned || declares.iter().any(|it| it.kind == DeclarationKind::Function))
         };
-        let is_literal = declarator.is_plain && anatomy.functions.iter().all(|it| it.span != value);
+        // A type from a package that is given an object or a function is taken to be no union.
+        let may_be_one = !matches!(declarator.kind, Value::Function | Value::Class | Value::Object | Value::Query);
         self.remaining_uses(file, name).any(|it| sees_narrowed(it.span, it.function.is_some()))
-            && self.is_union(file, annotation.source_text(module.text()), MAX_ALIASES).unwrap_or(is_literal)
+            && self.is_union(file, shape, MAX_ALIASES).unwrap_or(may_be_one)
+    }
+
+    /// Whether a statement that moves tests or assigns `name`, or a member of it, above code that stays and uses the same.
+    fn is_narrowed_by_statement(&self, file: FileId, name: &str) -> bool {
+        let anatomy = self.module(file).anatomy();
+        let key =
+            |it: &'_ Reference| if let Position::Member { key, .. } = &it.position { Some(key.clone()) } else { None };
+        let sees = |tested: &Reference, it: &Reference| {
+            // In a function, only the variable itself stays narrowed, and not in one that is hoisted.
+            let is_hoisted = anatomy.statements[anatomy.statement_at(it.span.start)]
+                .declares
+                .iter()
+                .any(|it| it.kind == DeclarationKind::Function);
+            let is_same = key(tested).is_none_or(|member| key(it).is_none_or(|it| it == member));
+            it.span.start > tested.span.start
+                && it.role == Role::Value
+                && is_same
+                && (it.function.is_none() || (key(tested).is_none() && !is_hoisted))
+        };
+        let mut tested = self.statements(file).filter_map(|it| it.narrows_by).flat_map(|it| anatomy.references_in(it));
+        anatomy.declarator_of(name).is_some_and(|it| it.kind != Value::Function)
+            && tested.any(|tested| tested.name == name && self.remaining_uses(file, name).any(|it| sees(tested, it)))
     }
 
     /// None if the type is declared out of sight.
-    fn is_union(&self, file: FileId, written: &str, aliases: usize) -> Option<bool> {
-        let mut depth = 0;
-        let outermost = written.replace("=>", ";").replace(
-            |it: char| {
-                depth += i32::from("<{[(".contains(it)) - i32::from(">}])".contains(it));
-                depth > 0
-            },
-            "",
-        );
-        let outermost =
-            outermost.split(';').next().unwrap_or_default().trim_start_matches([':', '=', ' ', '\n', '\r', '\t']);
-        let name = outermost.trim_end().trim_end_matches('>');
-        if outermost.contains('|') || !name.starts_with(char::is_uppercase) || name.ends_with(']') {
-            return Some(outermost.contains('|'));
-        }
-        let modules = self.context.modules;
-        let (file, name) =
-            match modules[file].outline.import_of(name).map(|(request, it)| modules.route(file, request, it).end) {
-                Some(End::Declared { file, local, .. }) => (file, local),
-                Some(_) => return None,
-                None => (file, name),
-            };
-        let (text, anatomy) = (modules[file].text(), modules[file].anatomy());
+    fn is_union(&self, file: FileId, shape: &TypeShape, aliases: usize) -> Option<bool> {
+        let (modules, name) = match shape {
+            TypeShape::Named(name) if aliases > 0 => (self.context.modules, name.as_str()),
+            TypeShape::Qualified => return None,
+            _ => return Some(*shape != TypeShape::Single),
+        };
+        let import = modules[file].outline.import_of(name);
+        let (file, name) = match import.map(|(request, it)| modules.route(file, request, it).end) {
+            Some(End::Declared { file, local, .. }) => (file, local),
+            Some(_) => return None,
+            None => (file, name),
+        };
+        let anatomy = modules[file].anatomy();
         let (index, declared) = anatomy.declarations_of(name).min_by_key(|(_, it)| it.kind != DeclarationKind::Type)?;
-        let statement = anatomy.statements[index].span;
-        if !text[..declared.span.start as usize].trim_end().ends_with("type") {
-            return Some(matches!(declared.kind, DeclarationKind::Enum | DeclarationKind::ConstEnum));
+        match &anatomy.statements[index].shape {
+            Shape::Alias(shape) => self.is_union(file, shape, aliases - 1),
+            _ => Some(matches!(declared.kind, DeclarationKind::Enum | DeclarationKind::ConstEnum)),
         }
-        let definition = Span::new(declared.span.end, statement.end).source_text(text);
-        self.is_union(file, definition.trim_start(), aliases.checked_sub(1)?)
     }
 
     /// Whether a statement that the new module exports has to be kept out of the published types.
@@ -134,10 +149,10 @@ fn aliased_condition(module: &Module, name: &str) -> Option<(Name, Name)> {
     let own = anatomy.declarations_of(name).map(|(index, _)| index);
     own.chain(users(name)).find_map(|index| {
         let (alias, statement) = (&anatomy.statements[index].declares.first()?.name, &anatomy.statements[index]);
-        let value = anatomy.declarator_of(alias).filter(|it| it.annotation.is_none())?.value?;
-        let code = value.source_text(module.text());
-        let is_test = code.starts_with('!')
-            || ["==", "!=", " instanceof ", " in ", "isArray("].iter().any(|it| code.contains(it));
+        // A call may be of a type guard.
+        let may_be_test =
+            |it: &&Declarator| it.kind == Value::Test || (it.kind == Value::Object && is_named_as_a_test(alias));
+        anatomy.declarator_of(alias).filter(|it| it.annotation.is_none()).filter(may_be_test)?;
         let is_tested = |it: &&Reference| {
             it.function.is_none()
                 && (it.name == name || alias == name)
@@ -145,10 +160,13 @@ fn aliased_condition(module: &Module, name: &str) -> Option<(Name, Name)> {
                 && users(alias)
                     .any(|user| anatomy.references_to(&it.name).any(|it| anatomy.statement_at(it.span.start) == user))
         };
-        let is_condition = is_test && !code.contains(" ? ") && !code.starts_with(['{', '[']);
-        let tested = anatomy.references_in(statement.span).iter().filter(|_| is_condition).find(is_tested)?;
+        let tested = anatomy.references_in(statement.span).iter().find(is_tested)?;
         Some((tested.name.clone(), alias.clone()))
     })
+}
+
+fn is_named_as_a_test(name: &str) -> bool {
+    matches!(name.to_snake_case().split('_').next(), Some("is" | "has" | "can" | "should"))
 }
 
 /// `stripInternal` drops such a declaration from the published types.
@@ -168,12 +186,8 @@ fn states_its_type(
         anatomy.functions.iter().any(|it| it.parent.is_none() && it.span.end == span.end && it.has_return_type)
     };
     match (declarator, &statement.shape) {
-        (Some(Declarator { annotation: None, value: Some(value), .. }), _) => {
-            let code = value.source_text(module.text());
-            let is_literal = code.parse::<f64>().is_ok() || matches!(code, "true" | "false");
-            let is_string =
-                code.starts_with(['\'', '"']) && code.matches(['\'', '"']).count() == 2 && code.ends_with(['\'', '"']);
-            is_literal || is_string || returns_a_stated_type(*value)
+        (Some(Declarator { annotation: None, value: Some(value), kind, .. }), _) => {
+            *kind == Value::Literal || returns_a_stated_type(*value)
         }
         (Some(declarator), _) => declarator.annotation.is_some(),
         (None, Shape::Declaration) if kind == DeclarationKind::Function => returns_a_stated_type(statement.span),

@@ -10,43 +10,8 @@ use super::{
 use crate::{
     load::cell::{AccessKind, Cell},
     packages::Callbacks,
+    syntax::methods::{ACCESSORS, SEARCHERS, is_inspector, is_mutator, is_visitor},
 };
-
-/// These only look at a string, number, array, date, expression or collection, and give something new.
-const INSPECTORS: &str = "charAt charCodeAt codePointAt concat endsWith exec flat getDate getDay getFullYear getHours \
-    getMinutes getMonth getTime getTimezoneOffset has hasOwnProperty includes indexOf isPrototypeOf join keys lastIndexOf \
-    localeCompare match matchAll normalize padEnd padStart propertyIsEnumerable repeat replace replaceAll search slice split \
-    startsWith substr substring test toFixed toISOString toLocaleLowerCase toLocaleString toLocaleUpperCase toLowerCase \
-    toReversed toSorted toSpliced toString toUpperCase trim trimEnd trimStart valueOf";
-/// The same, but they give a part of what they look at.
-const ACCESSORS: [&str; 4] = ["at", "get", "values", "entries"];
-pub const MUTATORS: [&str; 13] = [
-    "push",
-    "unshift",
-    "pop",
-    "shift",
-    "splice",
-    "sort",
-    "reverse",
-    "fill",
-    "copyWithin",
-    "set",
-    "add",
-    "delete",
-    "clear",
-];
-/// These call their callback for each element.
-const VISITORS: [&str; 6] = ["forEach", "map", "filter", "flatMap", "reduce", "reduceRight"];
-/// These call it for the first element, and perhaps for more.
-const SEARCHERS: [&str; 6] = ["some", "every", "find", "findIndex", "findLast", "findLastIndex"];
-
-fn is_inspector(method: &str) -> bool {
-    INSPECTORS.split(' ').any(|name| name == method)
-}
-
-fn is_visitor(method: &str) -> bool {
-    VISITORS.contains(&method) || SEARCHERS.contains(&method)
-}
 
 impl<'m> Tracer<'m> {
     pub(super) fn call_for_effect(&mut self, call: Invocation<'_, 'm>) -> Value<'m> {
@@ -144,7 +109,7 @@ impl<'m> Tracer<'m> {
             // Callbacks run in the order in which they were handed over.
             (_, "then" | "catch" | "finally") if !call.argument(0).kind.is_primitive() => self.call_for_effect(call),
             _ if is_visitor(method) && !call.argument(0).kind.is_primitive() => self.visit(method, call),
-            _ if MUTATORS.contains(&method) => {
+            _ if is_mutator(method) => {
                 if method == "sort" && self.is_callable(call.argument(0)) {
                     self.conditionally(true, |tracer| tracer.visit(method, call));
                 }

@@ -2,7 +2,6 @@
 
 use super::{
     Tracer,
-    builtins::MUTATORS,
     control::Invocation,
     heap::{Collection, Property},
     protocols::TO_TEXT,
@@ -15,7 +14,7 @@ use crate::{
         step::Usage,
     },
     packages::{GLOBALS, Segment},
-    syntax::{Span, code::IMPORT_META},
+    syntax::{Span, code::IMPORT_META, methods::is_mutator},
 };
 
 /// Calling these, or their members, only builds a value, unless [`Tracer::call_global`] says otherwise.
@@ -68,7 +67,7 @@ impl<'m> Tracer<'m> {
             Kind::Global { root: GLOBAL_OBJECT, .. } => return self.global(key),
             Kind::Global { root: PROCESS_ENV, .. } => self.read_part(whole, Some(key)),
             // `Array.prototype.push.call` is known by its method.
-            Kind::Global { key: Some(method), .. } if matches!(key, "call" | "apply") && MUTATORS.contains(&method) => {
+            Kind::Global { key: Some(method), .. } if matches!(key, "call" | "apply") && is_mutator(method) => {
                 return Kind::Global { root: method, key: Some(key) }.into();
             }
             Kind::Global { root, .. } => {
@@ -161,7 +160,7 @@ impl<'m> Tracer<'m> {
                 let takes_callback = root != "Object" || matches!(key, Some("groupBy" | "call" | "apply"));
                 let callbacks = call.arguments.get(1..).filter(|_| takes_callback).unwrap_or_default();
                 self.reach_later(Reach::CallDirectly(call.frame, call.span, Value::UNKNOWN), callbacks);
-                if MUTATORS.contains(&root) || (call.purpose.is_statement() && matches!(key, Some("call" | "apply"))) {
+                if is_mutator(root) || (call.purpose.is_statement() && matches!(key, Some("call" | "apply"))) {
                     self.mutate(call.argument(0));
                 }
                 if (root, key) == ("JSON", Some("parse")) {

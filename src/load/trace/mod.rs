@@ -47,7 +47,6 @@ use crate::{
         code::{Code, Statement},
     },
 };
-pub use builtins::MUTATORS;
 use control::{CallStack, Mode};
 use heap::{Heap, Scope, TopLevels};
 use package_values::PackageValues;

@@ -1,8 +1,10 @@
-//! What the programs around one tangle do before any change.
+//! What the programs around one tangle do before any change, as far as a change to it could tell.
+//!
+//! Only the region, the files that share state with it, and the files that lead to either are played.
 
 use std::{
     hash::{BuildHasher, Hash, Hasher},
-    sync::{Arc, Mutex, OnceLock, PoisonError},
+    sync::{Mutex, OnceLock, PoisonError},
 };
 
 use fixedbitset::FixedBitSet;
@@ -14,10 +16,12 @@ use super::{
     constraints::{Constraint, Times, constraints},
     later_writes::may_change_later,
     package_users::PackageUsers,
+    sharing::Sharing,
 };
 use crate::{
-    graph::{Dependents, Modules},
-    load::{AccessKind, CellAccess, Encounter, LoadResults, Player, Program, Schedule, Snapshot, TraceStep},
+    graph::{Modules, search},
+    load::{AccessKind, CellAccess, Encounter, How, LoadResults, Player, Program, Schedule, Snapshot, TraceStep},
+    plan::state::State,
     project::FileId,
 };
 
@@ -34,7 +38,8 @@ pub struct Baseline {
     /// The tangle and all that it loads. A change to the tangle moves nothing else.
     pub(super) region: FixedBitSet,
     pub(super) runs: Vec<Run>,
-    dependents: Arc<Dependents>,
+    /// The files that are played at the right time. Another may be loaded earlier, by a file that is left out.
+    pub(super) exact: Vec<FileId>,
     package_users: OnceLock<PackageUsers>,
     changes_later: Mutex<FxHashMap<CellAccess, bool>>,
 }
@@ -49,15 +54,20 @@ pub(super) struct Run {
 
 impl Baseline {
     pub fn new(
-        snapshot: &Snapshot,
+        state: &State,
         results: &LoadResults,
-        dependents: Arc<Dependents>,
+        sharing: &Sharing,
         members: &[FileId],
         programs: Vec<Program>,
     ) -> Self {
-        let scope = snapshot.traced_from(programs.iter().flat_map(|it| &it.firsts).copied());
+        let (snapshot, below) = (&*state.snapshot, state.snapshot.traced_from(members.iter().copied()));
         let mut region = FixedBitSet::with_capacity(snapshot.modules.len());
-        region.extend(snapshot.traced_from(members.iter().copied()).into_iter().map(FileId::index));
+        region.extend(below.iter().map(|file| file.index()));
+        let (mut scope, exact) = files_to_play(state, results, sharing, (members, &below), &programs);
+        scope.extend(below);
+        scope.sort_unstable();
+        scope.dedup();
+        snapshot.trace_all(&scope);
         let hazards =
             results.met.values().flatten().filter(|it| it.is_certain).map(|it| (it.loader, it.step)).collect();
         let actions = Actions::of(snapshot, &scope, &hazards);
@@ -80,12 +90,13 @@ impl Baseline {
             schedule: Schedule::default(),
             region,
             runs: Vec::new(),
-            dependents,
+            exact,
             package_users: OnceLock::new(),
             changes_later: Mutex::default(),
         };
-        for file in scope {
-            baseline.schedule_file(snapshot, file);
+        scope.iter().for_each(|&file| baseline.schedule_file(snapshot, file));
+        for file in baseline.exact.clone().into_iter().filter(|file| scope.binary_search(file).is_err()) {
+            baseline.schedule_loads(snapshot, file);
         }
         baseline.schedule.set_groups(&results.groups);
         baseline.runs = baseline.tell_apart(programs);
@@ -109,6 +120,20 @@ impl Baseline {
             }
             schedule.follow(step);
         }
+    }
+
+    /// A file that only leads to those that matter needs no trace.
+    fn schedule_loads(&mut self, snapshot: &Snapshot, file: FileId) {
+        let (mut schedule, how) = (self.schedule.start(file), How::of_statements(&snapshot.modules[file]));
+        for target in snapshot.targets(file) {
+            if self.region.contains(target.index()) {
+                schedule.mark(WAY_IN | target.0);
+            } else if self.exact.binary_search(&target).is_err() {
+                continue;
+            }
+            schedule.load(target, how);
+        }
+        schedule.follow(&TraceStep::Join);
     }
 
     fn tell_apart(&self, programs: Vec<Program>) -> Vec<Run> {
@@ -160,7 +185,7 @@ impl Baseline {
 
     pub(super) fn may_change_later(&self, modules: &Modules, read: &CellAccess) -> bool {
         let mut known = self.changes_later.lock().unwrap_or_else(PoisonError::into_inner);
-        *known.entry(read.clone()).or_insert_with(|| may_change_later(modules, &self.dependents, read))
+        *known.entry(read.clone()).or_insert_with(|| may_change_later(modules, read))
     }
 
     pub(super) fn package_users(&self, modules: &Modules) -> &PackageUsers {
@@ -177,6 +202,37 @@ impl Baseline {
         let on_cell = self.constraints.iter().filter(|it| it.cell == access.cell).flat_map(Constraint::actions);
         on_cell.filter(move |&id| self.actions[id].accesses.iter().any(conflicts))
     }
+}
+
+/// The files whose statements matter, and then those with all that lead to them, sorted.
+fn files_to_play(
+    state: &State,
+    results: &LoadResults,
+    sharing: &Sharing,
+    (members, region): (&[FileId], &[FileId]),
+    programs: &[Program],
+) -> (Vec<FileId>, Vec<FileId>) {
+    let (snapshot, modules) = (&state.snapshot, state.modules());
+    let involved = sharing.involved(state, region);
+    let mut watched: Vec<_> = results.groups.iter().flatten().chain(members).chain(&involved.live).copied().collect();
+    let is_alone = watched.iter().all(|file| members.binary_search(file).is_ok()) && involved.live.is_empty();
+    let starts: Vec<_> = programs.iter().flat_map(|it| &it.firsts).copied().collect();
+    if !is_alone {
+        watched.extend(involved.rivals.into_iter().chain(snapshot.awaiting(Some(&starts))));
+    }
+    let loaders = |file| snapshot.importers(file).chain(sharing.callers(file));
+    let mut leading = search::reachable(modules.len(), watched.iter().copied(), loaders);
+    watched.extend(leading.iter().flat_map(|&file| sharing.callers(file)));
+    // A change may point these at another file.
+    watched.extend(members.iter().flat_map(|&file| modules.requesters(file)));
+    watched.extend(starts.iter().filter(|&&file| !results.met_by(file).is_empty()));
+    if !is_alone {
+        let called: Vec<_> = leading.iter().copied().filter(|&file| sharing.callers(file).next().is_some()).collect();
+        let loaded = snapshot.loaded_by(starts.into_iter().chain(called));
+        leading.retain(|file| loaded.binary_search(file).is_ok());
+    }
+    watched.retain(|file| leading.binary_search(file).is_ok());
+    (watched, leading)
 }
 
 impl Run {

@@ -1,5 +1,7 @@
 //! Holds each program's run against its baseline: nothing that it can see is lost, and conflicting actions keep their order.
 
+use std::cell::OnceCell;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -36,7 +38,9 @@ pub fn differences(
     let compare = |player: &mut Player<'_>, run: &&Run| {
         let after = play(player, &run.program, baseline.actions.list.len() + rewritten.fresh.len());
         let (before, rewritten) = (baseline.times(run), &rewritten);
-        Comparison { baseline, rewritten, old_results, results, run, before, after, player, defers }.differences()
+        let loaded = OnceCell::new();
+        Comparison { baseline, rewritten, old_results, results, run, before, after, player, loaded, defers }
+            .differences()
     };
     for some in runs.chunks(PROGRAMS_AT_A_TIME) {
         let found: Vec<_> = some.par_iter().with_min_len(4).map_init(|| rewritten.schedule.player(), compare).collect();
@@ -58,6 +62,8 @@ struct Comparison<'c> {
     before: &'c Times,
     after: Times,
     player: &'c Player<'c>,
+    /// All that the program loads now, whether or not it is played.
+    loaded: OnceCell<Vec<FileId>>,
     defers: bool,
 }
 
@@ -83,6 +89,13 @@ impl Comparison<'_> {
         self.run.encounters(self.old_results)
     }
 
+    fn is_loaded(&self, file: FileId) -> bool {
+        let all = || self.rewritten.state.snapshot.loaded_by(self.run.program.firsts.iter().copied());
+        self.player.has_loaded(file)
+            || (self.baseline.exact.binary_search(&file).is_err()
+                && self.loaded.get_or_init(all).binary_search(&file).is_ok())
+    }
+
     fn action_of(&self, encounter: &Encounter) -> Option<ActionId> {
         self.baseline.actions.of_hazard.get(&(encounter.loader, encounter.step)).copied()
     }
@@ -102,7 +115,7 @@ impl Comparison<'_> {
                 let loaded = self.rewritten.state.snapshot.loaded_by([user]);
                 files.iter().any(|file| loaded.binary_search(file).is_ok())
             };
-            self.player.has_loaded(user) || (self.rewritten.may_load_late(user) && !comes_with_it())
+            self.is_loaded(user) || (self.rewritten.may_load_late(user) && !comes_with_it())
         };
         self.baseline.actions[id].accesses.iter().filter(|it| self.binds(it)).find(|access| match access.kind {
             AccessKind::Read | AccessKind::ReadStandard => false,
@@ -129,8 +142,12 @@ impl Comparison<'_> {
         if self.is_dropped_crash(id) {
             return Some(Difference { risk: Risk::CrashDropped(self.old_site(id)), cause: cause() });
         }
+        let is_loaded_anyway = |file: &FileId| !self.player.has_loaded(*file) && self.is_loaded(*file);
+        if !self.defers || action.files().iter().any(is_loaded_anyway) {
+            return None;
+        }
         // A deferred module reads what is there when it is first used, rather than what was there at load.
-        action.accesses.iter().filter(|it| self.defers && !it.kind.is_write() && self.binds(it)).find_map(|read| {
+        action.accesses.iter().filter(|it| !it.kind.is_write() && self.binds(it)).find_map(|read| {
             let is_later = |&other: &ActionId| {
                 let is_deferred_too = self.after[other as usize] == 0;
                 self.before[other as usize] > self.before[id as usize] && !is_deferred_too

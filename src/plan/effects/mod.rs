@@ -11,5 +11,11 @@ mod later_writes;
 mod package_users;
 mod put_off;
 mod rewritten;
+mod sharing;
 
-pub use {baseline::Baseline, compare::differences, put_off::put_off_risk};
+pub use {
+    baseline::Baseline,
+    compare::differences,
+    put_off::put_off_risk,
+    sharing::{Sharing, has_accesses},
+};

@@ -6,7 +6,7 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     actions::{Action, ActionId},
@@ -38,11 +38,13 @@ impl<'r> Rewritten<'r> {
     pub fn new(baseline: &'r Baseline, base: &'r State, state: &'r State, results: &LoadResults) -> Self {
         let (old, new) = (&base.snapshot, &state.snapshot);
         let changed = new.modules.changed_since(&old.modules);
+        let is_known = |file: FileId| baseline.actions.of_file.contains_key(&file);
         // A file that calls into a changed one may load other files by doing so.
         let calls_differ = |&file: &FileId| {
-            baseline.schedule.has(file) && !changed.contains(&file) && !Arc::ptr_eq(old.trace(file), new.trace(file))
+            is_known(file) && changed.binary_search(&file).is_err() && !Arc::ptr_eq(old.trace(file), new.trace(file))
         };
         let mut pending: Vec<_> = changed.iter().copied().chain(new.call_followers().filter(calls_differ)).collect();
+        let mut is_pending: FxHashSet<_> = pending.iter().copied().collect();
         new.trace_all(&pending);
 
         let mut statements: FxHashMap<Origin, VecDeque<ActionId>> = FxHashMap::default();
@@ -60,11 +62,10 @@ impl<'r> Rewritten<'r> {
         let mut matcher = Matcher { baseline, state, statements, places, fresh: Vec::new() };
         let mut next = 0;
         while let Some(&file) = pending.get(next) {
-            for load in new.trace(file).loads() {
-                if !baseline.schedule.has(load.target) && !pending.contains(&load.target) {
-                    pending.push(load.target);
-                }
-            }
+            // What the baseline has left out shares nothing with the region, unless it now joins it.
+            let was_left_out = |target| is_known(file) && old.trace(file).loads().any(|it| it.target == target);
+            let targets = new.trace(file).loads().map(|load| load.target);
+            pending.extend(targets.filter(|&it| !is_known(it) && !was_left_out(it) && is_pending.insert(it)));
             matcher.schedule_file(file, &mut schedule.start(file));
             next += 1;
         }
@@ -80,7 +81,7 @@ impl<'r> Rewritten<'r> {
     /// The file that now makes a cell of the baseline, if that is one of the project's.
     pub fn home_of(&self, cell: &Cell) -> Option<FileId> {
         let home = cell.home()?;
-        if matches!(cell, Cell::Exports(_)) || !self.changed.contains(&home.file) {
+        if matches!(cell, Cell::Exports(_)) || self.changed.binary_search(&home.file).is_err() {
             return Some(home.file);
         }
         let origin = self.base.draft.origin(home);
@@ -94,7 +95,7 @@ impl<'r> Rewritten<'r> {
             .baseline
             .package_users(self.base.modules())
             .of(package, with_unknown)
-            .filter(|file| !self.changed.contains(file));
+            .filter(|file| self.changed.binary_search(file).is_err());
         let changed = PackageUsers::among(modules, self.changed.iter().copied());
         unchanged.chain(changed.of(package, with_unknown)).collect()
     }

@@ -1,13 +1,10 @@
 //! Whatever else knows the changed files is content: loaders, mocks, the module cache, and code that lists exports.
 
 use crate::{
-    graph::{Dependents, Module, Modules, Place, search},
+    graph::{Dependents, Module, Modules, Place},
     project::FileId,
     reasons::{Risk, Site},
-    syntax::{
-        Export, Name, Request, RequestKind,
-        anatomy::{Position, Reference, Role},
-    },
+    syntax::{DeclarationKind, Export, Name, uses::UseKind},
 };
 
 /// Each risk, with the changed file that it is about.
@@ -25,7 +22,7 @@ fn risks_of(dependents: &Dependents, before: &Modules, after: &Modules, file: Fi
     let mut risks = Vec::new();
     let (site, by) = (|| Site::file(after, file), |other: &FileId| Site::file(after, *other));
     if !before.has(file) {
-        let listing = dependents.listing(&after[file].path);
+        let listing = dependents.possible_listing(&after[file].path);
         risks.extend(listing.map(|it| Risk::LoadedWithItsFolder { by: Site::path(after, &it.source), file: site() }));
         return risks;
     }
@@ -33,11 +30,14 @@ fn risks_of(dependents: &Dependents, before: &Modules, after: &Modules, file: Fi
     let (old, new) = (&before[file], &after[file]);
     risks.extend(old.is_generated().then(|| Risk::Generated(site())));
     let added = new.outline.exports.keys().filter(|name| !old.outline.exports.contains_key(*name)).min();
-    if let Some((name, test)) = added.zip(dependents.mocked.get(&file)) {
-        risks.push(Risk::MockLacksExport { by: by(test), file: site(), name: name.clone() });
+    if let Some((name, test)) = added.and_then(|name| Some((name, before.mocker_of(file)?))) {
+        risks.push(Risk::MockLacksExport { by: by(&test), file: site(), name: name.clone() });
+    }
+    if old.is_test || dependents.listing(&old.path).is_some_and(|it| it.by.is_none()) {
+        risks.extend(moved_export(old, new).map(|name| Risk::ReadByTool { file: site(), name: name.clone() }));
     }
     if added.is_some() || changes_order(old, new) {
-        let at = place_that_lists(dependents, after, file);
+        let at = place_that_lists(after, file);
         risks.extend(at.map(|at| Risk::ExportsListed { at: Site::line(after, at), file: site() }));
     }
     risks
@@ -58,34 +58,15 @@ fn changes_order(old: &Module, new: &Module) -> bool {
     new.toolchain().links_late() && passed_on(old) != passed_on(new)
 }
 
+/// A value that the file declared and exported, and no longer declares.
+fn moved_export<'m>(old: &'m Module, new: &Module) -> Option<&'m Name> {
+    let is_declared = |it: &Export| matches!(it, Export::Local { kind, .. } if *kind != DeclarationKind::Type);
+    let declared = old.outline.exports.iter().filter(|(_, export)| is_declared(export)).map(|(name, _)| name);
+    declared.filter(|name| !new.outline.exports.get(*name).is_some_and(is_declared)).min()
+}
+
 /// Where the exports of `file` are used as a whole, there or in a barrel that passes them all on.
-fn place_that_lists(dependents: &Dependents, modules: &Modules, file: FileId) -> Option<Place> {
-    let held = search::reachable(modules.len(), [file], |file| dependents.barrels(file));
-    let mut holders = held.iter().flat_map(|&held| dependents.holders(held).iter().map(move |it| (held, it)));
-    holders.find_map(|(held, &(holder, ref name))| {
-        let module = &modules[holder];
-        let picks_a_member = |end: u32| module.text()[end as usize..].trim_start().starts_with(['.', '[']);
-        let is_whole = |it: &&Reference| {
-            it.role == Role::Value && !matches!(it.position, Position::Member { .. }) && !picks_a_member(it.span.end)
-        };
-        let span = if let Some(name) = name {
-            module.anatomy().references_to(name).find(is_whole)?.span
-        } else {
-            let is_handed_on = |request: &Request| {
-                let (before, after) =
-                    (module.text()[..request.statement.start as usize].trim_end(), request.statement.end);
-                let rest = &module.text()[after as usize..];
-                match request.kind {
-                    RequestKind::Require { .. } => before.ends_with(['(', ',', '.', ':']) && !picks_a_member(after),
-                    RequestKind::Dynamic { .. } if rest.starts_with(".then(") => !rest.starts_with(".then(({"),
-                    RequestKind::Dynamic { .. } => {
-                        before.ends_with("await") && !before.ends_with("} = await") && !rest.starts_with(").")
-                    }
-                    _ => false,
-                }
-            };
-            module.local_requests().find(|&(_, it, target)| target == held && is_handed_on(it))?.1.statement
-        };
-        Some(Place { file: holder, offset: span.start })
-    })
+fn place_that_lists(modules: &Modules, file: FileId) -> Option<Place> {
+    let mut uses = modules.uses_of_exports(file).into_iter().filter(|it| it.file != file);
+    uses.find(|it| it.is_escape() || (it.inner == Some(&[]) && it.usage.kind == UseKind::Listed)).map(|it| it.place())
 }

@@ -5,12 +5,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     edit::Origin,
-    graph::{End, Modules, Place, stars, takers::takers},
+    graph::{End, Modules, Place, search, stars, takers::takers},
     plan::state::State,
     project::{FileId, paths},
     reasons::{Refusal, Site},
     syntax::{
-        DEFAULT_EXPORT, DeclarationKind, Export, Name,
+        DEFAULT_EXPORT, DeclarationKind, Name,
         anatomy::{Position, Reference, Role, Shape},
     },
 };
@@ -98,18 +98,16 @@ fn check_exports(before: &State, after: &State, file: FileId) -> Result<(), Refu
     let modules = after.modules();
     let added =
         modules[file].outline.exports.keys().filter(|name| !before.modules()[file].outline.exports.contains_key(*name));
-    let is_exported_elsewhere = |name: &&Name| {
-        modules.iter().any(|(other, module)| {
-            other != file
-                && matches!(module.outline.exports.get(*name), Some(Export::Local { .. }))
-                && before.modules().has(other)
-        })
-    };
-    let is_in_a_barrel = || modules.iter().any(|(_, module)| stars(module).any(|(_, target)| target == file));
-    match added.filter(is_exported_elsewhere).min() {
-        Some(name) if is_in_a_barrel() => Err(Refusal::AmbiguousInBarrel(name.clone())),
-        _ => Ok(()),
+    if added.clone().next().is_none() {
+        return Ok(());
     }
+    let starring = |file| modules.requesters(file).filter(move |&it| stars(&modules[it]).any(|(_, to)| to == file));
+    let mut elsewhere = FxHashSet::default();
+    let mut seen = FxHashSet::from_iter([file]);
+    for barrel in search::reachable(modules.len(), [file], starring) {
+        modules.visit_star_exports(barrel, &mut seen, |name| _ = elsewhere.insert(name));
+    }
+    added.filter(|name| elsewhere.contains(name)).min().map_or(Ok(()), |it| Err(Refusal::AmbiguousInBarrel(it.clone())))
 }
 
 fn member_key(reference: &Reference) -> Option<&Name> {

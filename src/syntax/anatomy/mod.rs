@@ -1,13 +1,16 @@
 //! Where things are in a file's text: what a codemod needs in order to move or replace them.
 
+mod features;
 mod references;
 mod statements;
+mod types;
 
 use oxc_semantic::SemanticBuilder;
 use oxc_span::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{DeclarationKind, Metadata, Name, Outline, parse};
+pub use {features::Feature, types::TypeShape};
 
 #[derive(Debug, Default)]
 pub struct Anatomy {
@@ -32,10 +35,11 @@ pub struct Anatomy {
     pub verbatim: Vec<Span>,
     /// `import.meta`, `__filename` and the like, which mean something else in another file.
     pub self_references: Vec<Span>,
-    /// The properties that are assigned on the result of a call, or on a `this` outside any class.
-    pub loose_writes: Vec<(Name, Span)>,
-    /// Where the `this` of a plain function or a static member is used other than by reading a member.
-    pub exposed_this: Vec<Span>,
+    /// Where each starts, in source order.
+    features: Vec<(u32, Feature)>,
+    pub classes: Vec<Span>,
+    /// The plain parameters of constructors and methods.
+    pub parameters: Vec<Declared>,
     pub assignments: Vec<Assignment>,
     /// Every name that is declared or used, in any scope.
     pub names: FxHashSet<Name>,
@@ -49,6 +53,8 @@ pub struct Statement {
     pub is_default_export: bool,
     pub shape: Shape,
     pub declares: Vec<Declared>,
+    /// The code by which TypeScript may narrow types for the statements below: a check's condition, or what is assigned.
+    pub narrows_by: Option<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -66,7 +72,9 @@ pub enum Shape {
     ExportList,
     Variables(Vec<Declarator>),
     Class(Class),
-    /// A function, type, enum or namespace.
+    /// `type Name = …`.
+    Alias(TypeShape),
+    /// A function, interface, enum or namespace.
     Declaration,
     /// `export default <expression>`, or a default function or class without a name.
     DefaultValue,
@@ -75,6 +83,8 @@ pub enum Shape {
         key: Option<Name>,
         value: Span,
         properties: Vec<(Name, Span)>,
+        /// It only gives variables their names as exports.
+        is_list: bool,
     },
     /// `declare global`, `declare module` or `export =`.
     Ambient,
@@ -90,12 +100,31 @@ pub struct Declarator {
     pub span: Span,
     pub annotation: Option<Span>,
     pub value: Option<Span>,
-    /// The value is a literal, an arithmetic expression or a function, so no other statement sets it up further.
-    pub is_plain: bool,
+    pub declared_type: Option<TypeShape>,
+    pub kind: Value,
     /// TypeScript may give it the type of this one value, as it does for `'a'` or `Symbol()`.
     pub may_be_unit: bool,
     /// It is declared with `using`.
     pub is_disposed: bool,
+}
+
+/// What a variable starts with, seen through any cast.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Value {
+    /// A number, a string or the like, as it stands.
+    Literal,
+    /// Arithmetic, or a template.
+    Computed,
+    /// A comparison, or another condition by which TypeScript can narrow.
+    Test,
+    Function,
+    Class,
+    Symbol,
+    /// A template with a tag such as `gql`.
+    Query,
+    /// An object or an array, or whatever a call or a `new` gives.
+    Object,
+    Other,
 }
 
 #[derive(Debug, Default)]
@@ -116,6 +145,8 @@ pub struct Reference {
     pub span: Span,
     /// No top-level declaration has this name.
     pub is_global: bool,
+    /// It is `exports`, or starts `module.exports`.
+    pub is_own_exports: bool,
     pub role: Role,
     pub position: Position,
     /// The innermost function or instance field around it.
@@ -143,6 +174,8 @@ pub enum Position {
     Plain,
     /// `{ name }`.
     Shorthand,
+    /// It is the callee of a call, or the tag of a template.
+    Called,
     /// It starts the callee of a `new`.
     Constructed,
     JsxTag,
@@ -179,10 +212,10 @@ pub struct Function {
     pub statements: Vec<Span>,
 }
 
-impl Reference {
-    /// Whether it is `exports`, or starts `module.exports`.
-    pub fn is_own_exports(&self, text: &str) -> bool {
-        self.is_global && (self.name == "exports" || text[self.span.start as usize..].starts_with("module.exports"))
+impl Declarator {
+    /// No other statement sets its value up further.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.kind, Value::Literal | Value::Computed | Value::Test | Value::Function)
     }
 }
 
@@ -216,6 +249,20 @@ impl Anatomy {
     pub fn references_in(&self, span: Span) -> &[Reference] {
         let index = |offset| self.references.partition_point(|it| it.span.start < offset);
         &self.references[index(span.start)..index(span.end)]
+    }
+
+    /// How often the code in `span` has `feature`.
+    pub fn count(&self, span: Span, feature: Feature) -> usize {
+        let index = |offset| self.features.partition_point(|it| it.0 < offset);
+        self.features[index(span.start)..index(span.end)].iter().filter(|it| it.1 == feature).count()
+    }
+
+    pub fn has(&self, span: Span, feature: Feature) -> bool {
+        self.count(span, feature) > 0
+    }
+
+    pub fn has_anywhere(&self, feature: Feature) -> bool {
+        self.has(Span::new(0, u32::MAX), feature)
     }
 
     /// The variable that the expression at `span` is, if it is nothing more.

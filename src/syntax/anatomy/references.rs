@@ -2,9 +2,7 @@
 
 use oxc_ast::{
     AstKind,
-    ast::{
-        ArrowFunctionBody, AssignmentTarget, Class, Expression, IdentifierReference, Statement, StaticMemberExpression,
-    },
+    ast::{ArrowFunctionBody, AssignmentTarget, Class, Expression, IdentifierReference, Statement},
 };
 use oxc_ast_visit::Visit;
 use oxc_semantic::Scoping;
@@ -15,8 +13,8 @@ use oxc_syntax::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Anatomy, Assignment, Function, Position, Reference, Role};
-use crate::syntax::{Metadata, jsx::JsxNames, metadata::leftmost, parse::Parsed};
+use super::{Anatomy, Assignment, Declared, Feature, Function, Position, Reference, Role};
+use crate::syntax::{DeclarationKind, Metadata, jsx::JsxNames, metadata::leftmost, parse::Parsed};
 
 pub fn record(
     parsed: &Parsed<'_>,
@@ -41,6 +39,7 @@ pub fn record(
     if !program.source_type.is_typescript() {
         record_comments(text, scoping, anatomy);
     }
+    anatomy.features.sort_by_key(|&(start, _)| start);
     anatomy.references.sort_by_key(|reference| reference.span.start);
 }
 
@@ -60,9 +59,13 @@ struct Recorder<'r, 'a> {
 
 impl<'a> Visit<'a> for Recorder<'_, 'a> {
     fn enter_node(&mut self, node: AstKind<'a>) {
+        self.anatomy.features.extend(Feature::of(node, self.ancestors.last()).map(|it| (node.span().start, it)));
         match node {
             AstKind::IdentifierReference(id) => self.reference(id),
-            AstKind::Class(class) => self.note_metadata(class),
+            AstKind::Class(class) => {
+                self.anatomy.classes.push(class.span);
+                self.note_metadata(class);
+            }
             AstKind::Function(it) => {
                 let statements = it.body.as_ref().map_or(&[][..], |it| &it.statements);
                 self.enter_function(it.span, it.r#async, it.return_type.is_some(), statements);
@@ -76,8 +79,14 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
                 let span = it.value.as_ref().map_or(Span::empty(0), GetSpan::span);
                 self.enter_function(span, false, it.type_annotation.is_some(), &[]);
             }
-            AstKind::StaticMemberExpression(it) if is_written(it.span, self.ancestors.last()) => {
-                self.note_loose_write(it);
+            AstKind::MethodDefinition(it) => {
+                let names = it.value.params.items.iter().filter_map(|it| it.pattern.get_binding_identifier());
+                let declared = names.map(|it| Declared {
+                    name: it.name.as_str().into(),
+                    kind: DeclarationKind::Let,
+                    span: it.span,
+                });
+                self.anatomy.parameters.extend(declared);
             }
             AstKind::JSXOpeningElement(it) => self.note_jsx_factory(it.span.start, false),
             AstKind::JSXOpeningFragment(it) => self.note_jsx_factory(it.span.start, true),
@@ -122,7 +131,7 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
     }
 }
 
-impl Recorder<'_, '_> {
+impl<'a> Recorder<'_, 'a> {
     fn last_byte(&self, statement: Span) -> u32 {
         statement.start
             + statement.source_text(self.text).trim_end_matches(';').trim_end().len().saturating_sub(1) as u32
@@ -135,28 +144,9 @@ impl Recorder<'_, '_> {
     }
 
     fn note_this(&mut self, span: Span) {
-        let owners = self.ancestors.iter().rev();
-        if !owners.clone().any(|it| matches!(it, AstKind::Function(_) | AstKind::Class(_))) {
-            return self.anatomy.self_references.push(span);
+        if !self.ancestors.iter().any(|it| matches!(it, AstKind::Function(_) | AstKind::Class(_))) {
+            self.anatomy.self_references.push(span);
         }
-        let mut from_owner = owners.skip_while(|it| {
-            !matches!(it, AstKind::Function(_) | AstKind::PropertyDefinition(_) | AstKind::StaticBlock(_))
-        });
-        let is_instance = match (from_owner.next(), from_owner.next()) {
-            (Some(AstKind::PropertyDefinition(it)), _) => !it.r#static,
-            (_, Some(AstKind::MethodDefinition(it))) => !it.r#static,
-            _ => false,
-        };
-        let is_read = matches!(self.position(span), Position::Member { is_written: false, .. });
-        self.anatomy.exposed_this.extend((!is_instance && !is_read).then_some(span));
-    }
-
-    fn note_loose_write(&mut self, member: &StaticMemberExpression<'_>) {
-        let is_loose = match member.object {
-            Expression::ThisExpression(_) => !self.ancestors.iter().any(|it| matches!(it, AstKind::Class(_))),
-            ref object => object.is_call_expression(),
-        };
-        self.anatomy.loose_writes.extend(is_loose.then(|| (member.property.name.as_str().into(), member.span)));
     }
 
     fn note_jsx_factory(&mut self, offset: u32, is_fragment: bool) {
@@ -169,6 +159,7 @@ impl Recorder<'_, '_> {
                     name: name.into(),
                     span,
                     is_global: false,
+                    is_own_exports: false,
                     role,
                     position,
                     function: self.function,
@@ -180,7 +171,7 @@ impl Recorder<'_, '_> {
     fn note_metadata(&mut self, class: &Class<'_>) {
         for annotation in self.metadata.map(|metadata| metadata.annotations(class)).unwrap_or_default() {
             if let Some(name) = leftmost(&annotation.reference.type_name) {
-                let is_named = annotation.is_named(self.text);
+                let is_named = annotation.is_named();
                 self.annotations
                     .insert(name.span.start, Role::Metadata { annotation: annotation.reference.span, is_named });
             }
@@ -228,35 +219,44 @@ impl Recorder<'_, '_> {
             name: store.unwrap_or(&id.name).into(),
             span: if store.is_some() { id.span.shrink_left(1) } else { id.span },
             is_global: symbol.is_none() && store.is_none(),
+            is_own_exports: symbol.is_none()
+                && (id.name == "exports" || (id.name == "module" && is_exports(self.outward().next()))),
             role,
             position,
             function,
         });
     }
 
-    fn position(&self, span: Span) -> Position {
+    /// What is around the current node, from the inside out, without the casts.
+    fn outward(&self) -> impl Iterator<Item = &AstKind<'a>> + Clone {
         let is_cast = |it: &&AstKind<'_>| {
-            matches!(it, AstKind::TSAsExpression(_) | AstKind::TSNonNullExpression(_) | AstKind::TSTypeAssertion(_))
+            matches!(
+                it,
+                AstKind::TSAsExpression(_)
+                    | AstKind::TSSatisfiesExpression(_)
+                    | AstKind::TSNonNullExpression(_)
+                    | AstKind::TSTypeAssertion(_)
+                    | AstKind::TSInstantiationExpression(_)
+            )
         };
-        let mut outward = self.ancestors.iter().rev().filter(|it| !is_cast(it)).peekable();
+        self.ancestors.iter().rev().filter(move |it| !is_cast(it))
+    }
+
+    fn position(&self, span: Span) -> Position {
+        let mut outward = self.outward().peekable();
         // `module.exports.key` counts as a member of `module`.
-        if span.source_text(self.text) == "module" {
-            outward.next_if(
-                |it| matches!(it, AstKind::StaticMemberExpression(member) if member.property.name == "exports"),
-            );
-        }
+        outward.next_if(|&it| span.source_text(self.text) == "module" && is_exports(Some(it)));
+        let is_it = |it: &Expression<'_>| it.get_inner_expression().span() == span;
         let is_constructed = outward
             .clone()
             .find(|it| !it.is_member_expression_kind())
-            .is_some_and(|it| matches!(it, AstKind::NewExpression(new) if new.callee.span().start == span.start));
+            .is_some_and(|it| matches!(it, AstKind::NewExpression(new) if new.callee.span().contains_inclusive(span)));
         match outward.next() {
             Some(AstKind::ObjectProperty(property)) if property.shorthand => Position::Shorthand,
             Some(AstKind::JSXOpeningElement(_) | AstKind::JSXClosingElement(_) | AstKind::JSXMemberExpression(_)) => {
                 Position::JsxTag
             }
-            Some(AstKind::BinaryExpression(it))
-                if it.operator == BinaryOperator::Instanceof && it.right.span() == span =>
-            {
+            Some(AstKind::BinaryExpression(it)) if it.operator == BinaryOperator::Instanceof && is_it(&it.right) => {
                 Position::InstanceOf { test: it.span, operand: it.left.span() }
             }
             Some(AstKind::StaticMemberExpression(member)) => {
@@ -266,20 +266,26 @@ impl Recorder<'_, '_> {
             Some(AstKind::TSQualifiedName(name)) => {
                 Position::Member { key: name.right.name.as_str().into(), is_written: false, is_constructed: false }
             }
+            Some(AstKind::CallExpression(it)) if is_it(&it.callee) => Position::Called,
+            Some(AstKind::TaggedTemplateExpression(it)) if is_it(&it.tag) => Position::Called,
             _ if is_constructed => Position::Constructed,
             _ => Position::Plain,
         }
     }
 }
 
+fn is_exports(node: Option<&AstKind<'_>>) -> bool {
+    matches!(node, Some(AstKind::StaticMemberExpression(member)) if member.property.name == "exports")
+}
+
 fn is_written(target: Span, parent: Option<&AstKind<'_>>) -> bool {
     match parent {
-        Some(AstKind::AssignmentExpression(it)) => it.left.span() == target,
+        Some(AstKind::AssignmentExpression(it)) => it.left.span().contains_inclusive(target),
         Some(AstKind::UnaryExpression(it)) => it.operator == UnaryOperator::Delete,
         Some(AstKind::AssignmentTargetWithDefault(it)) => it.binding.span() == target,
         Some(AstKind::AssignmentTargetPropertyProperty(it)) => it.binding.span() == target,
-        Some(AstKind::ForOfStatement(it)) => it.left.span() == target,
-        Some(AstKind::ForInStatement(it)) => it.left.span() == target,
+        Some(AstKind::ForOfStatement(it)) => it.left.span().contains_inclusive(target),
+        Some(AstKind::ForInStatement(it)) => it.left.span().contains_inclusive(target),
         other => matches!(
             other,
             Some(AstKind::UpdateExpression(_) | AstKind::ArrayAssignmentTarget(_) | AstKind::AssignmentTargetRest(_))
@@ -316,6 +322,7 @@ fn record_comments(text: &str, scoping: &Scoping, anatomy: &mut Anatomy) {
                     name: word.into(),
                     span,
                     is_global: false,
+                    is_own_exports: false,
                     role,
                     position,
                     function: None,

@@ -6,7 +6,7 @@ use oxc_ast::ast::{
 };
 use oxc_span::{GetSpan, Span};
 
-use super::{Class, Declarator, Declared, Shape, Statement};
+use super::{Class, Declarator, Declared, Shape, Statement, TypeShape, Value};
 use crate::syntax::{DeclarationKind, Name, outline::declared_names};
 
 pub fn describe(statement: &ast::Statement<'_>, text: &str) -> Statement {
@@ -70,7 +70,40 @@ pub fn describe(statement: &ast::Statement<'_>, text: &str) -> Statement {
     } else {
         Span::empty(span.start)
     };
-    Statement { span, export_keywords, is_default_export, shape, declares }
+    Statement { span, export_keywords, is_default_export, shape, declares, narrows_by: narrowing(statement) }
+}
+
+fn narrowing(statement: &ast::Statement<'_>) -> Option<Span> {
+    /// A call may be of a function that never returns.
+    fn may_stop(statement: &ast::Statement<'_>) -> bool {
+        match statement {
+            ast::Statement::BlockStatement(it) => it.body.last().is_some_and(may_stop),
+            ast::Statement::IfStatement(it) => may_stop(&it.consequent) || it.alternate.as_ref().is_some_and(may_stop),
+            ast::Statement::ExpressionStatement(it) => match it.expression.get_inner_expression() {
+                Expression::CallExpression(call) => root(&call.callee).is_none_or(|it| it != "console"),
+                other => matches!(other, Expression::AssignmentExpression(_)),
+            },
+            other => matches!(other, ast::Statement::ThrowStatement(_)),
+        }
+    }
+    match statement {
+        ast::Statement::IfStatement(it) => may_stop(statement).then(|| it.test.span()),
+        ast::Statement::SwitchStatement(it) => Some(it.discriminant.span()),
+        ast::Statement::WhileStatement(it) => Some(it.test.span()),
+        ast::Statement::BlockStatement(_) | ast::Statement::TryStatement(_) => Some(statement.span()),
+        ast::Statement::ExpressionStatement(it) => match it.expression.get_inner_expression() {
+            Expression::AssignmentExpression(it) => Some(it.left.span()),
+            Expression::CallExpression(call) => {
+                let names = [root(&call.callee), call.callee_name().map(Name::from)].into_iter().flatten();
+                { names }
+                    .any(|it| ["assert", "invariant", "ensure", "check"].iter().any(|word| it.starts_with(word)))
+                    .then_some(call.span)
+            }
+            Expression::LogicalExpression(it) => Some(it.left.span()),
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 fn export_keywords(text: &str, statement: Span, decorators: &[ast::Decorator<'_>], is_default: bool) -> Span {
@@ -84,6 +117,7 @@ fn export_keywords(text: &str, statement: Span, decorators: &[ast::Decorator<'_>
 fn declaration_shape(declaration: &Declaration<'_>) -> Shape {
     match declaration {
         Declaration::ClassDeclaration(class) => class_shape(class),
+        Declaration::TSTypeAliasDeclaration(it) => Shape::Alias(TypeShape::of(&it.type_annotation)),
         Declaration::TSGlobalDeclaration(_) | Declaration::TSExternalModuleDeclaration(_) => Shape::Ambient,
         Declaration::TSImportEqualsDeclaration(it) if it.module_reference.is_external() => Shape::Link,
         Declaration::VariableDeclaration(variables) => Shape::Variables(
@@ -94,10 +128,6 @@ fn declaration_shape(declaration: &Declaration<'_>) -> Shape {
 }
 
 fn declarator(it: &ast::VariableDeclarator<'_>, is_disposed: bool) -> Declarator {
-    let is_plain = |value: &Expression<'_>| match value.get_inner_expression() {
-        Expression::TemplateLiteral(_) | Expression::BinaryExpression(_) | Expression::UnaryExpression(_) => true,
-        other => other.is_literal() || other.is_function(),
-    };
     let may_be_unit = |value: &Expression<'_>| match value {
         Expression::CallExpression(call) => root(&call.callee).is_some_and(|name| name == "Symbol"),
         Expression::Identifier(_)
@@ -112,7 +142,34 @@ fn declarator(it: &ast::VariableDeclarator<'_>, is_disposed: bool) -> Declarator
         span: it.span,
         annotation: it.type_annotation.as_ref().map(|it| it.span),
         value: it.init.as_ref().map(GetSpan::span),
-        is_plain: it.init.as_ref().is_some_and(is_plain),
+        declared_type: it.type_annotation.as_ref().map(|it| TypeShape::of(&it.type_annotation)),
+        kind: it.init.as_ref().map_or(Value::Other, kind_of),
+    }
+}
+
+fn kind_of(value: &Expression<'_>) -> Value {
+    let is_query = |tag: &Expression<'_>| ["gql", "graphql", "sql"].iter().any(|name| tag.is_specific_id(name));
+    match value.get_inner_expression() {
+        Expression::BinaryExpression(it) if it.operator.is_equality() || it.operator.is_relational() => Value::Test,
+        Expression::UnaryExpression(it) if it.operator.is_not() => Value::Test,
+        Expression::LogicalExpression(it) if [&it.left, &it.right].map(kind_of).contains(&Value::Test) => Value::Test,
+        Expression::TemplateLiteral(it) if it.expressions.is_empty() => Value::Literal,
+        Expression::UnaryExpression(it) if it.argument.is_number_literal() => Value::Literal,
+        Expression::TemplateLiteral(_) | Expression::BinaryExpression(_) | Expression::UnaryExpression(_) => {
+            Value::Computed
+        }
+        Expression::ClassExpression(_) => Value::Class,
+        Expression::TaggedTemplateExpression(it) if is_query(&it.tag) => Value::Query,
+        Expression::CallExpression(it) if is_query(&it.callee) => Value::Query,
+        Expression::CallExpression(it) if root(&it.callee).is_some_and(|it| it == "Symbol") => Value::Symbol,
+        Expression::ObjectExpression(_)
+        | Expression::ArrayExpression(_)
+        | Expression::CallExpression(_)
+        | Expression::NewExpression(_)
+        | Expression::TaggedTemplateExpression(_) => Value::Object,
+        other if other.is_literal() => Value::Literal,
+        other if other.is_function() => Value::Function,
+        _ => Value::Other,
     }
 }
 
@@ -157,15 +214,12 @@ fn expression_shape(expression: &Expression<'_>) -> Shape {
             .unwrap_or_else(|| Shape::Action { subject: assigned_root(assignment), is_assignment: true }),
         Expression::CallExpression(call) => {
             let is_builtin = |name: &Name| matches!(name.as_str(), "Object" | "Reflect");
-            let receiver = call
-                .callee
-                .as_member_expression()
-                .and_then(|member| root(member.object()))
-                .filter(|it| !is_builtin(it));
+            let receiver =
+                call.callee.get_member_expr().and_then(|member| root(member.object())).filter(|it| !is_builtin(it));
             let first_argument = || root(call.arguments.first()?.as_expression()?);
             let defines = call
                 .callee
-                .as_member_expression()
+                .get_member_expr()
                 .and_then(|member| root(member.object()))
                 .is_some_and(|it| is_builtin(&it));
             Shape::Action { subject: receiver.or_else(first_argument), is_assignment: defines }
@@ -186,7 +240,7 @@ fn root(expression: &Expression<'_>) -> Option<Name> {
     match expression.get_inner_expression() {
         Expression::Identifier(id) => Some(id.name.as_str().into()),
         Expression::AssignmentExpression(assignment) => assigned_root(assignment),
-        Expression::CallExpression(call) => root(call.callee.as_member_expression()?.object()),
+        Expression::CallExpression(call) => root(call.callee.get_member_expr()?.object()),
         other => root(other.as_member_expression()?.object()),
     }
 }
@@ -211,5 +265,12 @@ fn commonjs_export(assignment: &AssignmentExpression<'_>) -> Option<Shape> {
         }
         _ => Vec::new(),
     };
-    Some(Shape::CommonJsExport { key, value: assignment.right.span(), properties })
+    let is_named_variable = |it: &ast::ObjectPropertyKind<'_>| {
+        it.as_property().is_some_and(|it| !it.computed && it.value.is_identifier_reference())
+    };
+    let is_list = match &assignment.right {
+        Expression::ObjectExpression(object) => key.is_none() && object.properties.iter().all(is_named_variable),
+        value => key.is_some() && value.is_identifier_reference(),
+    };
+    Some(Shape::CommonJsExport { key, value: assignment.right.span(), properties, is_list })
 }

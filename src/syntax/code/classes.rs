@@ -78,8 +78,8 @@ impl Lowering<'_> {
         let metadata = self.metadata.filter(|it| !it.is_for_injection);
         for annotation in metadata.map(|metadata| metadata.annotations(class)).unwrap_or_default() {
             let index = |span| lowered.decorators.iter().position(|&(_, other)| other == span);
-            let readers = annotation.readers(self.text).filter_map(index).collect();
-            let (is_named, may_be_overridden) = (annotation.is_named(self.text), annotation.may_be_overridden());
+            let readers = annotation.readers().filter_map(index).collect();
+            let (is_named, may_be_overridden) = (annotation.is_named(), annotation.may_be_overridden());
             let annotation = self.type_name(&annotation.reference.type_name);
             lowered.metadata.push(MetadataRead { annotation, is_named, may_be_overridden, readers });
         }

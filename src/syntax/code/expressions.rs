@@ -81,10 +81,12 @@ impl Lowering<'_> {
                 ChainElement::TSNonNullExpression(inner) => self.expression(&inner.expression),
                 member => Expr::Member(Box::new(self.member(member.to_member_expression()))),
             },
-            Expression::ImportExpression(it) => match self.outline.request_at(it.source.span().start) {
-                Some(request) => Expr::Import(request),
-                None => Expr::ComputedImport(Box::new(self.expression(&it.source))),
-            },
+            Expression::ImportExpression(it) => {
+                match self.outline.request_at(it.source.get_inner_expression().span().start) {
+                    Some(request) => Expr::Import(request),
+                    None => Expr::ComputedImport(Box::new(self.expression(&it.source))),
+                }
+            }
             Expression::AwaitExpression(it) => Expr::Await(Box::new(self.expression(&it.argument))),
             Expression::YieldExpression(it) => {
                 let value = it.argument.as_ref().map_or(Expr::Undefined, |it| self.expression(it));

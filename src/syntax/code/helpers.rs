@@ -25,7 +25,9 @@ impl Lowering<'_> {
 
     fn request_call(&self, call: &CallExpression<'_>) -> Option<Expr> {
         let requests = &self.outline.requests;
-        if let Some(request) = self.outline.request_at(call.arguments.first()?.span().start) {
+        if let Some(request) =
+            self.outline.request_at(call.arguments.first()?.as_expression()?.get_inner_expression().span().start)
+        {
             return Some(Expr::Require { request, is_bare: false });
         }
         let list = call

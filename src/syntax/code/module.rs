@@ -14,7 +14,6 @@ use crate::syntax::{
 pub struct Lowering<'s> {
     pub scoping: &'s Scoping,
     pub outline: &'s Outline,
-    pub text: &'s str,
     pub metadata: Option<Metadata>,
     /// The classes whose bodies are being lowered.
     pub open_classes: Vec<SymbolId>,
@@ -34,7 +33,7 @@ impl Code {
     pub fn of(path: &str, text: &str, outline: &Outline, metadata: Option<Metadata>) -> Self {
         let lowered = parse::with_ast(path, text, |parsed| {
             let scoping = SemanticBuilder::new().build(parsed.program).semantic.into_scoping();
-            let mut lowering = Lowering::new(text, &scoping, outline, metadata);
+            let mut lowering = Lowering::new(&scoping, outline, metadata);
             // tsc moves `export =` to the end of the file.
             let (last, rest): (Vec<_>, Vec<_>) =
                 parsed.program.body.iter().partition(|it| matches!(it, ast::Statement::TSExportAssignment(_)));
@@ -66,7 +65,7 @@ impl Code {
 }
 
 impl<'s> Lowering<'s> {
-    fn new(text: &'s str, scoping: &'s Scoping, outline: &'s Outline, metadata: Option<Metadata>) -> Self {
+    fn new(scoping: &'s Scoping, outline: &'s Outline, metadata: Option<Metadata>) -> Self {
         let symbols = scoping.iter_bindings_in(scoping.root_scope_id());
         let mut named: Vec<_> = symbols.map(|symbol| (scoping.symbol_name(symbol), Some(symbol))).collect();
         named.push((DEFAULT_EXPORT, None));
@@ -101,7 +100,6 @@ impl<'s> Lowering<'s> {
         Self {
             scoping,
             outline,
-            text,
             metadata,
             open_classes: Vec::new(),
             defined: FxHashSet::default(),

@@ -15,14 +15,19 @@ use crate::syntax::parse::Parsed;
 pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
     let text = parsed.program.source_text.as_bytes();
     let calls = |word: &'static str| {
+        // A comment, a bracket or type arguments may come first.
         let is_call = move |at: &usize| {
-            text[at + word.len()..].trim_ascii_start().first().is_some_and(|next| b"(<".contains(next))
+            text[at + word.len()..].trim_ascii_start().first().is_some_and(|next| b"(</)!".contains(next))
         };
         memmem::find_iter(text, word).filter(is_call).map(|at| at as u32)
     };
     let mut leads = parsed.dynamic_imports.clone();
     leads.extend(calls("require"));
-    leads.extend(memmem::find_iter(text, "ock").filter(|&at| is_mock_call(text, at)).map(|at| at as u32));
+    leads.extend(
+        calls("ock")
+            .chain(calls("ockModule"))
+            .filter(|&at| text[..at as usize].last().is_some_and(|it| b"mM".contains(it))),
+    );
     leads.extend(parsed.import_metas.iter().copied().chain(calls("require.context")));
     if !outline.has_module_syntax {
         leads.extend(calls("define").chain(calls("requirejs")));
@@ -49,13 +54,6 @@ pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
         bind_variables(parsed.program, &mut finder.requests);
         merge(outline, finder.requests);
     }
-}
-
-/// Whether the `ock` at this offset is in `.mock(` or one of its kin.
-fn is_mock_call(text: &[u8], at: usize) -> bool {
-    at > 0
-        && text[at - 1].eq_ignore_ascii_case(&b'm')
-        && (text[at..].starts_with(b"ock(") || text[at..].starts_with(b"ockModule("))
 }
 
 /// Keeps the requests in source order, and the exports pointing at the right ones.
@@ -91,6 +89,7 @@ struct Finder {
 
 impl Finder {
     fn add(&mut self, argument: Option<&Expression<'_>>, call: Span, kind: RequestKind) {
+        let argument = argument.map(Expression::get_inner_expression);
         let specifier = match argument {
             Some(Expression::StringLiteral(text)) => Some(text.value),
             Some(Expression::TemplateLiteral(template)) => template.single_quasi(),
@@ -152,7 +151,7 @@ impl<'a> Visit<'a> for Finder {
         if let (Some(Expression::CallExpression(inner)), 0) = (first, self.functions) {
             self.handed_on.extend(inner.arguments.first().map(|it| it.span().start));
         }
-        match &call.callee {
+        match call.callee.get_inner_expression() {
             Expression::Identifier(callee) if callee.name == "define" && !self.in_amd_factory => {
                 let is_factory =
                     |it: &Argument<'_>| !matches!(it, Argument::StringLiteral(_) | Argument::ArrayExpression(_));

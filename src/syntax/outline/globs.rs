@@ -120,3 +120,10 @@ fn property<'e, 'a>(object: &'e ObjectExpression<'a>, key: &str) -> Option<&'e E
     let mut properties = object.properties.iter().filter_map(|it| it.as_property());
     properties.find(|it| it.key.is_specific_static_name(key)).map(|it| &it.value)
 }
+
+impl Timing {
+    /// For a file that is loaded in place of the one that `request` names.
+    pub fn of(request: &super::Request) -> Self {
+        if request.kind.is_late() { Self::Later } else { Self::AfterImports }
+    }
+}

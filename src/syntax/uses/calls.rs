@@ -1,0 +1,121 @@
+//! The calls whose use of their arguments is understood. Any other lets them escape.
+
+use oxc_ast::ast::{Argument, CallExpression, Expression, NewExpression};
+use oxc_ast_visit::{Visit, walk};
+use oxc_span::GetSpan;
+
+use super::{
+    Root, UseKind, What,
+    walker::{ESCAPED, Place, Walker, text_of},
+};
+
+impl Walker<'_> {
+    pub fn call(&mut self, call: &CallExpression<'_>) -> Place {
+        let (start, first) = (call.span.start, call.arguments.first().and_then(Argument::as_expression));
+        if let Some(exports) = first.filter(|_| call.callee.is_specific_id("require")).and_then(|it| self.request(it)) {
+            return exports;
+        }
+        if self.binds_import(call) {
+            return Place::at(Root::Other, start);
+        }
+        let callee = self.place(&call.callee);
+        let global = if let Root::Name(name) = &callee.root { name.as_str() } else { "" };
+        let method = callee.path.first().and_then(|it| it.as_deref()).filter(|_| callee.path.len() == 1);
+        let plain = || call.arguments.iter().filter_map(Argument::as_expression);
+        match (global, method, first) {
+            _ if call.arguments.iter().any(Argument::is_spread) => self.hand_over(start, &call.arguments),
+            ("Object", Some("freeze" | "seal"), Some(object)) => return self.place(object),
+            ("Object", Some("keys" | "getOwnPropertyNames"), _)
+            | ("console", Some(_), _)
+            | ("JSON", Some("stringify"), _) => {
+                plain().for_each(|it| _ = self.listed(it));
+            }
+            ("Object", Some("values" | "entries"), Some(object)) => {
+                let element = self.listed(object);
+                self.note(&element, ESCAPED);
+                self.make(start, What::Unknown);
+            }
+            ("Object", Some("assign"), Some(target)) => return self.assign(target, plain().skip(1)),
+            ("Array", Some("isArray"), _)
+            | ("Object", Some("hasOwn" | "is"), _)
+            | ("Math" | "String" | "Number" | "Boolean" | "Symbol", ..) => {
+                plain().for_each(|it| self.used(it, UseKind::Read));
+            }
+            _ => self.hand_over(start, &call.arguments),
+        }
+        self.note(&callee, UseKind::Called);
+        Place::at(Root::Other, start)
+    }
+
+    pub fn construct(&mut self, new: &NewExpression<'_>) -> Place {
+        self.used(&new.callee, UseKind::Read);
+        if !new.callee.is_specific_id("Map") && !new.callee.is_specific_id("Set") {
+            self.hand_over(new.span.start, &new.arguments);
+            return Place::at(Root::Other, new.span.start);
+        }
+        let collection = self.literal(new.span);
+        for source in new.arguments.iter().filter_map(Argument::as_expression) {
+            let element = self.listed(source);
+            self.store(&element, &collection.member(None));
+        }
+        collection
+    }
+
+    pub fn awaited(&mut self, operand: &Expression<'_>) -> Place {
+        let Expression::ImportExpression(import) = operand.get_inner_expression() else { return self.place(operand) };
+        walk::walk_import_expression(self, import);
+        self.request(&import.source).unwrap_or(Place::at(Root::Other, import.span.start))
+    }
+
+    fn request(&self, specifier: &Expression<'_>) -> Option<Place> {
+        let start = specifier.get_inner_expression().span().start;
+        self.outline.request_at(start).map(|_| Place::at(Root::Request(start), start))
+    }
+
+    /// `import('a').then((exports) => …)`.
+    fn binds_import(&mut self, call: &CallExpression<'_>) -> bool {
+        let then = call.callee.get_member_expr().filter(|it| it.static_property_name() == Some("then"));
+        let import = then
+            .map(|it| it.object().get_inner_expression())
+            .filter(|it| matches!(it, Expression::ImportExpression(_)));
+        let callback = call.arguments.first().and_then(Argument::as_expression).map(Expression::get_inner_expression);
+        let (Some(import), Some(Expression::ArrowFunctionExpression(callback))) = (import, callback) else {
+            return false;
+        };
+        let exports = self.awaited(import);
+        callback.params.items.iter().take(1).for_each(|it| self.bind(&it.pattern, &exports));
+        self.hand_over(call.span.start, &call.arguments);
+        true
+    }
+
+    fn assign<'e, 'a: 'e>(
+        &mut self,
+        target: &Expression<'_>,
+        sources: impl Iterator<Item = &'e Expression<'a>>,
+    ) -> Place {
+        let target = self.place(target);
+        for source in sources {
+            let keys = match source.get_inner_expression() {
+                Expression::ObjectExpression(it) => {
+                    it.properties.iter().map(|it| Some(it.as_property()?.key.static_name()?.into())).collect()
+                }
+                _ => vec![None],
+            };
+            keys.into_iter().for_each(|key| self.note(&target.member(key), UseKind::Written));
+            let element = self.listed(source);
+            self.store(&element, &target.member(None));
+        }
+        target
+    }
+
+    fn hand_over(&mut self, start: u32, arguments: &[Argument<'_>]) {
+        self.make(start, What::Unknown);
+        for (index, argument) in arguments.iter().enumerate() {
+            let named = arguments.get(index + 1).and_then(Argument::as_expression).and_then(text_of);
+            match argument.as_expression() {
+                Some(value) => self.used(value, UseKind::Escaped(named)),
+                None => self.visit_argument(argument),
+            }
+        }
+    }
+}
