@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
     implicit::{AutoImported, Implicit, ImplicitBinding, gathered, globbed},
-    replaced::{PLATFORMS, platform_twins},
+    replaced::{PLATFORMS, on_phones},
 };
 use crate::{
     project::{
@@ -150,7 +150,7 @@ impl Linker<'_> {
         };
         let others = |(_, request, target): (usize, &Request, FileId)| {
             let (site, timing) = (request.literal, Timing::of(request));
-            let twins = platform_twins(self.files, target).into_iter();
+            let twins = on_phones(self.files, target).into_iter().filter(move |&it| it != target);
             twins.map(move |target| Implicit { site, target, timing, binding: ImplicitBinding::Uncertain })
         };
         module.local_requests().filter(|it| names_none(it.1)).flat_map(others).collect()

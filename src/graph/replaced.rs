@@ -20,6 +20,18 @@ pub fn platform_twins(files: &Files, file: FileId) -> Vec<FileId> {
     paths.filter_map(|path| files.id(&path)).filter(|&twin| twin != file).collect()
 }
 
+/// What Metro loads for `file`, or for one of its twins, on iOS and on Android.
+pub fn on_phones(files: &Files, file: FileId) -> Vec<FileId> {
+    let all = [platform_twins(files, file), vec![file]].concat();
+    let platform = |file: FileId| Some(paths::suffix(files.path(file))).filter(|it| PLATFORMS.contains(it));
+    let on = |phone| {
+        [Some(phone), Some("native"), None].into_iter().find_map(|it| all.iter().find(|&&file| platform(file) == it))
+    };
+    let mut loaded: Vec<_> = ["ios", "android"].into_iter().filter_map(on).copied().collect();
+    loaded.dedup();
+    loaded
+}
+
 /// Each with the config that says so.
 pub fn replaced_files(modules: &Modules) -> FxHashMap<FileId, String> {
     let builds = || modules.project.configs.builds().map(|(_, build)| build);

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use crate::{graph::Place, project::FileId, syntax::Name};
 
+/// The start of the key for a variable that a closure assigns.
+pub const LOCAL: &str = "local ";
 const DESCRIPTOR: &str = "@@descriptor ";
 
 /// `At` says where a statement is: a [`Place`], or something that survives a move.
@@ -13,6 +15,8 @@ pub enum Cell<At = Place> {
     Variable(At),
     /// The objects and closures that the statement here makes. The key is a property.
     Object(At),
+    /// The objects that other files have put in those. The key is a property.
+    Held(At),
     /// The first `module.exports` of the CommonJS module that starts here.
     Exports(At),
     /// The key is a global, or a member of a built-in.
@@ -67,6 +71,7 @@ impl<At> Cell<At> {
         match self {
             Self::Variable(at) => Cell::Variable(locate(at)),
             Self::Object(at) => Cell::Object(locate(at)),
+            Self::Held(at) => Cell::Held(locate(at)),
             Self::Exports(at) => Cell::Exports(locate(at)),
             Self::Globals => Cell::Globals,
             Self::Env => Cell::Env,
@@ -82,7 +87,7 @@ impl Cell {
     /// Where a cell of the project is made.
     pub fn home(&self) -> Option<Place> {
         match *self {
-            Self::Variable(place) | Self::Object(place) | Self::Exports(place) => Some(place),
+            Self::Variable(place) | Self::Object(place) | Self::Held(place) | Self::Exports(place) => Some(place),
             _ => None,
         }
     }

@@ -71,6 +71,9 @@ pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bar
         _ => ambient_access(target, AccessKind::Write),
     });
     accesses.extend(possible.map(|access| CellAccess { doubt: Some(Arc::new(Doubt::UnseenCode)), ..access }));
+    accesses.extend(
+        (!package.is_part_of_the_runtime()).then(|| CellAccess::new(Cell::Env, None, AccessKind::ReadStandard)),
+    );
     accesses.extend(fact.throws.then(|| CellAccess::new(Cell::Outside, None, AccessKind::Guard)));
     loads.extend((!accesses.is_empty()).then_some(ExternalLoad { identity, accesses }));
     loads

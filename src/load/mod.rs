@@ -20,7 +20,7 @@ mod trace;
 mod traces;
 
 pub use {
-    cell::{AccessKind, Cell, CellAccess, Doubt},
+    cell::{AccessKind, Cell, CellAccess, Doubt, LOCAL},
     entries::{guessed_entries, tangles},
     external::{external_loads, is_data, is_stylesheet},
     hazard::{Cause, Encounter, Hazard, Starter, Uncertainty},

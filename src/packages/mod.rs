@@ -104,6 +104,17 @@ impl<'c> Knowledge<'c> {
         (!fact.unknown).then(|| Match { fact, is_catch_all: pattern.ends_in_wildcard() })
     }
 
+    /// No call that is known changes a value that it has made.
+    pub fn makes_fixed_values(&self) -> bool {
+        let changes_one = |it: &Fact| it.writes.contains(&Target::Receiver) || it.may_write.contains(&Target::Receiver);
+        self.load.is_some() && !self.layers.iter().flat_map(|it| it.calls.values()).any(changes_one)
+    }
+
+    /// The facts of the globals and of Node's modules say when they read the environment. Any other package may.
+    pub fn is_part_of_the_runtime(&self) -> bool {
+        self.name == GLOBALS || is_builtin(self.name)
+    }
+
     pub fn thunks(&self, callee: &[Segment<'_>]) -> Vec<&'c Thunk> {
         let all = self.layers.iter().flat_map(|it| &it.thunks);
         all.filter(|it| self.load.is_some() && it.calls.matches(callee)).collect()

@@ -111,6 +111,7 @@ fn cell_name(SharedCell { cell, key, .. }: &SharedCell) -> String {
     match (cell, key) {
         (Cell::Variable(at), _) => format!("the variable declared at {at}"),
         (Cell::Object(at), _) => format!("the value made at {at}"),
+        (Cell::Held(at), _) => format!("what is kept in the value made at {at}"),
         (Cell::Exports(at), _) => format!("the exports of {}", at.path),
         (Cell::Globals, Some(key)) => format!("the global `{key}`"),
         (Cell::Globals, None) => "the globals".into(),

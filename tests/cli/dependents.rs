@@ -34,9 +34,9 @@ fn a_new_file_goes_outside_a_folder_that_something_loads() {
     let other = "export const icons = import.meta.glob('./models/*.svg');";
     assert!(patch(&format!("{ESM}{models}-- src/main.js\n{other}")).contains("+++ b/src/models/limit.js"));
     let next = "-- package.json\n{ \"dependencies\": { \"next\": \"15\" } }\n";
-    assert!(
-        patch(&format!("{next}{}", cycle("src/pages", "js", "export const LIMIT = 1;"))).contains("+++ b/src/limit.js")
-    );
+    let page = Project::new(&format!("{next}{}", cycle("src/pages", "js", "export const LIMIT = 1;")));
+    assert_eq!(page.run("fix --dry-run").exits(1).stdout, "");
+    page.run("fix --dry-run --risky").prints("+++ b/src/limit.js").warns("may need `LIMIT` to be declared there");
 }
 
 #[test]

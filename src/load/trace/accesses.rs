@@ -76,16 +76,42 @@ impl<'m> Tracer<'m> {
                 self.access(Cell::Env, key, if is_standard { AccessKind::ReadStandard } else { by_name });
             }
             (Kind::Global { .. }, _) if kind.is_write() && key.is_some() => self.access(Cell::Globals, key, by_name),
-            (_, Source::Object(home)) => self.access_made_at(home, key, kind),
-            (_, Source::Inside(object)) => {
-                self.access_made_at(self.heap.objects[object].home, None, kind);
-                if kind.is_write() && !self.speculation.is_walking {
-                    self.reach_later(Reach::Access(kind, None), &[Kind::Object(object).into()]);
+            (Kind::Object(object), _) => {
+                self.access_made_at(self.heap.objects[object].home, key, kind);
+                for holder in self.heap.objects[object].held_by.clone() {
+                    self.access(Cell::Held(holder), key, by_name);
                 }
+            }
+            (_, Source::Object(home)) => {
+                self.access_made_at(home, key, kind);
+                self.access_held_by(home, key, by_name);
+            }
+            (_, Source::Inside(object)) => {
+                let home = self.heap.objects[object].home;
+                self.access_made_at(home, key.filter(|_| !kind.is_write()), kind);
+                self.access_held_by(home, key, by_name);
+                if !self.speculation.is_walking {
+                    let key = key.filter(|_| !kind.is_write()).map(Into::into);
+                    self.reach_later(Reach::Access(kind, key), &[Kind::Object(object).into()]);
+                }
+            }
+            (_, Source::Either(_)) if self.records_accesses() && !self.speculation.is_walking => {
+                self.for_each_choice(value, |tracer, choice| {
+                    let choice = tracer.force(choice, None);
+                    tracer.access_part(choice, key, kind);
+                    Value::UNKNOWN
+                });
             }
             (_, Source::Variable(place)) => self.access(Cell::Variable(place), None, kind),
             (_, Source::Package(id)) => self.access_package_value(id, key, kind),
-            (_, Source::Untracked) => {}
+            (_, Source::Untracked | Source::Either(_)) => {}
+        }
+    }
+
+    /// What is taken out of another file's object may be anything that a third has put there.
+    fn access_held_by(&mut self, holder: Place, key: Option<&str>, kind: AccessKind) {
+        if holder != self.statement && holder.offset != EXPORTS_OFFSET && (key.is_some() || kind.is_write()) {
+            self.access(Cell::Held(holder), key, kind);
         }
     }
 
@@ -112,19 +138,25 @@ impl<'m> Tracer<'m> {
 
     /// Any one of the values that `whole` holds.
     pub(super) fn element_of(&mut self, whole: Value<'m>) -> Value<'m> {
-        let may_be_shared = |it: &Value<'m>| !it.kind.is_primitive() && it.kind != Kind::UNKNOWN;
         match whole.kind {
-            Kind::Object(object) if self.contents(whole).iter().any(may_be_shared) => {
+            Kind::Object(object) if self.contents(whole).into_iter().any(Value::may_be_shared) => {
                 Kind::Unknown(Source::Inside(object)).into()
             }
             _ => self.part_of(whole),
         }
     }
 
+    /// The same for a value that may have yet to be worked out.
+    pub(super) fn element_of_forced(&mut self, whole: Value<'m>) -> Value<'m> {
+        let whole = self.force(whole, None);
+        self.element_of(whole)
+    }
+
     /// An unknown value taken out of `whole`.
     pub(super) fn part_of(&mut self, whole: Value<'m>) -> Value<'m> {
         match self.source_of(whole) {
             Source::Package(id) => self.package_values.member(id, None),
+            Source::Either(list) => Kind::Unknown(Source::Inside(list)).into(),
             source => Kind::Unknown(source).into(),
         }
     }

@@ -2,11 +2,13 @@
 
 use super::{
     Tracer,
+    heap::Scope,
+    joins::Holder,
     value::{Frame, Kind, ScopeId, Source, Value},
 };
 use crate::{
     graph::Place,
-    load::cell::{AccessKind, Cell},
+    load::cell::{AccessKind, Cell, LOCAL},
     load::step::{Milestone, Missing, Need, Usage},
     project::FileId,
     syntax::{
@@ -122,7 +124,7 @@ impl<'m> Tracer<'m> {
                     }
                     let first = self.first_value(file, id);
                     let changing = changing.filter(|_| !self.top_levels.set_up_once.contains(&(file, id)));
-                    changing.map_or(first, |place| first.or(Kind::Unknown(Source::Variable(place)).into()))
+                    changing.map_or(first, |place| self.join(first, Kind::Unknown(Source::Variable(place)).into()))
                 }
                 Kind::Export(file, name) => self.variable(file, name),
                 Kind::InheritedPrototype(class) => {
@@ -153,8 +155,14 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn read_local(&mut self, frame: Frame<'m>, local: LocalId) -> Value<'m> {
         let Some(scope) = self.scope_of(frame, local) else { return Value::UNKNOWN };
+        let (value, home) = (self.heap.scopes[scope].variables[&local], self.heap.scopes[scope].home);
+        if !self.modules[frame.file].code().reassigned_locals.contains(local) {
+            return value;
+        }
         self.access_local(scope, local, AccessKind::Read);
-        self.heap.scopes[scope].variables[&local]
+        // Any module may have called the function that assigns it.
+        let foreign = home.filter(|home| home.file != self.statement.file);
+        foreign.map_or(value, |home| self.join(value, Kind::Unknown(Source::Object(home)).into()))
     }
 
     /// A closure's variables are shared once the statement that made them has ended.
@@ -165,7 +173,7 @@ impl<'m> Tracer<'m> {
             // A namespace's variable may also be one of its members.
             let is_namespace = |slot: &Slot| slot.kind == SlotKind::Declared(DeclarationKind::Namespace);
             let is_private = !kind.is_write() || !self.code(home.file).slots.iter().any(is_namespace);
-            let key = is_private.then(|| compact_str::format_compact!("local {local}"));
+            let key = is_private.then(|| compact_str::format_compact!("{LOCAL}{local}"));
             self.access_made_at(home, key.as_deref(), kind);
         }
     }
@@ -186,10 +194,14 @@ impl<'m> Tracer<'m> {
                 if scope.is_none() && self.is_for_proof && self.heap.scopes[frame.scope].home.is_none() {
                     self.top_levels.block_variables.insert((frame.scope, *local), self.statement);
                 }
-                let scope = &mut self.heap.scopes[scope.unwrap_or(frame.scope)];
-                let is_weak = binding == Binding::Assign && self.mode.conditions > scope.conditions;
-                let held = scope.variables.entry(*local).or_insert(value);
-                *held = if is_weak { held.or(value) } else { value };
+                let scope = scope.unwrap_or(frame.scope);
+                let Scope { variables, conditions, home, .. } = &self.heap.scopes[scope];
+                let is_weak = binding == Binding::Assign && self.mode.conditions > *conditions;
+                let (old, home) = (variables.get(local).copied().filter(|_| is_weak), *home);
+                home.filter(|&home| home != self.statement && binding == Binding::Assign)
+                    .inspect(|&home| self.adopt(value, home));
+                let value = old.map_or(value, |old| self.widen(Holder::Scope(scope), local, old, value));
+                self.heap.scopes[scope].variables.insert(*local, value);
             }
             Pattern::Member(member) => {
                 let (object, key) = self.object_and_key(frame, member);
@@ -215,14 +227,22 @@ impl<'m> Tracer<'m> {
             Pattern::Array(patterns) => {
                 let (items, rest) = self.items_of(value, Some(&Usage::Iterate));
                 for (index, pattern) in patterns.iter().enumerate() {
-                    self.bind(frame, pattern, items.get(index).copied().or(rest).unwrap_or(Value::UNDEFINED), binding);
+                    let item = items.get(index).copied().or(rest).unwrap_or(Value::UNDEFINED);
+                    self.bind(frame, pattern, if matches!(pattern, Pattern::Rest(_)) { value } else { item }, binding);
                 }
+            }
+            Pattern::Rest(pattern) => {
+                let rest = self.new_array_from(Vec::new(), vec![value]);
+                self.bind(frame, pattern, rest, binding);
             }
             Pattern::WithDefault(pattern, default) => {
                 let value = match self.settled(value) {
                     Some(Kind::Undefined) => self.evaluate(frame, default),
                     Some(_) => value,
-                    None => self.conditionally(true, |tracer| tracer.evaluate(frame, default)).or(value),
+                    None => {
+                        let default = self.conditionally(true, |tracer| tracer.evaluate(frame, default));
+                        self.join(default, value)
+                    }
                 };
                 self.bind(frame, pattern, value, binding);
             }
@@ -246,9 +266,12 @@ impl<'m> Tracer<'m> {
         let value =
             if is_anonymous { Value { kind: Kind::Unknown(Source::Object(self.statement)), ..value } } else { value };
         let value = if binding == Binding::Declare { self.copied_at(value, milestone) } else { value };
-        let is_weak = self.mode.conditions > 0;
-        let held = self.top_levels.slots.entry((file, id)).or_insert(Value::UNDEFINED);
-        *held = if is_weak { held.or(value) } else { value };
+        if binding == Binding::Assign && !self.stack.calls.is_empty() {
+            self.adopt(value, Place { file, offset: slot.offset });
+        }
+        let old = self.top_levels.slots.get(&(file, id)).copied().unwrap_or(Value::UNDEFINED);
+        let value = if self.mode.conditions > 0 { self.widen(Holder::TopLevel, (file, id), old, value) } else { value };
+        self.top_levels.slots.insert((file, id), value);
     }
 
     /// What a value certainly is, for deciding a condition.

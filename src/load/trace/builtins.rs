@@ -4,6 +4,7 @@ use super::{
     Tracer,
     control::{Flow, Invocation, MAX_ITEMS},
     heap::Callable,
+    joins::Holder,
     speculation::Reach,
     value::{Kind, Purpose, Source, Value},
 };
@@ -24,6 +25,21 @@ impl<'m> Tracer<'m> {
         let value = self.force(value, None);
         self.write_part(value, None);
         self.escape(value);
+    }
+
+    fn mutate_with(&mut self, receiver: Value<'m>, method: &str, added: &[Value<'m>]) {
+        self.mutate(receiver);
+        added.iter().for_each(|&value| self.note_held(receiver, value));
+        let (Kind::Object(id) | Kind::Unknown(Source::Inside(id))) = receiver.kind else { return };
+        added.iter().for_each(|&value| self.note_widening(Holder::Object(id), (), value));
+        let (object, is_known) = (&mut self.heap.objects[id], receiver.kind == Kind::Object(id));
+        match (&mut object.items, method) {
+            (Some(items), "push") if is_known && self.mode.conditions <= object.conditions => items.extend(added),
+            (_, "sort" | "reverse") => {}
+            (items, _) => {
+                object.borrowed.extend(items.take_if(|_| is_known && method != "push").iter().flatten().chain(added))
+            }
+        }
     }
 
     /// A method that the receiver is not seen to define.
@@ -107,34 +123,17 @@ impl<'m> Tracer<'m> {
                 Value::UNKNOWN
             }
             // Callbacks run in the order in which they were handed over.
-            (_, "then" | "catch" | "finally") if !call.argument(0).kind.is_primitive() => self.call_for_effect(call),
+            (_, "then" | "catch" | "finally") if !call.argument(0).kind.is_primitive() => {
+                self.call_for_effect(call);
+                self.new_promise([call.arguments, &[receiver]].concat())
+            }
             _ if is_visitor(method) && !call.argument(0).kind.is_primitive() => self.visit(method, call),
             _ if is_mutator(method) => {
                 if method == "sort" && self.is_callable(call.argument(0)) {
                     self.conditionally(true, |tracer| tracer.visit(method, call));
                 }
-                self.mutate(receiver);
-                if let Kind::Object(object) = receiver.kind {
-                    let object = &mut self.heap.objects[object];
-                    let is_tracked =
-                        method == "push" && object.items.is_some() && self.mode.conditions <= object.conditions;
-                    let forgotten =
-                        object.items.iter().flatten().filter(|_| !matches!(method, "push" | "sort" | "reverse"));
-                    object
-                        .borrowed
-                        .extend(forgotten.chain(call.arguments.iter().filter(|_| !is_tracked)).take(MAX_ITEMS));
-                }
-                if let (Kind::Object(object), "push") = (receiver.kind, method) {
-                    let object = &mut self.heap.objects[object];
-                    object
-                        .items
-                        .iter_mut()
-                        .filter(|_| self.mode.conditions <= object.conditions)
-                        .for_each(|it| it.extend(call.arguments));
-                } else if let (Kind::Object(object), false) = (receiver.kind, method == "sort" || method == "reverse") {
-                    self.heap.objects[object].items = None;
-                }
-                if method == "sort" || method == "reverse" { receiver } else { self.element_of(receiver) }
+                self.mutate_with(receiver, method, call.arguments);
+                if matches!(method, "sort" | "reverse") { receiver } else { self.element_of(receiver) }
             }
             _ if is_inspector(method) || ACCESSORS.contains(&method) || is_generator => {
                 // Made for nothing else, such a call must be some other method of that name.
@@ -150,7 +149,10 @@ impl<'m> Tracer<'m> {
                         self.new_array_from(Vec::new(), [&[receiver], call.arguments].concat())
                     }
                     "keys" | "values" | "entries" | "matchAll" => self.new_iterator(Vec::new(), receiver),
-                    "slice" | "concat" | "flat" | "toSorted" | "toReversed" | "toSpliced" => self.element_of(receiver),
+                    "slice" | "concat" | "flat" | "toSorted" | "toReversed" | "toSpliced" => {
+                        let all = self.new_array_from(Vec::new(), [&[receiver], call.arguments].concat());
+                        self.element_of(all)
+                    }
                     _ if is_inspector(method) => Value::UNKNOWN,
                     _ => self.element_of(receiver),
                 }
@@ -160,38 +162,45 @@ impl<'m> Tracer<'m> {
     }
 
     pub(super) fn is_callable(&mut self, value: Value<'m>) -> bool {
-        matches!(self.force(value, None).kind, Kind::Object(object) if self.heap.objects[object].callable.is_some())
+        let value = self.force(value, None);
+        let choices =
+            if let Kind::Unknown(Source::Either(_)) = value.kind { self.contents(value) } else { vec![value] };
+        choices
+            .into_iter()
+            .any(|it| matches!(self.force(it, None).kind, Kind::Object(it) if self.heap.objects[it].callable.is_some()))
     }
 
     /// Runs an array method's callback.
     pub(super) fn visit(&mut self, method: &str, call: Invocation<'_, 'm>) -> Value<'m> {
         let (mut items, mut rest) = self.items_of(call.this, None);
         let reduces = method.starts_with("reduce");
-        // Without a first value, `reduce` starts at the second element.
-        if reduces && call.arguments.len() < 2 && !items.is_empty() {
-            items.remove(0);
-        }
+        let mut total = match call.arguments.get(1) {
+            Some(&first) => first,
+            // Without a first value, `reduce` starts at the second element.
+            None if reduces && !items.is_empty() => items.remove(0),
+            None => rest.unwrap_or(Value::UNKNOWN),
+        };
         if SEARCHERS.contains(&method) && items.len() > 1 {
-            let whole = self.force(call.this, None);
-            rest = Some(self.element_of(whole));
+            rest = Some(self.element_of_forced(call.this));
             items.truncate(1);
         }
         let purpose = if method == "forEach" { Purpose::Statement } else { Purpose::Value };
-        let mut results = Vec::new();
-        let mut total = call.arguments.get(1).copied().unwrap_or(Value::UNKNOWN);
+        let (mut results, conditions) = (Vec::new(), self.mode.conditions);
         self.for_each(&items, rest, |tracer, item| {
-            let arguments =
-                if reduces { [total, item, Value::UNKNOWN] } else { [item, Value::UNKNOWN, Value::UNKNOWN] };
+            let arguments = &[total, item, Value::UNKNOWN, call.this][usize::from(!reduces)..];
             let this = call.arguments.get(1).copied().filter(|_| !reduces).unwrap_or(Value::UNKNOWN);
-            let result = tracer.invoke(call.argument(0), Invocation { this, arguments: &arguments, purpose, ..call });
-            total = total.or(result);
+            let result = tracer.invoke(call.argument(0), Invocation { this, arguments, purpose, ..call });
+            if reduces {
+                let is_certain = tracer.mode.conditions == conditions;
+                total = if is_certain { result } else { tracer.widen(Holder::TopLevel, call.span, total, result) };
+            }
             results.push(result);
             Flow::default()
         });
         match method {
             "map" => {
-                let is_open = rest.is_some() || results.len() < items.len();
-                let certain = items.len().min(results.len() - usize::from(is_open && !results.is_empty()));
+                let is_open = rest.is_some() || results.len() < items.len() || items.len() > MAX_ITEMS;
+                let certain = items.len().min(results.len()).min(MAX_ITEMS);
                 let mut others = results.split_off(certain);
                 others.extend(is_open.then_some(Value::UNKNOWN));
                 self.new_array_from(results, others)
@@ -199,10 +208,7 @@ impl<'m> Tracer<'m> {
             "flatMap" => self.new_array_from(Vec::new(), [results, vec![Value::UNKNOWN]].concat()),
             _ if reduces => Value { is_guess: true, ..total },
             "filter" => self.new_array_from(Vec::new(), vec![call.this]),
-            "find" | "findLast" => {
-                let whole = self.force(call.this, None);
-                self.element_of(whole)
-            }
+            "find" | "findLast" => self.element_of_forced(call.this),
             _ => Value::UNKNOWN,
         }
     }

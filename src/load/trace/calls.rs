@@ -5,6 +5,7 @@ use super::{
     bindings::Binding,
     control::{Flow, Invocation},
     heap::Callable,
+    speculation::Reach,
     value::{Frame, Kind, Purpose, Value},
 };
 use crate::{
@@ -32,15 +33,22 @@ impl<'m> Tracer<'m> {
         let may_be_skipped = call.is_optional && !matches!(self.settled(callee), Some(Kind::Object(_)));
         self.conditionally(may_be_skipped, |tracer| {
             let arguments = tracer.arguments(frame, &call.arguments);
-            let invocation = Invocation { frame, this, arguments: &arguments, span, purpose };
-            match (tracer.force(callee, None).kind, method) {
-                (Kind::Unknown(_), Some(method)) => {
-                    let callee = tracer.force(callee, Some(&Usage::Call));
-                    tracer.call_unknown_method(callee, method, invocation)
-                }
-                _ => tracer.invoke(callee, invocation),
-            }
+            tracer.call_method(callee, method, Invocation { frame, this, arguments: &arguments, span, purpose })
         })
+    }
+
+    fn call_method(&mut self, callee: Value<'m>, method: Option<&'m str>, call: Invocation<'_, 'm>) -> Value<'m> {
+        let (Kind::Unknown(_), Some(name)) = (self.force(callee, None).kind, method) else {
+            return self.invoke(callee, call);
+        };
+        let (callee, receiver) = (self.force(callee, Some(&Usage::Call)), self.force(call.this, None));
+        let on_choice = |tracer: &mut Self, this| {
+            let callee = tracer.get(call.frame, this, method, call.span, true);
+            tracer.call_method(callee, method, Invocation { this, ..call })
+        };
+        let result = self.for_each_choice(receiver, on_choice);
+        let result = result.or_else(|| self.for_each_choice(callee, |tracer, it| tracer.call_method(it, method, call)));
+        result.unwrap_or_else(|| self.call_unknown_method(callee, name, call))
     }
 
     pub(super) fn call(
@@ -57,6 +65,9 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn invoke(&mut self, callee: Value<'m>, invocation: Invocation<'_, 'm>) -> Value<'m> {
         let callee = self.force(callee, Some(&Usage::Call));
+        if let Some(result) = self.for_each_choice(callee, |tracer, it| tracer.invoke(it, invocation)) {
+            return result;
+        }
         let callable = if let Kind::Object(object) = callee.kind { self.heap.objects[object].callable } else { None };
         self.conditionally(callee.is_guess, |tracer| match (callable, callee.kind) {
             (Some(Callable::Function(function, closure)), _) => {
@@ -67,8 +78,10 @@ impl<'m> Tracer<'m> {
                 tracer.invoke(Kind::Object(target).into(), Invocation { this, arguments, ..invocation })
             }
             (Some(Callable::AnyOf), _) => {
-                tracer.call_each(callee, |tracer, candidate| _ = tracer.invoke(candidate, invocation));
-                tracer.call_opaque(Value::UNKNOWN, invocation)
+                let mut results = vec![];
+                tracer.call_each(callee, |tracer, candidate| results.push(tracer.invoke(candidate, invocation)));
+                let unknown = tracer.call_opaque(Value::UNKNOWN, invocation);
+                results.into_iter().fold(unknown, |joined, result| tracer.join(joined, result))
             }
             (_, Kind::Global { root, key }) => tracer.call_global(root, key, invocation),
             (_, kind) if kind.is_primitive() => Value::UNKNOWN,
@@ -93,15 +106,23 @@ impl<'m> Tracer<'m> {
         callee: Value<'m>,
         invocation: Invocation<'_, 'm>,
     ) -> Value<'m> {
-        // One level of recursion shows all that a function does.
-        let is_recursive = self.stack.depth_in(closure.place(function.span)) > 1;
-        if (function.is_generator && function.is_async) || is_recursive || self.stack.is_suspended {
+        if (function.is_generator && function.is_async) || self.stack.is_suspended {
             return Value::UNKNOWN;
+        }
+        // Deeper down, a function does what it has done so far to anything inside what it is given.
+        if self.stack.depth_in(closure.place(function.span)) > 1 {
+            let given = self.new_array_from(Vec::new(), invocation.arguments.into());
+            let inner = self.element_of(given);
+            if inner.may_be_shared() {
+                self.reach_later(Reach::CallDirectly(invocation.frame, invocation.span, inner), &[callee]);
+            }
+            return inner;
         }
         if self.stack.calls.len() > MAX_CALL_DEPTH || !self.spend() {
             return self.call_opaque(Value::UNKNOWN, invocation);
         }
-        let is_awaited = invocation.frame.is_awaited && matches!(invocation.purpose, Purpose::Await { .. });
+        let is_awaited = self.mode.is_waited_for
+            || (invocation.frame.is_awaited && matches!(invocation.purpose, Purpose::Await { .. }));
         let frame = Frame {
             scope: self.new_scope(closure.scope),
             this: if function.is_arrow { closure.this } else { invocation.this },
@@ -121,9 +142,9 @@ impl<'m> Tracer<'m> {
             self.bind(frame, parameter, invocation.argument(index), Binding::Declare);
         }
         if let Some(rest) = &function.rest {
-            let others = invocation.arguments.iter().skip(function.parameters.len());
-            let is_open = others.clone().any(|it| it.is_guess);
-            let others = self.new_array(others.take_while(|it| !it.is_guess).copied().collect(), is_open);
+            let others = invocation.arguments.get(function.parameters.len()..).unwrap_or_default();
+            let (certain, guessed) = others.split_at(others.iter().take_while(|it| !it.is_guess).count());
+            let others = self.new_array_from(certain.into(), guessed.into());
             self.bind(frame, rest, others, Binding::Declare);
         }
         let flow = if function.is_generator {
@@ -135,13 +156,15 @@ impl<'m> Tracer<'m> {
 
         let returned = std::mem::replace(&mut self.stack.returned, outer_returned);
         self.mode.in_async = outer_async;
-        self.stack.is_suspended = false;
+        let has_more_to_do = std::mem::take(&mut self.stack.is_suspended);
         self.stack.calls.pop();
         self.stack.arguments.truncate(outer_arguments);
         match returned {
-            _ if function.is_async && !is_awaited => Value::UNKNOWN,
+            _ if function.is_async && !is_awaited => {
+                self.new_promise(returned.into_iter().chain(has_more_to_do.then_some(callee)).collect())
+            }
             Some(value) if flow.stops => value,
-            Some(value) => value.or(Value::UNDEFINED),
+            Some(value) => self.join(value, Value::UNDEFINED),
             None => Value::UNDEFINED,
         }
     }

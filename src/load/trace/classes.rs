@@ -125,6 +125,11 @@ impl<'m> Tracer<'m> {
         purpose: Purpose,
     ) -> Value<'m> {
         let callee = self.force(callee, Some(&Usage::Construct));
+        if let Some(made) =
+            self.for_each_choice(callee, |tracer, it| tracer.construct(frame, it, arguments, span, purpose))
+        {
+            return made;
+        }
         let invocation = Invocation { frame, this: Value::UNDEFINED, arguments, span, purpose };
         match callee.kind {
             Kind::Object(constructor) => {
@@ -133,47 +138,51 @@ impl<'m> Tracer<'m> {
                 self.heap.objects[instance].parent = Some(prototype);
                 let this = Value::from(Kind::Object(instance));
                 let invocation = Invocation { this, purpose: Purpose::Value, ..invocation };
-                self.conditionally(callee.is_guess, |tracer| tracer.initialise(callee, invocation));
-                Value { is_guess: callee.is_guess, ..this }
+                let returned = self.conditionally(callee.is_guess, |tracer| tracer.initialise(callee, invocation));
+                // A constructor may give another object, such as the only one that there is to be.
+                let made = if returned.may_be_shared() { self.join(this, returned) } else { this };
+                Value { is_guess: callee.is_guess || made.is_guess, ..made }
             }
             Kind::Global { root, key } => self.construct_global(root, key.unwrap_or(root), invocation),
             _ => self.call_opaque(callee, invocation),
         }
     }
 
-    /// Runs `constructor` on the new object `invocation.this`.
-    fn initialise(&mut self, constructor: Value<'m>, invocation: Invocation<'_, 'm>) {
+    /// Runs `constructor` on the new object `invocation.this`, and gives what it returns.
+    fn initialise(&mut self, constructor: Value<'m>, invocation: Invocation<'_, 'm>) -> Value<'m> {
         let constructor = self.force(constructor, None);
+        if let Some(returned) = self.for_each_choice(constructor, |tracer, it| tracer.initialise(it, invocation)) {
+            return returned;
+        }
         let Kind::Object(object) = constructor.kind else {
             if let Source::Package(parent) = self.source_of(constructor) {
                 let inherited = self.package_values.inherited(parent, self.statement);
                 self.call_opaque(Kind::Unknown(Source::Package(inherited)).into(), invocation);
             }
-            return self.escape(invocation.this);
+            self.escape(invocation.this);
+            return Value::UNDEFINED;
         };
         let callable = self.heap.objects[object].callable;
         match callable {
             Some(Callable::Class(class, closure)) if self.spend() => {
-                let closure = Frame { home: Some(object), ..closure };
-                let parent = self.heap.objects[object].parent;
-                if let Some(parent) = parent.filter(|_| class.constructor.is_none()) {
-                    self.initialise(parent, invocation);
-                }
+                let (closure, parent) = (Frame { home: Some(object), ..closure }, self.heap.objects[object].parent);
+                let inherited =
+                    parent.filter(|_| class.constructor.is_none()).map(|it| self.initialise(it, invocation));
                 // A derived class's own constructor sets the fields when it calls `super`.
                 if parent.is_none() || class.constructor.is_none() {
                     self.initialise_fields(object, invocation);
                 }
-                if let Some(function) = &class.constructor {
-                    self.run_function(function, closure, constructor, invocation);
-                }
+                let own = class.constructor.as_ref().map(|it| self.run_function(it, closure, constructor, invocation));
+                own.or(inherited).unwrap_or(Value::UNDEFINED)
             }
             Some(Callable::Function(function, closure)) => {
-                _ = self.run_function(function, closure, constructor, invocation);
+                self.run_function(function, closure, constructor, invocation)
             }
             Some(Callable::AnyOf) => {
-                self.call_each(constructor, |tracer, candidate| tracer.initialise(candidate, invocation));
+                self.call_each(constructor, |tracer, candidate| _ = tracer.initialise(candidate, invocation));
+                Value::UNDEFINED
             }
-            _ => {}
+            _ => Value::UNDEFINED,
         }
     }
 

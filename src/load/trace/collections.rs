@@ -3,18 +3,20 @@
 use super::{
     Tracer,
     control::{Flow, Invocation, MAX_ITEMS},
-    heap::{Callable, Collection, Listener},
+    heap::{Callable, Collection, Listener, Object},
+    joins::Holder,
     value::{Kind, ObjectId, Value},
 };
 use crate::load::step::Usage;
 
 impl<'m> Tracer<'m> {
     pub(super) fn new_collection(&mut self, kind: Collection, source: Value<'m>) -> Value<'m> {
-        let (mut items, _) = self.items_of(source, source.unproven.is_none().then_some(&Usage::Iterate));
-        items.truncate(MAX_ITEMS);
+        let (mut items, rest) = self.items_of(source, source.unproven.is_none().then_some(&Usage::Iterate));
+        let others =
+            items.split_off(items.len().min(MAX_ITEMS)).into_iter().chain(rest).filter(|it| it.may_be_shared());
         let object = self.new_object();
         let it = &mut self.heap.objects[object];
-        (it.items, it.collection, it.is_open) = (Some(items), Some(kind), true);
+        (it.items, it.borrowed, it.collection, it.is_open) = (Some(items), others.collect(), Some(kind), true);
         Kind::Object(object).into()
     }
 
@@ -45,7 +47,7 @@ impl<'m> Tracer<'m> {
                 let values: Vec<_> = self.pairs(this, kind).into_iter().map(|(_, value)| value).collect();
                 let rest = self.element_of(this);
                 self.for_each(&values, Some(rest), |tracer, value| {
-                    let arguments = &[value, Value::UNKNOWN, this];
+                    let arguments = &[value, rest, this];
                     let this = call.arguments.get(1).copied().unwrap_or(Value::UNKNOWN);
                     tracer.invoke(call.argument(0), Invocation { this, arguments, ..call });
                     Flow::default()
@@ -74,11 +76,13 @@ impl<'m> Tracer<'m> {
             .and_then(|key| self.pairs(this, kind).into_iter().position(|(other, _)| self.settled(other) == Some(key)));
         let value = Value { is_guess, ..*call.arguments.last()? };
         let item = if kind == Collection::Map { self.new_array(vec![call.argument(0), value], false) } else { value };
-        let items = self.heap.objects[object].items.as_mut()?;
-        match replaced {
-            Some(index) => items[index] = item,
-            None => items.extend((items.len() < MAX_ITEMS).then_some(item)),
+        let Object { items, borrowed, .. } = &mut self.heap.objects[object];
+        match (items.as_mut()?, replaced) {
+            (items, Some(index)) => items[index] = item,
+            (items, None) => if items.len() < MAX_ITEMS { items } else { borrowed }.push(item),
         }
+        self.note_held(this, value);
+        self.note_widening(Holder::Object(object), (), value);
         self.write_part(this, None);
         Some(this)
     }

@@ -13,6 +13,10 @@ pub struct Mode {
     /// The hazards that it meets are only possible.
     pub is_speculative: bool,
     pub in_try: bool,
+    /// The module waits for whatever this code starts.
+    pub is_waited_for: bool,
+    /// How many values are being gone through choice by choice.
+    pub open_choices: usize,
     pub in_async: bool,
     /// The code is an enum member's value.
     pub folds_constants: bool,

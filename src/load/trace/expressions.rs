@@ -73,7 +73,8 @@ impl<'m> Tracer<'m> {
             Expr::Conditional(parts) => match self.test(frame, &parts[0]) {
                 Some(is_true) => self.evaluate_for(frame, &parts[if is_true { 1 } else { 2 }], purpose),
                 None => self.conditionally(true, |it| {
-                    it.evaluate_for(frame, &parts[1], purpose).or(it.evaluate_for(frame, &parts[2], purpose))
+                    let [then, otherwise] = [1, 2].map(|part| it.evaluate_for(frame, &parts[part], purpose));
+                    it.join(then, otherwise)
                 }),
             },
             Expr::Not(operand) => {
@@ -199,7 +200,7 @@ impl<'m> Tracer<'m> {
                     {
                         second
                     }
-                    _ => Value { unproven: None, ..second.or(first) },
+                    _ => Value { unproven: None, ..self.join(second, first) },
                 }
             }
         }
@@ -295,7 +296,8 @@ impl<'m> Tracer<'m> {
                     let source = self.evaluate(frame, source);
                     let (entries, is_open) = self.entries_of(frame, source, span);
                     if is_open {
-                        self.escape(Kind::Object(object).into());
+                        let any = self.element_of_forced(source);
+                        self.put_anywhere(object, any);
                     }
                     self.heap.objects[object]
                         .properties
@@ -305,7 +307,10 @@ impl<'m> Tracer<'m> {
             };
             match key {
                 Some(key) => drop(self.heap.objects[object].properties.insert(key, property)),
-                None => self.heap.objects[object].is_open = true,
+                None => {
+                    self.heap.objects[object].is_open = true;
+                    self.heap.objects[object].borrowed.push(property.value);
+                }
             }
         }
     }

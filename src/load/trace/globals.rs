@@ -166,7 +166,7 @@ impl<'m> Tracer<'m> {
                 if (root, key) == ("JSON", Some("parse")) {
                     self.parse_input(call.argument(0));
                 }
-                if !matches!(root, "Object" | "Map" | "Array") || !self.is_for_proof {
+                if !matches!(root, "Object" | "Map" | "Array") {
                     return Value::UNKNOWN;
                 }
                 // It may be, or may hold, something that it was given.
@@ -219,7 +219,8 @@ impl<'m> Tracer<'m> {
                 for &source in call.arguments.iter().skip(1) {
                     let (entries, is_open) = self.entries_of(frame, source, span);
                     if is_open {
-                        self.put(frame, subject, None, Value::UNKNOWN, span);
+                        let any = self.element_of_forced(source);
+                        self.put(frame, subject, None, any, span);
                     }
                     for (key, value) in entries {
                         self.put(frame, subject, Some(key), value, span);

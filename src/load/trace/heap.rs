@@ -57,6 +57,8 @@ pub struct Object<'m> {
     pub is_open: bool,
     /// The top-level statement that made it.
     pub home: Place,
+    /// Where the objects of other files are made that it has been put in.
+    pub held_by: Vec<Place>,
     /// How many undecided conditions it was made under.
     pub conditions: u32,
 }
@@ -125,6 +127,7 @@ impl<'m> Tracer<'m> {
             // Any module may have added to another module's object.
             is_open: self.mode.is_silent,
             home: self.statement,
+            held_by: Vec::new(),
             conditions: self.mode.conditions,
         });
         self.heap.objects.len() - 1
@@ -164,6 +167,14 @@ impl<'m> Tracer<'m> {
     pub(super) fn new_object_from(&mut self, source: Value<'m>) -> Value<'m> {
         let object = self.new_object();
         (self.heap.objects[object].is_open, self.heap.objects[object].borrowed) = (true, vec![source]);
+        Kind::Object(object).into()
+    }
+
+    /// To wait for it is to wait for whatever these functions and promises still do.
+    pub(super) fn new_promise(&mut self, pending: Vec<Value<'m>>) -> Value<'m> {
+        let object = self.new_object();
+        let it = &mut self.heap.objects[object];
+        (it.is_open, it.is_promise, it.borrowed) = (true, true, pending);
         Kind::Object(object).into()
     }
 

@@ -2,6 +2,7 @@
 
 use super::{
     Tracer,
+    speculation::Reach,
     value::{Frame, Kind, Purpose, Value},
 };
 use crate::{
@@ -266,6 +267,12 @@ impl<'m> Tracer<'m> {
         };
         let is_import = |value: &Value<'m>| matches!(value.kind, Kind::Import { .. });
         let imports = waited.clone().unwrap_or(vec![value]);
+        // Whatever the wait is for has happened afterwards, and the program may count on that.
+        if !imports.iter().all(is_import) {
+            self.write_outside();
+            let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));
+            self.reach_later(Reach::Settle(frame, span), &imports);
+        }
         // Bundlers run asynchronous modules one after another.
         if self.modules[self.file].toolchain().is_native_esm() || imports.iter().any(is_import) {
             self.step(Step::Await);

@@ -4,18 +4,20 @@ use super::{
     Tracer,
     control::MAX_ITEMS,
     heap::{Callable, Object, Property},
+    joins::Holder,
     protocols::SYMBOLS,
     speculation::Reach,
     value::{Frame, Kind, ObjectId, Purpose, Source, Value},
 };
 use crate::{
-    load::cell::{AccessKind, Cell},
+    load::cell::{AccessKind, Cell, CellAccess},
     load::step::{Milestone, Missing, Need, Usage},
     packages::Segment,
     project::FileId,
     syntax::{
         Span,
         code::{Expr, Member},
+        methods,
     },
 };
 
@@ -24,11 +26,6 @@ const MAX_PARENTS: usize = 32;
 /// Every object has these, so lacking one in a literal does not make it undefined.
 const INHERITED: [&str; 6] =
     ["constructor", "hasOwnProperty", "toString", "valueOf", "__proto__", "propertyIsEnumerable"];
-
-/// The part of an object that says whether `key` is an accessor or read-only. No assignment changes that.
-fn descriptor_of(key: &str) -> String {
-    format!("@@descriptor {key}")
-}
 
 impl<'m> Tracer<'m> {
     pub(super) fn object_and_key(&mut self, frame: Frame<'m>, member: &'m Member) -> (Value<'m>, Option<&'m str>) {
@@ -58,6 +55,9 @@ impl<'m> Tracer<'m> {
     ) -> Value<'m> {
         let usage = (!is_optional).then(|| Usage::Property(key.unwrap_or("…").into()));
         let target = self.force(receiver, usage.as_ref());
+        if let Some(value) = self.for_each_choice(target, |tracer, it| tracer.get(frame, it, key, span, is_optional)) {
+            return value;
+        }
         let Some(key) = key else {
             self.read_part(target, None);
             let Kind::Object(object) = target.kind else { return self.part_of(target) };
@@ -84,10 +84,7 @@ impl<'m> Tracer<'m> {
             }
             Kind::Module(file) if key == "exports" => Kind::Exports(file).into(),
             Kind::Global { .. } | Kind::Unknown(Source::Package(_)) => self.member_of_outside(target, key),
-            Kind::Object(object) => {
-                self.read_part(target, Some(key));
-                self.own_or_inherited(frame, object, key, span, &mut needs)
-            }
+            Kind::Object(object) => self.own_or_inherited(frame, object, key, span, &mut needs),
             Kind::Text(text) if key == "length" => Kind::Number(text.encode_utf16().count() as f64).into(),
             _ => {
                 self.read_part(target, Some(key));
@@ -123,23 +120,29 @@ impl<'m> Tracer<'m> {
     ) -> Value<'m> {
         let this = Value::from(Kind::Object(receiver));
         let (mut object, mut is_open) = (receiver, false);
+        let kind = if self.records_accesses() && self.is_method(this, key) {
+            AccessKind::ReadStandard
+        } else {
+            AccessKind::Read
+        };
         for _ in 0..MAX_PARENTS {
+            self.access_part(Kind::Object(object).into(), Some(key), kind);
             if let Some(property) = self.own_property(object, key) {
                 needs.extend(property.added);
                 let is_shared = self.heap.objects[object].home.file != self.statement.file;
                 return match property.value {
                     getter if property.is_getter => self.call(frame, getter, this, &[], span, Purpose::Value),
                     // Any module may have changed it since.
+                    Value { kind: Kind::Undefined | Kind::Null, .. } if is_shared => {
+                        self.part_of(Kind::Object(object).into())
+                    }
                     value if value.kind.is_primitive() && is_shared => Value::UNKNOWN,
                     value => value,
                 };
             }
             is_open |= self.heap.objects[object].is_open;
             match self.heap.objects[object].parent.map(|parent| self.force(parent, None).kind) {
-                Some(Kind::Object(parent)) => {
-                    self.read_part(Kind::Object(parent).into(), Some(key));
-                    object = parent;
-                }
+                Some(Kind::Object(parent)) => object = parent,
                 Some(Kind::Unknown(Source::Package(parent))) => {
                     let member = self.package_values.step(parent, Segment::Name(key));
                     self.package_values[member].home = Some(self.heap.objects[receiver].home);
@@ -178,6 +181,17 @@ impl<'m> Tracer<'m> {
         }
     }
 
+    /// Whether the member is code rather than data.
+    fn is_method(&mut self, object: Value<'m>, key: &str) -> bool {
+        let outer = std::mem::replace(&mut self.mode.is_silent, true);
+        let is_method = match self.stored_property(object, key) {
+            Some(value) => self.is_callable(value),
+            None => methods::only_reads(key) || methods::is_mutator(key) || self.is_callable(object),
+        };
+        self.mode.is_silent = outer;
+        is_method || key == "prototype"
+    }
+
     fn own_property(&mut self, object: ObjectId, key: &'m str) -> Option<Property<'m>> {
         let is_function =
             matches!(self.heap.objects[object].callable, Some(Callable::Function(..) | Callable::Class(..)));
@@ -208,6 +222,14 @@ impl<'m> Tracer<'m> {
         value: Value<'m>,
         span: Span,
     ) {
+        let put = |tracer: &mut Self, receiver| {
+            tracer.put(frame, receiver, key, value, span);
+            value
+        };
+        let target = self.force(receiver, None);
+        if self.for_each_choice(target, put).is_some() {
+            return;
+        }
         let setter = |object: &Object<'m>| match object.setters.iter().find(|(name, _)| Some(*name) == key) {
             Some(&(_, setter)) => Some(Some(setter)),
             None => object.properties.get(key?).map(|_| None),
@@ -216,7 +238,7 @@ impl<'m> Tracer<'m> {
         if matches!(receiver.kind, Kind::Unknown(Source::Package(id)) if self.package_values.is_parameter(id)) {
             self.reach_later(Reach::AccessData(AccessKind::Write, None), &[value]);
         }
-        let descriptor = key.filter(|_| self.records_accesses()).map(descriptor_of);
+        let descriptor = key.filter(|_| self.records_accesses()).map(CellAccess::descriptor_of);
         match self.find_inherited(receiver, descriptor.as_deref(), setter).flatten() {
             Some(setter) => {
                 self.force(receiver, Some(&Usage::Assign(key.unwrap_or("…").into())));
@@ -253,7 +275,7 @@ impl<'m> Tracer<'m> {
         for _ in 0..MAX_PARENTS {
             let Kind::Object(object) = self.force(value, None).kind else { break };
             // Another module may put it there.
-            self.read_part(Kind::Object(object).into(), key);
+            self.access_part(Kind::Object(object).into(), key, AccessKind::ReadStandard);
             match find(&self.heap.objects[object]) {
                 Some(found) => return Some(found),
                 None => value = self.heap.objects[object].parent?,
@@ -278,6 +300,7 @@ impl<'m> Tracer<'m> {
         if let Some(key) = key.filter(|_| is_own_exports && !is_placeholder) {
             self.set(Milestone::export(self.file, key));
         }
+        self.note_held(target, property.value);
         match (target.kind, key) {
             (Kind::Module(file), Some("exports")) => self.replace_exports(file, property.value),
             (Kind::Global { .. }, _) => self.assign_global(target, key),
@@ -298,22 +321,26 @@ impl<'m> Tracer<'m> {
                     let missing = if key == "prototype" { Missing::StaleObject } else { Missing::Undefined };
                     property.added = Some(Need::new(milestone, missing));
                 }
-                let object = &mut self.heap.objects[object];
-                let old = object.properties.get(key).filter(|old| old.value.kind != Kind::Undefined);
+                let Object { properties, conditions, .. } = &self.heap.objects[object];
+                let old = properties.get(key).filter(|old| old.value.kind != Kind::Undefined).copied();
                 property.added = old.map_or(property.added, |old| old.added);
-                if self.mode.conditions > object.conditions {
-                    property.value = old.map_or(Value::UNDEFINED, |old| old.value).or(property.value);
+                if self.mode.conditions > *conditions || target.is_guess {
+                    let old = old.map_or(Value::UNDEFINED, |old| old.value);
+                    property.value = self.widen(Holder::Object(object), key, old, property.value);
                 }
-                object.properties.insert(key, property);
+                self.heap.objects[object].properties.insert(key, property);
             }
             _ => {
-                if let Kind::Object(object) = target.kind {
-                    self.heap.objects[object].borrowed.push(property.value);
+                match target.kind {
+                    Kind::Object(object) => self.put_anywhere(object, property.value),
+                    Kind::Unknown(Source::Inside(object)) if property.value.may_be_shared() => {
+                        self.heap.objects[object].borrowed.push(property.value);
+                    }
+                    _ => {}
                 }
                 if !is_own_exports {
                     self.write_part(target, key);
                 }
-                self.escape(target);
             }
         }
     }
@@ -330,18 +357,7 @@ impl<'m> Tracer<'m> {
         self.define(frame, receiver, key, property, span);
         let target = self.force(receiver, None);
         if let (Kind::Object(_), Some(key)) = (target.kind, key) {
-            self.write_part(target, Some(&descriptor_of(key)));
-        }
-    }
-
-    /// Code that is not followed may change `value`.
-    pub(super) fn escape(&mut self, value: Value<'m>) {
-        if let Kind::Object(object) = value.kind {
-            let object = &mut self.heap.objects[object];
-            object.is_open = true;
-            for property in object.properties.values_mut().filter(|it| it.value.kind.is_primitive()) {
-                property.value = Value::UNKNOWN;
-            }
+            self.write_part(target, Some(&CellAccess::descriptor_of(key)));
         }
     }
 

@@ -12,6 +12,7 @@
 //! | [`TopLevels`] | Each module's variables and exports, as far as they have been worked out. |
 //! | [`PackageValues`] | The values that came out of packages. |
 //! | [`CallStack`] | The calls under way. |
+//! | [`Widenings`] | What uncertain assignments have added, which tells when a loop has settled. |
 //! | [`Recorder`] | The steps so far. |
 //! | [`Speculation`] | What is left to do for a proof, once the module's own code has run. |
 
@@ -28,7 +29,9 @@ mod globals;
 mod heap;
 mod implicit;
 mod imports;
+mod joins;
 mod members;
+mod ownership;
 mod package_calls;
 mod package_values;
 mod protocols;
@@ -49,6 +52,7 @@ use crate::{
 };
 use control::{CallStack, Mode};
 use heap::{Heap, Scope, TopLevels};
+use joins::Widenings;
 use package_values::PackageValues;
 use recorder::Recorder;
 use speculation::Speculation;
@@ -71,6 +75,7 @@ pub fn trace(modules: &Modules, file: FileId, detail: Detail) -> Trace {
         top_levels: TopLevels::default(),
         package_values: PackageValues::new(&modules.project.settings.packages),
         stack: CallStack::default(),
+        widenings: Widenings::default(),
         recorder: Recorder::default(),
         speculation: Speculation::default(),
     };
@@ -98,6 +103,7 @@ struct Tracer<'m> {
     top_levels: TopLevels<'m>,
     package_values: PackageValues<'m>,
     stack: CallStack<'m>,
+    widenings: Widenings,
     recorder: Recorder,
     speculation: Speculation<'m>,
 }

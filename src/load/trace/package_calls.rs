@@ -39,7 +39,16 @@ impl<'m> Tracer<'m> {
     pub(super) fn access_package_value(&mut self, id: PackageValueId, key: Option<&str>, kind: AccessKind) {
         match (self.package_values[id].home, self.package_values.global(id)) {
             // What a key means to the package is not known, unless a fact says that it registers by key.
-            (Some(home), _) => self.access_made_at(home, key.filter(|_| kind != AccessKind::Write), kind),
+            (Some(home), _) => {
+                let is_fixed = kind == AccessKind::Read
+                    && self.records_accesses()
+                    && self.package_values.package(id).makes_fixed_values();
+                self.access_made_at(
+                    home,
+                    key.filter(|_| kind != AccessKind::Write),
+                    if is_fixed { AccessKind::ReadStandard } else { kind },
+                );
+            }
             (None, Some(global)) if kind.is_write() => self.access(Cell::Globals, Some(global), AccessKind::Register),
             // The global was read on the way here.
             (None, Some(_)) => {}
@@ -183,7 +192,10 @@ impl<'m> Tracer<'m> {
         if fact.throws {
             self.reach_later(Reach::Guard, call.arguments);
         }
-        // Whatever it builds may depend on a polyfill, and on how the package has been set up.
+        // Whatever it builds may depend on a polyfill, on the environment, and on how the package has been set up.
+        if !self.package_values.package(id).is_part_of_the_runtime() {
+            self.access(Cell::Env, None, AccessKind::ReadStandard);
+        }
         self.access(Cell::Globals, Some(""), AccessKind::ReadStandard);
         if self.package_values.global(id).is_none() {
             self.access_package(id, Some(""), AccessKind::Read);

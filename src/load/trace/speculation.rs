@@ -67,6 +67,8 @@ pub enum Reach<'m> {
     Getters(Frame<'m>, Span),
     /// May call any function that the values hold.
     Call(Frame<'m>, Span),
+    /// The same, and the module waits until those functions have ended.
+    Settle(Frame<'m>, Span),
     /// May call this method of anything that the values hold.
     CallMethod(Frame<'m>, Span, &'m str),
     /// May call the values themselves, with this argument.
@@ -78,8 +80,7 @@ impl<'m> Tracer<'m> {
         if !self.records_accesses() {
             return;
         }
-        let values: Vec<_> =
-            values.iter().copied().filter(|it| !it.kind.is_primitive() && it.kind != Kind::UNKNOWN).collect();
+        let values: Vec<_> = values.iter().copied().filter(|it| it.may_be_shared()).collect();
         if !values.is_empty() || matches!(reach, Reach::Guard) {
             let position = self.speculation.position.unwrap_or(self.recorder.len());
             let stretch =
@@ -107,7 +108,7 @@ impl<'m> Tracer<'m> {
 
     /// `receiver` may be any one of the things that some object holds, and so may have a `method` of the project's.
     pub(super) fn may_call_on_element(&mut self, receiver: Value<'m>, method: &'m str) {
-        if let Kind::Unknown(Source::Inside(container)) = receiver.kind {
+        if let Kind::Unknown(Source::Inside(container) | Source::Either(container)) = receiver.kind {
             let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));
             self.reach_later(Reach::CallMethod(frame, span, method), &self.contents(Kind::Object(container).into()));
         }
@@ -147,6 +148,10 @@ impl<'m> Tracer<'m> {
                     tracer.entries_of(frame, value, span).0.into_iter().map(|(_, value)| value).collect()
                 }),
                 Reach::Call(frame, span) => self.call_deeply(job.values, frame, span),
+                Reach::Settle(frame, span) => {
+                    self.mode.is_waited_for = true;
+                    job.values.into_iter().for_each(|promise| self.settle(promise, frame, span));
+                }
                 Reach::CallMethod(frame, span, method) => self.visit_deeply(job.values, |tracer, this| {
                     if let Some(method) = tracer.stored_property(this, method).filter(|&it| tracer.is_callable(it)) {
                         tracer.conditionally(true, |it| {
@@ -176,7 +181,8 @@ impl<'m> Tracer<'m> {
             let is_made =
                 matches!(value.kind, Kind::Unknown(Source::Package(id)) if tracer.package_values[id].home.is_some());
             if is_data || is_made || !only_data {
-                tracer.access_part(value, key, kind);
+                let is_code = kind == AccessKind::Read && !is_data && matches!(value.kind, Kind::Object(_));
+                tracer.access_part(value, key, if is_code { AccessKind::ReadStandard } else { kind });
             }
             // What a function holds is its own affair.
             if is_data || (is_made && only_data) { tracer.contents(value) } else { Vec::new() }
@@ -187,13 +193,25 @@ impl<'m> Tracer<'m> {
     fn is_data(&self, value: Value<'m>) -> bool {
         match value.kind {
             Kind::Object(object) => self.heap.objects[object].callable.is_none(),
-            kind => matches!(kind, Kind::Unknown(Source::Object(_) | Source::Variable(_) | Source::Inside(_))),
+            kind => matches!(
+                kind,
+                Kind::Unknown(Source::Object(_) | Source::Variable(_) | Source::Inside(_) | Source::Either(_))
+            ),
         }
+    }
+
+    fn settle(&mut self, promise: Value<'m>, frame: Frame<'m>, span: Span) {
+        self.visit_deeply(vec![promise], |tracer, value| match value.kind {
+            Kind::Object(it) if !tracer.heap.objects[it].is_promise && tracer.heap.objects[it].items.is_none() => {
+                Vec::from_iter(tracer.call_possibly(value, Value::UNKNOWN, frame, span))
+            }
+            _ => tracer.contents(value),
+        });
     }
 
     fn call_deeply(&mut self, values: Vec<Value<'m>>, frame: Frame<'m>, span: Span) {
         self.visit_deeply(values, |tracer, value| {
-            if tracer.calls_left == 0 || value.identity().is_none_or(|it| !tracer.speculation.searched.insert(it)) {
+            if tracer.calls_left == 0 || value.identity().is_some_and(|it| !tracer.speculation.searched.insert(it)) {
                 return Vec::new();
             }
             let mut inner = tracer.contents(value);
@@ -219,6 +237,11 @@ impl<'m> Tracer<'m> {
             Kind::Object(object) => (self.heap.objects[object].callable?, object),
             // A package's function that is handed on runs whatever it was handed itself.
             Kind::Unknown(Source::Package(_)) => return self.call_held(value, frame, span),
+            Kind::Unknown(Source::Either(_)) => {
+                let call =
+                    |tracer: &mut Self, it| tracer.call_possibly(it, argument, frame, span).unwrap_or(Value::UNKNOWN);
+                return self.for_each_choice(value, call);
+            }
             _ => return None,
         };
         if !self.speculation.called.insert(object) {
@@ -247,9 +270,7 @@ impl<'m> Tracer<'m> {
             self.effort += 1;
             let value = self.force(value, None);
             if value.identity().is_none_or(|identity| seen.insert(identity)) {
-                pending.extend(
-                    visit(self, value).into_iter().filter(|it| !it.kind.is_primitive() && it.kind != Kind::UNKNOWN),
-                );
+                pending.extend(visit(self, value).into_iter().filter(|it| it.may_be_shared()));
             }
         }
     }
@@ -273,6 +294,7 @@ impl<'m> Tracer<'m> {
             Kind::Unknown(Source::Package(id)) => {
                 self.package_values.ancestors(id).flat_map(|id| &self.package_values[id].held).copied().collect()
             }
+            Kind::Unknown(Source::Either(list)) => self.heap.objects[list].borrowed.clone(),
             Kind::Unknown(Source::Inside(object)) => vec![Kind::Object(object).into()],
             _ => Vec::new(),
         }

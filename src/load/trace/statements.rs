@@ -27,14 +27,18 @@ impl<'m> Tracer<'m> {
                     None => self.conditionally(true, |it| it.execute(frame, then).or(it.execute(frame, otherwise))),
                 };
             }
-            Statement::Loop { test, body } => return self.repeat(frame, test, body),
+            Statement::Loop { test, body, update } => return self.repeat(frame, test, body, update),
             Statement::ForEach { item, source, body } => {
                 let source = self.evaluate(frame, source);
                 let (items, rest) = self.items_of(source, Some(&Usage::Iterate));
-                return self.for_each(&items, rest, |tracer, value| {
+                let mut turn = |tracer: &mut Self, value| {
                     tracer.bind(frame, item, value, Binding::Declare);
                     tracer.execute(frame, body)
-                });
+                };
+                let flow = self.for_each(&items, rest, &mut turn);
+                // The body may add to what it goes through.
+                let (now, added) = if rest.is_none() { self.items_of(source, None) } else { (Vec::new(), None) };
+                return flow.or(self.for_each(now.get(items.len()..).unwrap_or_default(), added, turn));
             }
             Statement::Switch { subject, cases } => return self.switch(frame, subject, cases),
             Statement::Try { body, handler, finally } => {
@@ -50,7 +54,7 @@ impl<'m> Tracer<'m> {
             }
             Statement::Return(value) => {
                 let value = self.evaluate_for(frame, value, frame.purpose);
-                self.stack.returned = Some(self.stack.returned.map_or(value, |earlier| earlier.or(value)));
+                self.stack.returned = Some(self.stack.returned.map_or(value, |earlier| self.join(earlier, value)));
                 return Flow { stops: true, may_return: true, ..Flow::default() };
             }
             // What follows a guard that throws is still certain, since the load fails otherwise.
@@ -83,41 +87,43 @@ impl<'m> Tracer<'m> {
         flow
     }
 
-    /// The first round, then two that stand for all later ones: one to forget what changes, one to act on that.
-    fn repeat(&mut self, frame: Frame<'m>, test: &'m Expr, body: &'m Statement) -> Flow {
+    fn repeat(&mut self, frame: Frame<'m>, test: &'m Expr, body: &'m Statement, update: &'m Expr) -> Flow {
         let mut flow = Flow::default();
-        for round in 0..3 {
-            let holds = self.conditionally(round > 0, |tracer| tracer.test(frame, test));
-            if holds == Some(false) || !self.spend() {
-                break;
+        let mut turn = |tracer: &mut Self| {
+            let holds = tracer.test(frame, test);
+            if holds != Some(false) {
+                let this_turn = tracer.conditionally(holds.is_none(), |tracer| tracer.execute(frame, body));
+                let may_be_last = holds.is_none() || this_turn.may_break || this_turn.may_return;
+                tracer.conditionally(may_be_last, |tracer| tracer.evaluate_for(frame, update, Purpose::Statement));
+                flow = flow.or(this_turn);
             }
-            flow = flow.or(self.conditionally(round > 0 || holds.is_none(), |tracer| tracer.execute(frame, body)));
-            if round > 0 && holds.is_none() {
-                break;
-            }
+            holds != Some(false)
+        };
+        if self.spend() && turn(self) {
+            self.until_settled(turn);
         }
         flow.after_loop()
     }
 
+    /// `rest` stands for any number of further items.
     pub(super) fn for_each(
         &mut self,
         items: &[Value<'m>],
         rest: Option<Value<'m>>,
         mut visit: impl FnMut(&mut Self, Value<'m>) -> Flow,
     ) -> Flow {
-        let mut flow = Flow::default();
-        let rest = rest.or((items.len() > MAX_ITEMS).then(|| {
-            let others = self.new_array(items[MAX_ITEMS..].to_vec(), false);
-            self.element_of(others)
-        }));
-        for (item, is_certain) in
-            items.iter().take(MAX_ITEMS).map(|&item| (item, true)).chain(rest.map(|item| (item, false)))
-        {
-            if !self.spend() {
-                break;
+        let (mut flow, (first, others)) = (Flow::default(), items.split_at(items.len().min(MAX_ITEMS)));
+        for &item in first {
+            if self.spend() {
+                flow = flow.or(self.conditionally(flow.may_return || flow.may_break, |tracer| visit(tracer, item)));
             }
-            flow = flow
-                .or(self.conditionally(!is_certain || flow.may_return || flow.may_break, |tracer| visit(tracer, item)));
+        }
+        let others = (!others.is_empty()).then(|| self.new_array(others.into(), false));
+        if let Some(rest) = rest.or(others.map(|others| self.element_of(others))) {
+            self.until_settled(|tracer| {
+                flow = flow.or(visit(tracer, rest));
+                true
+            });
         }
         flow.after_loop()
     }

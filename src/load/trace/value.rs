@@ -70,6 +70,8 @@ pub enum Source {
     Variable(Place),
     /// Something that this object holds, at any depth.
     Inside(ObjectId),
+    /// One of the things that this list has borrowed.
+    Either(ObjectId),
     Package(PackageValueId),
 }
 
@@ -132,23 +134,17 @@ impl Value<'_> {
     pub const UNKNOWN: Self = Self { kind: Kind::UNKNOWN, unproven: None, is_guess: false };
     pub const UNDEFINED: Self = Self { kind: Kind::Undefined, unproven: None, is_guess: false };
 
+    /// It may be, or may lead to, state that others have too.
+    pub fn may_be_shared(self) -> bool {
+        !self.kind.is_primitive() && self.kind != Kind::UNKNOWN
+    }
+
     /// What tells an object or a package's value from every other.
     pub fn identity(self) -> Option<(bool, usize)> {
         match self.kind {
-            Kind::Object(object) => Some((false, object)),
+            Kind::Object(object) | Kind::Unknown(Source::Either(object)) => Some((false, object)),
             Kind::Unknown(Source::Package(id)) => Some((true, id)),
             _ => None,
-        }
-    }
-
-    /// A value that is either `self` or `other`.
-    pub fn or(self, other: Self) -> Self {
-        match (self.kind, other.kind) {
-            _ if self.kind == other.kind => Self { is_guess: self.is_guess || other.is_guess, ..other },
-            (kind @ Kind::Object(_), Kind::Unknown(_)) => Self { is_guess: true, unproven: None, kind },
-            (_, kind) if !kind.is_primitive() && kind != Kind::UNKNOWN => Self { is_guess: true, unproven: None, kind },
-            (kind, _) if !kind.is_primitive() => Self { is_guess: true, unproven: None, kind },
-            _ => Self::UNKNOWN,
         }
     }
 }

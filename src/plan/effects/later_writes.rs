@@ -2,7 +2,7 @@
 
 use crate::{
     graph::{Modules, Place, Reached},
-    load::{AccessKind, Cell, CellAccess},
+    load::{AccessKind, Cell, CellAccess, LOCAL},
     syntax::uses::{Key, Root, Use, UseKind},
 };
 
@@ -13,12 +13,15 @@ const ENVIRONMENT_SETTERS: [&str; 2] = ["stubEnv", "loadEnvFile"];
 pub fn may_change_later(modules: &Modules, read: &CellAccess) -> bool {
     let key = read.key.as_deref();
     match (&read.cell, read.kind, key) {
-        (Cell::Styles, ..) | (.., Some("")) => false,
+        // What is held is also read under its own name.
+        (Cell::Styles | Cell::Held(_), ..) | (.., Some("")) => false,
         _ if read.doubt.is_some() => false,
         (Cell::Globals, AccessKind::ReadStandard, _) => key.is_some_and(|key| is_global_replaced(modules, key)),
         (Cell::Env, ..) => may_environment_change(modules, key),
         (Cell::Package(_), ..) => key.is_none(),
-        (Cell::Object(home) | Cell::Exports(home), ..) => may_object_change(modules, *home, read),
+        (Cell::Object(home) | Cell::Exports(home), ..) if !key.is_some_and(|it| it.starts_with(LOCAL)) => {
+            may_object_change(modules, *home, read)
+        }
         _ => true,
     }
 }

@@ -245,12 +245,15 @@ impl Lowering<'_> {
 
     pub fn target(&mut self, target: &AssignmentTarget<'_>) -> Pattern {
         match target {
-            AssignmentTarget::ArrayAssignmentTarget(it) => Pattern::Array(
-                it.elements
+            AssignmentTarget::ArrayAssignmentTarget(it) => {
+                let mut items: Vec<_> = it
+                    .elements
                     .iter()
                     .map(|it| it.as_ref().map_or(Pattern::Ignore, |it| self.defaulted_target(it)))
-                    .collect(),
-            ),
+                    .collect();
+                items.extend(it.rest.as_ref().map(|it| Pattern::Rest(Box::new(self.target(&it.target)))));
+                Pattern::Array(items)
+            }
             AssignmentTarget::ObjectAssignmentTarget(it) => {
                 let properties = it.properties.iter().map(|property| match property {
                     AssignmentTargetProperty::AssignmentTargetPropertyIdentifier(it) => {
@@ -260,7 +263,9 @@ impl Lowering<'_> {
                         (self.key(&it.name), self.defaulted_target(&it.binding), it.span)
                     }
                 });
-                Pattern::Object(properties.collect())
+                let mut properties: Vec<_> = properties.collect();
+                properties.extend(it.rest.as_ref().map(|it| (Expr::Opaque, self.target(&it.target), it.span)));
+                Pattern::Object(properties)
             }
             _ => self.simple_target(target.to_simple_assignment_target()),
         }

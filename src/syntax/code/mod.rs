@@ -6,6 +6,7 @@ mod helpers;
 mod module;
 mod statements;
 
+use fixedbitset::FixedBitSet;
 use oxc_span::Span;
 pub use oxc_syntax::operator::{BinaryOperator, LogicalOperator};
 
@@ -26,6 +27,7 @@ pub struct Code {
     pub body: Vec<TopLevel>,
     /// The statements that build `module.exports`.
     pub export_definers: Vec<usize>,
+    pub reassigned_locals: FixedBitSet,
 }
 
 #[derive(Debug)]
@@ -73,6 +75,8 @@ pub enum Statement {
     Loop {
         test: Expr,
         body: Box<Statement>,
+        /// It runs after the body, even after a `continue`.
+        update: Expr,
     },
     ForEach {
         item: Pattern,
@@ -195,6 +199,8 @@ pub enum Pattern {
     Deleted(Box<Member>),
     Object(Vec<(Expr, Pattern, Span)>),
     Array(Vec<Pattern>),
+    /// `...rest`, in an array.
+    Rest(Box<Pattern>),
     WithDefault(Box<Pattern>, Box<Expr>),
 }
 

@@ -71,7 +71,8 @@ impl<'s> Lowering<'s> {
         named.push((DEFAULT_EXPORT, None));
         named.sort_unstable();
         let mut slot_of_symbol = vec![None; scoping.symbols_len()];
-        let mut code = Code::default();
+        let reassigned = scoping.symbol_ids().filter(|&it| scoping.symbol_is_mutated(it));
+        let mut code = Code { reassigned_locals: reassigned.map(SymbolId::index).collect(), ..Code::default() };
         for (name, symbol) in named {
             let is_var = symbol.is_some_and(|symbol| scoping.symbol_flags(symbol).is_function_scoped_declaration());
             if let Some(symbol) = symbol {
@@ -292,7 +293,11 @@ fn defined_by(statement: &Statement, slots: &mut Vec<SlotId>) {
         Statement::Declare(pattern, _) => assigned_by(pattern, slots),
         Statement::Block(statements) => statements.iter().for_each(|it| defined_by(it, slots)),
         Statement::If { then, otherwise, .. } => [then, otherwise].into_iter().for_each(|it| defined_by(it, slots)),
-        Statement::ForEach { body, .. } => defined_by(body, slots),
+        Statement::ForEach { body, .. } | Statement::Loop { body, .. } => defined_by(body, slots),
+        Statement::Try { body, handler, .. } => {
+            std::iter::once(body).chain(handler).for_each(|it| defined_by(it, slots))
+        }
+        Statement::Switch { cases, .. } => cases.iter().for_each(|(_, body)| defined_by(body, slots)),
         Statement::Expression(expression) => added_to_by(expression, slots),
         _ => {}
     }
@@ -322,7 +327,7 @@ fn assigned_by(pattern: &Pattern, slots: &mut Vec<SlotId>) {
         Pattern::Member(member) | Pattern::Field(member) | Pattern::Deleted(member) => root_of(&member.object, slots),
         Pattern::Object(properties) => properties.iter().for_each(|(_, it, _)| assigned_by(it, slots)),
         Pattern::Array(items) => items.iter().for_each(|it| assigned_by(it, slots)),
-        Pattern::WithDefault(inner, _) => assigned_by(inner, slots),
+        Pattern::WithDefault(inner, _) | Pattern::Rest(inner) => assigned_by(inner, slots),
         Pattern::Ignore | Pattern::Local(_) | Pattern::Global(_) => {}
     }
 }

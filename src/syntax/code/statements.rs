@@ -29,14 +29,14 @@ impl Lowering<'_> {
             Ast::ThrowStatement(it) => Statement::Throw(self.expression(&it.argument)),
             Ast::BreakStatement(it) => Statement::Leave { is_labelled: it.label.is_some() },
             Ast::ContinueStatement(it) => Statement::Leave { is_labelled: it.label.is_some() },
-            Ast::WhileStatement(it) => Statement::Loop { test: self.expression(&it.test), body: self.boxed(&it.body) },
-            Ast::DoWhileStatement(it) => {
-                let body = vec![
-                    self.statement(&it.body),
-                    Statement::Expression(Expr::Operands(vec![self.expression(&it.test)])),
-                ];
-                Statement::Loop { test: Expr::Bool(true), body: Box::new(Statement::Block(body)) }
+            Ast::WhileStatement(it) => {
+                Statement::Loop { test: self.expression(&it.test), body: self.boxed(&it.body), update: Expr::Undefined }
             }
+            Ast::DoWhileStatement(it) => Statement::Loop {
+                test: Expr::Bool(true),
+                body: self.boxed(&it.body),
+                update: Expr::Operands(vec![self.expression(&it.test)]),
+            },
             Ast::ForStatement(it) => self.for_loop(it),
             Ast::ForInStatement(it) => {
                 let source = Expr::Operands(vec![self.expression(&it.right)]);
@@ -95,9 +95,9 @@ impl Lowering<'_> {
             None => Statement::EMPTY,
         };
         let test = it.test.as_ref().map_or(Expr::Bool(true), |it| self.expression(it));
-        let mut body = vec![self.statement(&it.body)];
-        body.extend(it.update.as_ref().map(|it| Statement::Expression(self.expression(it))));
-        Statement::Block(vec![start, Statement::Loop { test, body: Box::new(Statement::Block(body)) }])
+        let (body, update) =
+            (self.boxed(&it.body), it.update.as_ref().map_or(Expr::Undefined, |it| self.expression(it)));
+        Statement::Block(vec![start, Statement::Loop { test, body, update }])
     }
 
     fn loop_item(&mut self, left: &ForStatementLeft<'_>) -> Pattern {
@@ -158,12 +158,24 @@ impl Lowering<'_> {
                 Expr::Require { request, .. } if self.is_unused(&declarator.id) => {
                     Statement::Declare(pattern, Expr::Require { request, is_bare: true })
                 }
+                // Another branch may declare the same `var`.
+                value
+                    if kind.is_var() && matches!(pattern, Pattern::Local(_)) && self.is_redeclared(&declarator.id) =>
+                {
+                    Statement::Expression(Expr::Assign(Box::new(pattern), Box::new(value)))
+                }
                 value => Statement::Declare(pattern, value),
             },
             // `var x;` keeps whatever a hoisted function has already put there.
             None if kind.is_var() && matches!(pattern, Pattern::Slot(_)) => Statement::EMPTY,
             None => Statement::Declare(pattern, Expr::Undefined),
         }
+    }
+
+    fn is_redeclared(&self, pattern: &BindingPattern<'_>) -> bool {
+        pattern
+            .get_binding_identifier()
+            .is_some_and(|id| !self.scoping.symbol_redeclarations(id.symbol_id()).is_empty())
     }
 
     fn is_unused(&self, pattern: &BindingPattern<'_>) -> bool {
@@ -177,9 +189,12 @@ impl Lowering<'_> {
             BindingPattern::AssignmentPattern(it) => {
                 Pattern::WithDefault(Box::new(self.pattern(&it.left)), Box::new(self.expression(&it.right)))
             }
-            BindingPattern::ArrayPattern(it) => Pattern::Array(
-                it.elements.iter().map(|it| it.as_ref().map_or(Pattern::Ignore, |it| self.pattern(it))).collect(),
-            ),
+            BindingPattern::ArrayPattern(it) => {
+                let mut items: Vec<_> =
+                    it.elements.iter().map(|it| it.as_ref().map_or(Pattern::Ignore, |it| self.pattern(it))).collect();
+                items.extend(it.rest.as_ref().map(|it| Pattern::Rest(Box::new(self.pattern(&it.argument)))));
+                Pattern::Array(items)
+            }
             BindingPattern::ObjectPattern(it) => {
                 let mut properties = Vec::new();
                 for property in &it.properties {
