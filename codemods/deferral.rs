@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Context, Cut};
 use crate::{
-    edit::{Change, Imports, Marking, Specifiers, Style, Wanted, comments, lines, remarks},
+    edit::{Change, Imports, Marking, Specifiers, Style, Wanted, comments, import_comments, lines},
     graph::{End, Module},
     project::{Compiler, FileId, paths},
     reasons::{EagerUse, Names, Refusal},
@@ -39,7 +39,7 @@ pub struct Note {
     pub explanations: Vec<String>,
     pub reason: Option<&'static str>,
     /// Silences the linter on the next line.
-    pub waiver: Option<String>,
+    pub disable_comment: Option<String>,
 }
 
 impl<'c> Deferral<'c> {
@@ -140,7 +140,7 @@ impl<'c> Deferral<'c> {
     /// What the comments on the imports said, but for those that stay with an import of types.
     pub fn explanations(&self) -> Vec<String> {
         let gone = self.requests.iter().filter(|(_, it)| !it.bindings.iter().any(|it| self.is_used_as_type(it)));
-        gone.flat_map(|(_, request)| remarks::explanations(self.module, request)).map(String::from).collect()
+        gone.flat_map(|(_, request)| import_comments::explanations(self.module, request)).map(String::from).collect()
     }
 
     fn is_used_as_type(&self, binding: &Binding) -> bool {
@@ -196,25 +196,26 @@ impl<'c> Deferral<'c> {
             let first = if lines::starts_line(text, first.start) { first } else { statements[0] };
             let end = if lines::continues_expression(first.source_text(text)) { ";" } else { self.style.semicolon };
             let indent = lines::indent_at(text, first.start);
-            let waiver = note.waiver.as_deref();
-            let lay_out = |(target, value)| self.lay_out(indent, target, format!("{value}{end}"), waiver);
+            let disable_comment = note.disable_comment.as_deref();
+            let lay_out = |(target, value)| self.lay_out(indent, target, format!("{value}{end}"), disable_comment);
             let declarations = self.declarations(&uses, source).into_iter().flat_map(lay_out);
             let noted = note.explanations.drain(..).chain(note.reason.map(String::from)).chain(declarations);
             // Linters ask for a blank line after a `require`, and it shows what the note is about.
             let gap = if note.reason.is_some() { "\n" } else { "" };
             let inserted = format!("{}{gap}\n{indent}", noted.collect::<Vec<_>>().join(&format!("\n{indent}")));
-            change.insert(self.file, comments::with_comments(self.module, first).start, inserted);
+            change.insert_code(self.file, comments::with_comments(self.module, first).start, inserted);
         }
         homeless
     }
 
     /// The lines of one declaration. Prettier breaks a long one before a value that has a cast.
-    fn lay_out(&self, indent: &str, target: String, value: String, waiver: Option<&str>) -> Vec<String> {
-        let (one_line, waiver) = (format!("{target} = {value}"), waiver.map(String::from).into_iter());
+    fn lay_out(&self, indent: &str, target: String, value: String, disable_comment: Option<&str>) -> Vec<String> {
+        let (one_line, disable_comment) =
+            (format!("{target} = {value}"), disable_comment.map(String::from).into_iter());
         if self.style.fits(&format!("{indent}{one_line}")) || !value.contains(" as typeof ") {
-            return waiver.chain([one_line]).collect();
+            return disable_comment.chain([one_line]).collect();
         }
-        let below = waiver.chain([value]).map(|line| format!("{}{line}", self.style.indent));
+        let below = disable_comment.chain([value]).map(|line| format!("{}{line}", self.style.indent));
         std::iter::once(target + " =").chain(below).collect()
     }
 
@@ -281,7 +282,7 @@ impl<'c> Deferral<'c> {
             let at = context.line(self.file, reference.span.start);
             return Err(Refusal::LosesNarrowing { name: binding.local.clone(), at });
         }
-        change.replace(self.file, reference.span, replacement);
+        change.replace_code(context.modules, self.file, reference.span, replacement);
         Ok(())
     }
 }

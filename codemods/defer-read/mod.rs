@@ -51,7 +51,11 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         let getters =
             reads.iter().map(|it| rewrite.live_export(it).or_else(|| rewrite.getter(it, chains.get(&it.span.start)?)));
         match getters.collect::<Option<Vec<_>>>() {
-            Some(getters) => getters.into_iter().for_each(|(span, text)| change.replace(file, span, text)),
+            Some(getters) => {
+                for (span, text) in getters {
+                    change.replace_code(context.modules, file, span, text);
+                }
+            }
             None => rewrite.call_at_first_use(reads[0], &mut change)?,
         }
     }
@@ -86,10 +90,10 @@ impl Rewrite<'_> {
         let (value, outer) = (chain[start].span, &chain[start + 1..]);
         let (span, key, annotation) = match &chain[start].by {
             // An object inside the declared one could be handed on by reading a member.
-            Holder::Property { key_span, .. }
+            Holder::Property { span, key_span, .. }
                 if matches!(outer.first()?.by, Holder::Variable | Holder::DefaultExport) =>
             {
-                (key_span.merge(value), *key_span, None)
+                (*span, *key_span, None)
             }
             Holder::Field { span, key_span, is_static: true, annotation, decorators } if decorators.is_empty() => {
                 let is_plain = Span::new(span.start, key_span.start).source_text(text).trim() == "static";
@@ -101,11 +105,15 @@ impl Rewrite<'_> {
         let name = key.source_text(text);
         // A getter widens the type of a literal or an enum's member, which `as const` would have kept.
         let keeps_literals = module.is_typescript() && module.anatomy().has(self.statement.span, Feature::AsConst);
-        let has_comments = !module.anatomy().comments_in(span).is_empty();
+        let has_comments =
+            module.anatomy().comments_in(span).iter().any(|it| comments::is_bound_to_its_place(it.source_text(text)));
         if keeps_literals || has_comments || self.is_assigned_anywhere(name) || !self.is_only_read(read) {
             return None;
         }
-        let (open, close) = if lines::starts_line(text, span.start) || annotation.is_some() || span.end > value.end {
+        let (open, close) = if lines::starts_line(text, span.start)
+            || annotation.is_some()
+            || matches!(chain[start].by, Holder::Field { .. }) && span.end > value.end
+        {
             let indent = lines::indent_at(text, span.start);
             (format!("\n{indent}{}", style.indent), format!("\n{indent}"))
         } else {
@@ -181,23 +189,17 @@ impl Rewrite<'_> {
                 Position::Constructed | Position::Member { is_constructed: true, .. } => return Err(no_constant()),
                 _ => format!("{getter}()"),
             };
-            change.replace(file, it.span, call);
+            change.replace_code(context.modules, file, it.span, call);
         }
         // The JSDoc now describes a function that returns the value.
         if let Some((_, rest)) = comment.split_once("@type {") {
             change.insert(file, self.statement.span.start - rest.len() as u32, "() => ");
         }
-        let mut function = Text::default();
-        for &comment in anatomy.comments_in(Span::new(declarator.annotation.unwrap_or(declared.span).end, value.start))
-        {
-            // Any other kind may be a cast or a directive, which means something only where it stands.
-            let words = comment.source_text(module.text());
-            if !words.starts_with("//") || comments::is_directive(words) {
-                return Err(Refusal::LosesComment(context.line(file, comment.start)));
-            }
-            function.copy(file, comment).push("\n");
+        let mut outside = anatomy.comments_in(self.statement.span).iter().filter(|it| !value.contains_inclusive(**it));
+        if let Some(comment) = outside.find(|it| comments::is_bound_to_its_place(it.source_text(module.text()))) {
+            return Err(Refusal::LosesComment(context.line(file, comment.start)));
         }
-        change.replace(file, self.statement.span, function.followed_by(self.function(&getter, declarator, value)));
+        change.replace_code(context.modules, file, self.statement.span, self.function(&getter, declarator, value));
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Context, Cut, Fit, Outcome, Proposal, Strategy, listed};
 use crate::{
-    edit::{Form, Imports, Marking, Specifiers, Wanted, comments, lines, rebase},
+    edit::{Anchor, Form, Imports, Marking, Specifiers, Wanted, comments, rebase},
     graph::{End, Hop},
     project::{FileId, paths},
     reasons::{Refusal, Risk},
@@ -78,10 +78,10 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
             imports.mark_rest_as_types(index);
         }
     }
-    imports.finish(&mut proposal.change);
     if goes_deep && needed_value.is_none() {
-        keep_bare_imports(context, from, to, &mut proposal);
+        keep_bare_imports(context, from, to, &mut imports);
     }
+    imports.finish(&mut proposal.change);
     Ok(Proposal {
         title: format!("import {} in {} directly, not through {}", listed(names), context.name(from), context.name(to)),
         ..proposal
@@ -109,10 +109,9 @@ pub fn orders_its_files(context: &Context<'_>, barrel: FileId) -> bool {
 }
 
 /// Repeats what the barrel imports for effect, such as a polyfill, since a program may have got it only that way.
-fn keep_bare_imports(context: &Context<'_>, from: FileId, barrel: FileId, proposal: &mut Proposal) {
+fn keep_bare_imports(context: &Context<'_>, from: FileId, barrel: FileId, imports: &mut Imports<'_>) {
     let (module, source) = (&context.modules[from], &context.modules[barrel]);
     let Some((_, replaced, _)) = module.local_requests().find(|&(.., target)| target == barrel) else { return };
-    let (style, start) = (module.style(), replaced.statement.start);
     let is_same_package =
         context.modules.project.unit_of(&module.path) == context.modules.project.unit_of(&source.path);
     for (request, target) in source.outline.requests.iter().zip(&source.targets).filter(|_| is_same_package) {
@@ -120,12 +119,7 @@ fn keep_bare_imports(context: &Context<'_>, from: FileId, barrel: FileId, propos
         let is_there = module.outline.requests.iter().any(|it| it.specifier == specifier);
         if request.kind == RequestKind::Bare && !is_there && !target.file().is_some_and(|file| context.is_member(file))
         {
-            let indent = lines::indent_at(module.text(), start);
-            proposal.change.insert(
-                from,
-                start,
-                format!("import {}{}\n{indent}", style.quote(&specifier), style.semicolon),
-            );
+            imports.add(Anchor::Above(replaced.statement.start), Wanted::whole(Form::Import, &specifier, ""));
         }
     }
 }

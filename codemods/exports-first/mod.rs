@@ -11,7 +11,7 @@ use crate::{
     project::FileId,
     reasons::Refusal,
     syntax::{
-        Request,
+        Request, Span,
         anatomy::{Feature, Reference, Role, Shape},
         methods,
         uses::{Root, Use, UseKind},
@@ -72,14 +72,32 @@ fn fill_in_place(module: &Module, file: FileId, change: &mut Change) -> bool {
     let &[only] = exports_in(module).collect::<Vec<_>>().as_slice() else { return false };
     let statement = &module.anatomy().statements[index_of(module, only)];
     let Shape::CommonJsExport { key: None, properties, is_list: true, .. } = &statement.shape else { return false };
-    let has_comments = !module.anatomy().comments_in(statement.span).is_empty();
-    if properties.is_empty() || has_comments || !properties.iter().all(|(key, _)| is_identifier_name(key)) {
+    if properties.is_empty() || !properties.iter().all(|(key, _)| is_identifier_name(key)) {
         return false;
     }
-    let mut filled = Text::default();
+    let (mut filled, mut done) = (Text::default(), statement.span.start);
     for (index, (key, value)) in properties.iter().enumerate() {
-        filled.push(format!("{}module.exports.{key} = ", if index == 0 { "" } else { "\n" }));
-        filled.copy(file, *value).push(module.style().semicolon);
+        // A name keeps the comments above it, and those that end its line.
+        let next = properties.get(index + 1).map_or(statement.span.end, |(_, next)| next.start);
+        let line_end = lines::next_start(module.text(), value.end);
+        let end = if index + 1 == properties.len() {
+            next
+        } else if line_end <= next {
+            line_end
+        } else {
+            value.end
+        };
+        filled.push(if index == 0 { "" } else { "\n" });
+        module
+            .anatomy()
+            .comments_in(Span::new(done, value.start))
+            .iter()
+            .for_each(|&it| _ = filled.copy(file, it).push("\n"));
+        filled.push(format!("module.exports.{key} = ")).copy(file, *value).push(module.style().semicolon);
+        for &comment in module.anatomy().comments_in(Span::new(value.end, end)) {
+            filled.push(if comment.start < line_end { " " } else { "\n" }).copy(file, comment);
+        }
+        done = end;
     }
     change.replace(file, statement.span, filled);
     true

@@ -5,19 +5,19 @@ use std::collections::BTreeSet;
 use crate::{
     codemods::{Context, direct_import},
     edit::{Change, ImportsByFile, Wanted},
-    graph::takers::{Taker, takers},
+    graph::named_imports::{NamedImport, imports_of_name},
     project::{FileId, paths},
     syntax::{Binding, Export, Name, RequestKind},
 };
 
 /// So many importers may be pointed at a new file to spare a re-export.
-pub const FEW_TAKERS: usize = 10;
+pub const FEW_IMPORTERS: usize = 10;
 
-/// Removes each such re-export that at most `max_takers` files use, and has those import from the new place.
-pub fn remove(context: &Context<'_>, max_takers: usize) -> Vec<Change> {
+/// Removes each such re-export that at most `max_importers` files use, and has those import from the new place.
+pub fn remove(context: &Context<'_>, max_importers: usize) -> Vec<Change> {
     let mut edits = ImportsByFile::new(context.modules);
     for leftover in leftovers(context) {
-        let few = takers(context.modules, leftover.file, leftover.name).filter(|it| it.len() <= max_takers);
+        let few = imports_of_name(context.modules, leftover.file, leftover.name).filter(|it| it.len() <= max_importers);
         let redirects = few.and_then(|it| it.into_iter().map(|it| redirect(context, it)).collect::<Option<Vec<_>>>());
         let Some(redirects) = redirects else { continue };
         edits.of(leftover.file).remove(leftover.request, leftover.binding);
@@ -39,15 +39,15 @@ pub fn bypass(context: &Context<'_>) -> Vec<Change> {
             let imports = modules[file].local_requests().filter(|it| it.1.kind == RequestKind::Import);
             for (index, request, target) in imports.filter(|it| it.2 == old || Some(it.2) == home) {
                 let moved = request.bindings.iter().enumerate().filter(|(_, it)| is_moved(it));
-                let mut takers = moved.map(|(binding, _)| Taker { file, request: index, binding });
+                let mut imports = moved.map(|(binding, _)| NamedImport { file, request: index, binding });
                 if target != old {
-                    gone_over += usize::from(takers.next().is_some());
+                    gone_over += usize::from(imports.next().is_some());
                 } else if unit(file) == unit(old) {
-                    stragglers.extend(takers);
+                    stragglers.extend(imports);
                 }
             }
         }
-        if stragglers.chunk_by(|a, b| a.file == b.file).count() <= gone_over.min(FEW_TAKERS) {
+        if stragglers.chunk_by(|a, b| a.file == b.file).count() <= gone_over.min(FEW_IMPORTERS) {
             swap_all(&mut edits, stragglers.into_iter().filter_map(|it| redirect(context, it)));
         }
     }
@@ -78,13 +78,13 @@ fn leftovers<'c>(context: &Context<'c>) -> Vec<Leftover<'c>> {
     found
 }
 
-fn redirect(context: &Context<'_>, taker: Taker) -> Option<(Taker, Wanted)> {
-    let shortcut = direct_import::shortcut(context, taker.file, taker.request, taker.binding).ok()?;
-    shortcut.risks.is_empty().then_some((taker, shortcut.wanted))
+fn redirect(context: &Context<'_>, import: NamedImport) -> Option<(NamedImport, Wanted)> {
+    let shortcut = direct_import::shortcut(context, import.file, import.request, import.binding).ok()?;
+    shortcut.risks.is_empty().then_some((import, shortcut.wanted))
 }
 
-fn swap_all(edits: &mut ImportsByFile<'_>, redirects: impl IntoIterator<Item = (Taker, Wanted)>) {
-    for (taker, wanted) in redirects {
-        edits.of(taker.file).swap(taker.request, taker.binding, wanted);
+fn swap_all(edits: &mut ImportsByFile<'_>, redirects: impl IntoIterator<Item = (NamedImport, Wanted)>) {
+    for (import, wanted) in redirects {
+        edits.of(import.file).swap(import.request, import.binding, wanted);
     }
 }

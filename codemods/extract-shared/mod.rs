@@ -110,7 +110,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     if !taken.is_empty() {
         moving.close()?;
         work.worsen_fit(Fit::OnRequest.when(reach == Reach::WithoutWriters));
-        work.worsen_fit(Fit::Odd.when(moving.files().any(|file| moving.guts(file))));
+        work.worsen_fit(Fit::Odd.when(moving.files().any(|file| moving.takes_core_of(file))));
         let parts: Vec<_> = moving.files().map(|file| (file, moving.of_file(file))).collect();
         for (file, part) in &parts {
             part.check_worth_moving(*file, if reach == Reach::Deep { &[] } else { &users })?;
@@ -156,7 +156,7 @@ fn move_ahead(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     moving.close()?;
     moving.check_worth_moving(owner, context.members)?;
     let mut work = Work::new(context, Link::First);
-    work.worsen_fit(Fit::Odd.when(!read.is_met || moving.guts(owner)));
+    work.worsen_fit(Fit::Odd.when(!read.is_met || moving.takes_core_of(owner)));
     work.relocate(vec![(owner, moving)])?;
     work.proposal.title.push_str(", and re-export from there first");
     Ok(work.finish())

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     codemods::Context,
     edit::naming,
-    graph::{Module, Modules, takers::is_a_type_as_a_whole},
+    graph::{Module, Modules, named_imports::is_a_type_as_a_whole},
     project::{FileId, paths},
     syntax::{
         DEFAULT_EXPORT, DeclarationKind,

@@ -54,7 +54,8 @@ pub fn print(modules: &Modules, moving: &MovedCode<'_>, ordered: &[(FileId, &Sta
                 ""
             }
         };
-        text.copy(file, Span::new(span.start, statement.export_keywords.start)).push(keywords);
+        text.copy(file, Span::new(span.start, statement.export_keywords.start));
+        text = text.followed_by(Text::from(keywords).after_comments_in(modules, file, statement.export_keywords));
         for (gap, piece) in pieces {
             text.push(gap).copy(file, piece);
         }

@@ -12,8 +12,9 @@ use crate::{
         direct_import::{self, Shortcut},
     },
     edit::{
-        Form, Marking, Specifiers, Text, Wanted, comments, groups, lints, preamble, rebase,
-        remarks::{Remarks, RemarksByName},
+        Form, Marking, Specifiers, Text, Wanted, comments, groups,
+        import_comments::{CommentsByName, ImportComments},
+        lints, preamble, rebase,
     },
     graph::{End, Module},
     load::{Cell, CellAccess, external_loads},
@@ -50,7 +51,7 @@ pub fn print(
     let mut heading: Vec<_> =
         moving.files().flat_map(|file| jsdoc::type_imports(context, moving, file, path)).collect();
     heading.extend(moving.files().flat_map(|file| set_up_imports(context, moving, file, path)));
-    heading.extend(grouped(&modules[model], &remarks(context, moving), &imports));
+    heading.extend(grouped(&modules[model], &attached(context, moving), &imports));
     for file in moving.files() {
         heading.extend(moving.stylesheets(file).map(|(_, it)| bare_import(&modules[file], it, path)));
     }
@@ -82,18 +83,18 @@ pub fn needs_own_head(context: &Context<'_>, moving: &MovedCode<'_>, file: FileI
 }
 
 /// The comments on the imports that leave the old files with the moved code, by local name.
-fn remarks(context: &Context<'_>, moving: &MovedCode<'_>) -> RemarksByName {
-    let mut by_name = RemarksByName::new();
+fn attached(context: &Context<'_>, moving: &MovedCode<'_>) -> CommentsByName {
+    let mut by_name = CommentsByName::new();
     for (file, module) in moving.files().map(|file| (file, &context.modules[file])) {
         let leaves = |it: &Binding| !moving.still_needs(file, &it.local);
         for request in module.outline.requests.iter().filter(|it| it.kind != RequestKind::ReExport) {
             for (position, binding) in request.bindings.iter().enumerate().filter(|(_, it)| leaves(it)) {
-                let mut remarks = Remarks::on(module, request, position);
+                let mut attached = ImportComments::on(module, request, position);
                 if position + 1 == request.bindings.len() && request.bindings.iter().all(leaves) {
-                    remarks.adopt_strays(module, request);
-                    remarks.adopt_trailing(module, request);
+                    attached.adopt_strays(module, request);
+                    attached.adopt_trailing(module, request);
                 }
-                by_name.insert(binding.local.clone(), remarks);
+                by_name.insert(binding.local.clone(), attached);
             }
         }
     }
@@ -101,7 +102,7 @@ fn remarks(context: &Context<'_>, moving: &MovedCode<'_>) -> RemarksByName {
 }
 
 /// The statements that import `wanted`, with a blank line wherever `model` has one between the same names.
-fn grouped(model: &Module, remarks: &RemarksByName, wanted: &[Wanted]) -> Vec<String> {
+fn grouped(model: &Module, attached: &CommentsByName, wanted: &[Wanted]) -> Vec<String> {
     let (parts_types, is_type) = (groups::keeps_types_apart(model), |it: &Wanted| it.marking == Marking::Statement);
     let was_type =
         |it: &Wanted| model.outline.import_of(&it.local).is_some_and(|it| model.outline.requests[it.0].is_type);
@@ -117,8 +118,8 @@ fn grouped(model: &Module, remarks: &RemarksByName, wanted: &[Wanted]) -> Vec<St
         a.specifier == b.specifier || between.is_none_or(|it| !it.replace('\r', "").contains("\n\n"))
     };
     let groups: Vec<_> =
-        wanted.chunk_by(are_together).map(|group| model.style().imports_with(remarks, group)).collect();
-    let whole = model.style().imports_with(remarks, &wanted);
+        wanted.chunk_by(are_together).map(|group| model.style().imports_with(attached, group)).collect();
+    let whole = model.style().imports_with(attached, &wanted);
     // Names from one file belong in one statement, even across groups.
     if groups.iter().map(Vec::len).sum::<usize>() == whole.len() { groups.join(&String::new()) } else { whole }
 }
@@ -257,8 +258,7 @@ fn set_up_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, p
 }
 
 fn bare_import(module: &Module, request: &Request, path: &str) -> String {
-    let style = module.style();
-    format!("import {}{}", style.quote(&rebase(&module.path, path, &request.specifier)), style.semicolon)
+    module.style().imports(&[Wanted::whole(Form::Import, &rebase(&module.path, path, &request.specifier), "")]).concat()
 }
 
 /// In one file, two declarations cannot share a name, and none may hide a global that another uses.

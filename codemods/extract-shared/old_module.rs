@@ -53,17 +53,16 @@ pub fn edit(work: &mut Work<'_>, moving: &MovedCode<'_>, file: FileId, path: &st
     let leads_in = |&(index, _, target): &(usize, _, FileId)| {
         link == Link::First && context.is_member(target) && context.modules.runs_at_load(file, index)
     };
-    if let Some((_, request, _)) = module.local_requests().find(leads_in) {
-        let text = format!("{WHY_FIRST}\n{}\n", module.style().imports(&links).join("\n"));
-        work.proposal.change.insert_paragraph(file, comments::with_comments(module, request.statement).start, text);
-    } else {
-        let (start, imports) = (old.extents[0].start, work.imports_of(file));
-        let anchor = imports.anchor_before(start).unwrap_or(Anchor::Alone(lines::start(module.text(), start)));
-        for wanted in links {
-            imports.add(anchor, wanted);
-        }
+    let (start, imports) = (old.extents[0].start, work.imports_of(file));
+    let first = module
+        .local_requests()
+        .find(leads_in)
+        .map(|it| Anchor::Alone(comments::with_comments(module, it.1.statement).start));
+    first.inspect(|&anchor| imports.explain(anchor, WHY_FIRST));
+    let anchor = first.or(imports.anchor_before(start)).unwrap_or(Anchor::Alone(lines::start(module.text(), start)));
+    for wanted in links {
+        imports.add(anchor, wanted);
     }
-    let imports = work.imports_of(file);
     for_comments.extend(old.drop_unused_imports(imports));
 
     if !old.module.anatomy().statements.iter().any(|it| has_jsx(old.module, it) && !old.moves(it)) {

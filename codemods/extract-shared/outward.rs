@@ -1,9 +1,9 @@
 //! Moves the few declarations that need the other end of an edge out of their file, where only files outside the tangle use them.
 
-use super::{Link, MovedCode, Reach, Work, leftovers::FEW_TAKERS, value_requests};
+use super::{Link, MovedCode, Reach, Work, leftovers::FEW_IMPORTERS, value_requests};
 use crate::{
     codemods::{Context, Cut, Proposal},
-    graph::takers::{is_private, takers},
+    graph::named_imports::{imports_of_name, is_private},
     syntax::RequestKind,
 };
 
@@ -35,7 +35,7 @@ pub fn move_users(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Option<
     let mut declared: Vec<_> = moving.statements(from).flat_map(MovedCode::names_of).collect();
     declared.dedup();
     let is_still_used = |name: &&str| moving.is_used_outside(from, name);
-    if moving.main_names().is_empty() || moving.guts(from) || declared.iter().any(is_still_used) {
+    if moving.main_names().is_empty() || moving.takes_core_of(from) || declared.iter().any(is_still_used) {
         return None;
     }
     let exported: Vec<_> = declared.into_iter().filter(|name| module.outline.export_of(name).is_some()).collect();
@@ -49,15 +49,15 @@ pub fn move_users(context: &Context<'_>, &Cut { from, to, .. }: &Cut) -> Option<
     }
     let mut redirects = Vec::new();
     for name in exported {
-        redirects.extend(takers(modules, from, name)?.into_iter().map(|taker| (taker, name)));
+        redirects.extend(imports_of_name(modules, from, name)?.into_iter().map(|import| (import, name)));
     }
-    if redirects.is_empty() || redirects.len() > FEW_TAKERS {
+    if redirects.is_empty() || redirects.len() > FEW_IMPORTERS {
         return None;
     }
     let mut work = Work::new(context, Link::None);
     let homes = work.relocate(vec![(from, moving)]).ok()?;
-    for (taker, name) in redirects {
-        work.redirect(taker.file, taker.request, taker.binding, homes.path_of(from)?, Some(name.into())).ok()?;
+    for (import, name) in redirects {
+        work.redirect(import.file, import.request, import.binding, homes.path_of(from)?, Some(name.into())).ok()?;
     }
     for (index, _) in requests.iter().filter(|_| module.toolchains.any(|it| it.options.verbatim)) {
         work.imports_of(from).mark_rest_as_types(*index);

@@ -72,6 +72,7 @@ impl Setter<'_> {
 
     pub fn call_in_place_of_assignments(&self, file: FileId, change: &mut Change) {
         for Assignment { span, value, .. } in &self.assignments {
+            change.declare(file, Span::new(span.start, value.start));
             change.replace(file, Span::new(span.start, value.start), format!("{}(", self.name));
             change.insert(file, span.end, ")");
         }

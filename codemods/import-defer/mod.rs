@@ -4,7 +4,7 @@ use heck::ToLowerCamelCase;
 
 use super::{Context, Cut, Fit, Outcome, Proposal, Strategy, deferral::Deferral};
 use crate::{
-    edit::lines,
+    edit::{Anchor, Form, Imports, Wanted},
     project::{Compiler, FileId, Format, Toolchain, Tsconfig},
     reasons::Refusal,
     syntax::{Imported, RequestKind},
@@ -24,7 +24,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let Cut { from, to, .. } = *cut;
     check_toolchain(context, cut)?;
     let deferral = Deferral::of(context, cut)?;
-    let &[(_, request)] = deferral.requests.as_slice() else {
+    let &[(index, request)] = deferral.requests.as_slice() else {
         return Err(Refusal::ImportedTwice { from: context.file(from), to: context.file(to) });
     };
     if request.kind != RequestKind::Import {
@@ -32,28 +32,22 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     }
 
     let mut proposal = Proposal { defers: true, fit: Fit::LastResort, ..Proposal::default() };
-    let print = |namespace: &str| {
-        format!("import defer * as {namespace} from {}{}", deferral.specifier(), deferral.style.semicolon)
-    };
-    let anatomy = deferral.module.anatomy();
-    let statement = anatomy.statements[anatomy.statement_at(request.statement.start)].span;
+    let (anatomy, mut imports) = (deferral.module.anatomy(), deferral.without_imports(context));
+    let deferred = |namespace: &str| Wanted::whole(Form::Defer, &request.specifier, namespace);
     if let [only] = request.bindings.as_slice()
         && only.imported == Imported::Namespace
     {
-        proposal.change.replace(from, statement, print(&only.local));
+        imports = Imports::new(context.modules, from);
+        imports.swap(index, 0, deferred(&only.local));
     } else {
         let topic = deferral.topic(&context.modules[to].path);
         let namespace = anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case());
         for &it in &deferral.uses {
             deferral.inline(context, to, it, &namespace, &mut proposal.change)?;
         }
-        proposal.change.insert(
-            from,
-            lines::start(deferral.module.text(), statement.start),
-            format!("{}\n", print(&namespace)),
-        );
-        deferral.without_imports(context).finish(&mut proposal.change);
+        imports.add(Anchor::Request(index), deferred(&namespace));
     }
+    imports.finish(&mut proposal.change);
     Ok(Proposal { title: format!("defer the import of {} in {}", context.name(to), context.name(from)), ..proposal })
 }
 

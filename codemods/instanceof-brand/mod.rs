@@ -82,15 +82,15 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let mut proposal = Proposal { risks, fit: Fit::Odd, ..Proposal::default() };
     let change = &mut proposal.change;
     for (test, operand) in tests {
-        let between = Span::new(operand.end, test.end).source_text(deferral.module.text());
-        let is_parenthesised = test.start < operand.start || between.trim_start().starts_with(')');
-        change.insert(from, test.start, format!("{}(", brand.guard));
-        let closers = between.split("instanceof").next().unwrap_or_default().trim_end();
-        change.replace(
-            from,
-            Span::new(operand.end + if is_parenthesised { closers.len() as u32 } else { 0 }, test.end),
-            ")",
-        );
+        // The operand keeps its brackets, which its span leaves out.
+        let between = Span::new(operand.end, test.end);
+        let comments = deferral.module.anatomy().comments_in(between);
+        let is_code = |at: &u32| !comments.iter().any(|it| it.start <= *at && *at < it.end);
+        let bytes =
+            (between.start..between.end).filter(is_code).map(|at| (at, deferral.module.text().as_bytes()[at as usize]));
+        let closer = bytes.take_while(|&(_, byte)| byte != b'i').filter(|&(_, byte)| byte == b')').last();
+        change.insert_code(from, test.start, format!("{}(", brand.guard));
+        change.replace_code(modules, from, Span::new(closer.map_or(operand.end, |(at, _)| at + 1), test.end), ")");
     }
     let mut imports = deferral.without_imports(context);
     imports.add(Anchor::Request(deferral.requests[0].0), wanted(from, &brand.guard)?);
@@ -109,6 +109,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     } else {
         format!("{call}{{\n{}value: true{}\n}}){}\n", style.indent, style.trailing_comma, style.semicolon)
     };
+    change.declare(to, Span::empty(brand.statement.end));
     change.insert_paragraph(to, lines::next_start(modules[to].text(), brand.statement.end), marking);
     let text = brand_module(context, &brand, style, &path, to);
     change.create(path, text, to);

@@ -148,15 +148,15 @@ impl<'w> Writer<'w> {
             How::Wrap { value, is_shorthand } => {
                 let key = if is_shorthand { format!("{name}: ") } else { String::new() };
                 let (left, right) = if value.source_text(text).starts_with('{') { ("(", ")") } else { ("", "") };
-                change.insert(file, value.start, format!("{key}{open}{left}"));
-                change.insert(file, value.end, format!("{right}{close}"));
+                change.insert_code(file, value.start, format!("{key}{open}{left}"));
+                change.insert_code(file, value.end, format!("{right}{close}"));
             }
             How::Inject(at) => {
                 let inject = self.name_of(place, place.thunk.inject.as_deref().unwrap_or_default());
-                change.insert(file, at, format!("@{inject}({open}{name}{close}) "));
+                change.insert_code(file, at, format!("@{inject}({open}{name}{close}) "));
             }
             How::NameType { at, has_more } => {
-                change.insert(file, at, format!("{open}{name}{close}{}", if has_more { ", " } else { "" }));
+                change.insert_code(file, at, format!("{open}{name}{close}{}", if has_more { ", " } else { "" }));
             }
         }
         self.hide_annotation(place, change);
@@ -170,8 +170,8 @@ impl<'w> Writer<'w> {
         if let (Role::Metadata { annotation, .. }, true) = (place.reference.role, throws) {
             let provide = || metadata_alias::local_alias(self.context, self.file, change);
             let alias = self.alias.get_or_insert_with(provide);
-            change.insert(self.file, annotation.start, format!("{alias}<"));
-            change.insert(self.file, annotation.end, ">");
+            change.insert_code(self.file, annotation.start, format!("{alias}<"));
+            change.insert_code(self.file, annotation.end, ">");
         }
     }
 

@@ -41,10 +41,11 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     deferral.without_imports(context).finish(&mut proposal.change);
     let (module, anatomy) = (deferral.module, deferral.module.anatomy());
     let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
-    let waiver = lints::waiver_for_require(context.modules, deferral.file);
-    // A waiver covers one rule, and the cast or the name may break others. Only a crash is worth that chance.
-    let may_offend =
-        module.is_typescript() && module.outline.has_module_syntax && (waiver.is_none() || !context.harms_a_program);
+    let disable_comment = lints::disable_comment_for_require(context.modules, deferral.file);
+    // A disable comment covers one rule, and the cast or the name may break others. Only a crash is worth that chance.
+    let may_offend = module.is_typescript()
+        && module.outline.has_module_syntax
+        && (disable_comment.is_none() || !context.harms_a_program);
     let linter = lints::linter_of(context.modules, from).filter(|&it| may_offend && matches!(it, "eslint" | "xo"));
     proposal.risks.extend(linter.map(|linter| Risk::LinterObjects {
         linter,
@@ -53,14 +54,14 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     }));
     let (source, note) = if fits_in_place(&deferral) {
         let reason = Some("// Required here to break an import cycle.");
-        (require(&deferral), Note { explanations: deferral.explanations(), reason, waiver })
+        (require(&deferral), Note { explanations: deferral.explanations(), reason, disable_comment })
     } else {
         let topic = deferral.topic(&context.modules[to].path);
         let loader = anatomy.fresh_name(&format!("load{}", topic.to_upper_camel_case()));
         above.extend(deferral.explanations());
         above.push(loader_text(
             &deferral,
-            waiver.as_deref(),
+            disable_comment.as_deref(),
             &loader,
             &anatomy.fresh_name(&format!("{topic} module").to_lower_camel_case()),
         ));
@@ -138,7 +139,7 @@ fn declaration_of_require(context: &Context<'_>, deferral: &Deferral<'_>) -> Opt
     (!is_known).then(|| format!("declare const require: (id: string) => unknown{}\n", deferral.style.semicolon))
 }
 
-fn loader_text(deferral: &Deferral<'_>, waiver: Option<&str>, loader: &str, cache: &str) -> String {
+fn loader_text(deferral: &Deferral<'_>, disable_comment: Option<&str>, loader: &str, cache: &str) -> String {
     let Deferral { module, style, .. } = deferral;
     let (end, indent, variable) = (style.semicolon, &style.indent, style.variable);
     let (exports, require) = (format!("typeof import({})", deferral.specifier()), require(deferral));
@@ -152,10 +153,11 @@ fn loader_text(deferral: &Deferral<'_>, waiver: Option<&str>, loader: &str, cach
         let fill = style.inner_assignment(&format!("{cache} ="), &format!("{cache} || {require}"));
         (format!("{annotation}{variable} {cache}"), String::new(), fill)
     };
-    // The waiver has to stand just above the line with the `require`, which is the last of the assignment.
+    // The disable comment has to stand just above the line with the `require`, which is the last of the assignment.
     let last_line = fill.rfind('\n').map_or(0, |at| at + 1);
-    let waiver = waiver.map(|it| format!("{}{it}\n", lines::indent_at(&fill, last_line as u32))).unwrap_or_default();
-    let fill = format!("{}{waiver}{}", &fill[..last_line], &fill[last_line..]);
+    let disable_comment =
+        disable_comment.map(|it| format!("{}{it}\n", lines::indent_at(&fill, last_line as u32))).unwrap_or_default();
+    let fill = format!("{}{disable_comment}{}", &fill[..last_line], &fill[last_line..]);
     let function = functions::spell(module, loader, &returns, &format!("{fill}\n{indent}return {cache}{end}"));
     format!("// Required on first use, to break an import cycle.\n{declaration}{end}\n{function}\n")
 }

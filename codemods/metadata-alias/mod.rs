@@ -46,8 +46,8 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
                 .unwrap_or_else(|| local_alias(context, file, &mut proposal.change));
             imports.finish(&mut proposal.change);
             for (reference, annotation, _) in wrapped {
-                proposal.change.insert(file, annotation.start, format!("{alias}<"));
-                proposal.change.insert(file, annotation.end, ">");
+                proposal.change.insert_code(file, annotation.start, format!("{alias}<"));
+                proposal.change.insert_code(file, annotation.end, ">");
                 names.push(&reference.name);
             }
         }

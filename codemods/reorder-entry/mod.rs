@@ -2,7 +2,7 @@
 
 use super::{Context, EarlyRead, Fit, Outcome, Proposal, Strategy};
 use crate::{
-    edit::{Specifiers, Text, comments, lines},
+    edit::{Anchor, Form, Imports, Specifiers, Wanted, comments, lines},
     project::Compiler,
     reasons::{Refusal, Risk},
     syntax::{Request, RequestKind},
@@ -41,38 +41,28 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let owner_name = modules[read.owner].file_name();
     let comment = format!("// Must load before {owner_name}, which is in an import cycle with it.")
         .replace(char::is_control, " ");
-    let indent = lines::indent_at(module.text(), first.start);
-    let mut text = Text::from(format!("{comment}\n{indent}"));
+    // A comment above the first statement is about the file.
+    let is_about_the_file =
+        anatomy.statement_at(first.start) == 0 && !comments::is_directive(comments::above(module, first));
+    let anchor =
+        Anchor::Above(if is_about_the_file { first.start } else { comments::with_comments(module, first).start });
+    let mut imports = Imports::new(modules, entry);
+    imports.explain(anchor, &comment);
     let is_import = |&(index, request, target): &(usize, &Request, _)| {
         target == opener
             && index > way_in
             && matches!(request.kind, RequestKind::Import | RequestKind::Bare)
             && modules.runs_at_load(entry, index)
     };
-    if let Some((_, existing, _)) = module.local_requests().find(is_import) {
-        let span = comments::with_trailing_comment(
-            module,
-            anatomy.statements[anatomy.statement_at(existing.statement.start)].span,
-        );
-        text.copy(entry, span);
-        proposal.change.remove_lines(modules, entry, span);
+    if let Some((index, ..)) = module.local_requests().find(is_import).filter(|it| !it.1.has_attributes) {
+        imports.move_to(anchor, index);
     } else {
         let specifier = Specifiers::new(modules, entry).to(&modules[opener].path, &request.specifier);
         let specifier = specifier.ok_or_else(|| Refusal::NotExportedByPackage(context.file(opener)))?;
-        let style = module.style();
-        let (specifier, end) = (style.quote(&specifier), style.semicolon);
-        text.push(if module.outline.has_module_syntax {
-            format!("import {specifier}{end}")
-        } else {
-            format!("require({specifier}){end}")
-        });
+        let form = if module.outline.has_module_syntax { Form::Import } else { Form::Require };
+        imports.add(anchor, Wanted::whole(form, &specifier, ""));
     }
-    text.push(format!("\n{indent}"));
-    // A comment above the first statement is about the file.
-    let is_first = anatomy.statement_at(first.start) == 0;
-    let is_about_the_file = is_first && !comments::is_directive(comments::above(module, first));
-    let offset = if is_about_the_file { first.start } else { comments::with_comments(module, first).start };
-    proposal.change.insert(entry, offset, text);
+    imports.finish(&mut proposal.change);
 
     let is_droppable = modules
         .project

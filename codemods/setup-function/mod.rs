@@ -58,7 +58,10 @@ fn cure(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     let init = anatomy.fresh_name(&format!("init{}", name.to_upper_camel_case()));
     let text =
         Rewrite { context, owner, statement, name, name_span: declared.span, style: module.style() }.print(&init);
-    proposal.change.replace(owner, statement.span, text);
+    // The name and its type are written twice.
+    proposal.change.declare(owner, declared.span);
+    anatomy.declarator_of(name).and_then(|it| it.annotation).inspect(|&it| proposal.change.declare(owner, it));
+    proposal.change.replace(owner, statement.span, text.after_comments_in(modules, owner, statement.export_keywords));
     if copy_of.is_some() {
         export_live(context, owner, name, &mut proposal.change);
     }
@@ -82,7 +85,7 @@ fn is_hoisted(context: &Context<'_>, file: FileId, name: &str) -> bool {
 fn export_live(context: &Context<'_>, file: FileId, name: &str, change: &mut Change) {
     let (module, style) = (&context.modules[file], context.modules[file].style());
     for statement in module.anatomy().statements.iter().filter(|it| matches!(it.shape, Shape::DefaultValue)) {
-        change.replace(file, statement.span, style.live_default_export(name));
+        change.replace_code(context.modules, file, statement.span, style.live_default_export(name));
     }
 }
 
@@ -238,6 +241,7 @@ fn call_before_early_reads(
     let first_use =
         comments::with_comments(module, anatomy.statements[anatomy.statement_at(reference.span.start)].span).start;
     let offset = if at_load.is_some() { lines::start(module.text(), first_use) } else { after_imports(module, 0) };
+    change.declare(reader, Span::empty(offset));
     change.insert_paragraph(reader, offset, format!("{local}(){}\n", module.style().semicolon));
     Ok(())
 }

@@ -14,7 +14,7 @@ use crate::{
     error::{Error, Result},
     graph::{Modules, search},
     load::{Detail, Tangle},
-    plan::{Ambition, Plan, Planner, State},
+    plan::{Goal, Plan, Planner, State},
     project::{Project, Selection, Verdict, paths},
     repo,
     report::{Gaps, baseline::Baseline},
@@ -118,7 +118,7 @@ impl Job {
         let is_chosen =
             |it: &&Strategy| if names.is_empty() { !it.is_opt_in } else { names.iter().any(|name| name == it.name) };
         let named_files = modules.ids().filter(|&file| self.has_paths && self.covers(&modules[file].path));
-        let ambition = Ambition {
+        let goal = Goal {
             level: self.level,
             allows_risk: choice.risky,
             is_thorough: choice.thorough || modules.project.settings.thorough,
@@ -127,7 +127,7 @@ impl Job {
         };
         let cycles = search::cycles(&modules.ids().collect::<Vec<_>>(), |file| self.state.snapshot.targets(file));
         let selected = cycles.iter().filter(|files| files.iter().any(|&file| self.covers(&modules[file].path)));
-        Planner::new(&self.state, STRATEGIES.iter().filter(is_chosen).collect(), ambition, selected.map(Vec::len).sum())
+        Planner::new(&self.state, STRATEGIES.iter().filter(is_chosen).collect(), goal, selected.map(Vec::len).sum())
     }
 
     /// The command that formats the changed files.

@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::lines;
+use super::{comments, lines};
 use crate::{graph::Modules, project::FileId, syntax::Span};
 
 #[derive(Clone, Default)]
 pub struct Change {
     pub(super) edits: BTreeMap<FileId, Vec<Edit>>,
     pub(super) new_files: Vec<NewFile>,
+    /// The code that it means to alter. All other code may only move, and a file with none of these gets no new code.
+    rewritten: Vec<(FileId, Span)>,
 }
 
 #[derive(Clone)]
@@ -63,6 +65,26 @@ impl Change {
 
     pub fn replace(&mut self, file: FileId, span: Span, text: impl Into<Text>) {
         self.edits.entry(file).or_default().push(Edit { span, text: text.into(), spacing: Spacing::AsWritten });
+    }
+
+    /// Says that the code at `span` is meant to change, or if that is empty, that the file gets new code.
+    pub fn declare(&mut self, file: FileId, span: Span) {
+        self.rewritten.push((file, span));
+    }
+
+    pub fn declared(&self) -> &[(FileId, Span)] {
+        &self.rewritten
+    }
+
+    /// Replaces code on purpose.
+    pub fn replace_code(&mut self, modules: &Modules, file: FileId, span: Span, text: impl Into<Text>) {
+        self.declare(file, span);
+        self.replace(file, span, text.into().after_comments_in(modules, file, span));
+    }
+
+    pub fn insert_code(&mut self, file: FileId, offset: u32, text: impl Into<Text>) {
+        self.declare(file, Span::empty(offset));
+        self.insert(file, offset, text);
     }
 
     /// Several insertions at one offset keep the order in which they were made.
@@ -140,6 +162,26 @@ impl Text {
     pub fn copy(&mut self, file: FileId, span: Span) -> &mut Self {
         self.pieces.push(Piece::Copied(file, span));
         self
+    }
+
+    /// This text, after those comments in `span` that it has not copied. One that means something only where it stands is left out.
+    pub fn after_comments_in(self, modules: &Modules, file: FileId, span: Span) -> Self {
+        let (module, mut before) = (&modules[file], Self::default());
+        let has = |comment: Span| {
+            self.pieces.iter().any(|it| matches!(*it, Piece::Copied(from, it) if from == file && it.start <= comment.start && comment.start < it.end))
+        };
+        for &comment in module.anatomy().comments_in(span).iter().filter(|&&it| !has(it)) {
+            let words = comment.source_text(module.text());
+            let gap = if words.starts_with("//") {
+                format!("\n{}", lines::indent_at(module.text(), span.start))
+            } else {
+                " ".into()
+            };
+            if !comments::is_bound_to_its_place(words) {
+                before.copy(file, comment).push(gap);
+            }
+        }
+        before.followed_by(self)
     }
 
     /// Copies `span` with `indent` added to each line after the first, but for blank lines and those inside a literal.

@@ -33,6 +33,11 @@ pub fn is_directive(comment: &str) -> bool {
     first_words.any(|first| ["eslint-", "oxlint-", "@ts-", "-ignore"].iter().any(|word| first.contains(word)))
 }
 
+/// Whether it is a directive, or JSDoc that may be a cast.
+pub fn is_bound_to_its_place(comment: &str) -> bool {
+    is_directive(comment) || comment.contains("@type") || comment.contains("@satisfies") || comment.contains("__PURE__")
+}
+
 /// Whether the line above `span` tells TypeScript to overlook an error.
 pub fn silences_typescript(module: &Module, span: Span) -> bool {
     let line = line_above(module.text(), span.start);

@@ -1,6 +1,6 @@
 //! Sources with changes laid over them in memory, and where each of their bytes came from.
 
-use std::collections::BTreeMap;
+use std::{borrow::Cow, collections::BTreeMap};
 
 use rpds::RedBlackTreeMapSync;
 
@@ -32,6 +32,14 @@ pub struct Origin {
     offset: u32,
 }
 
+/// Text that a rewrite has taken over.
+#[derive(Clone, Copy)]
+pub struct Copied {
+    pub from: Place,
+    pub to: Place,
+    pub length: u32,
+}
+
 #[derive(Clone, Copy)]
 struct Run {
     start: u32,
@@ -56,12 +64,35 @@ impl Draft {
 
     /// Whether the changed `file` has the byte with this origin.
     pub fn holds(&self, file: FileId, origin: Origin) -> bool {
-        let runs = self.runs.get(&file).map_or(&[][..], |runs| runs);
-        let ends = runs.iter().skip(1).map(|run| run.start).chain([self.modules[file].text().len() as u32]);
-        runs.iter().zip(ends).any(|(run, end)| {
-            run.origin.file == origin.file
-                && (run.origin.offset..run.origin.offset + end.saturating_sub(run.start)).contains(&origin.offset)
+        self.runs.contains_key(&file) && self.runs_of(file).any(|(run, length)| run.holds(origin, 1, length))
+    }
+
+    /// Each with its length.
+    fn runs_of(&self, file: FileId) -> impl Iterator<Item = (Run, u32)> {
+        let whole = Run { start: 0, origin: Origin { file: Some(file), offset: 0 } };
+        let runs = self.runs.get(&file).map_or(Cow::Owned(vec![whole]), |it| Cow::Borrowed(&it[..]));
+        let size = self.modules[file].text().len() as u32;
+        (0..runs.len()).map(move |index| {
+            let end = runs.get(index + 1).map_or(size, |next| next.start.min(size));
+            (runs[index], end.saturating_sub(runs[index].start))
         })
+    }
+
+    /// What the `changed` files have taken over from their versions in `earlier`, in the order of the new text.
+    pub fn copied_from(&self, earlier: &Self, changed: &[FileId]) -> Vec<Copied> {
+        let old_files = changed.iter().copied().filter(|&file| earlier.modules.has(file));
+        let mut old: Vec<_> = old_files.flat_map(|file| earlier.runs_of(file).map(move |it| (file, it))).collect();
+        old.sort_by_key(|(_, (run, _))| run.origin);
+        let copied = |file: FileId, (run, length): (Run, u32)| {
+            let is_fresh = run.origin.file.is_none() && run.origin.offset >= earlier.fresh_bytes;
+            let before = old[..old.partition_point(|(_, (it, _))| it.origin <= run.origin)].iter().rev();
+            let mut candidates =
+                before.take_while(|(_, (it, _))| it.origin.file == run.origin.file && !is_fresh && length > 0);
+            let &(from, (source, _)) = candidates.find(|(_, (it, size))| it.holds(run.origin, length, *size))?;
+            let from = Place { file: from, offset: source.start + run.origin.offset - source.origin.offset };
+            Some(Copied { from, to: Place { file, offset: run.start }, length })
+        };
+        changed.iter().flat_map(|&file| self.runs_of(file).filter_map(move |it| copied(file, it))).collect()
     }
 
     /// Lays changes over these sources. Gives nothing if two edits overlap, or a new file's path is taken.
@@ -109,6 +140,15 @@ impl Draft {
         next.fresh_bytes = after.fresh_bytes + shift;
         next.modules = self.modules.with_sources(files, sources);
         next
+    }
+}
+
+impl Run {
+    /// Whether this run, which is `size` long, has all `length` bytes from `origin` on.
+    fn holds(self, origin: Origin, length: u32, size: u32) -> bool {
+        self.origin.file == origin.file
+            && self.origin.offset <= origin.offset
+            && origin.offset + length <= self.origin.offset + size
     }
 }
 

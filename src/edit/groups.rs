@@ -1,6 +1,6 @@
 //! Puts the imports that a rewrite has written into the groups where the project has their like.
 
-use super::{Change, Specifiers, Text, comments, lines, remarks::is_loose};
+use super::{Change, Specifiers, Text, comments, import_comments::is_loose, lines};
 use crate::{
     graph::{Module, Modules},
     project::{FileId, paths},

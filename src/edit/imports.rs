@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Change, Form, Marking, Style, Wanted, comments, declarators, lines,
-    remarks::{Remarks, RemarksByName, span_with_remarks, trailing},
+    Change, Form, Marking, Style, Wanted, comments, declarators,
+    import_comments::{CommentsByName, ImportComments, span_with_comments, trailing},
+    lines,
     wanted::print,
 };
 use crate::{
@@ -23,6 +24,8 @@ pub enum Anchor {
     Request(usize),
     /// In a paragraph of its own, at this offset.
     Alone(u32),
+    /// On lines of its own, above the code at this offset.
+    Above(u32),
 }
 
 pub struct Imports<'m> {
@@ -31,8 +34,10 @@ pub struct Imports<'m> {
     style: &'m Style,
     removed: BTreeMap<usize, BTreeSet<usize>>,
     added: Vec<(Anchor, Wanted)>,
+    /// The comment above each anchor whose place matters.
+    reasons: BTreeMap<Anchor, String>,
     /// The comments of the names that are being moved, by local name.
-    remarks: RemarksByName,
+    attached: CommentsByName,
 }
 
 impl<'m> Imports<'m> {
@@ -43,7 +48,8 @@ impl<'m> Imports<'m> {
             style: modules[file].style(),
             removed: BTreeMap::new(),
             added: Vec::new(),
-            remarks: BTreeMap::new(),
+            reasons: BTreeMap::new(),
+            attached: BTreeMap::new(),
         }
     }
 
@@ -66,12 +72,31 @@ impl<'m> Imports<'m> {
         }
     }
 
+    /// Says why what is added at `anchor` has to stand just there. It then joins no other statement.
+    pub fn explain(&mut self, anchor: Anchor, comment: &str) {
+        self.reasons.insert(anchor, format!("{comment}\n"));
+    }
+
     /// Replaces a binding by `wanted`, in the same place.
     pub fn swap(&mut self, request: usize, binding: usize, wanted: Wanted) {
+        self.swap_at(Anchor::Request(request), (request, binding), wanted);
+    }
+
+    /// Moves all that a request imports.
+    pub fn move_to(&mut self, anchor: Anchor, index: usize) {
+        let request = &self.module().outline.requests[index];
+        self.remove_all(index);
+        if request.bindings.is_empty() {
+            self.add(anchor, Wanted::whole(Form::of(request), &request.specifier, ""));
+        }
+        (0..request.bindings.len()).for_each(|it| self.swap_at(anchor, (index, it), Wanted::existing(request, it)));
+    }
+
+    fn swap_at(&mut self, anchor: Anchor, (request, binding): (usize, usize), wanted: Wanted) {
         self.remove(request, binding);
-        let remarks = Remarks::on(self.module(), &self.module().outline.requests[request], binding);
-        self.remarks.insert(wanted.local.clone(), remarks);
-        self.add(Anchor::Request(request), wanted);
+        let attached = ImportComments::on(self.module(), &self.module().outline.requests[request], binding);
+        self.attached.insert(wanted.local.clone(), attached);
+        self.add(anchor, wanted);
     }
 
     /// Moves the bindings that `request` has left to an `import type`.
@@ -110,7 +135,7 @@ impl<'m> Imports<'m> {
                 let request = &requests[index];
                 let can_join = !request.bindings.is_empty()
                     && (0..request.bindings.len()).all(|it| Wanted::existing(request, it).can_join(&wanted));
-                can_join && !self.loses_all(index) && self.can_reprint(index)
+                can_join && !self.reasons.contains_key(&anchor) && !self.loses_all(index) && self.can_reprint(index)
             };
             // A name joins a statement for the same file: one that is there, or one that is being added.
             let earlier = anchored
@@ -129,13 +154,17 @@ impl<'m> Imports<'m> {
         self.clear_line_ends(&anchored);
         let mut touched: BTreeSet<usize> = self.removed.keys().chain(joined.keys()).copied().collect();
         for (anchor, wanted) in &anchored {
+            let printed = || {
+                let reason = self.reasons.get(anchor).map_or("", String::as_str);
+                format!("{reason}{}\n", print(self.style, &self.attached, wanted, false).join("\n"))
+            };
             match *anchor {
                 Anchor::Request(index) => drop(touched.insert(index)),
-                Anchor::Alone(offset) => change.insert_paragraph(
-                    self.file,
-                    offset,
-                    format!("{}\n", print(self.style, &self.remarks, wanted, false).join("\n")),
-                ),
+                Anchor::Alone(offset) => change.insert_paragraph(self.file, offset, printed()),
+                Anchor::Above(offset) => {
+                    let line_break = format!("\n{}", lines::indent_at(self.module().text(), offset));
+                    change.insert(self.file, offset, printed().replace('\n', &line_break));
+                }
             }
         }
         let touched: Vec<_> = touched.into_iter().collect();
@@ -151,12 +180,12 @@ impl<'m> Imports<'m> {
         let module = self.module();
         for (index, request) in module.outline.requests.iter().enumerate() {
             let heir =
-                request.bindings.iter().rfind(|it| self.loses_all(index) && self.remarks.contains_key(&it.local));
-            let Some(remarks) = heir.and_then(|it| self.remarks.get_mut(&it.local)) else { continue };
-            remarks.adopt_strays(module, request);
+                request.bindings.iter().rfind(|it| self.loses_all(index) && self.attached.contains_key(&it.local));
+            let Some(attached) = heir.and_then(|it| self.attached.get_mut(&it.local)) else { continue };
+            attached.adopt_strays(module, request);
             // What takes the statement's place stands before the comment that followed it.
             if !anchored.contains_key(&Anchor::Request(index)) {
-                remarks.adopt_trailing(module, request);
+                attached.adopt_trailing(module, request);
             }
         }
     }
@@ -169,7 +198,7 @@ impl<'m> Imports<'m> {
             let end = module.outline.requests[index].statement.end;
             if !Span::new(end, lines::next_start(module.text(), end)).source_text(module.text()).trim().is_empty() {
                 let is_anchored = |name: &str| names.iter().any(|it| it.local == name);
-                self.remarks.iter_mut().filter(|(name, _)| is_anchored(name)).for_each(|(_, it)| it.move_above());
+                self.attached.iter_mut().filter(|(name, _)| is_anchored(name)).for_each(|(_, it)| it.move_above());
             }
         }
     }
@@ -213,7 +242,7 @@ impl<'m> Imports<'m> {
         let following = Span::new(statement.span.end, comments::with_trailing_comment(module, statement.span).end)
             .source_text(text);
         let directive = if comments::is_directive(following) && self.loses_all(indices[0]) { following } else { "" };
-        let added = print(self.style, &self.remarks, beside, prefers_lines)
+        let added = print(self.style, &self.attached, beside, prefers_lines)
             .join(&format!("{directive}\n"))
             .replace('\n', &separator);
         let declarators: Vec<_> = if let Shape::Variables(list) = &statement.shape {
@@ -248,11 +277,11 @@ impl<'m> Imports<'m> {
                 change.replace(
                     file,
                     statement.span,
-                    print(self.style, &self.remarks, &names, prefers_lines).join("\n").replace('\n', &separator),
+                    print(self.style, &self.attached, &names, prefers_lines).join("\n").replace('\n', &separator),
                 );
             } else {
                 let spans: Vec<_> =
-                    (0..request.bindings.len()).map(|binding| span_with_remarks(module, request, binding)).collect();
+                    (0..request.bindings.len()).map(|binding| span_with_comments(module, request, binding)).collect();
                 for span in lines::list_removals(text, &spans, is_removed) {
                     change.replace(file, span, "");
                 }
@@ -282,7 +311,7 @@ impl<'m> Imports<'m> {
         {
             change.replace(self.file, request.literal, self.style.quote(&wanted[0].specifier));
         } else {
-            let is_orphan = !request.bindings.iter().any(|it| self.remarks.contains_key(&it.local))
+            let is_orphan = !request.bindings.iter().any(|it| self.attached.contains_key(&it.local))
                 && trailing(module, request).is_some();
             let span = if is_orphan { comments::with_trailing_comment(module, span) } else { span };
             let above = &module.text()[..span.start as usize];

@@ -12,7 +12,7 @@ use crate::{
 const LINTERS: [&str; 4] = ["eslint", "@biomejs/biome", "oxlint", "xo"];
 
 /// Rules, each with a text that code has to contain to break it.
-const WITNESSES: [(&str, &str); 13] = [
+const TELLING_RULES: [(&str, &str); 13] = [
     ("ban-ts-comment", "@ts-"),
     ("class-methods-use-this", "class"),
     ("global-require", "require"),
@@ -34,7 +34,7 @@ pub fn linter_of(modules: &Modules, file: FileId) -> Option<&'static str> {
 }
 
 /// typescript-eslint's recommended rules forbid `require`, under another name before version 8.
-pub fn waiver_for_require(modules: &Modules, file: FileId) -> Option<String> {
+pub fn disable_comment_for_require(modules: &Modules, file: FileId) -> Option<String> {
     let version = |package: &Package| {
         let plugins = ["typescript-eslint", "@typescript-eslint/eslint-plugin"];
         plugins.iter().filter(|it| package.depends_on(it)).find_map(|it| package.version_of(&modules.project.root, it))
@@ -50,8 +50,8 @@ pub fn narrowed<'c>(comment: &'c str, code: &str) -> Option<Cow<'c, str>> {
         return Some(comment.into());
     };
     let can_break = |rule: &&str| {
-        let witness = WITNESSES.iter().find(|(name, _)| rule.rsplit('/').next() == Some(name));
-        witness.is_none_or(|(_, text)| outside_templates(code).any(|part| part.contains(text)))
+        let telling = TELLING_RULES.iter().find(|(name, _)| rule.rsplit('/').next() == Some(name));
+        telling.is_none_or(|(_, text)| outside_templates(code).any(|part| part.contains(text)))
     };
     let (needed, idle): (Vec<_>, Vec<_>) = rules_of(comment).into_iter().partition(can_break);
     match (needed.is_empty(), idle.is_empty()) {

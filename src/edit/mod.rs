@@ -6,12 +6,12 @@ mod declarators;
 mod draft;
 pub mod functions;
 pub mod groups;
+pub mod import_comments;
 mod imports;
 mod imports_by_file;
 pub mod lints;
 pub mod naming;
 pub mod preamble;
-pub mod remarks;
 pub mod sorting;
 mod specifier;
 mod wanted;
@@ -19,7 +19,7 @@ mod wanted;
 pub use crate::syntax::{lines, style::Style};
 pub use {
     change::{Change, Text},
-    draft::{Draft, Origin},
+    draft::{Copied, Draft, Origin},
     imports::{Anchor, Imports},
     imports_by_file::ImportsByFile,
     preamble::after_imports,

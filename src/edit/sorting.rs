@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BTreeSet};
 
-use super::{Change, Text, lines, remarks::is_loose};
+use super::{Change, Text, import_comments::is_loose, lines};
 use crate::{
     graph::{Module, Modules},
     project::{FileId, paths},

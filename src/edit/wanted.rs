@@ -1,6 +1,6 @@
 //! Names to import, and the statements that spell them.
 
-use super::{Style, remarks::RemarksByName};
+use super::{Style, import_comments::CommentsByName};
 use crate::syntax::{Imported, Name, Request, RequestKind};
 
 /// One name to import or re-export.
@@ -21,6 +21,8 @@ pub enum Form {
     Require,
     /// `import a = require('a')`.
     ImportEquals,
+    /// `import defer * as a from 'a'`.
+    Defer,
 }
 
 /// How a name is marked as a type.
@@ -67,6 +69,17 @@ impl Wanted {
         }
     }
 
+    /// A whole module, or without a `local` name just its effects.
+    pub fn whole(form: Form, specifier: &str, local: &str) -> Self {
+        Self {
+            form,
+            specifier: specifier.into(),
+            imported: Imported::Namespace,
+            local: local.into(),
+            marking: Marking::None,
+        }
+    }
+
     pub(super) fn can_join(&self, other: &Self) -> bool {
         let is_whole = |it: &Self| it.imported == Imported::Namespace;
         (self.form, &self.specifier) == (other.form, &other.specifier)
@@ -79,15 +92,15 @@ impl Wanted {
 impl Style {
     /// The statements that import `wanted`, one for each file.
     pub fn imports(&self, wanted: &[Wanted]) -> Vec<String> {
-        self.imports_with(&RemarksByName::new(), wanted)
+        self.imports_with(&CommentsByName::new(), wanted)
     }
 
-    pub fn imports_with(&self, remarks: &RemarksByName, wanted: &[Wanted]) -> Vec<String> {
-        print(self, remarks, wanted, false)
+    pub fn imports_with(&self, attached: &CommentsByName, wanted: &[Wanted]) -> Vec<String> {
+        print(self, attached, wanted, false)
     }
 }
 
-pub(super) fn print(style: &Style, remarks: &RemarksByName, wanted: &[Wanted], prefers_lines: bool) -> Vec<String> {
+pub(super) fn print(style: &Style, attached: &CommentsByName, wanted: &[Wanted], prefers_lines: bool) -> Vec<String> {
     let mut groups: Vec<Vec<&Wanted>> = Vec::new();
     for one in wanted {
         match groups.iter_mut().find(|group| group[0].can_join(one)) {
@@ -104,21 +117,21 @@ pub(super) fn print(style: &Style, remarks: &RemarksByName, wanted: &[Wanted], p
         format!(
             "{}{}",
             if Some(index) == first_export { "\n" } else { "" },
-            print_statement(style, remarks, group, prefers_lines)
+            print_statement(style, attached, group, prefers_lines)
         )
     };
     groups.iter().enumerate().map(print_group).collect()
 }
 
 /// A lone name's comments go around its statement.
-fn print_statement(style: &Style, remarks: &RemarksByName, group: &[&Wanted], prefers_lines: bool) -> String {
-    match (group, remarks.get(&group[0].local)) {
-        ([_], Some(own)) => own.around(&spell_statement(style, &RemarksByName::new(), group, false), "\n"),
-        _ => spell_statement(style, remarks, group, prefers_lines),
+fn print_statement(style: &Style, attached: &CommentsByName, group: &[&Wanted], prefers_lines: bool) -> String {
+    match (group, attached.get(&group[0].local)) {
+        ([_], Some(own)) => own.around(&spell_statement(style, &CommentsByName::new(), group, false), "\n"),
+        _ => spell_statement(style, attached, group, prefers_lines),
     }
 }
 
-fn spell_statement(style: &Style, remarks: &RemarksByName, group: &[&Wanted], prefers_lines: bool) -> String {
+fn spell_statement(style: &Style, attached: &CommentsByName, group: &[&Wanted], prefers_lines: bool) -> String {
     let Wanted { form, specifier, imported, local, .. } = group[0];
     let (source, end) = (style.quote(specifier), style.semicolon);
     let stays_inline = style.marks_types_inline && group.iter().all(|it| it.marking == Marking::Inline);
@@ -138,7 +151,7 @@ fn spell_statement(style: &Style, remarks: &RemarksByName, group: &[&Wanted], pr
         }
     };
     let list = |before: &str, group: &[&Wanted], after: &str| {
-        let remarks_on = |it: &Wanted| remarks.get(&it.local).filter(|own| !own.is_empty());
+        let remarks_on = |it: &Wanted| attached.get(&it.local).filter(|own| !own.is_empty());
         if group.iter().all(|it| remarks_on(it).is_none()) {
             return style.list_statement(before, &group.iter().map(item).collect::<Vec<_>>(), after, prefers_lines);
         }
@@ -157,6 +170,9 @@ fn spell_statement(style: &Style, remarks: &RemarksByName, group: &[&Wanted], pr
         .iter()
         .position(|it| it.imported.name() == Some("default") && (group.len() == 1 || it.marking == Marking::None));
     match (form, imported, default) {
+        (Form::Require, ..) if local.is_empty() => format!("require({source}){end}"),
+        _ if local.is_empty() => format!("import {source}{end}"),
+        (Form::Defer, ..) => format!("import defer * as {local} from {source}{end}"),
         (Form::ImportEquals, ..) => format!("{keyword} {local} = require({source}){end}"),
         (Form::Require, Imported::Namespace, _) => format!("{} {local} = require({source}){end}", style.constant),
         (Form::Require, ..) if style.constant == "var" => {
@@ -172,7 +188,7 @@ fn spell_statement(style: &Style, remarks: &RemarksByName, group: &[&Wanted], pr
             let named = [&group[..default], &group[default + 1..]].concat();
             let name = &group[default].local;
             let statement = list(&format!("{keyword} {name}, "), &named, &format!(" from {source}"));
-            remarks.get(name).map_or(statement.clone(), |own| own.around(&statement, "\n"))
+            attached.get(name).map_or(statement.clone(), |own| own.around(&statement, "\n"))
         }
         _ => list(&format!("{keyword} "), group, &format!(" from {source}")),
     }

@@ -11,11 +11,11 @@ mod link;
 mod module;
 mod modules;
 mod named;
+pub mod named_imports;
 mod reach;
 mod replaced;
 pub mod search;
 mod shared_vec;
-pub mod takers;
 
 pub use {
     dependents::Dependents,

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Module, Modules};
 use crate::{
-    project::{FileId, Importer, Resolution, Source, is_config, is_declaration, is_source, paths},
+    project::{FileId, Importer, Resolution, Source, is_config, is_declaration, is_in_test_folder, is_source, paths},
     syntax::mentions::{Mention, OWN_FOLDER},
 };
 
@@ -37,7 +37,7 @@ impl Named {
         for ((file, module), mentions) in modules.iter().zip(mentions) {
             let resolve =
                 |path: &str| words.contains(paths::first_word(path)).then(|| file_named(modules, file, path))?;
-            named.add_mentions(file, module, mentions.as_deref().unwrap_or_default(), resolve);
+            named.add_mentions(modules, file, mentions.as_deref().unwrap_or_default(), resolve);
             if imports_an_ignored_file(module) {
                 named.with_hidden_files.insert(modules.project.unit_of(&module.path).into());
             }
@@ -48,21 +48,26 @@ impl Named {
 
     fn add_mentions(
         &mut self,
+        modules: &Modules,
         file: FileId,
-        module: &Module,
         mentions: &[Mention],
         resolve: impl Fn(&str) -> Option<FileId>,
     ) {
+        let module = &modules[file];
+        let is_for_tests = module.is_test || is_in_test_folder(&module.path);
         // A tool's config names files to build, lint or start, and its stack has said what that means.
         let is_understood = is_config(module.file_name());
         for mention in mentions {
             match mention {
                 Mention::Named(path) if let Some(target) = resolve(path).filter(|&it| it != file) => {
                     self.files.insert(target);
-                    self.started.extend((!is_understood && !module.is_test).then_some(target));
+                    self.started.extend((!is_understood && !is_for_tests).then_some(target));
                 }
                 Mention::Handed { path, .. } if !is_understood => {
-                    self.handed.extend(resolve(path).filter(|&it| it != file).map(|target| (target, file)));
+                    // Outside tests, a package's public name is mostly text for the code that it generates.
+                    let is_public = |target| !paths::is_relative(path) && modules.project.is_known_entry(target);
+                    let target = resolve(path).filter(|&it| it != file && (is_for_tests || !is_public(it)));
+                    self.handed.extend(target.map(|target| (target, file)));
                 }
                 Mention::InType { specifier, name } if let Some(target) = resolve(specifier) => {
                     self.in_types.entry(target).or_default().push(name.clone());

@@ -13,7 +13,7 @@ use super::{
     index::ProjectIndex,
     moves::{Move, Step},
     proof,
-    proportion::{Ambition, Proportion},
+    proportion::{Goal, Proportion},
     state::State,
     trial::{Failure, Score, Tolerance, Trial},
 };
@@ -34,7 +34,7 @@ const SMALL: usize = 8;
 /// What holds for every tangle of one run.
 #[derive(Clone)]
 pub struct Rules {
-    pub ambition: Ambition,
+    pub goal: Goal,
     /// How many files were in the selected cycles when the run began.
     pub tangled: usize,
     pub dependents: Arc<Dependents>,
@@ -79,7 +79,7 @@ impl<'s> TangleAnalysis<'s> {
         let blind_spot = blind_spot(base, members);
         let own =
             results.tangles.iter().filter(|tangle| tangle.files.iter().any(|file| members.binary_search(file).is_ok()));
-        let proportion = Proportion::new(&rules.ambition, &own.collect::<Vec<_>>(), members.len() <= SMALL);
+        let proportion = Proportion::new(&rules.goal, &own.collect::<Vec<_>>(), members.len() <= SMALL);
         Self {
             rules,
             base,
@@ -105,7 +105,7 @@ impl<'s> TangleAnalysis<'s> {
     }
 
     pub fn level(&self) -> Verdict {
-        self.rules.ambition.level
+        self.rules.goal.level
     }
 
     pub fn entries(&self) -> &[FileId] {
@@ -215,8 +215,6 @@ impl<'s> TangleAnalysis<'s> {
             let suspects = (0..moves.len()).filter(|&index| is_suspect(&moves[index])).collect();
             return Err(Failure { refusal: risk.clone().into(), suspects });
         }
-        proof::check_statements(&trial.state, &state)?;
-        proof::check_names(&trial.state, &state)?;
 
         changed.retain(|file| members.binary_search(file).is_ok());
         let results = look(&state, &members, &self.above, &self.entries, &changed);

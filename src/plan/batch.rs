@@ -79,7 +79,7 @@ impl Batch<'_> {
         let mut tangles = LoadResults::of_project(&start.snapshot, &start.programs().entries).tangles;
         // The hazards of a tangle further down would stand in the way of the cuts above it.
         tangles.sort_by_cached_key(|it| (it.verdict != Verdict::Broken, start.snapshot.loaded_by([it.files[0]]).len()));
-        let level = self.planner.rules.ambition.level;
+        let level = self.planner.rules.goal.level;
         let mut wanted: Vec<_> = tangles.iter().filter(|it| it.verdict >= level && is_wanted(&start, it)).collect();
         wanted.retain(|tangle| self.take_up(tangle));
         if wanted.iter().all(|tangle| self.is_stuck(tangle)) {

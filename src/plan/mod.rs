@@ -1,12 +1,13 @@
 //! Proves, ranks and combines the strategies' proposals. Nothing here writes.
 //!
 //! The [`Planner`] takes up a `batch` of tangles in `waves`. For each, a `solver` chooses `moves` from the strategies' `offers`, and the
-//! tangle's `analysis` makes them on trial and holds the result against the `proof` and the `effects`.
+//! tangle's `analysis` makes them on trial and holds the result against the `checker`, the `proof` and the `effects`.
 
 mod analysis;
 mod batch;
 mod blame;
 mod budget;
+mod checker;
 mod effects;
 mod held_back;
 mod index;
@@ -27,7 +28,7 @@ pub use {
     held_back::HeldBack,
     moves::Step,
     planner::{Canceller, Menu, Planner},
-    proportion::Ambition,
+    proportion::Goal,
     solution::Solution,
     state::State,
 };

@@ -12,7 +12,7 @@ use super::{
     budget::Progress,
     index::ProjectIndex,
     moves::{Move, Step},
-    proportion::Ambition,
+    proportion::Goal,
     solution::Solution,
     solver::Solver,
     state::State,
@@ -64,10 +64,10 @@ impl Menu {
 
 impl Planner {
     /// `tangled` is how many files are in the tangles that the run is about.
-    pub fn new(state: &State, strategies: Vec<&'static Strategy>, ambition: Ambition, tangled: usize) -> Self {
+    pub fn new(state: &State, strategies: Vec<&'static Strategy>, goal: Goal, tangled: usize) -> Self {
         let modules = state.modules();
         let rules = Rules {
-            ambition,
+            goal,
             tangled,
             dependents: Arc::clone(modules.dependents()),
             renames: FxHashMap::default(),
@@ -86,17 +86,17 @@ impl Planner {
 
     pub fn without_risk(&self) -> Self {
         let mut planner = self.clone();
-        planner.rules.ambition.allows_risk = false;
+        planner.rules.goal.allows_risk = false;
         planner
     }
 
     pub(super) fn best(&self, analysis: &TangleAnalysis<'_>) -> Option<Solution> {
         let deserves_every_try =
             analysis.is_small() && analysis.start().score.has_hazards() && self.strategies.len() > 1;
-        let combined = Solver::new(analysis, &self.strategies, self.rules.ambition.allows_risk).solve().ok();
+        let combined = Solver::new(analysis, &self.strategies, self.rules.goal.allows_risk).solve().ok();
         let alone = self.strategies.iter().filter(|_| deserves_every_try);
-        let alone = alone
-            .filter_map(|strategy| Solver::new(analysis, &[strategy], self.rules.ambition.allows_risk).solve().ok());
+        let alone =
+            alone.filter_map(|strategy| Solver::new(analysis, &[strategy], self.rules.goal.allows_risk).solve().ok());
         let mut trials: Vec<_> = combined.into_iter().chain(alone).collect();
         // To merge files would end the tangle too, but is a far larger change than a cure that is at hand.
         if trials
@@ -131,7 +131,7 @@ impl Planner {
                 budget.start_again(GLANCE);
                 Solver::new(&analysis, &self.strategies, allows_risk).solve()
             };
-            let found = glance(self.rules.ambition.allows_risk).or_else(|_| glance(true));
+            let found = glance(self.rules.goal.allows_risk).or_else(|_| glance(true));
             watch(&Menu { options: Vec::from_iter(found.map(|it| Solution::new(&analysis, it))), ..Menu::default() });
             budget.start_again(100);
         }

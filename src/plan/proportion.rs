@@ -23,7 +23,7 @@ const WITHIN_REACH: usize = 24;
 
 /// What the user has asked of a run.
 #[derive(Clone, Default)]
-pub struct Ambition {
+pub struct Goal {
     pub level: Verdict,
     pub allows_risk: bool,
     /// Any gain is worth any change.
@@ -34,23 +34,23 @@ pub struct Ambition {
     pub named_files: Arc<FxHashSet<FileId>>,
 }
 
-/// The ambition, as it bears on one tangle.
+/// The goal, as it bears on one tangle.
 pub struct Proportion<'p> {
-    ambition: &'p Ambition,
+    goal: &'p Goal,
     is_focused: bool,
     /// Whatever ends the last hazard is worth making, odd or not.
     is_wanted_sound: bool,
 }
 
 impl<'p> Proportion<'p> {
-    pub fn new(ambition: &'p Ambition, tangles: &[&Tangle], is_small: bool) -> Self {
+    pub fn new(goal: &'p Goal, tangles: &[&Tangle], is_small: bool) -> Self {
         let certain = || tangles.iter().flat_map(|it| &it.hazards).filter(|it| it.met.is_certain);
         let is_met = tangles.iter().any(|it| it.is_never_sound) || certain().any(|it| it.starter > Starter::Member);
-        let named = certain().filter(|it| ambition.named_files.contains(&it.site.file)).count();
+        let named = certain().filter(|it| goal.named_files.contains(&it.site.file)).count();
         Self {
-            ambition,
-            is_focused: !is_small && !ambition.is_thorough && named > 0 && named < certain().count(),
-            is_wanted_sound: is_small && (ambition.is_aimed || is_met),
+            goal,
+            is_focused: !is_small && !goal.is_thorough && named > 0 && named < certain().count(),
+            is_wanted_sound: is_small && (goal.is_aimed || is_met),
         }
     }
 
@@ -63,10 +63,10 @@ impl<'p> Proportion<'p> {
     pub fn is_pressing(&self, hazard: &Hazard) -> bool {
         let is_met = match hazard.starter {
             Starter::Entry => true,
-            Starter::Test => self.ambition.level < Verdict::Broken,
+            Starter::Test => self.goal.level < Verdict::Broken,
             Starter::Member => false,
         };
-        let is_named = self.ambition.named_files.contains(&hazard.site.file) && self.ambition.level < Verdict::Broken;
+        let is_named = self.goal.named_files.contains(&hazard.site.file) && self.goal.level < Verdict::Broken;
         is_named || (hazard.met.is_certain && is_met && !self.is_focused)
     }
 
@@ -75,7 +75,7 @@ impl<'p> Proportion<'p> {
         let lines = match (self.is_pressing(hazard), is_last_chance) {
             (true, _) if hazard.breaks_an_entry() => u64::MAX,
             (false, false) => LINES_PER_FILE,
-            _ if self.ambition.is_thorough => u64::MAX,
+            _ if self.goal.is_thorough => u64::MAX,
             (false, true) => self.lines_per_hazard(),
             _ => LINES_PER_HAZARD_IF_AIMED,
         };
@@ -83,7 +83,7 @@ impl<'p> Proportion<'p> {
     }
 
     fn lines_per_hazard(&self) -> u64 {
-        if self.is_wanted_sound || self.ambition.is_aimed { LINES_PER_HAZARD_IF_AIMED } else { LINES_PER_HAZARD }
+        if self.is_wanted_sound || self.goal.is_aimed { LINES_PER_HAZARD_IF_AIMED } else { LINES_PER_HAZARD }
     }
 
     /// Whether a hazard may be worked around, with its import kept or put off, rather than cured by removing one.
@@ -102,12 +102,12 @@ impl<'p> Proportion<'p> {
 
     /// The lines that freeing a file is worth. None if there is no limit.
     pub fn price(&self) -> Option<u64> {
-        (!self.ambition.is_thorough).then_some(LINES_PER_FILE)
+        (!self.goal.is_thorough).then_some(LINES_PER_FILE)
     }
 
     /// The price to which cuts are held before they are even tried.
     pub fn price_ahead(&self, tangle: &Tangle) -> Option<u64> {
-        self.price().filter(|_| tangle.files.len() > WITHIN_REACH && self.ambition.level == Verdict::Harmless)
+        self.price().filter(|_| tangle.files.len() > WITHIN_REACH && self.goal.level == Verdict::Harmless)
     }
 
     pub fn worst_fit_of_cuts(&self, tangle: &Tangle) -> Fit {
@@ -120,7 +120,7 @@ impl<'p> Proportion<'p> {
 
     /// Whether an odd rewrite may stay although it neither ends the tangle nor cures a pressing hazard.
     pub fn allows_odd(&self) -> bool {
-        self.ambition.is_aimed || self.ambition.is_thorough
+        self.goal.is_aimed || self.goal.is_thorough
     }
 
     /// Whether what `more` gains over `less` is worth what more it changes.
@@ -134,7 +134,7 @@ impl<'p> Proportion<'p> {
             || (self.is_wanted_sound && after.has_fewer_hazards_than(before));
         let is_too_odd = !self.allows_odd() && more.odd_steps() > less.odd_steps();
         let pays = more.lines() + self.left(more) <= less.lines() + self.left(less);
-        self.ambition.is_thorough || is_needed || (pays && !is_too_odd)
+        self.goal.is_thorough || is_needed || (pays && !is_too_odd)
     }
 
     /// Lazy loads that are strewn over a large tangle, and leave nearly all of it, only make the code harder to read.
@@ -155,7 +155,7 @@ impl<'p> Proportion<'p> {
 
     fn left(&self, trial: &Trial) -> u64 {
         let score = trial.score;
-        let files = if self.ambition.level == Verdict::Harmless { score.tangled } else { score.unsound };
+        let files = if self.goal.level == Verdict::Harmless { score.tangled } else { score.unsound };
         let (files, hazards) = (files as u64, score.hazards as u64);
         if self.is_focused { files } else { files * LINES_PER_FILE + hazards * self.lines_per_hazard() }
     }

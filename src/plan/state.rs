@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
+use super::checker;
 use crate::{
     edit::{Change, Draft},
     graph::Modules,
@@ -44,8 +45,13 @@ impl State {
         is_parsed.then(|| Self::of(self.snapshot.after_edit(modules.clone()), Draft::new(modules)))
     }
 
-    /// These sources with `changes` laid over them, if they fit together and parse.
+    /// These sources with `changes` laid over them, if they fit together, parse, and pass the checker.
     pub(super) fn with(&self, changes: &[&Change]) -> Result<Self, Refusal> {
+        let next = self.with_unchecked(changes)?;
+        checker::check(self, &next, changes).map(|()| next)
+    }
+
+    pub(super) fn with_unchecked(&self, changes: &[&Change]) -> Result<Self, Refusal> {
         let draft = self.draft.with(changes).ok_or(Refusal::EditsCollide)?;
         check_syntax(self.modules(), &draft.modules)?;
         Ok(Self::of(self.snapshot.updated(draft.modules.clone()), draft))

@@ -66,8 +66,8 @@ pub fn gather(analysis: &TangleAnalysis<'_>, tolerance: Tolerance, mut best: Tri
 
 /// Leaves no re-export that nothing needs. If a few files still use one, they import from the new place instead.
 pub fn remove_leftovers(analysis: &TangleAnalysis<'_>, mut trial: Trial) -> Trial {
-    for max_takers in [leftovers::FEW_TAKERS, 0] {
-        let changes = leftovers::remove(&analysis.context(&trial.state, &trial.members), max_takers);
+    for max_importers in [leftovers::FEW_IMPORTERS, 0] {
+        let changes = leftovers::remove(&analysis.context(&trial.state, &trial.members), max_importers);
         trial = analysis.touch_up(&trial, &changes).unwrap_or(trial);
     }
     let changes = leftovers::bypass(&analysis.context(&trial.state, &trial.members));

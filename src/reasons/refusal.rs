@@ -139,6 +139,8 @@ pub enum Refusal {
     Unresolvable(Site),
     BuiltDifferently(Site),
     StatementsMerge(Site),
+    CodeChanges(Site),
+    DirectiveChanges(Site),
     LosesComment(Site),
     ChangesAcceptedImport(Site),
     UseBreaks { file: Site, name: Name },

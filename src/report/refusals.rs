@@ -235,6 +235,10 @@ impl Display for Refusal {
             Self::StatementsMerge(file) => {
                 write!(f, "two statements of {file} would run into one, for want of a semicolon")
             }
+            Self::CodeChanges(at) => write!(f, "the code at {at} would not stay as it is"),
+            Self::DirectiveChanges(file) => {
+                write!(f, "code of {file} would come under other directives, such as \"use strict\"")
+            }
             Self::LosesComment(at) => write!(f, "the comment at {at} would be lost"),
             Self::ChangesAcceptedImport(file) => write!(f, "a comment accepts an import in {file} that would change"),
             Self::UseBreaks { file, name } => write!(f, "{file} could no longer use `{name}` as it does"),

@@ -22,6 +22,7 @@ pub enum Holder {
     Member,
     Array,
     Property {
+        span: Span,
         key: Name,
         key_span: Span,
         is_shorthand: bool,
@@ -108,6 +109,7 @@ fn holder(node: AstKind<'_>, held: Span, text: &str) -> Option<Holder> {
         AstKind::StaticMemberExpression(_) => Holder::Member,
         AstKind::ArrayExpression(_) => Holder::Array,
         AstKind::ObjectProperty(it) if !it.computed && it.value.span() == held => Holder::Property {
+            span: it.span,
             key: it.key.static_name().unwrap_or_default().into(),
             key_span: it.key.span(),
             is_shorthand: it.shorthand,

@@ -388,6 +388,10 @@ impl<'a> Visit<'a> for Finder {
 
     fn visit_object_property(&mut self, it: &ObjectProperty<'a>) {
         if let Some(name) = it.key.static_name() {
+            // A bundler loads only what is imported through an alias.
+            if name == "alias" {
+                return;
+            }
             self.walks |= name == "recursive";
             self.note_handed(&name, &it.value);
         }

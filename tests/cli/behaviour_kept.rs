@@ -1,22 +1,13 @@
 //! Working programs that a careless rewrite would change. Whatever an unattended run does, they print the same.
 
-use crate::support::{BROKEN, ESM, Project, typescript};
-
-const STRATEGIES: [&str; 4] = ["", "--strategy extract-shared", "--strategy lazy-require", "--strategy setup-function"];
-
-#[track_caller]
-fn assert_kept(listing: &str, expected: &str) {
-    let project = Project::new(listing);
-    assert_eq!(project.start().succeeds().stdout, expected);
-    assert_ne!(project.verdict(""), "none");
-    for flags in STRATEGIES {
-        project.run(&format!("fix --yes {flags}"));
-        if !project.git("status --porcelain").is_empty() {
-            assert_eq!(project.start().succeeds().stdout, expected, "{flags}\n{}", project.git("diff"));
-            project.restore();
-        }
-    }
-}
+use crate::support::{
+    BROKEN, ESM, Project,
+    kept::{
+        Outcome::{Refused, Rewritten, Risky},
+        assert_kept,
+    },
+    typescript,
+};
 
 #[test]
 fn a_commonjs_export_that_is_assigned_again_is_not_split_or_copied_later() {
@@ -24,10 +15,18 @@ fn a_commonjs_export_that_is_assigned_again_is_not_split_or_copied_later() {
     let app = "-- src/app.js\nexports.level = 0;\nexports.run = () => log.line();\nconst log = require('./log');\n";
     let main =
         |write: &str| format!("-- src/main.js\nconst app = require('./app');\n{write}\nconsole.log(app.run());\n");
-    assert_kept(&format!("{reader}{}{app}", main("app.level = 1;")), "1\n");
-    assert_kept(&format!("{reader}{}{app}exports.raise = () => module.exports.level++;", main("app.raise();")), "1\n");
+    assert_kept(&format!("{reader}{}{app}", main("app.level = 1;")), "1\n", Rewritten);
+    assert_kept(
+        &format!("{reader}{}{app}exports.raise = () => module.exports.level++;", main("app.raise();")),
+        "1\n",
+        Rewritten,
+    );
     let copier = "-- src/log.js\nconst { level } = require('./app');\nexports.line = () => level;\n";
-    assert_kept(&format!("{copier}{}{app}exports.raise = () => (exports.level += 1);", main("app.raise();")), "0\n");
+    assert_kept(
+        &format!("{copier}{}{app}exports.raise = () => (exports.level += 1);", main("app.raise();")),
+        "0\n",
+        Refused("export-reassigned"),
+    );
 }
 
 #[test]
@@ -48,7 +47,7 @@ const repo = require('./repo');
 const { query } = require('./db');
 exports.find = () => query();
 ";
-    assert_kept(listing, "open open\n");
+    assert_kept(listing, "open open\n", Rewritten);
 }
 
 #[test]
@@ -66,7 +65,7 @@ export const stamp = () => label();
 import { now } from './clock';
 export const label = () => `at ${now()}`;
 ";
-    assert_kept(&(typescript("commonjs", "") + listing), "at 0\n");
+    assert_kept(&(typescript("commonjs", "") + listing), "at 0\n", Rewritten);
 }
 
 #[test]
@@ -87,7 +86,7 @@ export const start = () => url();
 import { PORT } from './app.js';
 export const url = () => `:${PORT}`;
 ";
-    assert_kept(&format!("{ESM}{listing}"), ":80\n");
+    assert_kept(&format!("{ESM}{listing}"), ":80\n", Risky);
 }
 
 #[test]
@@ -103,9 +102,10 @@ fn a_module_that_registers_itself_or_reads_the_environment_is_not_deferred() {
     assert_kept(
         &listing("console.log(require('orm').models.join());", "const Post = require('orm').model('Post', { user });"),
         "Post\n",
+        Risky,
     );
     let late = "process.env.MODE_OF_TEST = 'late';\nconsole.log(user.posts());";
-    assert_kept(&listing(late, "exports.mode = process.env.MODE_OF_TEST ?? typeof user;"), "object\n");
+    assert_kept(&listing(late, "exports.mode = process.env.MODE_OF_TEST ?? typeof user;"), "object\n", Risky);
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn a_guarded_read_is_not_broken_and_keeps_its_answer() {
              -- src/b.js\nconst a = require('./a');\nexports.x = {guard};"
         );
         assert_eq!(Project::without_git(&listing).verdict(""), "fragile", "{guard}");
-        assert_kept(&listing, "0\n");
+        assert_kept(&listing, "0\n", Risky);
     }
 }
 
@@ -137,7 +137,7 @@ const b = require('./b');
 const { limit } = require('./a');
 exports.get = () => limit;
 ";
-    assert_kept(listing, "1 generated\n");
+    assert_kept(listing, "1 generated\n", Rewritten);
 }
 
 #[test]
@@ -157,7 +157,7 @@ export const run = () => twice() + seen.length
 import { one } from './a.js'
 export const twice = () => one() * 2
 ";
-    assert_kept(&format!("{ESM}{listing}"), "7\n");
+    assert_kept(&format!("{ESM}{listing}"), "7\n", Refused("statements-merge"));
 }
 
 #[test]
@@ -179,7 +179,7 @@ export class Base { make() { return new Sub(); } }
 import { Base } from './base.js';
 export class Sub extends Base {}
 ";
-    assert_kept(&format!("{ESM}{listing}"), "other Sub\n");
+    assert_kept(&format!("{ESM}{listing}"), "other Sub\n", Rewritten);
 }
 
 #[test]
@@ -193,10 +193,18 @@ fn typescript_still_narrows_after_a_require_is_deferred() {
         )
     };
     let assertion = "export function check(x: unknown): asserts x is string { go.length; }";
-    assert_kept(&listing(assertion, "check", "(y: unknown): number => {\n  check(y);\n  return y.length;\n}"), "1\n");
+    assert_kept(
+        &listing(assertion, "check", "(y: unknown): number => {\n  check(y);\n  return y.length;\n}"),
+        "1\n",
+        Rewritten,
+    );
     let session = "export const session: { user?: string; go: unknown } = { go };";
-    assert_kept(&listing(session, "session", "(): number => (session.user ? session.user.length : 0)"), "0\n");
-    assert_kept(&listing(session, "session", "(): unknown => session.go"), "0\n");
+    assert_kept(
+        &listing(session, "session", "(): number => (session.user ? session.user.length : 0)"),
+        "0\n",
+        Rewritten,
+    );
+    assert_kept(&listing(session, "session", "(): unknown => session.go"), "0\n", Rewritten);
 }
 
 #[test]
@@ -212,7 +220,7 @@ fn a_commonjs_setting_that_may_be_assigned_without_its_name_is_not_split_off() {
              -- src/app.js\nconst log = require('./log');\nexports.level = 0;\nexports.run = () => log.line();\n{writer}\n\
              -- src/log.js\nconst app = require('./app');\nexports.line = () => app.level;"
         );
-        assert_kept(&listing, "1\n");
+        assert_kept(&listing, "1\n", Rewritten);
     }
 }
 
@@ -237,7 +245,7 @@ fn a_value_that_depends_on_what_ran_before_it_is_not_moved_ahead() {
              -- src/a.js\nimport {{ get }} from './b.js';\nimport {{ value }} from './shared.js';\nexport const A = value();\nexport const run = () => get();\n\
              -- src/b.js\nimport {{ A }} from './a.js';\nimport {{ first }} from './shared.js';\nconst B = first();\nexport const get = () => A;"
         );
-        assert_kept(&listing, expected);
+        assert_kept(&listing, expected, Risky);
     }
 }
 
@@ -246,7 +254,7 @@ fn moved_jsx_takes_its_factory_and_its_fragment_along() {
     let options = r#""jsx": "react", "jsxFactory": "make", "jsxFragmentFactory": "Group", "noUnusedLocals": true"#;
     let helper = "import { Group, make } from './view.js';\nconst Item = () => 0;\nexport const helper = (): unknown => <><Item /></>;";
     let view = "\n-- src/view.ts\nexport const Group = () => 0;\nexport const make = (..._: unknown[]) => 0;";
-    assert_kept(&(typescript_pair(options, helper).replace("a.ts", "a.tsx") + view), "2\n");
+    assert_kept(&(typescript_pair(options, helper).replace("a.ts", "a.tsx") + view), "2\n", Rewritten);
 
     let emotion =
         "/** @jsx jsx */\nimport { jsx } from '@emotion/react';\nimport React from 'react';\nimport { crate }";
@@ -268,7 +276,7 @@ const cart = require('./cart');
 function Money(amount) { if (!this) return new Money(amount); this.amount = amount; }
 module.exports = { Money, cart };
 ";
-    assert_kept(listing, "3\n");
+    assert_kept(listing, "3\n", Rewritten);
 }
 
 /// `helper` is what `src/b.ts` takes from `src/a.ts`.
@@ -284,13 +292,13 @@ fn typescript_pair(options: &str, helper: &str) -> String {
 #[test]
 fn a_private_type_that_moves_can_still_be_named_in_declarations() {
     let helper = "interface Options { size: number }\nexport const helper = (): Options => ({ size: 1 });";
-    assert_kept(&typescript_pair(r#""declaration": true"#, helper), "2\n");
+    assert_kept(&typescript_pair(r#""declaration": true"#, helper), "2\n", Rewritten);
 }
 
 #[test]
 fn an_import_that_typescript_overlooks_is_not_repeated_without_its_comment() {
     let helper = "// @ts-expect-error\nimport { sep } from 'node:path';\nexport const helper = (): unknown => sep;";
-    assert_kept(&typescript_pair(r#""types": []"#, helper), "2\n");
+    assert_kept(&typescript_pair(r#""types": []"#, helper), "2\n", Refused("needs-its-user"));
 }
 
 #[test]
@@ -302,7 +310,7 @@ fn a_new_file_is_not_named_by_an_alias_that_only_typescript_knows() {
             r#""module" }"#,
             r##""module", "imports": { "#app/a.js": "./src/a.js", "#app/b.js": "./src/b.js" } }"##,
         );
-    assert_kept(&listing, "2\n");
+    assert_kept(&listing, "2\n", Rewritten);
 }
 
 #[test]
@@ -310,5 +318,5 @@ fn a_loader_for_a_file_without_a_word_in_its_name_does_not_hide_module() {
     let listing = "-- src/main.js\nconsole.log(require('./500').page());\n\
         -- src/500.js\nexports.code = () => 500;\nexports.page = () => title();\nconst { title } = require('./404');\n\
         -- src/404.js\nconst { code } = require('./500');\nmodule.exports = { title: () => code() };";
-    assert_kept(listing, "500\n");
+    assert_kept(listing, "500\n", Rewritten);
 }

@@ -150,13 +150,13 @@ fn the_types_in_comments_follow_a_constant_that_is_made_at_first_use() {
 }
 
 #[test]
-fn a_comment_inside_a_constant_that_is_made_at_first_use_is_kept_or_stops_the_change() {
+fn a_comment_inside_a_constant_that_is_made_at_first_use_is_kept() {
     let night = "const HALF =\n  // The rest is kept.\n  HOURLY / 2;\nexport const surcharge = () => HALF;";
     let after = cured(&format!("{ESM}{RATES}{night}"), "defer-read", "6\n").read("src/night.js");
     assert!(after.contains("// The rest is kept.\nconst getHalf = () => HOURLY / 2;"), "{after}");
     let night = "const HALF = HOURLY / 2 /* The rest is kept. */;\nexport const surcharge = () => HALF;";
-    let project = Project::new(&format!("{ESM}{RATES}{night}"));
-    project.run("plan --format json --strategy defer-read").prints("the comment at src/night.js:2 would be lost");
+    let after = cured(&format!("{ESM}{RATES}{night}"), "defer-read", "6\n").read("src/night.js");
+    assert!(after.contains("/* The rest is kept. */ const getHalf"), "{after}");
 }
 
 #[test]

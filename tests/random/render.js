@@ -186,7 +186,9 @@ class ModuleWriter {
         23: `(Date.now() > 0 ? ${value} : 0)`,
         29: `({ get it() { return ${value}; } }).it`,
       }[wraps && use.form % 30];
-      this.project.hasOpenCondition ||= Boolean(wrapped?.includes('Date'));
+      // Any module may have filled a cache, so what fills it is not certain to run.
+      const isCached = Object.values(this.project.items.get(use.target)).includes('caching getter');
+      this.project.hasOpenCondition ||= isCached || Boolean(wrapped?.includes('Date'));
       return wrapped ?? value;
     });
     return [start, ...terms].join(' + ');

@@ -52,7 +52,7 @@ impl MovedCode<'_> {
     }
 
     /// Whether `file` would lose the export that it is named after, or the larger part of a long text.
-    pub fn guts(&self, file: FileId) -> bool {
+    pub fn takes_core_of(&self, file: FileId) -> bool {
         const LONG: usize = 100;
         let module = self.module(file);
         let declared = self.statements(file).flat_map(|it| &it.declares).filter(|it| it.kind != DeclarationKind::Type);

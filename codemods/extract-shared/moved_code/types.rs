@@ -75,7 +75,7 @@ impl MovedCode<'_> {
             && self.is_union(file, shape, MAX_ALIASES).unwrap_or(may_be_one)
     }
 
-    /// Whether a statement that moves tests or assigns `name`, or a member of it, above code that stays and uses the same.
+    /// Whether a statement tests or assigns `name`, or a member of it, above code that stays and would no longer see that.
     fn is_narrowed_by_statement(&self, file: FileId, name: &str) -> bool {
         let anatomy = self.module(file).anatomy();
         let key =
@@ -92,9 +92,15 @@ impl MovedCode<'_> {
                 && is_same
                 && (it.function.is_none() || (key(tested).is_none() && !is_hoisted))
         };
-        let mut tested = self.statements(file).filter_map(|it| it.narrows_by).flat_map(|it| anatomy.references_in(it));
+        // An import is narrowed too, but not for the functions below the check.
+        let misses = |tested: &Reference, it: &Reference| {
+            sees(tested, it)
+                && (it.function.is_some() || self.remaining_uses(file, name).all(|it| it.span != tested.span))
+        };
+        let mut tested =
+            anatomy.statements.iter().filter_map(|it| it.narrows_by).flat_map(|it| anatomy.references_in(it));
         anatomy.declarator_of(name).is_some_and(|it| it.kind != Value::Function)
-            && tested.any(|tested| tested.name == name && self.remaining_uses(file, name).any(|it| sees(tested, it)))
+            && tested.any(|tested| tested.name == name && self.remaining_uses(file, name).any(|it| misses(tested, it)))
     }
 
     /// None if the type is declared out of sight.

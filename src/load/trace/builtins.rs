@@ -29,15 +29,19 @@ impl<'m> Tracer<'m> {
 
     fn mutate_with(&mut self, receiver: Value<'m>, method: &str, added: &[Value<'m>]) {
         self.mutate(receiver);
-        added.iter().for_each(|&value| self.note_held(receiver, value));
+        for &value in added {
+            self.note_held(receiver, value);
+        }
         let (Kind::Object(id) | Kind::Unknown(Source::Inside(id))) = receiver.kind else { return };
-        added.iter().for_each(|&value| self.note_widening(Holder::Object(id), (), value));
+        for &value in added {
+            self.note_widening(Holder::Object(id), (), value);
+        }
         let (object, is_known) = (&mut self.heap.objects[id], receiver.kind == Kind::Object(id));
         match (&mut object.items, method) {
             (Some(items), "push") if is_known && self.mode.conditions <= object.conditions => items.extend(added),
             (_, "sort" | "reverse") => {}
             (items, _) => {
-                object.borrowed.extend(items.take_if(|_| is_known && method != "push").iter().flatten().chain(added))
+                object.borrowed.extend(items.take_if(|_| is_known && method != "push").iter().flatten().chain(added));
             }
         }
     }

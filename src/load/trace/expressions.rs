@@ -305,12 +305,11 @@ impl<'m> Tracer<'m> {
                     continue;
                 }
             };
-            match key {
-                Some(key) => drop(self.heap.objects[object].properties.insert(key, property)),
-                None => {
-                    self.heap.objects[object].is_open = true;
-                    self.heap.objects[object].borrowed.push(property.value);
-                }
+            if let Some(key) = key {
+                self.heap.objects[object].properties.insert(key, property);
+            } else {
+                self.heap.objects[object].is_open = true;
+                self.heap.objects[object].borrowed.push(property.value);
             }
         }
     }

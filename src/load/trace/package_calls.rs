@@ -40,14 +40,8 @@ impl<'m> Tracer<'m> {
         match (self.package_values[id].home, self.package_values.global(id)) {
             // What a key means to the package is not known, unless a fact says that it registers by key.
             (Some(home), _) => {
-                let is_fixed = kind == AccessKind::Read
-                    && self.records_accesses()
-                    && self.package_values.package(id).makes_fixed_values();
-                self.access_made_at(
-                    home,
-                    key.filter(|_| kind != AccessKind::Write),
-                    if is_fixed { AccessKind::ReadStandard } else { kind },
-                );
+                let kind = if kind == AccessKind::Read { self.kind_of_read(id) } else { kind };
+                self.access_made_at(home, key.filter(|_| kind != AccessKind::Write), kind);
             }
             (None, Some(global)) if kind.is_write() => self.access(Cell::Globals, Some(global), AccessKind::Register),
             // The global was read on the way here.
@@ -56,11 +50,16 @@ impl<'m> Tracer<'m> {
         }
     }
 
+    fn kind_of_read(&self, id: PackageValueId) -> AccessKind {
+        let is_fixed = self.records_accesses() && self.package_values.package(id).makes_fixed_values();
+        if is_fixed { AccessKind::ReadStandard } else { AccessKind::Read }
+    }
+
     pub(super) fn read_package_value(&mut self, id: PackageValueId, key: &str) {
         let whole = Value::from(Kind::Unknown(Source::Package(id)));
         self.read_part(whole, Some(key));
         if self.package_values[id].home.is_some_and(|home| home != self.statement) {
-            self.access_held(whole, None, AccessKind::Read);
+            self.access_held(whole, None, self.kind_of_read(id));
         }
         if self.records_accesses() && self.package_values[id].is_lazy {
             let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));

@@ -94,7 +94,9 @@ impl Baseline {
             package_users: OnceLock::new(),
             changes_later: Mutex::default(),
         };
-        scope.iter().for_each(|&file| baseline.schedule_file(snapshot, file));
+        for &file in &scope {
+            baseline.schedule_file(snapshot, file);
+        }
         for file in baseline.exact.clone().into_iter().filter(|file| scope.binary_search(file).is_err()) {
             baseline.schedule_loads(snapshot, file);
         }

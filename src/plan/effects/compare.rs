@@ -147,7 +147,8 @@ impl Comparison<'_> {
             return None;
         }
         // A deferred module reads what is there when it is first used, rather than what was there at load.
-        action.accesses.iter().filter(|it| !it.kind.is_write() && self.binds(it)).find_map(|read| {
+        let is_own = |it: &CellAccess| it.cell.home().is_some_and(|home| home.file == action.place.file);
+        action.accesses.iter().filter(|it| !it.kind.is_write() && self.binds(it) && !is_own(it)).find_map(|read| {
             let is_later = |&other: &ActionId| {
                 let is_deferred_too = self.after[other as usize] == 0;
                 self.before[other as usize] > self.before[id as usize] && !is_deferred_too

@@ -1,8 +1,6 @@
-//! What must hold of every rewrite, whichever strategy made it.
+//! What must hold of the loading of a rewritten project, and of whatever else knows its files.
 
 mod dependents;
 mod loading;
-mod names;
-mod text;
 
-pub use {dependents::dependents_risks, loading::Loading, names::check_names, text::check_statements};
+pub use {dependents::dependents_risks, loading::Loading};

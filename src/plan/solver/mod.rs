@@ -33,7 +33,7 @@ pub struct Solver<'s> {
     /// Some cuts were given up because they led to a new hazard.
     has_met_new_hazard: bool,
     /// The proven trial so far that leaves the least to do for what it changes.
-    thriftiest: Option<Trial>,
+    cheapest: Option<Trial>,
     /// The most telling reason so far for having found nothing, and how telling it is.
     reason: Option<(Weight, Refusal)>,
 }
@@ -59,7 +59,7 @@ impl<'s> Solver<'s> {
             offers: Offers::default(),
             tolerance: Tolerance { allows_risk, allows_new_hazards: false },
             has_met_new_hazard: false,
-            thriftiest: None,
+            cheapest: None,
             reason: None,
         }
     }
@@ -84,10 +84,10 @@ impl<'s> Solver<'s> {
         };
         let whole = best.clone();
         // Pruning may run out of work before it has found the way back to a good trial on the way.
-        let thriftier =
-            self.thriftiest.take().filter(|it| it.score > whole.score && !analysis.proportion.is_worth(&whole, it));
+        let cheaper =
+            self.cheapest.take().filter(|it| it.score > whole.score && !analysis.proportion.is_worth(&whole, it));
         best = tidy::prune(analysis, self.tolerance, best, &cured);
-        if let Some(other) = thriftier.filter(|it| analysis.proportion.burden(it) < analysis.proportion.burden(&best)) {
+        if let Some(other) = cheaper.filter(|it| analysis.proportion.burden(it) < analysis.proportion.burden(&best)) {
             best = tidy::prune(analysis, self.tolerance, other, &cured);
         }
         best = tidy::gather(analysis, self.tolerance, best);
@@ -177,8 +177,8 @@ impl<'s> Solver<'s> {
             *trial = next;
             if trial.is_proven && trial.score < best.score {
                 *best = trial.clone();
-                if self.thriftiest.as_ref().is_none_or(|it| self.analysis.proportion.is_worth(trial, it)) {
-                    self.thriftiest = Some(trial.clone());
+                if self.cheapest.as_ref().is_none_or(|it| self.analysis.proportion.is_worth(trial, it)) {
+                    self.cheapest = Some(trial.clone());
                 }
             }
         }

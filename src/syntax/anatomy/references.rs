@@ -132,9 +132,15 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
 }
 
 impl<'a> Recorder<'_, 'a> {
-    fn last_byte(&self, statement: Span) -> u32 {
-        statement.start
-            + statement.source_text(self.text).trim_end_matches(';').trim_end().len().saturating_sub(1) as u32
+    fn last_byte(&self, mut span: Span) -> u32 {
+        loop {
+            span.end = span.start
+                + span.source_text(self.text).trim_end_matches(|it: char| it == ';' || it.is_whitespace()).len() as u32;
+            match self.anatomy.comments_in(span).last().filter(|it| it.end >= span.end) {
+                Some(comment) => span.end = comment.start,
+                None => return span.end.saturating_sub(1),
+            }
+        }
     }
 
     fn enter_function(&mut self, span: Span, is_async: bool, has_return_type: bool, statements: &[Statement<'_>]) {

@@ -177,7 +177,13 @@ impl Lowering<'_> {
             MemberExpression::ComputedMemberExpression(it) => self.expression(&it.expression),
         };
         let is_optional = member.optional() || is_optional_chain(&object);
-        Member { object, key, is_optional, span: member.span() }
+        // Reads that start with one name are one hazard, whatever brackets stand before it.
+        let start = match &object {
+            Expr::Slot(_, span) | Expr::Global(_, span) => span.start,
+            Expr::Member(inner) => inner.span.start,
+            _ => member.span().start,
+        };
+        Member { object, key, is_optional, span: Span::new(start, member.span().end) }
     }
 
     fn call(&mut self, call: &ast::CallExpression<'_>) -> Expr {

@@ -295,7 +295,7 @@ fn defined_by(statement: &Statement, slots: &mut Vec<SlotId>) {
         Statement::If { then, otherwise, .. } => [then, otherwise].into_iter().for_each(|it| defined_by(it, slots)),
         Statement::ForEach { body, .. } | Statement::Loop { body, .. } => defined_by(body, slots),
         Statement::Try { body, handler, .. } => {
-            std::iter::once(body).chain(handler).for_each(|it| defined_by(it, slots))
+            std::iter::once(body).chain(handler).for_each(|it| defined_by(it, slots));
         }
         Statement::Switch { cases, .. } => cases.iter().for_each(|(_, body)| defined_by(body, slots)),
         Statement::Expression(expression) => added_to_by(expression, slots),

@@ -101,7 +101,9 @@ impl Walker<'_> {
                 }
                 _ => vec![None],
             };
-            keys.into_iter().for_each(|key| self.note(&target.member(key), UseKind::Written));
+            for key in keys {
+                self.note(&target.member(key), UseKind::Written);
+            }
             let element = self.listed(source);
             self.store(&element, &target.member(None));
         }

@@ -120,7 +120,9 @@ impl Walker<'_> {
                 return self.either(span, [&it.consequent, &it.alternate]);
             }
             Expression::SequenceExpression(it) if let Some((last, others)) = it.expressions.split_last() => {
-                others.iter().for_each(|it| self.used(it, UseKind::Read));
+                for it in others {
+                    self.used(it, UseKind::Read);
+                }
                 return self.place(last);
             }
             Expression::UpdateExpression(it) => _ = self.written(&it.argument),
@@ -131,7 +133,9 @@ impl Walker<'_> {
                 );
             }
             Expression::BinaryExpression(it) => {
-                [&it.left, &it.right].into_iter().for_each(|it| self.used(it, UseKind::Read))
+                for it in [&it.left, &it.right] {
+                    self.used(it, UseKind::Read);
+                }
             }
             Expression::TemplateLiteral(it) => it.expressions.iter().for_each(|it| self.used(it, UseKind::Read)),
             _ if let Some(member) = expression.as_member_expression() => return self.member(member),
@@ -288,7 +292,9 @@ impl Walker<'_> {
         self.depth += 1;
         walk(self);
         self.depth -= 1;
-        outer.into_iter().for_each(|outer| self.this = outer);
+        if let Some(outer) = outer {
+            self.this = outer;
+        }
     }
 
     fn assignment(&mut self, it: &ast::AssignmentExpression<'_>) -> Place {

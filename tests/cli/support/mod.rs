@@ -1,5 +1,7 @@
 //! Scratch projects, and the tools that run them.
 
+pub mod kept;
+
 use std::{
     collections::BTreeMap,
     fs,

@@ -10,14 +10,14 @@ use crate::{
 
 /// The comments that go with one name of a list.
 #[derive(Default)]
-pub struct Remarks {
+pub struct ImportComments {
     before: Vec<String>,
     after: Option<String>,
 }
 
-pub type RemarksByName = BTreeMap<Name, Remarks>;
+pub type CommentsByName = BTreeMap<Name, ImportComments>;
 
-impl Remarks {
+impl ImportComments {
     pub fn on(module: &Module, request: &Request, binding: usize) -> Self {
         let text = |comment: Span| comment.source_text(module.text()).to_string();
         Self {
@@ -63,7 +63,7 @@ pub fn explanations<'m>(module: &'m Module, request: &Request) -> impl Iterator<
 }
 
 /// A name's span with the comments that precede it.
-pub(super) fn span_with_remarks(module: &Module, request: &Request, binding: usize) -> Span {
+pub(super) fn span_with_comments(module: &Module, request: &Request, binding: usize) -> Span {
     let span = request.bindings[binding].span;
     before(module, request, binding).next().map_or(span, |first| first.merge(span))
 }

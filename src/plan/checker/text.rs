@@ -1,9 +1,10 @@
-//! The new text has the statements and the comments that it was made from.
+//! No two statements run into one, no comment is lost, and what has to stay as it is does.
 
 use rustc_hash::FxHashSet;
 
+use super::Rewrite;
 use crate::{
-    edit::{comments, remarks},
+    edit::{comments, import_comments},
     graph::Place,
     plan::state::State,
     project::FileId,
@@ -11,8 +12,7 @@ use crate::{
     syntax::{Request, Span, is_macro},
 };
 
-pub fn check_statements(before: &State, after: &State) -> Result<(), Refusal> {
-    let changed = after.modules().changed_since(before.modules());
+pub fn check(&Rewrite { before, after, ref changed, .. }: &Rewrite<'_>) -> Result<(), Refusal> {
     let boundaries = |state: &State, file: FileId| {
         let offsets = state.modules()[file].anatomy().boundaries.iter();
         offsets.map(|&offset| state.draft.origin(Place { file, offset })).collect::<Vec<_>>()
@@ -43,7 +43,7 @@ pub fn check_statements(before: &State, after: &State) -> Result<(), Refusal> {
         }
         check_accepted(before, after, file)?;
         check_macros(before, after, file)?;
-        check_comments(before, after, file, &changed)?;
+        check_comments(before, after, file, changed)?;
     }
     Ok(())
 }
@@ -54,7 +54,8 @@ fn check_comments(before: &State, after: &State, file: FileId, changed: &[FileId
     let is_dispensable = |comment: Span| {
         let words = comment.source_text(module.text());
         let is_about = |it: &Request| {
-            (it.declarator.is_some() || !it.is_require()) && remarks::extent(module, it).contains_inclusive(comment)
+            (it.declarator.is_some() || !it.is_require())
+                && import_comments::extent(module, it).contains_inclusive(comment)
         };
         comments::is_directive(words) || words.contains("@import") || module.outline.requests.iter().any(is_about)
     };

@@ -8,14 +8,14 @@ use crate::{
 
 /// One binding of one file's request.
 #[derive(Clone, Copy)]
-pub struct Taker {
+pub struct NamedImport {
     pub file: FileId,
     pub request: usize,
     pub binding: usize,
 }
 
 /// Every import or re-export of `name` from `file`. None if the file is public, or something may take it unseen.
-pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>> {
+pub fn imports_of_name(modules: &Modules, file: FileId, name: &str) -> Option<Vec<NamedImport>> {
     let (project, named, path) = (&modules.project, &modules.dependents().named, &modules[file].path);
     let is_in_a_type = named.in_types.get(&file).is_some_and(|it| it.iter().any(|it| it.is_empty() || it == name));
     if project.has_excludes
@@ -28,7 +28,7 @@ pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>>
     {
         return None;
     }
-    let mut takers = Vec::new();
+    let mut imports = Vec::new();
     for other in modules.requesters(file) {
         let module = &modules[other];
         if module.implicit.iter().any(|it| it.target == file) {
@@ -39,11 +39,15 @@ pub fn takers(modules: &Modules, file: FileId, name: &str) -> Option<Vec<Taker>>
                 return None;
             }
             for (binding, it) in request.bindings.iter().enumerate() {
-                takers.extend((it.imported.name()? == name).then_some(Taker { file: other, request: index, binding }));
+                imports.extend((it.imported.name()? == name).then_some(NamedImport {
+                    file: other,
+                    request: index,
+                    binding,
+                }));
             }
         }
     }
-    Some(takers)
+    Some(imports)
 }
 
 /// Whether a type such as `typeof import('./file')` may stand for all that the file exports.
