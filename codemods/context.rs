@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     edit::comments,
-    graph::{Dependents, End, Modules, Place, platform_twins, search},
+    graph::{Dependents, End, Mock, Modules, Place, platform_twins, search},
     load::Snapshot,
     project::{FileId, Tsconfig, paths},
     reasons::{Refusal, Risk, Site},
@@ -142,14 +142,33 @@ impl<'c> Context<'c> {
         Ok(())
     }
 
-    /// Why it is risky for an importer to stop going through `file`.
+    /// A mock that would no longer steer `importer` if that took `name` from somewhere else than `file`. None stands for any.
+    pub fn mock_risk(&self, file: FileId, name: Option<&str>, importer: Option<FileId>) -> Option<Risk> {
+        self.risk_among(self.modules.mocks_of(file), file, name, importer)
+    }
+
+    /// The same for some of the `mocks` of `file`.
+    pub fn risk_among(
+        &self,
+        mocks: Vec<Mock<'_>>,
+        file: FileId,
+        name: Option<&str>,
+        importer: Option<FileId>,
+    ) -> Option<Risk> {
+        let modules = self.modules;
+        let steers = |mock: &Mock<'_>| {
+            let loads = |importer| modules.loaded_in_test(mock.by).binary_search(&importer).is_ok();
+            mock.replaces(name) && (modules.is_shared(mock) || importer.is_none_or(loads))
+        };
+        mocks.into_iter().find(steers).map(|it| Risk::BypassesMock { by: self.file(it.by), file: self.file(file) })
+    }
+
+    /// Why else it is risky for an importer to stop going through `file`.
     pub fn bypass_risks(&self, file: FileId) -> Vec<Risk> {
         let module = &self.modules[file];
         let name = || self.file(file);
         let mut risks = Vec::new();
-        let mocker = self.modules.mocker_of(file);
-        risks.extend(mocker.map(|test| Risk::BypassesMock { by: self.file(test), file: name() }));
-        let namer = self.dependents.named.handed.get(&file).filter(|_| mocker.is_none());
+        let namer = self.dependents.named.handed.get(&file);
         risks.extend(namer.map(|&by| Risk::NamedInString { by: self.file(by), file: name() }));
         let manual_mock = paths::join(paths::parent(&module.path), &format!("__mocks__/{}", module.file_name()));
         risks.extend(

@@ -21,6 +21,8 @@ pub struct Deferral<'c> {
     pub style: &'c Style,
     pub requests: Vec<(usize, &'c Request)>,
     pub uses: Vec<Use<'c>>,
+    /// A constant belongs in a file of its own, and nobody loads one lazily.
+    pub takes_only_constants: bool,
     specifier: String,
 }
 
@@ -50,7 +52,7 @@ impl<'c> Deferral<'c> {
         }
         let requests = context.requests(from, to)?;
         check_copies_nothing_that_changes(context, to)?;
-        let mut uses = Vec::new();
+        let (mut uses, mut takes_only_constants) = (Vec::new(), true);
         for &(index, request) in &requests {
             if request.kind == RequestKind::ReExport || request.has_attributes {
                 return Err(Refusal::ReExport(context.line(from, request.literal.start)));
@@ -60,6 +62,7 @@ impl<'c> Deferral<'c> {
                 if route.kind() == Some(DeclarationKind::ConstEnum) {
                     return Err(Refusal::ConstEnum(binding.local.clone()));
                 }
+                takes_only_constants &= binding.is_type || is_constant(context, route.end);
                 let is_live = request.kind == RequestKind::Import && context.modules.may_change(route.end);
                 // A later copy could see another value than the one at load did, or than a live import does.
                 if let Some(key) = binding.imported.name() {
@@ -97,7 +100,7 @@ impl<'c> Deferral<'c> {
         }
         uses.sort_by_key(|it| it.reference.span.start);
         let specifier = specifier_for_call(context, from, to, requests[0].1)?;
-        Ok(Self { file: from, module, style: module.style(), requests, uses, specifier })
+        Ok(Self { file: from, module, style: module.style(), requests, uses, takes_only_constants, specifier })
     }
 
     pub fn specifier(&self) -> String {
@@ -327,6 +330,13 @@ fn check_copies_nothing_that_changes(context: &Context<'_>, file: FileId) -> Res
     Ok(())
 }
 
+fn is_constant(context: &Context<'_>, end: End<'_>) -> bool {
+    let (End::Declared { file, local: name, .. } | End::CommonJs { file, name }) = end else { return false };
+    let anatomy = context.modules[file].anatomy();
+    anatomy.declarator_of(name).is_some_and(|it| matches!(it.kind, Value::Literal | Value::Computed))
+        || anatomy.declarations_of(name).any(|(_, it)| matches!(it.kind, DeclarationKind::Enum | DeclarationKind::Type))
+}
+
 fn is_decorator_thunk(module: &Module, reference: &Reference) -> bool {
     let anatomy = module.anatomy();
     // A field counts as a function, but its decorators stand outside that.
@@ -346,7 +356,7 @@ fn may_use_this(context: &Context<'_>, file: FileId, binding: &Binding) -> bool 
 }
 
 /// TypeScript gives some declarations their meaning only where they are named directly, not through a variable.
-fn needs_its_own_name(context: &Context<'_>, end: End<'_>) -> bool {
+pub fn needs_its_own_name(context: &Context<'_>, end: End<'_>) -> bool {
     let End::Declared { file, local, .. } = end else { return false };
     let anatomy = context.modules[file].anatomy();
     let has_named_type = |(index, declared): (usize, &Declared)| {

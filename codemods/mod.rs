@@ -16,6 +16,8 @@ mod exports_object;
 mod extract_shared;
 #[path = "import-defer/mod.rs"]
 mod import_defer;
+#[path = "inject/mod.rs"]
+mod inject;
 #[path = "instanceof-brand/mod.rs"]
 mod instanceof_brand;
 #[path = "lazy-reference/mod.rs"]
@@ -44,11 +46,12 @@ use crate::{
 };
 
 /// From the most ordinary rewrite to the least.
-pub static STRATEGIES: [Strategy; 13] = [
+pub static STRATEGIES: [Strategy; 14] = [
     type_only::STRATEGY,
     direct_import::STRATEGY,
     extract_shared::STRATEGY,
     lazy_require::STRATEGY,
+    inject::STRATEGY,
     lazy_reference::STRATEGY,
     metadata_alias::STRATEGY,
     exports_first::STRATEGY,
@@ -59,6 +62,8 @@ pub static STRATEGIES: [Strategy; 13] = [
     dynamic_import::STRATEGY,
     import_defer::STRATEGY,
 ];
+
+pub const INJECT: &str = inject::STRATEGY.name;
 
 pub struct Strategy {
     pub name: &'static str,
@@ -93,6 +98,8 @@ pub struct Proposal {
     pub fit: Fit,
     /// Part of a statement that ran at load now runs later, or not at all.
     pub puts_off_code: bool,
+    /// A variable stands in for an import, and is filled by the file that was imported.
+    pub hands_over: bool,
 }
 
 /// How well a rewrite suits the project, best first.

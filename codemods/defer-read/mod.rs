@@ -232,7 +232,7 @@ impl Rewrite<'_> {
                 (false, false) => format!("let {cache}"),
             };
             let body = format!("{indent}{cache} ??= {maker}(){end}\n{indent}return {cache}{end}");
-            function.push(format!("\n{declaration}{end}\n{}", functions::spell(module, getter, "", &body)));
+            function.push(format!("\n{declaration}{end}\n{}", functions::spell(module, getter, "()", &body)));
         }
         function
     }

@@ -143,8 +143,10 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
         let mut specifiers = Specifiers::new(modules, from);
         let specifier = specifiers.to(&modules[found.0].path, &request.specifier);
         let specifier = specifier.ok_or_else(|| Refusal::OnlyThroughBarrel { name: name.clone(), barrel })?;
+        let mocked = context.mock_risk(source, existing.imported.name(), Some(from));
         let wanted = Wanted { specifier, imported: found.1, ..existing };
-        return Ok(Shortcut { wanted, target: Some(found.0), risks: context.bypass_risks(source) });
+        let risks = mocked.into_iter().chain(context.bypass_risks(source)).collect();
+        return Ok(Shortcut { wanted, target: Some(found.0), risks });
     }
     if existing.imported == Imported::Namespace || existing.form == Form::Require || request.has_attributes {
         return Err(Refusal::WholeModuleImport { from: context.file(from), name: name.clone(), barrel });
@@ -194,7 +196,12 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
             let marking = if needs_mark { Marking::Statement } else { existing.marking };
             let bypass =
                 |file| context.bypass_risks(file).into_iter().chain(context.boundary_risk(Some(from), file, target));
-            let risks = route.hops[..=passed].iter().flat_map(|hop| bypass(hop.file)).collect();
+            let asked = std::iter::once(existing.imported.name()).chain(route.hops.iter().map(|it| it.asks_for));
+            let mocked = route.hops[..=passed]
+                .iter()
+                .zip(asked)
+                .filter_map(|(hop, name)| context.mock_risk(hop.file, name, Some(from)));
+            let risks = mocked.chain(route.hops[..=passed].iter().flat_map(|hop| bypass(hop.file))).collect();
             return Ok(Shortcut { wanted: Wanted { specifier, imported, marking, ..existing }, target, risks });
         }
     }

@@ -32,7 +32,8 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     }
     let deferral = Deferral::of(context, cut)?;
     let anatomy = deferral.module.anatomy();
-    let mut proposal = Proposal { defers: true, fit: Fit::LastResort, ..Proposal::default() };
+    let fit = if deferral.takes_only_constants { Fit::OnRequest } else { Fit::LastResort };
+    let mut proposal = Proposal { defers: true, fit, ..Proposal::default() };
     let nearest_async =
         |it: &Use<'_>| anatomy.enclosing(it.reference.function).find(|&function| anatomy.functions[function].is_async);
     let source = format!("await import({})", deferral.specifier());

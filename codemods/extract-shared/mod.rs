@@ -2,6 +2,7 @@
 
 mod jsdoc;
 pub mod leftovers;
+mod mocks;
 mod moved_code;
 mod name;
 mod new_body;
@@ -14,7 +15,7 @@ mod work;
 
 use super::{Context, Cut, EarlyRead, Fit, Outcome, Proposal, Strategy, direct_import};
 use crate::{
-    graph::End,
+    graph::{End, named_imports::NamedImport},
     project::FileId,
     reasons::Refusal,
     syntax::{
@@ -118,6 +119,13 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
         let neighbour = |file| if file == to && work.is_across(cut.from, to) { cut.from } else { file };
         let parts = parts.into_iter().map(|(file, part)| (neighbour(file), part)).collect();
         let homes = work.relocate(parts)?;
+        if let [(path, part)] = &homes.0[..] {
+            for NamedImport { file: user, request, binding } in mocks::follow(&mut work, part, to, path)? {
+                let name = modules[user].outline.requests[request].bindings[binding].imported.name();
+                let import = (user, request, binding, to, name.map(Name::from));
+                taken.extend((!taken.contains(&import)).then_some(import));
+            }
+        }
         for (user, index, position, home, name) in taken {
             let path = homes.path_of(home).unwrap_or_default();
             let local = &modules[user].outline.requests[index].bindings[position].local;
@@ -176,6 +184,7 @@ fn merge(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         return Err(Refusal::NoDeclarationReads { file: context.file(reader), name: read.binding.clone() });
     }
     moving.check_can_share_a_file()?;
+    moving.files().try_for_each(|file| moving.check_leaves_code(file))?;
 
     let mut work = Work::new(context, Link::Usual);
     // Where one side can move alone, the two have no reason to share a file.

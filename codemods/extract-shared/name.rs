@@ -49,6 +49,7 @@ pub fn fitting_file(context: &Context<'_>, moving: &MovedCode<'_>, neighbour: Fi
     let fits = home.has_es_exports()
         && home.toolchains == module.toolchains
         && context.bypass_risks(file).is_empty()
+        && modules.mocker_of(file).is_none()
         && home.outline.boundary.is_none()
         && side_of(modules, file) == side_of(modules, neighbour)
         && !home.is_generated()

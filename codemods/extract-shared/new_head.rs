@@ -250,7 +250,7 @@ fn set_up_imports(context: &Context<'_>, moving: &MovedCode<'_>, file: FileId, p
         _ if request.kind != RequestKind::Bare || used.is_empty() => false,
         Some(target) => !context.is_member(target) && snapshot.trace(target).accesses().any(|(_, it)| prepares(it)),
         None => {
-            let loads = external_loads(&context.modules.project.settings.packages, module, index, true);
+            let loads = external_loads(context.modules, file, index, true);
             loads.iter().flat_map(|it| &it.accesses).any(prepares)
         }
     };

@@ -36,11 +36,19 @@ pub struct Work<'w> {
     pub proposal: Proposal,
     imports: ImportsByFile<'w>,
     pub link: Link,
+    /// The tests whose mocks follow the moved names.
+    pub followers: Vec<FileId>,
 }
 
 impl<'w> Work<'w> {
     pub fn new(context: &'w Context<'w>, link: Link) -> Self {
-        Self { context, proposal: Proposal::default(), imports: ImportsByFile::new(context.modules), link }
+        Self {
+            context,
+            proposal: Proposal::default(),
+            imports: ImportsByFile::new(context.modules),
+            link,
+            followers: Vec::new(),
+        }
     }
 
     pub fn imports_of(&mut self, file: FileId) -> &mut Imports<'w> {
@@ -72,6 +80,9 @@ impl<'w> Work<'w> {
             among_new.insert(model, head.loads_moved_from);
             self.proposal.instead.extend(head.loads);
             self.proposal.risks.extend(moving.risks());
+            // Code from several files would reach its other parts past their mocks.
+            let joined = moving.files().filter(|_| !is_alone || moving.files().count() > 1);
+            self.proposal.risks.extend(joined.filter_map(|file| context.mock_risk(file, None, None)));
             if let Some(file) = context.modules.files.id(path) {
                 self.proposal.change.insert_paragraph(file, context.modules[file].text().len() as u32, code);
             } else {
@@ -105,6 +116,12 @@ impl<'w> Work<'w> {
         name: Option<Name>,
     ) -> Result<(), Refusal> {
         let request = &self.context.modules[user].outline.requests[index];
+        if let Some(old) = self.context.modules[user].targets[index].file() {
+            let mut mocks = self.context.modules.mocks_of(old);
+            mocks.retain(|it| it.request.is_none() || !self.followers.contains(&it.by));
+            let name = request.bindings[position].imported.name();
+            self.proposal.risks.extend(self.context.risk_among(mocks, old, name, Some(user)));
+        }
         let like = if self.context.modules[user].targets[index].file().is_some_and(|old| self.is_across(user, old)) {
             "."
         } else {

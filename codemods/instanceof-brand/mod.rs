@@ -77,6 +77,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     };
 
     let mut risks = [context.bypass_risks(to), context.new_file_risks(&path, to)].concat();
+    risks.extend(context.mock_risk(to, None, None));
     risks.extend(context.boundary_risk(Some(from), to, None));
     risks.extend(prototype_copier(context, brand.class).map(|file| Risk::BrandMayBeCopied(context.file(file))));
     let mut proposal = Proposal { risks, fit: Fit::Odd, ..Proposal::default() };

@@ -177,6 +177,9 @@ impl<'w> Writer<'w> {
 
     /// How the file names one of the package's exports, which is imported if it is not there yet.
     fn name_of(&mut self, place: &Deferrable<'w>, export: &'w str) -> String {
+        if let Some((export, member)) = export.split_once('.') {
+            return format!("{}.{member}", self.name_of(place, export));
+        }
         if let (Some(namespace), None) = (&place.namespace, &place.thunk.from) {
             return format!("{namespace}.{export}");
         }

@@ -65,8 +65,12 @@ pub fn in_file<'c>(context: &Context<'c>, file: FileId) -> Vec<Deferrable<'c>> {
             Role::Value => as_argument(context, module, chain),
             _ => as_annotation(context, module, chain),
         }?;
-        let request = module.outline.import_of(&call.root)?.0;
-        let namespace = matches!(call.path.first(), Some(Some(_))).then(|| call.root.to_string());
+        let (request, binding) = module.outline.import_of(&call.root)?;
+        // An export such as `types` holds its package's functions as the whole package would, but not all of them.
+        let imported = module.outline.requests[request].bindings[binding].imported.name();
+        let is_holder =
+            thunk.with.as_deref().and_then(|it| it.split_once('.')).is_some_and(|it| Some(it.0) == imported);
+        let namespace = (matches!(call.path.first(), Some(Some(_))) && !is_holder).then(|| call.root.to_string());
         Some(Deferrable { file, reference, owner, how, thunk, request, namespace })
     };
     reads.into_iter().filter_map(describe).collect()

@@ -36,8 +36,11 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         return Err(Refusal::WrappedDefault(context.file(to)));
     }
 
-    let mut proposal =
-        Proposal { defers: true, fit: Fit::Odd.when(deferral.module.outline.has_module_syntax), ..Proposal::default() };
+    let mut proposal = Proposal {
+        defers: true,
+        fit: Fit::OnRequest.when(deferral.module.outline.has_module_syntax || deferral.takes_only_constants),
+        ..Proposal::default()
+    };
     deferral.without_imports(context).finish(&mut proposal.change);
     let (module, anatomy) = (deferral.module, deferral.module.anatomy());
     let mut above = Vec::from_iter(declaration_of_require(context, &deferral));
@@ -158,6 +161,7 @@ fn loader_text(deferral: &Deferral<'_>, disable_comment: Option<&str>, loader: &
     let disable_comment =
         disable_comment.map(|it| format!("{}{it}\n", lines::indent_at(&fill, last_line as u32))).unwrap_or_default();
     let fill = format!("{}{disable_comment}{}", &fill[..last_line], &fill[last_line..]);
-    let function = functions::spell(module, loader, &returns, &format!("{fill}\n{indent}return {cache}{end}"));
+    let function =
+        functions::spell(module, loader, &format!("(){returns}"), &format!("{fill}\n{indent}return {cache}{end}"));
     format!("// Required on first use, to break an import cycle.\n{declaration}{end}\n{function}\n")
 }

@@ -3,7 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::{comments, lines};
-use crate::{graph::Modules, project::FileId, syntax::Span};
+use crate::{
+    graph::Modules,
+    project::FileId,
+    syntax::{Name, Span},
+};
 
 #[derive(Clone, Default)]
 pub struct Change {
@@ -11,6 +15,8 @@ pub struct Change {
     pub(super) new_files: Vec<NewFile>,
     /// The code that it means to alter. All other code may only move, and a file with none of these gets no new code.
     rewritten: Vec<(FileId, Span)>,
+    /// The imports that it means to turn into variables with the same values.
+    rebound: Vec<(FileId, Name)>,
 }
 
 #[derive(Clone)]
@@ -76,6 +82,15 @@ impl Change {
         &self.rewritten
     }
 
+    /// Says that `name` in `file` is meant to stand for a new variable, which the proof will see filled.
+    pub fn rebind(&mut self, file: FileId, name: &str) {
+        self.rebound.push((file, name.into()));
+    }
+
+    pub fn rebinds(&self, file: FileId, name: &str) -> bool {
+        self.rebound.iter().any(|it| it.0 == file && it.1 == name)
+    }
+
     /// Replaces code on purpose.
     pub fn replace_code(&mut self, modules: &Modules, file: FileId, span: Span, text: impl Into<Text>) {
         self.declare(file, span);
@@ -130,6 +145,15 @@ impl Change {
 
     /// About how many lines the diff will have.
     pub fn size(&self, modules: &Modules) -> usize {
+        self.size_where(modules, |_| true)
+    }
+
+    pub fn size_in(&self, modules: &Modules, file: FileId) -> usize {
+        self.size_where(modules, |it| it == Some(file))
+    }
+
+    /// `counts` is given each file, or none for a new one.
+    fn size_where(&self, modules: &Modules, counts: impl Fn(Option<FileId>) -> bool) -> usize {
         let count = |text: &str| text.matches('\n').count();
         let lines_of = |text: &Text| -> usize {
             let piece = |piece: &Piece| match piece {
@@ -138,13 +162,17 @@ impl Change {
             };
             text.pieces.iter().map(piece).sum()
         };
-        let edits = self.edits.iter().flat_map(|(&file, edits)| edits.iter().map(move |edit| (file, edit)));
+        let edits = self
+            .edits
+            .iter()
+            .filter(|it| counts(Some(*it.0)))
+            .flat_map(|(&file, edits)| edits.iter().map(move |edit| (file, edit)));
         let edited = edits.map(|(file, edit)| {
             let changed = count(edit.span.source_text(modules[file].text())) + lines_of(&edit.text);
             // An edit inside a line shows that line twice.
             changed + if edit.spacing == Spacing::AsWritten { 2 } else { 1 }
         });
-        edited.chain(self.new_files.iter().map(|file| lines_of(&file.text))).sum()
+        edited.chain(self.new_files.iter().filter(|_| counts(None)).map(|file| lines_of(&file.text))).sum()
     }
 }
 

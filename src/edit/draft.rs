@@ -62,6 +62,12 @@ impl Draft {
         }
     }
 
+    /// Whether a change since `earlier` has written the byte at `place`.
+    pub fn is_written_since(&self, earlier: &Self, place: Place) -> bool {
+        let origin = self.origin(place);
+        origin.file.is_none() && origin.offset >= earlier.fresh_bytes
+    }
+
     /// Whether the changed `file` has the byte with this origin.
     pub fn holds(&self, file: FileId, origin: Origin) -> bool {
         self.runs.contains_key(&file) && self.runs_of(file).any(|(run, length)| run.holds(origin, 1, length))

@@ -51,7 +51,10 @@ pub fn new_path(
                 .package
                 .is_none_or(|it| it.publishes(path) == it.publishes(model) && paths::inside(&it.folder, path).is_some())
     };
-    let mut above = paths::ancestors(paths::parent(model)).skip(1).map(path_in).take_while(is_built_alike);
+    // The sources of a package mostly have a folder of their own.
+    let is_inner = |folder: &&str| *folder != project.unit_of(model) && !folder.is_empty();
+    let mut above =
+        paths::ancestors(paths::parent(model)).skip(1).take_while(is_inner).map(path_in).take_while(is_built_alike);
     above.find(|path| dependents.possible_listing(path).is_none()).unwrap_or(beside)
 }
 

@@ -3,7 +3,13 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{End, Module, Modules, implicit::patterns_of, named::Named, replaced::replaced_files, search, stars};
+use super::{
+    End, Module, Modules,
+    implicit::{Filter, patterns_of},
+    named::Named,
+    replaced::replaced_files,
+    search, stars,
+};
 use crate::{
     project::{FileId, Importer, Patterns, is_config, paths},
     syntax::{
@@ -15,7 +21,7 @@ use crate::{
 #[derive(Default)]
 pub struct Dependents {
     /// Each of these maps a file to one that does that to it.
-    pub mocked: FxHashMap<FileId, FileId>,
+    pub stubbed: FxHashMap<FileId, FileId>,
     pub reloaded: FxHashMap<FileId, FileId>,
     pub augmented: FxHashMap<FileId, FileId>,
     /// Each with the config that loads another file in its place.
@@ -35,6 +41,7 @@ pub struct Dependents {
 /// Something loads every file that matches.
 pub struct Listing {
     glob: Patterns,
+    filter: Option<Filter>,
     /// None for a package or a stack.
     pub by: Option<FileId>,
     /// That file's path, or the manifest or config that shows the other.
@@ -45,7 +52,11 @@ pub struct Listing {
 
 impl Listing {
     fn new(glob: &str, by: Option<FileId>, source: &str) -> Self {
-        Self { glob: Patterns::new("", [glob]), by, source: source.into(), preloads: Vec::new() }
+        Self { glob: Patterns::new("", [glob]), filter: None, by, source: source.into(), preloads: Vec::new() }
+    }
+
+    fn has(&self, path: &str) -> bool {
+        self.glob.matches(path) && self.filter.as_ref().is_none_or(|it| it.passes(path))
     }
 }
 
@@ -80,17 +91,10 @@ impl Dependents {
         for (file, module) in modules.iter() {
             for glob in &module.outline.globs {
                 let (around, files) = (&modules.around(file), &modules.files);
-                let glob = patterns_of(
-                    &modules.project,
-                    Importer { path: &module.path, around, files, condition: "import" },
-                    glob,
-                );
-                dependents.listings.push(Listing {
-                    glob,
-                    by: Some(file),
-                    source: module.path.to_string(),
-                    preloads: Vec::new(),
-                });
+                let importer = Importer { path: &module.path, around, files, condition: "import" };
+                let (filter, glob) =
+                    (Filter::of(&modules.project, importer, glob), patterns_of(&modules.project, importer, glob));
+                dependents.listings.push(Listing { glob, filter, ..Listing::new("", Some(file), &module.path) });
             }
         }
         dependents.named = Named::of(modules, &found);
@@ -109,7 +113,6 @@ impl Dependents {
             for (index, request, target) in module.local_requests() {
                 match request.kind {
                     RequestKind::Augment => _ = self.augmented.insert(target, file),
-                    RequestKind::Mock => _ = self.mocked.insert(target, file),
                     RequestKind::Require { .. } | RequestKind::Dynamic { .. } if request.declarator.is_none() => {
                         self.holders.entry(target).or_default().push(file);
                     }
@@ -137,7 +140,7 @@ impl Dependents {
                 // Its imports are replaced by their specifiers, so each of those has to stay too.
                 let stubbed = resolve(specifier).into_iter();
                 let with_imports = stubbed.flat_map(|it| modules[it].local_requests().map(|it| it.2).chain([it]));
-                self.mocked.extend(with_imports.map(|target| (target, file)));
+                self.stubbed.extend(with_imports.map(|target| (target, file)));
             }
             Mention::Reloaded(specifier) => self.reloaded.extend(resolve(specifier).map(|target| (target, file))),
             Mention::ClearsCache => self.reloaded.extend(module.local_requests().map(|(.., target)| (target, file))),
@@ -164,7 +167,7 @@ impl Dependents {
     /// Jest's `automock` replaces every module that a test does not ask for as it is.
     fn mock_all(&mut self, modules: &Modules, folder: &str, by: FileId) {
         let files = modules.files.under(folder).filter_map(|path| modules.files.id(path));
-        self.mocked.extend(files.map(|file| (file, by)));
+        self.stubbed.extend(files.map(|file| (file, by)));
     }
 
     fn add_manifests(&mut self, modules: &Modules) {
@@ -181,7 +184,7 @@ impl Dependents {
         }
         for (_, build) in project.configs.builds() {
             let (glob, source) = (Patterns::new("", &build.loaded), build.source.clone());
-            let listing = Listing { glob, by: None, source, preloads: build.started_with.clone() };
+            let listing = Listing { glob, filter: None, by: None, source, preloads: build.started_with.clone() };
             self.listings.extend((!build.loaded.is_empty()).then_some(listing));
             let tests = modules.iter().filter(|(_, it)| it.is_test && paths::inside(&build.folder, &it.path).is_some());
             if let Some((test, _)) = build.mocks_all.then(|| { tests }.next()).flatten() {
@@ -212,6 +215,10 @@ impl Dependents {
         search::reachable(modules.len(), starts.filter(|&file| !is_client(file)), imports)
     }
 
+    pub fn has_boundaries(&self) -> bool {
+        !self.server_files.is_empty()
+    }
+
     pub fn may_run_on_server(&self, modules: &Modules, file: FileId) -> bool {
         let is_unknown = !modules.is_on_disk(file) && modules[file].outline.boundary != Some(Boundary::Client);
         is_unknown || self.server_files.binary_search(&file).is_ok()
@@ -219,12 +226,12 @@ impl Dependents {
 
     /// What would load a file at `path` without being told of it.
     pub fn listing(&self, path: &str) -> Option<&Listing> {
-        self.listings.iter().find(|it| it.glob.matches(path))
+        self.listings.iter().find(|it| it.has(path))
     }
 
     /// The same, or what might.
     pub fn possible_listing(&self, path: &str) -> Option<&Listing> {
-        self.listings.iter().chain(&self.suspected).find(|it| it.glob.matches(path))
+        self.listings.iter().chain(&self.suspected).find(|it| it.has(path))
     }
 
     pub fn holders(&self, file: FileId) -> &[FileId] {

@@ -125,21 +125,6 @@ impl Modules {
         }
         self.follow(roots.into_iter().map(|root| (file, root, Vec::new())).collect(), |_| false)
     }
-
-    /// A file that mocks `file`, or that may put a spy in the place of one of its exports.
-    pub fn mocker_of(&self, file: FileId) -> Option<FileId> {
-        let holders = self.dependents().holders(file);
-        let may_spy = |it: &Reached<'_>| {
-            let names_a_member = matches!(it.usage.kind, UseKind::Escaped(Some(_)));
-            it.inner.is_some()
-                && it.is_escape()
-                && (names_a_member || self[it.file].is_test)
-                && holders.contains(&it.file)
-        };
-        let spy =
-            || holders.first().and_then(|_| self.uses_of_exports(file).into_iter().find(may_spy)).map(|it| it.file);
-        self.dependents().mocked.get(&file).copied().or_else(spy)
-    }
 }
 
 /// Whether one of two paths may start with the other.

@@ -111,14 +111,28 @@ pub fn patterns_of(project: &Project, importer: Importer<'_>, glob: &Glob) -> Pa
     Patterns::new("", glob.patterns.iter().filter_map(anchored))
 }
 
+/// The regular expression of a `require.context`.
+pub struct Filter {
+    folder: String,
+    regex: Regex,
+}
+
+impl Filter {
+    pub fn of(project: &Project, importer: Importer<'_>, glob: &Glob) -> Option<Self> {
+        let (folder, source) = glob.filter.as_ref()?;
+        Some(Self { folder: folder_named(project, importer, folder)?, regex: Regex::new(source).ok()? })
+    }
+
+    pub fn passes(&self, path: &str) -> bool {
+        self.regex.find(&format!("./{}", paths::inside(&self.folder, path).unwrap_or_default())).is_some()
+    }
+}
+
 /// What `glob` loads, in order.
 pub fn globbed(project: &Project, importer: Importer<'_>, glob: &Glob) -> Vec<Implicit> {
     let mut targets = patterns_of(project, importer, glob).sources(importer.files);
-    if let Some((folder, source)) = &glob.filter
-        && let (Some(folder), Ok(regex)) = (folder_named(project, importer, folder), Regex::new(source))
-    {
-        let key = |file| format!("./{}", paths::inside(&folder, importer.files.path(file)).unwrap_or_default());
-        targets.retain(|&file| regex.find(&key(file)).is_some());
+    if let Some(filter) = Filter::of(project, importer, glob) {
+        targets.retain(|&file| filter.passes(importer.files.path(file)));
     }
     targets.retain(|&file| **importer.files.path(file) != *importer.path);
     let binding = glob.export.clone().map_or(ImplicitBinding::None, ImplicitBinding::Globbed);

@@ -1,5 +1,6 @@
 //! Modules and the edges between them. Knows summaries, but no AST.
 
+mod callers;
 mod changes;
 pub mod cuts;
 mod dependents;
@@ -7,7 +8,9 @@ mod erasure;
 mod flow;
 mod implicit;
 mod importers;
+mod installed;
 mod link;
+mod mocks;
 mod module;
 mod modules;
 mod named;
@@ -23,6 +26,7 @@ pub use {
     implicit::{Implicit, ImplicitBinding},
     importers::Importers,
     link::{End, Hop, Route, stars},
+    mocks::Mock,
     module::Module,
     modules::{Modules, Place},
     replaced::platform_twins,

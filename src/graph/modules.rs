@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Dependents, Implicit, ImplicitBinding, Importers, Module, SharedVec, implicit::AutoImported, module::Linker,
-    reach::reach,
+    Dependents, Implicit, ImplicitBinding, Importers, Module, SharedVec, implicit::AutoImported, installed::Installed,
+    module::Linker, reach::reach,
 };
 use crate::{
     project::{FileId, Files, Importer, Project, Source, Surroundings, is_source, paths},
@@ -40,6 +40,7 @@ pub struct Modules {
     /// The last names of the specifiers that lead to no source file.
     loose_names: Arc<OnceLock<FxHashSet<String>>>,
     reads_decorator_metadata: Arc<OnceLock<bool>>,
+    pub(super) installed: Arc<Installed>,
 }
 
 impl Modules {
@@ -74,6 +75,7 @@ impl Modules {
             dependents: Arc::default(),
             loose_names: Arc::default(),
             reads_decorator_metadata: Arc::default(),
+            installed: Arc::default(),
         }
     }
 

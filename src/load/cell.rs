@@ -25,7 +25,7 @@ pub enum Cell<At = Place> {
     Env,
     /// A package's hidden state.
     Package(Name),
-    /// The cascade. The key is a stylesheet whose rules are scoped to it.
+    /// The cascade. The key is what a rule selects, or a stylesheet whose rules are scoped to it.
     Styles,
     /// Output, files, the network and timers.
     Outside,
@@ -53,6 +53,8 @@ pub enum AccessKind {
     Write,
     /// A write whose order among those with other keys does not matter.
     Register,
+    /// It may start or register something. It has to happen, but only after the same writes.
+    Start,
 }
 
 /// What would have to be known for a possible access to be ruled out.
@@ -95,7 +97,7 @@ impl Cell {
 
 impl AccessKind {
     pub fn is_write(self) -> bool {
-        matches!(self, Self::Write | Self::Register)
+        matches!(self, Self::Write | Self::Register | Self::Start)
     }
 }
 
@@ -118,6 +120,9 @@ impl CellAccess {
     pub fn conflicts_with(&self, other: &Self) -> bool {
         if !self.kind.is_write() && !other.kind.is_write() {
             return false;
+        }
+        if self.kind == AccessKind::Start || other.kind == AccessKind::Start {
+            return self.kind == AccessKind::Write || other.kind == AccessKind::Write;
         }
         // Unknown code might touch what everything shares, but only a known use of it can tell.
         let is_ambient = matches!(self.cell, Cell::Globals | Cell::Env | Cell::Outside);

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::cell::{AccessKind, Cell, CellAccess, Doubt};
 use crate::{
-    graph::Module,
-    packages::{Catalog, Target},
-    project::{Resolution, is_asset, paths},
+    graph::Modules,
+    packages::{Catalog, Knowledge, Target},
+    project::{FileId, Resolution, is_asset, paths},
 };
 
 const STYLESHEETS: [&str; 6] = ["css", "scss", "sass", "less", "styl", "pcss"];
@@ -28,14 +28,12 @@ pub fn is_data(specifier: &str) -> bool {
 }
 
 /// `is_bare` if nothing is taken from it, so that it must be there for an effect.
-pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bare: bool) -> Vec<ExternalLoad> {
+pub fn external_loads(modules: &Modules, file: FileId, request: usize, is_bare: bool) -> Vec<ExternalLoad> {
+    let (module, catalog) = (&modules[file], &modules.project.settings.packages);
     let specifier = module.outline.requests[request].specifier.as_str();
     let identity = paths::anchored(&module.path, specifier.trim_start_matches("node:"));
     if is_stylesheet(specifier) {
-        let is_scoped = paths::suffix(specifier) == "module";
-        let kind = if is_scoped { AccessKind::Register } else { AccessKind::Write };
-        let accesses = vec![CellAccess::new(Cell::Styles, is_scoped.then_some(&identity), kind)];
-        return vec![ExternalLoad { identity, accesses }];
+        return vec![ExternalLoad { accesses: of_stylesheet(modules, specifier, &identity), identity }];
     }
     if !is_bare && (is_data(specifier) || module.targets[request] == Resolution::Declarations) {
         return Vec::new();
@@ -43,13 +41,9 @@ pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bar
     let package = catalog.about(specifier);
     let state = || Cell::Package(package.state.into());
     let Some(fact) = package.load else {
-        let doubt = Doubt::Load { package: package.name.into(), subpath: package.subpath.into() };
-        let doubt = (!is_bare).then(|| Arc::new(doubt));
-        let cells = [Cell::Outside, Cell::Env, Cell::Globals].into_iter().chain(is_bare.then(state));
-        let hosts = catalog.hosts_of(&package).into_iter().filter(|_| is_bare);
-        let cells = cells.chain(hosts.map(|host| Cell::Package(host.into())));
-        let write = |cell| CellAccess { cell, key: None, kind: AccessKind::Write, doubt: doubt.clone() };
-        return vec![ExternalLoad { identity, accesses: cells.map(write).collect() }];
+        let accesses =
+            if is_bare { for_effect(catalog, &package) } else { by_convention(modules, file, specifier, &package) };
+        return vec![ExternalLoad { identity, accesses }];
     };
 
     let (mut loads, mut accesses) = (Vec::new(), Vec::new());
@@ -77,6 +71,49 @@ pub fn external_loads(catalog: &Catalog, module: &Module, request: usize, is_bar
     accesses.extend(fact.throws.then(|| CellAccess::new(Cell::Outside, None, AccessKind::Guard)));
     loads.extend((!accesses.is_empty()).then_some(ExternalLoad { identity, accesses }));
     loads
+}
+
+/// Two stylesheets keep their order only if their rules could meet.
+fn of_stylesheet(modules: &Modules, specifier: &str, path: &str) -> Vec<CellAccess> {
+    let register = |key: &str| CellAccess::new(Cell::Styles, Some(key), AccessKind::Register);
+    if paths::suffix(specifier) == "module" {
+        return vec![register(path)];
+    }
+    match paths::is_relative(specifier).then(|| modules.selected_by(path)).flatten() {
+        Some(names) => names
+            .iter()
+            .map(|it| register(it))
+            .chain([CellAccess::new(Cell::Styles, None, AccessKind::Start)])
+            .collect(),
+        None => vec![CellAccess::new(Cell::Styles, None, AccessKind::Write)],
+    }
+}
+
+fn for_effect(catalog: &Catalog, package: &Knowledge<'_>) -> Vec<CellAccess> {
+    let states = std::iter::once(package.state).chain(catalog.hosts_of(package)).map(|it| Cell::Package(it.into()));
+    let cells = [Cell::Outside, Cell::Env, Cell::Globals].into_iter().chain(states);
+    cells.map(|cell| CellAccess::new(cell, None, AccessKind::Write)).collect()
+}
+
+/// A package that is imported for its names sets up only itself, unless its installed copy shows more.
+fn by_convention(modules: &Modules, file: FileId, specifier: &str, package: &Knowledge<'_>) -> Vec<CellAccess> {
+    // A file of the project that is not read, such as a generated one, is no package.
+    let is_doubted = package.is_marked_unknown() || paths::is_relative(specifier);
+    let habits = modules.habits_of(file, specifier);
+    let doubt = Arc::new(Doubt::Load { package: package.name.into(), subpath: package.subpath.into() });
+    let written = [
+        (Cell::Outside, habits.acts_outside),
+        (Cell::Env, habits.writes_environment),
+        (Cell::Globals, habits.writes_globals),
+    ];
+    let writes = written.into_iter().filter(|(_, is_written)| *is_written || is_doubted);
+    let writes = writes.map(|(cell, _)| CellAccess {
+        doubt: Some(Arc::clone(&doubt)),
+        ..CellAccess::new(cell, None, AccessKind::Write)
+    });
+    let read =
+        |cell| CellAccess { doubt: Some(Arc::clone(&doubt)), ..CellAccess::new(cell, None, AccessKind::ReadStandard) };
+    writes.chain([Cell::Env, Cell::Globals].map(read)).collect()
 }
 
 /// The access that a fact means by a target which is the same for every package.

@@ -104,6 +104,17 @@ impl<'c> Knowledge<'c> {
         (!fact.unknown).then(|| Match { fact, is_catch_all: pattern.ends_in_wildcard() })
     }
 
+    /// A fact says that loading it may do anything.
+    pub fn is_marked_unknown(&self) -> bool {
+        self.layers.iter().find_map(|it| it.load(self.subpath)).is_some_and(|fact| fact.unknown)
+    }
+
+    /// No fact speaks of the callee, not even to say that it may do anything.
+    pub fn is_silent_on(&self, callee: &[Segment<'_>]) -> bool {
+        let mut patterns = self.layers.iter().flat_map(|it| it.calls.keys());
+        !self.is_marked_unknown() && !patterns.any(|it| it.matches(callee))
+    }
+
     /// No call that is known changes a value that it has made.
     pub fn makes_fixed_values(&self) -> bool {
         let changes_one = |it: &Fact| it.writes.contains(&Target::Receiver) || it.may_write.contains(&Target::Receiver);

@@ -18,7 +18,7 @@ use super::{
     trial::{Failure, Score, Tolerance, Trial},
 };
 use crate::{
-    codemods::Context,
+    codemods::{self, Context},
     edit::Change,
     graph::{Dependents, search},
     load::{LoadQuery, LoadResults},
@@ -233,6 +233,14 @@ impl<'s> TangleAnalysis<'s> {
             let programs = self.index.programs.among(&self.base.snapshot, &self.above);
             Baseline::new(self.base, &self.results, &self.index.sharing, self.members, programs)
         });
+        for slot in proof::Slot::all(self.base, &state) {
+            let is_suspect = |&index: &usize| moves[index].strategy.name == codemods::INJECT;
+            let fail = |refusal| Failure { refusal, suspects: (0..moves.len()).filter(is_suspect).collect() };
+            match slot.check(baseline.all_programs()).map_err(fail)? {
+                Some(risk) if !tolerance.allows_risk => return Err(fail(risk.into())),
+                risk => risks.extend(risk),
+            }
+        }
         let mut differences = effects::differences(baseline, before, after, steps.iter().any(|step| step.defers));
         self.budget.spend(Work::Load(baseline.steps_to_compare(differences.is_empty())));
         differences.extend(loading.possible_hazards(baseline.programs()));

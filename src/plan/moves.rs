@@ -144,6 +144,11 @@ impl Move {
         }
     }
 
+    /// The lines that it has to pay for. To hand a value over weighs more than its diff, so that it is done only for much gain.
+    pub fn lines(&self, proposal: &Proposal, modules: &Modules) -> u64 {
+        proposal.change.size(modules) as u64 + if proposal.hands_over { self.strategy.oddness } else { 0 }
+    }
+
     pub fn cost(&self, proposal: &Proposal, modules: &Modules) -> u64 {
         const RISK: u64 = 10_000;
         const LAST_RESORT: u64 = 40;
@@ -166,7 +171,7 @@ impl Move {
                 .collect(),
             origin: self.clone(),
             cost: self.cost(proposal, modules),
-            lines: proposal.change.size(modules) as u64,
+            lines: self.lines(proposal, modules),
             risks: risks.clone(),
             defers: *defers,
             is_odd: proposal.fit.is_odd(),

@@ -38,6 +38,8 @@ pub struct Offer {
     pub tier: Tier,
     pub cost: u64,
     pub lines: u64,
+    /// The part of both that other edges to the same file would share, by being cut along with it.
+    pub shared: u64,
     pub fit: Fit,
     /// The members that the edge's file would load instead.
     pub instead: Vec<FileId>,
@@ -130,8 +132,9 @@ fn for_edge(
         let is_unbeatable =
             is_clean && edits_one_file && proposal.risks.is_empty() && !(proposal.defers || proposal.fit.is_odd());
         let (cost, risk) = (origin.cost(&proposal, context.modules), proposal.risks.first().cloned());
-        let lines = proposal.change.size(context.modules) as u64;
-        edge.offers.push(Offer { origin, tier, cost, lines, fit: proposal.fit, instead, risk });
+        let lines = origin.lines(&proposal, context.modules);
+        let shared = if origin.can_share { lines - proposal.change.size_in(context.modules, from) as u64 } else { 0 };
+        edge.offers.push(Offer { origin, tier, cost, lines, shared, fit: proposal.fit, instead, risk });
         if is_unbeatable {
             break;
         }

@@ -7,9 +7,9 @@ use rustc_hash::FxHashSet;
 use super::checker;
 use crate::{
     edit::{Change, Draft},
-    graph::Modules,
+    graph::{Module, Modules},
     load::{Detail, Programs, Snapshot, Tangle, tangles},
-    project::{FileId, Resolution},
+    project::{FileId, Resolution, paths},
     reasons::{Refusal, Site},
 };
 
@@ -86,15 +86,18 @@ impl State {
 
 /// Every touched file parses, and no import in it has stopped resolving.
 fn check_syntax(before: &Modules, after: &Modules) -> Result<(), Refusal> {
-    let unresolved = |modules: &Modules, file: FileId| {
-        modules[file].targets.iter().filter(|it| matches!(it, Resolution::Missing(_))).count()
-    };
+    fn unresolved(module: &Module) -> impl Iterator<Item = String> {
+        let missing =
+            module.outline.requests.iter().zip(&module.targets).filter(|it| matches!(it.1, Resolution::Missing(_)));
+        missing.map(|(request, _)| paths::anchored(&module.path, &request.specifier))
+    }
+    let known: FxHashSet<_> = after.edited_since(before).flat_map(|file| unresolved(&before[file])).collect();
     for file in after.changed_since(before) {
         let is_new = !before.has(file);
         if let Some(error) = &after[file].error {
             return Err(Refusal::Unparsable { file: Site::file(after, file), cause: error.cause.clone() });
         }
-        if unresolved(after, file) > if is_new { 0 } else { unresolved(before, file) } {
+        if unresolved(&after[file]).any(|it| !known.contains(&it)) {
             return Err(Refusal::Unresolvable(Site::file(after, file)));
         }
         if !is_new && after[file].toolchains != before[file].toolchains {

@@ -3,6 +3,8 @@
 //! Most specifiers are answered from the list of files, with no system call. The resolver crate
 //! handles the rest: symlinks, folders with a package.json, and files that were not listed.
 
+use std::path::{Path, PathBuf};
+
 use oxc_resolver::{ResolveOptions, Resolver};
 
 use super::{
@@ -275,7 +277,12 @@ impl Project {
     }
 
     fn on_disk(&self, folder: &str, specifier: &str) -> Option<String> {
-        paths::from_absolute(&self.root, self.disk.resolve(self.root.join(folder), specifier).ok()?.path())
+        paths::from_absolute(&self.root, &self.locate(&self.root.join(folder), specifier)?)
+    }
+
+    /// The file that Node would load, even outside the project.
+    pub fn locate(&self, folder: &Path, specifier: &str) -> Option<PathBuf> {
+        Some(self.disk.resolve(folder, specifier).ok()?.into_path_buf())
     }
 
     fn in_other_case(&self, base: &str) -> Option<&str> {

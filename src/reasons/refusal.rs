@@ -105,6 +105,9 @@ pub enum Refusal {
     DeferUnsupported(&'static str),
     LoadsAtOnce(Site),
 
+    // `inject`.
+    NothingToHandOver { from: Site, to: Site },
+
     // `instanceof-brand`.
     SeveralClasses { from: Site, to: Site },
     MoreThanInstanceOf { name: Name, at: Site },
@@ -228,6 +231,7 @@ impl Refusal {
             | Self::NoRequire(_)
             | Self::RequireWillDo { .. }
             | Self::DeferUnsupported(_)
+            | Self::NothingToHandOver { .. }
             | Self::SeveralClasses { .. }
             | Self::MoreThanInstanceOf { .. }
             | Self::NotAClass { .. }

@@ -38,6 +38,7 @@ pub enum Risk {
     CrashDropped(Site),
     PossibleEarlyRead { program: Site, name: Name, at: Site },
     PossibleEarlyLoad { by: Site, file: Site },
+    NeverHandedOver { program: Site, name: Name },
     LoadedWithItsFolder { by: Site, file: Site },
     ReloadedFromCache { by: Site, file: Site },
     MockLacksExport { by: Site, file: Site, name: Name },

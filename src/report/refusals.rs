@@ -186,6 +186,9 @@ impl Display for Refusal {
                 write!(f, "{toolchain} rejects or ignores `import defer` with these settings")
             }
             Self::LoadsAtOnce(file) => write!(f, "{file} has a top-level await, so it would load at once anyway"),
+            Self::NothingToHandOver { from, to } => {
+                write!(f, "{from} does not import just one object or function from {to}")
+            }
             Self::SeveralClasses { from, to } => write!(f, "{from} tests for several classes of {to}"),
             Self::MoreThanInstanceOf { name, at } => write!(f, "`{name}` is used for more than `instanceof` at {at}"),
             Self::FileInOtherPackage(file) => write!(f, "{file} is in another package"),

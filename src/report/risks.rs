@@ -60,6 +60,9 @@ impl Display for Risk {
             Self::PossibleEarlyLoad { by, file } => {
                 write!(f, "{by} hands on a function that would load {file}, and that may be called at once")
             }
+            Self::NeverHandedOver { program, name } => {
+                write!(f, "{program} may use `{name}`, and would not load the file that sets it")
+            }
             Self::LoadedWithItsFolder { by, file } => {
                 write!(f, "{by} loads the files around {file}, and would load that too")
             }

@@ -133,7 +133,7 @@ pub fn mentions(path: &str, text: &str, outline: &Outline) -> Vec<Mention> {
         let depth = if finder.walks && finder.loads_by_name { Depth::Recursive } else { Depth::Flat };
         let listed = finder.listed.into_iter().filter(|path| finder.loads_by_name || path.starts_with(OWN_FOLDER));
         finder.found.extend(listed.map(|path| Mention::Listed { path, depth }));
-        let is_vague = finder.cache_uses > finder.cache_keys || finder.resolved.contains(&"*".into());
+        let is_vague = finder.cache_uses > finder.cache_keys || finder.resolved.iter().any(|it| it.contains('*'));
         if finder.cache_uses > 0 {
             finder.found.extend(finder.resolved.into_iter().map(Mention::Reloaded));
             finder.found.extend(is_vague.then_some(Mention::ClearsCache));
@@ -166,7 +166,7 @@ struct Finder {
     loads_by_name: bool,
     /// It asks whether something is a folder, or lists one recursively.
     walks: bool,
-    /// How often `require.cache` is used, and how often with a `require.resolve` for its key.
+    /// How often `require.cache` is used, and how often with a key.
     cache_uses: usize,
     cache_keys: usize,
     resolved: Vec<String>,
@@ -301,11 +301,10 @@ impl<'a> Visit<'a> for Finder {
             }
         }
         if let Expression::ComputedMemberExpression(member) = it
-            && let Expression::CallExpression(key) = member.expression.get_inner_expression()
+            && member.object.is_specific_member_access("require", "cache")
         {
-            let is_of_require = |it: &Expression<'_>, name| it.is_specific_member_access("require", name);
-            self.cache_keys +=
-                usize::from(is_of_require(&member.object, "cache") && is_of_require(&key.callee, "resolve"));
+            self.cache_keys += 1;
+            self.resolved.push(self.path(&member.expression));
         }
         walk::walk_expression(self, it);
     }

@@ -24,6 +24,9 @@ pub struct Parsed<'a> {
     pub component: Option<&'a Component>,
 }
 
+/// Only the type checker minds these errors, and they leave the tree whole.
+const OVERLOOKED: [&str; 2] = ["may not use the comma operator", "'type' modifier cannot be used on a named"];
+
 thread_local! {
     static ARENA: Cell<Allocator> = Cell::default();
 }
@@ -47,8 +50,7 @@ pub fn with_ast<R>(path: &str, text: &str, summarise: impl FnOnce(&Parsed<'_>) -
     let mut arena = ARENA.take();
     let result = {
         let parsed = Parser::new(&arena, script, source_type).with_options(options).parse();
-        // Only tsc minds that one, and it leaves the tree whole.
-        match parsed.diagnostics.errors().find(|it| !it.message.contains("may not use the comma operator")) {
+        match parsed.diagnostics.errors().find(|it| !OVERLOOKED.iter().any(|words| it.message.contains(words))) {
             None if !parsed.panicked => Ok(summarise(&Parsed {
                 dynamic_imports: parsed.module_record.dynamic_imports.iter().map(|it| it.span.start).collect(),
                 import_metas: parsed.module_record.import_metas.iter().map(|it| it.start).collect(),

@@ -22,6 +22,12 @@ impl MovedCode<'_> {
                 return Err(Refusal::NeedsItsUser { names, file: context.file(file), name: name.clone(), user });
             }
         }
+        self.check_leaves_code(file)
+    }
+
+    /// No file is left that only passes names on, unless it is a barrel already.
+    pub fn check_leaves_code(&self, file: FileId) -> Result<(), Refusal> {
+        let (context, module, names) = (self.context, self.module(file), Names::of(self.main_names()));
         let is_code = |it: &&Statement| {
             !it.declares
                 .iter()
@@ -35,7 +41,9 @@ impl MovedCode<'_> {
         let runs_by_itself = |index, request: &Request| {
             context.modules.runs_at_load(file, index) && request.kind != RequestKind::Require { in_function: true }
         };
-        let has_other_work = module.outline.exports.values().any(|it| matches!(it, Export::Forward { .. }))
+        let is_barrel = paths::stem(&module.path) == "index";
+        let has_other_work = (is_barrel
+            && module.outline.exports.values().any(|it| matches!(it, Export::Forward { .. })))
             || module
                 .outline
                 .requests
@@ -79,6 +87,11 @@ impl MovedCode<'_> {
         let mut risks = Vec::new();
         for file in self.files() {
             let module = self.module(file);
+            // The old file passes the names on, so a mock by path goes on steering those who import it.
+            let spies = || self.context.modules.mocks_of(file).into_iter().filter(|it| it.request.is_none()).collect();
+            let names = self.statements(file).flat_map(Self::names_of);
+            let mut exported = names.map(|name| module.outline.export_of(name).map_or(name, |it| it.as_str()));
+            risks.extend(exported.find_map(|name| self.context.risk_among(spies(), file, Some(name), None)));
             risks.extend(self.context.bypass_risks(file));
             risks.extend(self.context.boundary_risk(None, file, None));
             let is_moving = |span: &&Span| self.statements(file).any(|it| it.span.contains_inclusive(**span));

@@ -29,6 +29,12 @@ fn is_built_in(global: &str) -> bool {
     BUILT_INS.split(' ').any(|name| name == global) || global.strip_suffix("Array").is_some_and(is_array)
 }
 
+/// Whether some runtime provides the global.
+pub(super) fn is_standard(global: &str) -> bool {
+    let is_in = |runtime| javascript_globals::GLOBALS.get(runtime).is_some_and(|it| it.contains_key(global));
+    global == IMPORT_META || is_built_in(global) || ["browser", "node", "svelte"].into_iter().any(is_in)
+}
+
 impl<'m> Tracer<'m> {
     pub(super) fn free_variable(&mut self, frame: Frame<'m>, name: &'m str, span: Span) -> Value<'m> {
         let is_commonjs = !self.modules[frame.file].has_es_exports();
@@ -49,10 +55,12 @@ impl<'m> Tracer<'m> {
             self.access(Cell::Globals, Some(name), AccessKind::ReadStandard);
             return Kind::Global { root: name, key: None }.into();
         }
-        let is_in = |runtime| javascript_globals::GLOBALS.get(runtime).is_some_and(|it| it.contains_key(name));
-        let is_standard = name == IMPORT_META || ["browser", "node", "svelte"].into_iter().any(is_in);
         self.has_read_input = true;
-        self.access(Cell::Globals, Some(name), if is_standard { AccessKind::ReadStandard } else { AccessKind::Read });
+        self.access(
+            Cell::Globals,
+            Some(name),
+            if is_standard(name) { AccessKind::ReadStandard } else { AccessKind::Read },
+        );
         self.host_global(name)
     }
 

@@ -24,6 +24,7 @@ mod classes;
 mod collections;
 mod commonjs;
 mod control;
+mod convention;
 mod expressions;
 mod globals;
 mod heap;

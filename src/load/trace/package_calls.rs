@@ -99,7 +99,11 @@ impl<'m> Tracer<'m> {
             }
         }
         let Some(fact) = fact else {
-            self.call_doubtfully(callee, self.package_values.doubt(id), call);
+            if self.goes_by_convention(id, call) {
+                self.call_by_convention(id, callee, call);
+            } else {
+                self.call_doubtfully(callee, self.package_values.doubt(id), call);
+            }
             // It may be new, and it may be part of what it came from.
             self.package_values[result].home.get_or_insert(self.statement);
             return Kind::Unknown(Source::Package(result)).into();
@@ -118,13 +122,18 @@ impl<'m> Tracer<'m> {
         Kind::Unknown(Source::Package(result)).into()
     }
 
-    /// It may read and write its package's state, its receiver and its arguments, and call what it is handed.
-    pub(super) fn call_doubtfully(&mut self, callee: Value<'m>, doubt: Doubt, call: Invocation<'_, 'm>) {
+    /// Nothing is certain of the arguments once unseen code has had them.
+    pub(super) fn hand_over(&mut self, call: Invocation<'_, 'm>) {
         self.has_read_input = true;
         for &argument in call.arguments {
             self.conditionally(true, |tracer| tracer.step_generator(argument));
             self.escape(argument);
         }
+    }
+
+    /// It may read and write its package's state, its receiver and its arguments, and call what it is handed.
+    pub(super) fn call_doubtfully(&mut self, callee: Value<'m>, doubt: Doubt, call: Invocation<'_, 'm>) {
+        self.hand_over(call);
         if !self.records_accesses() {
             return;
         }

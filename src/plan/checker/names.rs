@@ -61,7 +61,12 @@ pub fn check(rewrite: &Rewrite<'_>) -> Result<(), Refusal> {
                 }
             }
             let key = (old_file, &reference.name, member_key(reference));
-            if agreed.insert(key) && !means_the_same((before, old_file, old_reference), (after, file, reference)) {
+            let is_meant =
+                || !reference.is_global && rewrite.changes.iter().any(|it| it.rebinds(file, &reference.name));
+            if agreed.insert(key)
+                && !is_meant()
+                && !means_the_same((before, old_file, old_reference), (after, file, reference))
+            {
                 return Err(Refusal::MeaningChanges {
                     name: reference.name.clone(),
                     file: Site::file(after.modules(), file),

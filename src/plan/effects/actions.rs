@@ -91,10 +91,10 @@ impl Actions {
         request: (FileId, usize),
         is_bare: bool,
     ) -> Vec<ActionId> {
-        let (module, catalog) = (&snapshot.modules[request.0], &snapshot.modules.project.settings.packages);
+        let module = &snapshot.modules[request.0];
         let place = Place { file: request.0, offset: module.outline.requests[request.1].literal.start };
         let mut ids = Vec::new();
-        for load in external_loads(catalog, module, request.1, is_bare) {
+        for load in external_loads(&snapshot.modules, request.0, request.1, is_bare) {
             let id = *self.loads.entry(load.identity).or_insert(self.list.len() as ActionId);
             if id as usize == self.list.len() {
                 self.list.push(Action::of_statement(place));

@@ -179,6 +179,10 @@ impl Baseline {
         self.runs.iter().filter(|run| !run.is_repeat).map(|run| &run.program)
     }
 
+    pub fn all_programs(&self) -> impl Iterator<Item = &Program> {
+        self.runs.iter().map(|run| &run.program)
+    }
+
     /// About how much work it is to hold a trial against this. One that differs is found out early.
     pub fn steps_to_compare(&self, is_same: bool) -> usize {
         let programs = if is_same { self.programs().count() } else { self.programs().count().min(PROGRAMS_AT_A_TIME) };

@@ -119,7 +119,9 @@ impl Comparison<'_> {
         };
         self.baseline.actions[id].accesses.iter().filter(|it| self.binds(it)).find(|access| match access.kind {
             AccessKind::Read | AccessKind::ReadStandard => false,
-            AccessKind::Guard => true,
+            // A test may stop loading a file that only acts on the outside.
+            _ if access.cell == Cell::Outside && self.run.program.kind == ProgramKind::Test => false,
+            AccessKind::Guard | AccessKind::Start => true,
             // Only the files that import a scoped stylesheet know its class names.
             AccessKind::Register if access.cell == Cell::Styles => false,
             AccessKind::Write | AccessKind::Register => match (&access.cell, self.rewritten.home_of(&access.cell)) {
@@ -208,7 +210,9 @@ impl Comparison<'_> {
             let mut later = self.baseline.timed.ones().filter(|&id| self.after[id] > time);
             later.any(|id| self.baseline.actions.list[id].accesses.iter().any(writes_it))
         };
-        let mut accesses = action.accesses.iter().filter(|it| self.binds(it));
+        // That a new variable is filled in time is proved apart.
+        let is_new = |it: &CellAccess| matches!(it.cell, Cell::Variable(home) if state.draft.is_written_since(&base.draft, home));
+        let mut accesses = action.accesses.iter().filter(|it| self.binds(it) && !is_new(it));
         let access = accesses.find(|it| it.is_felt_beyond(action.place.file) || is_overtaking(it))?;
         let (program, site) = (self.program(), Site::line(state.modules(), action.place));
         let (change, cell) = (EffectChange::Gained(site), SharedCell::of(state.modules(), &[access]));

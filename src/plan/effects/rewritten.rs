@@ -151,7 +151,7 @@ impl Matcher<'_> {
                 },
                 &TraceStep::LoadExternal { file: holder, request, is_bare } => {
                     let modules = state.modules();
-                    for load in external_loads(&modules.project.settings.packages, &modules[holder], request, is_bare) {
+                    for load in external_loads(modules, holder, request, is_bare) {
                         is_under_way = false;
                         match actions.loads.get(&load.identity) {
                             Some(&id) => self.mark(id, schedule),

@@ -92,7 +92,7 @@ fn visit_accesses(snapshot: &Snapshot, file: FileId, mut visit: impl FnMut(&Cell
         match *step {
             TraceStep::Access(ref access) => visit(access, None),
             TraceStep::LoadExternal { file, request, is_bare } => {
-                for load in external_loads(&modules.project.settings.packages, &modules[file], request, is_bare) {
+                for load in external_loads(modules, file, request, is_bare) {
                     load.accesses.iter().for_each(|access| visit(access, Some(&load.identity)));
                 }
             }

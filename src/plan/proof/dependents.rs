@@ -68,5 +68,9 @@ fn moved_export<'m>(old: &'m Module, new: &Module) -> Option<&'m Name> {
 /// Where the exports of `file` are used as a whole, there or in a barrel that passes them all on.
 fn place_that_lists(modules: &Modules, file: FileId) -> Option<Place> {
     let mut uses = modules.uses_of_exports(file).into_iter().filter(|it| it.file != file);
-    uses.find(|it| it.is_escape() || (it.inner == Some(&[]) && it.usage.kind == UseKind::Listed)).map(|it| it.place())
+    uses.find(|it| {
+        (it.is_escape() && !matches!(it.usage.kind, UseKind::Escaped(Some(_))))
+            || (it.inner == Some(&[]) && it.usage.kind == UseKind::Listed)
+    })
+    .map(|it| it.place())
 }

@@ -2,5 +2,6 @@
 
 mod dependents;
 mod loading;
+mod slots;
 
-pub use {dependents::dependents_risks, loading::Loading};
+pub use {dependents::dependents_risks, loading::Loading, slots::Slot};

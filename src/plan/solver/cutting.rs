@@ -104,6 +104,11 @@ impl Solver<'_> {
         let offered = self.offers.for_tangle(self.analysis, trial, tangle, &self.strategies, tier);
         let worst_fit = self.analysis.proportion.worst_fit_of_cuts(tangle);
         let (mut links, mut moves) = (Vec::new(), Vec::new());
+        // What many files take from a hub moves once, at one price.
+        let mut sharers = FxHashMap::<_, u64>::default();
+        for (to, offer) in offered.iter().flat_map(|edge| edge.offers.iter().map(|it| (edge.to, it))) {
+            *sharers.entry((to, offer.origin.strategy.name, offer.shared)).or_default() += 1;
+        }
         for EdgeOffers { from, to, offers, refusal, is_rewritable } in offered.iter().map(Arc::as_ref) {
             let weight = match (is_rewritable, cycle.contains(from) && cycle.contains(to)) {
                 (false, _) => Weight::Unrewritable,
@@ -125,7 +130,9 @@ impl Solver<'_> {
                     }
                     _ => {
                         let instead = offer.instead.iter().copied().map(node).collect();
-                        cuts.push(Cut { cost: offer.cost, lines: offer.lines, instead });
+                        let sharers = sharers[&(*to, offer.origin.strategy.name, offer.shared)];
+                        let share = |total: u64| total - offer.shared.min(total) + offer.shared.div_ceil(sharers);
+                        cuts.push(Cut { cost: share(offer.cost), lines: share(offer.lines), instead });
                         ways.push(&offer.origin);
                     }
                 }

@@ -110,6 +110,9 @@ impl<'a> Visit<'a> for Recorder<'_, 'a> {
                     self.anatomy.top_level_return.get_or_insert(node.span().start);
                 }
             }
+            // A bundler's `env` is the same in every file.
+            AstKind::ImportMeta(_) if matches!(self.ancestors.last(), Some(AstKind::StaticMemberExpression(it)) if it.property.name == "env") =>
+                {}
             AstKind::ImportMeta(it) => self.anatomy.self_references.push(it.span),
             AstKind::ThisExpression(it) => self.note_this(it.span),
             AstKind::TemplateLiteral(_) | AstKind::StringLiteral(_)

@@ -158,6 +158,10 @@ impl Lowering<'_> {
                 Expr::Require { request, .. } if self.is_unused(&declarator.id) => {
                     Statement::Declare(pattern, Expr::Require { request, is_bare: true })
                 }
+                // A call whose value nothing uses is there for its effect.
+                value @ (Expr::Call(_) | Expr::New(_)) if self.is_unused(&declarator.id) => {
+                    Statement::Declare(pattern, Expr::Sequence(vec![value, Expr::Opaque]))
+                }
                 // Another branch may declare the same `var`.
                 value
                     if kind.is_var() && matches!(pattern, Pattern::Local(_)) && self.is_redeclared(&declarator.id) =>

@@ -9,7 +9,7 @@ use oxc_ast_visit::{Visit, walk};
 use oxc_span::{GetSpan, Span};
 use oxc_syntax::scope::ScopeFlags;
 
-use super::{Binding, Export, Glob, Imported, Outline, Request, RequestKind, Timing};
+use super::{Binding, Export, Glob, Imported, MockFactory, Outline, Request, RequestKind, Timing};
 use crate::syntax::parse::Parsed;
 
 pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
@@ -173,6 +173,10 @@ impl<'a> Visit<'a> for Finder {
                     matches!(callee.property.name.as_str(), "mock" | "doMock" | "setMock" | "unstable_mockModule");
                 if mocks && (callee.object.is_specific_id("jest") || callee.object.is_specific_id("vi")) {
                     self.add(first, call.span, RequestKind::Mock);
+                    if let Some(mock) = self.requests.last_mut().filter(|it| it.statement == call.span) {
+                        mock.factory =
+                            call.arguments.get(1).and_then(|it| MockFactory::of(it.as_expression()?)).map(Box::new);
+                    }
                     return call.arguments.iter().skip(1).for_each(|argument| self.visit_argument(argument));
                 }
             }

@@ -1,6 +1,7 @@
 //! What a file asks for and what it offers: all that the graph needs.
 
 mod calls;
+mod factory;
 mod globs;
 mod statements;
 mod usage;
@@ -10,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Metadata, Name, SyntaxError, jsx::JsxNames, parse};
 use crate::project::{Dialect, Toolchains, Tsconfig};
+pub use factory::MockFactory;
 pub use globs::{Glob, Timing, regex_source};
 pub(super) use statements::{declared_names, is_instantiated};
 
@@ -58,6 +60,8 @@ pub struct Request {
     pub is_accepted: bool,
     /// For `const a = require('a')` at the top level, the declarator.
     pub declarator: Option<Span>,
+    /// For a mock, its factory if that writes out what it gives.
+    pub factory: Option<Box<MockFactory>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -262,6 +266,7 @@ impl Request {
             has_attributes: false,
             is_accepted: false,
             declarator: None,
+            factory: None,
         }
     }
 

@@ -1,0 +1,145 @@
+//! What the files that are no sources show of themselves: the installed copies of packages, and stylesheets.
+
+use std::{
+    path::Path,
+    sync::{Arc, LazyLock, Mutex, PoisonError},
+};
+
+use regress::Regex;
+use rustc_hash::FxHashMap;
+
+use super::Modules;
+use crate::{
+    project::{FileId, Source, is_source, package_name, paths},
+    syntax::{
+        Name, Outline,
+        uses::{Root, Use, UseKind, Uses},
+    },
+};
+
+/// How much of one package is read.
+const MAX_FILES: usize = 48;
+const MAX_BYTES: usize = 1 << 20;
+
+/// Where a package without facts departs from the convention that it sets up only itself.
+#[derive(Clone, Copy, Default)]
+pub struct Habits {
+    /// As it loads, or in any of its functions.
+    pub writes_environment: bool,
+    /// These two only as it loads.
+    pub writes_globals: bool,
+    pub acts_outside: bool,
+}
+
+#[derive(Default)]
+pub struct Installed {
+    /// By the importer's package, and the specifier.
+    habits: Mutex<FxHashMap<(String, String), Habits>>,
+    selected: Mutex<FxHashMap<String, Option<Arc<[Name]>>>>,
+}
+
+impl Modules {
+    /// Those of the package that `file` would get for `specifier`.
+    pub fn habits_of(&self, file: FileId, specifier: &str) -> Habits {
+        let key = (self.project.unit_of(&self[file].path).to_string(), specifier.to_string());
+        remembered(&self.installed.habits, key, || self.read_habits(file, specifier))
+    }
+
+    /// The classes and ids that the stylesheet at `path` selects, and `*` for any other selector. None if that cannot be told.
+    pub fn selected_by(&self, path: &str) -> Option<Arc<[Name]>> {
+        let read = || selected_by(&Source::read(&self.project.root.join(path)).ok()?.text);
+        remembered(&self.installed.selected, path.to_string(), read)
+    }
+
+    fn read_habits(&self, file: FileId, specifier: &str) -> Habits {
+        let folder = self.project.root.join(self.project.unit_of(&self[file].path));
+        let Some(entry) = self.project.locate(&folder, specifier) else {
+            return Habits { writes_environment: is_named_for_the_environment(specifier), ..Habits::default() };
+        };
+        let (mut habits, mut files, mut bytes) = (Habits::default(), vec![entry], 0);
+        for next in 0..MAX_FILES {
+            let Some(path) = files.get(next).filter(|_| bytes < MAX_BYTES).cloned() else { break };
+            let name = path.to_string_lossy();
+            let Some(text) = is_source(&name).then(|| Source::read(&path).ok()).flatten().map(|it| it.text) else {
+                continue;
+            };
+            bytes += text.len();
+            let Ok((outline, _)) = Outline::of(&name, &text, None, |_| self[file].toolchains.clone()) else { continue };
+            Uses::of(&name, &text, &outline).all().for_each(|(root, usage)| habits.note(root, usage));
+            for specifier in outline.requests.iter().map(|it| it.specifier.as_str()) {
+                let is_own = paths::is_relative(specifier);
+                habits.writes_environment |= !is_own && is_named_for_the_environment(specifier);
+                let own = is_own.then(|| self.project.locate(path.parent().unwrap_or(Path::new("")), specifier));
+                files.extend(own.flatten().filter(|it| !files.contains(it)));
+            }
+        }
+        habits
+    }
+}
+
+impl Habits {
+    fn note(&mut self, root: &Root, usage: &Use) {
+        let Root::Name(root) = root else { return };
+        let (first, at_load) = (usage.path.first().and_then(Option::as_deref), !usage.in_function);
+        let is_built_in = || javascript_globals::GLOBALS.get("builtin").is_some_and(|it| it.contains_key(root));
+        match (root.as_str(), first, &usage.kind) {
+            ("process", Some("env"), UseKind::Written) => self.writes_environment = true,
+            ("process", Some("env"), UseKind::Escaped(_)) => self.writes_environment |= usage.path.len() == 1,
+            ("process", Some("on" | "once"), UseKind::Called) | ("console", _, UseKind::Called) => {
+                self.acts_outside |= at_load;
+            }
+            ("global" | "window" | "self", _, UseKind::Written) => self.writes_globals |= at_load,
+            (.., UseKind::Written) => self.writes_globals |= at_load && is_built_in(),
+            _ => {}
+        }
+    }
+}
+
+fn is_named_for_the_environment(specifier: &str) -> bool {
+    package_name(specifier)
+        .split(['@', '/', '-', '.'])
+        .any(|word| word.starts_with("env") || word.starts_with("dotenv"))
+}
+
+fn selected_by(text: &str) -> Option<Arc<[Name]>> {
+    static NAME: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"[.#][A-Za-z_][\w-]*").expect("the pattern is valid"));
+    // Rules may come from elsewhere, under computed names, or without braces.
+    if ["@import", "@include", "@extend", "@tailwind", "@layer", "#{", "@{"].iter().any(|it| text.contains(it))
+        || !text.contains('{')
+    {
+        return None;
+    }
+    let (mut names, mut depth) = (Vec::new(), Vec::new());
+    for piece in text.split_inclusive(['{', '}', ';']) {
+        if let Some(selectors) = piece.strip_suffix('{') {
+            let selectors = selectors.rsplit("*/").next().unwrap_or_default().trim();
+            let is_rule = !selectors.starts_with('@') || selectors.starts_with("@keyframes");
+            for selector in selectors.split(',').filter(|_| is_rule) {
+                let count = names.len();
+                names.extend(NAME.find_iter(selector).map(|it| Name::from(&selector[it.range()])));
+                names.extend((names.len() == count && !depth.contains(&true)).then(|| "*".into()));
+            }
+            depth.push(is_rule);
+        } else if piece.ends_with('}') {
+            depth.pop();
+        }
+    }
+    names.sort_unstable();
+    names.dedup();
+    Some(names.into())
+}
+
+/// The lock is not held meanwhile, since the work may be done in parallel.
+fn remembered<Key: Eq + std::hash::Hash, Value: Clone>(
+    known: &Mutex<FxHashMap<Key, Value>>,
+    key: Key,
+    work_out: impl FnOnce() -> Value,
+) -> Value {
+    let lock = || known.lock().unwrap_or_else(PoisonError::into_inner);
+    let found = lock().get(&key).cloned();
+    found.unwrap_or_else(|| {
+        let value = work_out();
+        lock().insert(key, value.clone());
+        value
+    })
+}

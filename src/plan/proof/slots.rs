@@ -1,0 +1,148 @@
+//! A new variable that another file fills is filled in every program before it is read.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    graph::{Place, search},
+    load::{AccessKind, Cell, Program, ProgramKind},
+    plan::state::State,
+    project::FileId,
+    reasons::{LoadOrder, Refusal, Risk, Site},
+    syntax::{DeclarationKind, Name, RequestKind},
+};
+
+pub struct Slot<'s> {
+    base: &'s State,
+    state: &'s State,
+    variable: Place,
+    name: &'s Name,
+    /// The statement that fills it.
+    filler: Place,
+}
+
+impl<'s> Slot<'s> {
+    /// Those that `state` has gained since `base`.
+    pub fn all(base: &'s State, state: &'s State) -> Vec<Self> {
+        let is_new = |place| state.draft.is_written_since(&base.draft, place);
+        let mut slots = Vec::new();
+        for file in state.modules().changed_since(base.modules()) {
+            for (offset, access) in state.snapshot.trace(file).accesses().filter(|it| it.1.kind.is_write()) {
+                let (Cell::Variable(variable), filler) = (&access.cell, Place { file, offset }) else { continue };
+                let anatomy = state.modules()[variable.file].anatomy();
+                let declared = anatomy.statements[anatomy.statement_at(variable.offset)].declares.first();
+                let name = declared
+                    .map(|it| &it.name)
+                    .filter(|_| variable.file != file && is_new(*variable) && is_new(filler));
+                slots.extend(name.map(|name| Self { base, state, variable: *variable, name, filler }));
+            }
+        }
+        slots
+    }
+
+    /// An error if it is certainly read too early, and a risk if it may be.
+    pub fn check<'p>(&self, programs: impl Iterator<Item = &'p Program>) -> Result<Option<Risk>, Refusal> {
+        let (snapshot, modules) = (&self.state.snapshot, self.state.modules());
+        let users = modules.files_that_may_read([(self.variable.file, self.name.as_str())]);
+        let below = snapshot.loaded_by([self.filler.file]);
+        let mut unsure = Vec::new();
+        snapshot.trace_all(&users.iter().copied().collect::<Vec<_>>());
+        for &file in &users {
+            let mut reads = snapshot.trace(file).accesses().filter(|&(offset, it)| {
+                it.cell == Cell::Variable(self.variable)
+                    && it.kind == AccessKind::Read
+                    && (file != self.filler.file || offset < self.filler.offset)
+            });
+            let Some((offset, first)) = reads.next() else { continue };
+            if below.binary_search(&file).is_err()
+                && snapshot.loaded_by([file]).binary_search(&self.filler.file).is_ok()
+            {
+                continue;
+            }
+            if first.doubt.is_none() || reads.any(|it| it.1.doubt.is_none()) {
+                return Err(self.too_early(file));
+            }
+            unsure.push(Place { file, offset });
+        }
+        if snapshot.loaded_by([self.variable.file]).binary_search(&self.filler.file).is_ok() {
+            return Err(self.too_early(self.variable.file));
+        }
+        let programs: Vec<_> = programs.collect();
+        let named = |program: &Program| Site::file(modules, program.firsts[program.firsts.len() - 1]);
+        let unfilled = programs.iter().find(|program| {
+            let loaded = self.loaded_in(program);
+            loaded.binary_search(&self.filler.file).is_err() && users.iter().any(|it| loaded.binary_search(it).is_ok())
+        });
+        let unfilled = unfilled.map(|it| Risk::NeverHandedOver { program: named(it), name: self.name.clone() });
+        let early = || {
+            let (program, at) = self.possible_early_read(&programs, unsure)?;
+            Some(Risk::PossibleEarlyRead {
+                program: named(program),
+                name: self.name.clone(),
+                at: Site::line(modules, at),
+            })
+        };
+        Ok(unfilled.or_else(early))
+    }
+
+    /// A mocked file loads nothing.
+    fn loaded_in(&self, program: &Program) -> Vec<FileId> {
+        let (snapshot, modules) = (&self.state.snapshot, self.state.modules());
+        let requests = program.firsts.iter().flat_map(|&file| modules[file].local_requests());
+        let mocks = requests
+            .filter(|it| it.1.kind == RequestKind::Mock && !it.1.factory.as_ref().is_some_and(|it| it.keeps_the_rest));
+        let mocked: Vec<_> = mocks.map(|it| it.2).collect();
+        let targets = |file| snapshot.targets(file).filter(|it| !mocked.contains(it));
+        search::reachable(modules.len(), program.firsts.iter().copied(), targets)
+    }
+
+    /// Unseen code may run the callbacks of the `unsure` statements at once, unless a working program shows that it does not.
+    fn possible_early_read<'p>(
+        &self,
+        programs: &[&'p Program],
+        mut unsure: Vec<Place>,
+    ) -> Option<(&'p Program, Place)> {
+        let (provider, modules) = (self.filler.file, self.state.modules());
+        let anatomy = modules[provider].anatomy();
+        let is_hoisted = anatomy
+            .references_in(anatomy.statements[anatomy.statement_at(self.filler.offset)].span)
+            .iter()
+            .any(|it| anatomy.declarations_of(&it.name).any(|(_, it)| it.kind == DeclarationKind::Function));
+        let programs: Vec<_> =
+            programs.iter().filter(|it| it.kind != ProgramKind::Test && !unsure.is_empty()).collect();
+        let comes_first = |order: &FxHashMap<FileId, usize>, file| {
+            order.get(&file).is_some_and(|turn| order.get(&provider).is_none_or(|other| turn <= other))
+        };
+        for program in programs.iter().filter(|it| it.kind == ProgramKind::Entry && !is_hoisted) {
+            let order = order_of(self.base, program);
+            unsure.retain(|it| !(order.contains_key(&provider) && comes_first(&order, it.file)));
+        }
+        let waits = !self.state.snapshot.awaiting(Some(&[provider])).is_empty();
+        programs.into_iter().take_while(|_| !unsure.is_empty()).find_map(|&program| {
+            let order = order_of(self.state, program);
+            unsure.iter().find(|it| waits || comes_first(&order, it.file)).map(|&at| (program, at))
+        })
+    }
+
+    fn too_early(&self, reader: FileId) -> Refusal {
+        let file = Site::file(self.state.modules(), reader);
+        Refusal::NewHazard { order: LoadOrder(vec![file.clone()]), name: self.name.clone(), file }
+    }
+}
+
+/// The turn in which each file runs.
+fn order_of(state: &State, program: &Program) -> FxHashMap<FileId, usize> {
+    let (mut order, mut turns) = (FxHashMap::default(), 0..);
+    let mut pending: Vec<_> = program.firsts.iter().rev().map(|&file| (file, false)).collect();
+    while let Some((file, has_loaded_imports)) = pending.pop() {
+        if has_loaded_imports {
+            order.insert(file, turns.next().unwrap_or_default());
+        } else if let Entry::Vacant(entry) = order.entry(file) {
+            entry.insert(0);
+            pending.push((file, true));
+            pending.extend(state.snapshot.edges(file).iter().rev().map(|edge| (edge.to, false)));
+        }
+    }
+    order
+}
