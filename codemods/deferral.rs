@@ -7,10 +7,11 @@ use crate::{
     edit::{Change, Imports, Marking, Specifiers, Style, Wanted, comments, import_comments, lines},
     graph::{End, Module},
     project::{Compiler, FileId, paths},
-    reasons::{EagerUse, Names, Refusal},
+    reasons::{EagerUse, Names, Refusal, Risk},
     syntax::{
         Binding, DeclarationKind, Imported, Request, RequestKind, Span,
         anatomy::{Declared, Feature, Function, Position, Reference, Role, Shape, Value},
+        uses::{Root, UseKind},
     },
 };
 
@@ -52,6 +53,7 @@ impl<'c> Deferral<'c> {
         }
         let requests = context.requests(from, to)?;
         check_copies_nothing_that_changes(context, to)?;
+        check_loads_alike(context, to)?;
         let (mut uses, mut takes_only_constants) = (Vec::new(), true);
         for &(index, request) in &requests {
             if request.kind == RequestKind::ReExport || request.has_attributes {
@@ -300,6 +302,21 @@ fn specifier_for_call(context: &Context<'_>, from: FileId, to: FileId, request: 
     }
     let relative = Specifiers::new(modules, from).to(&modules[to].path, ".").filter(|it| paths::is_relative(it));
     relative.ok_or_else(|| Refusal::CannotImport { from: context.file(from), to: context.file(to) })
+}
+
+/// A later load has to give the same exports, and the file must not ask who loads it.
+fn check_loads_alike(context: &Context<'_>, file: FileId) -> Result<(), Refusal> {
+    if let Some(&by) = context.dependents.reloaded.get(&file) {
+        return Err(Risk::ReloadedFromCache { by: context.file(by), file: context.file(file) }.into());
+    }
+    let Some(uses) = context.modules[file].uses_with("module") else { return Ok(()) };
+    let replaces_exports =
+        uses.all().map(|it| it.1).find(|it| it.in_function && it.kind == UseKind::Stored(Root::Exports, Vec::new()));
+    let asks =
+        || uses.of_root(&Root::Name("module".into())).iter().find(|it| it.path.first() == Some(&Some("parent".into())));
+    replaces_exports
+        .or_else(asks)
+        .map_or(Ok(()), |it| Err(Refusal::UsesOwnFile { at: context.line(file, it.offset), word: "module".into() }))
 }
 
 /// A file that is loaded later would take its copy of a changing value later too.

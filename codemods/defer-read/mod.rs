@@ -13,6 +13,7 @@ use crate::{
         anatomy::{Declarator, Feature, Position, Reference, Role, Shape, Statement},
         holders::{Held, Holder, holders},
         uses::UseKind,
+        uses::{Made, What},
     },
 };
 
@@ -133,6 +134,20 @@ impl Rewrite<'_> {
             .iter()
             .filter_map(|(_, module)| module.uses_with(key))
             .any(|uses| uses.all().any(|(_, it)| it.sets(key)))
+            || self.statement.declares.iter().any(|it| self.is_overridden(&it.name, key))
+    }
+
+    /// A compiler may turn the static field of a subclass into an assignment.
+    fn is_overridden(&self, class: &str, key: &str) -> bool {
+        self.context.uses_of(self.file, class).into_iter().any(|(file, reference)| {
+            let (module, anatomy) = (&self.context.modules[file], self.context.modules[file].anatomy());
+            let statement = &anatomy.statements[anatomy.statement_at(reference.span.start)];
+            let has_it = |it: &Made| matches!(&it.what, What::Member { key: Some(name), .. } if name == key);
+            reference.role == Role::Value
+                && matches!(statement.shape, Shape::Class(_))
+                && !std::ptr::eq(statement, self.statement)
+                && module.uses().made_in(statement.span).iter().any(has_it)
+        })
     }
 
     /// Each use of what the statement declares reads a member, so nothing out of sight can assign the getter or run it early.

@@ -110,7 +110,7 @@ fn extract(context: &Context<'_>, cut: &Cut, reach: Reach) -> Outcome {
     work.worsen_fit(Fit::LastResort.when(keeps_old_name));
     if !taken.is_empty() {
         moving.close()?;
-        work.worsen_fit(Fit::OnRequest.when(reach == Reach::WithoutWriters));
+        work.worsen_fit(Fit::Odd.when(reach == Reach::WithoutWriters));
         work.worsen_fit(Fit::Odd.when(moving.files().any(|file| moving.takes_core_of(file))));
         let parts: Vec<_> = moving.files().map(|file| (file, moving.of_file(file))).collect();
         for (file, part) in &parts {

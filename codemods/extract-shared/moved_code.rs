@@ -321,6 +321,12 @@ impl<'c> MovedCode<'c> {
         if matches!(&statement.shape, Shape::Variables(list) if list.iter().any(|it| it.is_disposed)) {
             return Err(Refusal::Disposed(at));
         }
+        if let Some(offset) = module.anatomy().top_level_return.filter(|&it| it < statement.span.end) {
+            return Err(Refusal::ReturnsEarly(self.context.line(file, offset)));
+        }
+        if let Some(it) = statement.declares.iter().find(|it| module.anatomy().is_spread_out(it)) {
+            return Err(Refusal::DeclaredInBlock { name: it.name.clone(), file: self.context.file(file) });
+        }
         let holds_import = module
             .outline
             .requests

@@ -33,7 +33,7 @@ impl Modules {
             match holder {
                 _ if !seen.insert(holder) => {}
                 Holder::Variable(file, name) => {
-                    found.extend(self.follow_variable(file, name, &mut pending).then_some(file))
+                    found.extend(self.follow_variable(file, name, &mut pending).then_some(file));
                 }
                 Holder::Export(file, name) => found.extend(self.follow_export(file, name, &mut pending)),
             }

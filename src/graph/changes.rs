@@ -70,7 +70,8 @@ impl<'m> Literals<'m> {
             (UseKind::Written, Some(written)) => self.is_part(owner) && written.zip(key).is_none_or(|(a, b)| a == b),
             // What a method of its own does with `this` is among the uses.
             (UseKind::Called, Some(Some(method)))
-                if has_member(self.in_file, method) && !methods::is_mutator(method) =>
+                if self.in_file.iter().any(|it| it.what == What::Method(method.into()))
+                    && !methods::is_mutator(method) =>
             {
                 false
             }

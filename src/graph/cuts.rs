@@ -36,9 +36,7 @@ pub struct Cut {
 pub type Choice = Vec<Option<usize>>;
 
 pub fn choose(nodes: usize, links: &[Link]) -> Choice {
-    let strongest =
-        |link: &Link| (0..link.cuts.len()).min_by_key(|&cut| (link.cuts[cut].instead.len(), link.cuts[cut].cost));
-    let everything: Choice = links.iter().map(strongest).collect();
+    let everything: Choice = links.iter().map(Link::strongest).collect();
     let stuck = tangled(nodes, links, &everything);
     let combinations = links.iter().try_fold(1_usize, |count, link| count.checked_mul(link.cuts.len() + 1));
     if let Some(combinations) = combinations.filter(|&count| count <= MAX_COMBINATIONS && nodes <= 64) {
@@ -53,6 +51,25 @@ pub fn choose(nodes: usize, links: &[Link]) -> Choice {
     let restore = |order: &[usize]| restore(links, everything.clone(), &stuck, order);
     let (first, second) = rayon::join(|| restore(&forward_first), || restore(&dearest_first));
     if total_cost(links, &first) <= total_cost(links, &second) { first } else { second }
+}
+
+/// The cuts of the imports of one node that free the most for their `price`, if that is a good part of the tangle.
+pub fn around_a_hub(nodes: usize, links: &[Link], price: u64) -> Option<Choice> {
+    const HUBS_TRIED: usize = 48;
+    let mut importers = vec![Vec::new(); nodes];
+    links.iter().enumerate().filter(|(_, it)| !it.cuts.is_empty()).for_each(|(index, it)| importers[it.to].push(index));
+    let imports = |node: usize| links.iter().filter(|it| it.from == node).count();
+    let mut hubs: Vec<_> = (0..nodes).filter(|&node| !importers[node].is_empty()).collect();
+    hubs.sort_by_cached_key(|&node| std::cmp::Reverse(importers[node].len() * imports(node)));
+    let gain = |&hub: &usize| {
+        let mut choice = vec![None; links.len()];
+        importers[hub].iter().for_each(|&index| choice[index] = links[index].strongest());
+        let stuck = tangled(nodes, links, &choice);
+        let freed = stuck.iter().filter(|&&it| !it).count();
+        let choice = (freed * 4 >= nodes).then(|| restore(links, choice, &stuck, &importers[hub]))?;
+        Some(((freed as u64 * price).checked_sub(total_cost(links, &choice))?, choice))
+    };
+    hubs[..hubs.len().min(HUBS_TRIED)].iter().filter_map(gain).max_by_key(|it| it.0).map(|it| it.1)
 }
 
 pub fn ends_the_tangle(nodes: usize, links: &[Link], choice: &Choice) -> bool {
@@ -198,6 +215,10 @@ fn groups(nodes: usize, links: &[Link], choice: &Choice) -> Vec<Option<usize>> {
 }
 
 impl Link {
+    fn strongest(&self) -> Option<usize> {
+        (0..self.cuts.len()).min_by_key(|&cut| (self.cuts[cut].instead.len(), self.cuts[cut].cost))
+    }
+
     fn targets(&self, cut: Option<usize>) -> &[usize] {
         cut.map_or(std::slice::from_ref(&self.to), |cut| &self.cuts[cut].instead)
     }

@@ -158,7 +158,9 @@ impl Dependents {
                     && path.starts_with(OWN_FOLDER)
                     && !is_config(module.file_name()) =>
             {
-                self.suspected.extend(folder_listing(modules, file, path, None));
+                // A folder with an entry in it is one to build, serve or publish.
+                let has_entry = |it: &Listing| project.configs.entries().any(|entry| it.has(&modules[entry].path));
+                self.suspected.extend(folder_listing(modules, file, path, None).filter(|it| !has_entry(it)));
             }
             _ => {}
         }

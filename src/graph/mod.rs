@@ -22,7 +22,7 @@ mod shared_vec;
 
 pub use {
     dependents::Dependents,
-    flow::Reached,
+    flow::{Alias, Reached},
     implicit::{Implicit, ImplicitBinding},
     importers::Importers,
     link::{End, Hop, Route, stars},

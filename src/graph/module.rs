@@ -20,8 +20,12 @@ use crate::{
         paths,
     },
     syntax::{
-        Export, Metadata, Name, Outline, Request, RequestKind, SyntaxError, Timing, anatomy::Anatomy, code::Code,
-        is_component, style::Style, uses::Uses,
+        Export, Metadata, Name, Outline, Request, RequestKind, Span, SyntaxError, Timing,
+        anatomy::Anatomy,
+        code::Code,
+        is_component,
+        style::Style,
+        uses::{GLOBAL_OBJECTS, Root, Use, UseKind, Uses},
     },
 };
 
@@ -53,6 +57,7 @@ pub struct Module {
     anatomy: OnceLock<Box<Anatomy>>,
     style: OnceLock<Box<Style>>,
     uses: OnceLock<Box<Uses>>,
+    stored_in_globals: OnceLock<Box<[(Span, Name)]>>,
     /// For a barrel, the `export *` that provides each name.
     pub(super) star_of_name: OnceLock<FxHashMap<Name, usize>>,
 }
@@ -102,6 +107,7 @@ impl Linker<'_> {
             anatomy: OnceLock::new(),
             style: OnceLock::new(),
             uses: OnceLock::new(),
+            stored_in_globals: OnceLock::new(),
             star_of_name: OnceLock::new(),
         };
         self.link(&mut module, &around);
@@ -305,6 +311,23 @@ impl Module {
     /// Its uses, unless `word` is nowhere in its text. That spares parsing the file for what cannot be there.
     pub fn uses_with(&self, word: &str) -> Option<&Uses> {
         self.text().contains(word).then(|| self.uses())
+    }
+
+    /// The statements whose variables it assigns to a global, each with that global's name.
+    pub fn stored_in_globals(&self) -> &[(Span, Name)] {
+        let stored = |(root, usage): (&Root, &Use)| {
+            let (Root::Name(name), UseKind::Stored(Root::Name(holder), path)) = (root, &usage.kind) else {
+                return None;
+            };
+            let global = path.first()?.clone().filter(|_| GLOBAL_OBJECTS.contains(&holder.as_str()))?;
+            Some((self.anatomy().statements[self.anatomy().declarations_of(name).next()?.0].span, global))
+        };
+        self.stored_in_globals.get_or_init(|| {
+            let uses = GLOBAL_OBJECTS.iter().find_map(|it| self.uses_with(it));
+            let mut found: Vec<_> = uses.into_iter().flat_map(Uses::all).filter_map(stored).collect();
+            found.sort_by_key(|(span, name)| (span.start, name.clone()));
+            found.into()
+        })
     }
 
     pub fn style(&self) -> &Style {

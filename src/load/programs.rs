@@ -94,8 +94,18 @@ impl Finder<'_> {
     fn started_at(&self, file: FileId) -> Vec<Program> {
         let (project, module) = (&self.snapshot.modules.project, &self.snapshot.modules[file]);
         let (path, is_unimported) = (&module.path, self.programs.is_unimported(file));
+        // Karma loads all tests as one program, through a glob.
+        let is_gathered = || {
+            module.is_test
+                && self
+                    .dependents
+                    .listing(path)
+                    .is_some_and(|it| it.by.is_some_and(|by| self.snapshot.edge(by, file).is_some()))
+        };
         let kind = if project.is_known_entry(file) {
             ProgramKind::Entry
+        } else if is_gathered() || module.is_component() {
+            return Vec::new();
         } else if module.is_test || (is_unimported && is_in_test_folder(path)) {
             ProgramKind::Test
         } else if is_unimported && self.dependents.listing(path).is_none() && self.snapshot.has_effects(file) {

@@ -115,6 +115,12 @@ impl<'c> Knowledge<'c> {
         !self.is_marked_unknown() && !patterns.any(|it| it.matches(callee))
     }
 
+    /// Loading it, or one of its calls, is known to.
+    pub fn writes_environment(&self) -> bool {
+        let mut facts = self.layers.iter().flat_map(|it| it.calls.values()).chain(self.load);
+        facts.any(|it| it.writes.contains(&Target::Env))
+    }
+
     /// No call that is known changes a value that it has made.
     pub fn makes_fixed_values(&self) -> bool {
         let changes_one = |it: &Fact| it.writes.contains(&Target::Receiver) || it.may_write.contains(&Target::Receiver);

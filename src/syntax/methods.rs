@@ -44,3 +44,7 @@ pub fn is_mutator(method: &str) -> bool {
 pub fn only_reads(method: &str) -> bool {
     is_inspector(method) || is_visitor(method) || ACCESSORS.contains(&method)
 }
+
+pub fn gives_a_primitive(method: &str) -> bool {
+    is_inspector(method) && !matches!(method, "split" | "match" | "exec" | "valueOf")
+}

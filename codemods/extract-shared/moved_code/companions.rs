@@ -5,16 +5,16 @@ use crate::{
     project::FileId,
     syntax::{
         DeclarationKind,
-        anatomy::{Declarator, Role, Shape, Statement},
+        anatomy::{Declarator, Reference, Role, Shape, Statement},
     },
 };
 
 impl MovedCode<'_> {
-    /// A statement never parts from the checks above it on what it uses, since TypeScript narrows by them.
+    /// A statement never parts from the checks above it on what it uses, which it may rely on, and by which TypeScript narrows.
     pub(super) fn take_guards(&mut self, file: FileId, index: usize) {
         let (module, anatomy) = (self.module(file), self.module(file).anatomy());
         let statement = &anatomy.statements[index];
-        if !module.is_typescript() || statement.declares.iter().all(|it| it.kind == DeclarationKind::Function) {
+        if statement.declares.iter().all(|it| it.kind == DeclarationKind::Function) {
             return;
         }
         let used = anatomy.references_in(statement.span);
@@ -23,7 +23,8 @@ impl MovedCode<'_> {
             let condition =
                 guard.narrows_by.filter(|_| !matches!(guard.shape, Shape::Action { is_assignment: true, .. }));
             let tested = condition.map_or(&[][..], |it| anatomy.references_in(it));
-            if tested.iter().any(|it| used.iter().any(|other| other.name == it.name && other.role.is_runtime())) {
+            let relies = |it: &Reference| it.role.is_runtime() && (it.function.is_none() || module.is_typescript());
+            if tested.iter().any(|it| used.iter().any(|other| other.name == it.name && relies(other))) {
                 self.add(file, other);
             }
         }

@@ -25,6 +25,11 @@ impl MovedCode<'_> {
             if let Some((alias, name)) = self.destructured_together(file, statement) {
                 return Err(Refusal::NarrowedByAlias { name, alias });
             }
+            let tested = statement.narrows_by.map_or(&[][..], |it| module.anatomy().references_in(it));
+            let mut imported = tested.iter().filter(|it| module.outline.import_of(&it.name).is_some());
+            if let Some(it) = imported.find(|it| self.is_narrowed_by_statement(file, &it.name)) {
+                return Err(Refusal::NarrowedByStatement { name: it.name.clone(), file: self.context.file(file) });
+            }
             for declared in statement.declares.iter().filter(|it| self.is_used_outside(file, &it.name)) {
                 let name = || declared.name.clone();
                 let declarator = module.anatomy().declarator_of(&declared.name);
@@ -34,6 +39,12 @@ impl MovedCode<'_> {
                 {
                     let at = self.context.line(file, declared.span.start);
                     return Err(Refusal::NeedsAnnotation { name: name(), at });
+                }
+                if declarator.is_some_and(|it| it.has_evolving_type) && statement.export_keywords.is_empty() {
+                    return Err(Refusal::NeedsAnnotation {
+                        name: name(),
+                        at: self.context.line(file, declared.span.start),
+                    });
                 }
                 if declarator.is_some_and(|it| self.is_narrowed(file, &declared.name, it)) {
                     return Err(Refusal::NarrowedByInitialiser { name: name(), file: self.context.file(file) });
@@ -95,11 +106,14 @@ impl MovedCode<'_> {
         // An import is narrowed too, but not for the functions below the check.
         let misses = |tested: &Reference, it: &Reference| {
             sees(tested, it)
+                && (it.function.is_none() || anatomy.declarator_of(name).is_some())
                 && (it.function.is_some() || self.remaining_uses(file, name).all(|it| it.span != tested.span))
         };
         let mut tested =
             anatomy.statements.iter().filter_map(|it| it.narrows_by).flat_map(|it| anatomy.references_in(it));
-        anatomy.declarator_of(name).is_some_and(|it| it.kind != Value::Function)
+        anatomy
+            .declarator_of(name)
+            .map_or(self.module(file).outline.import_of(name).is_some(), |it| it.kind != Value::Function)
             && tested.any(|tested| tested.name == name && self.remaining_uses(file, name).any(|it| misses(tested, it)))
     }
 

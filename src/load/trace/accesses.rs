@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Tracer,
+    heap::Callable,
     speculation::Reach,
     value::{Kind, PROCESS_ENV, Source, Value},
 };
@@ -76,8 +77,17 @@ impl<'m> Tracer<'m> {
                 self.access(Cell::Env, key, if is_standard { AccessKind::ReadStandard } else { by_name });
             }
             (Kind::Global { .. }, _) if kind.is_write() && key.is_some() => self.access(Cell::Globals, key, by_name),
+            (Kind::Object(object), _) if matches!(self.heap.objects[object].callable, Some(Callable::AnyOf)) => {
+                if !self.speculation.is_walking {
+                    let key = key.filter(|_| !kind.is_write()).map(Into::into);
+                    self.reach_later(Reach::Access(kind, key), &self.heap.objects[object].borrowed.clone());
+                }
+            }
             (Kind::Object(object), _) => {
-                self.access_made_at(self.heap.objects[object].home, key, kind);
+                // The members of a URL, or of any package's object, may be views of one another.
+                let parent = self.heap.objects[object].parent.map(|it| it.kind);
+                let is_linked = kind == AccessKind::Write && matches!(parent, Some(Kind::Unknown(Source::Package(_))));
+                self.access_made_at(self.heap.objects[object].home, key.filter(|_| !is_linked), kind);
                 for holder in self.heap.objects[object].held_by.clone() {
                     self.access(Cell::Held(holder), key, by_name);
                 }
@@ -103,6 +113,9 @@ impl<'m> Tracer<'m> {
                 });
             }
             (_, Source::Variable(place)) => self.access(Cell::Variable(place), None, kind),
+            (_, Source::Data(id)) => {
+                self.access(Cell::Package(self.package_values.package(id).name.into()), None, kind)
+            }
             (_, Source::Package(id)) => self.access_package_value(id, key, kind),
             (_, Source::Untracked | Source::Either(_)) => {}
         }
@@ -123,7 +136,21 @@ impl<'m> Tracer<'m> {
                 Cell::Object(home)
             };
             self.access(cell, key, kind);
+            for global in self.globals_holding(home) {
+                self.access(Cell::Globals, Some(global), if kind.is_write() { AccessKind::Register } else { kind });
+            }
         }
+    }
+
+    /// The globals in which its own file stores what the statement at `home` declares.
+    fn globals_holding(&self, home: Place) -> Vec<&'m str> {
+        let (module, is_wanted) = (&self.modules[home.file], self.records_accesses());
+        let stored = if is_wanted { module.stored_in_globals() } else { &[] };
+        stored
+            .iter()
+            .filter(|(span, _)| (span.start..span.end).contains(&home.offset))
+            .map(|(_, name)| name.as_str())
+            .collect()
     }
 
     pub(super) fn source_of(&self, value: Value<'m>) -> Source {
@@ -133,6 +160,19 @@ impl<'m> Tracer<'m> {
             }
             Kind::Unknown(source) => source,
             _ => Source::Untracked,
+        }
+    }
+
+    /// Something that the running statement has made, and that may be an object.
+    pub(super) fn made_here(&self) -> Value<'m> {
+        Kind::Unknown(Source::Object(self.statement)).into()
+    }
+
+    /// Code that takes `value` to be there stops the program if the environment lacks it.
+    pub(super) fn rely_on(&mut self, value: Value<'m>) {
+        if self.records_accesses() && self.mode.conditions == 0 && self.force(value, None).is_input {
+            self.has_read_input = true;
+            self.guard();
         }
     }
 

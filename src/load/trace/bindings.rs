@@ -148,7 +148,8 @@ impl<'m> Tracer<'m> {
             };
             let unproven =
                 value.unproven.filter(may_be_stale).or(next.unproven).or(value.unproven.filter(|_| usage.is_none()));
-            value = Value { kind: next.kind, unproven, is_guess: value.is_guess || next.is_guess };
+            value =
+                Value { kind: next.kind, unproven, is_guess: value.is_guess || next.is_guess, is_input: next.is_input };
         }
         Value::UNKNOWN
     }

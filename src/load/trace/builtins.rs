@@ -11,7 +11,7 @@ use super::{
 use crate::{
     load::cell::{AccessKind, Cell},
     packages::Callbacks,
-    syntax::methods::{ACCESSORS, SEARCHERS, is_inspector, is_mutator, is_visitor},
+    syntax::methods::{ACCESSORS, SEARCHERS, gives_a_primitive, is_inspector, is_mutator, is_visitor},
 };
 
 impl<'m> Tracer<'m> {
@@ -145,6 +145,9 @@ impl<'m> Tracer<'m> {
                     return None;
                 }
                 self.read_part(receiver, None);
+                if matches!(method, "join" | "flat" | "toString") {
+                    self.use_up(receiver);
+                }
                 call.arguments.iter().for_each(|&argument| self.use_up(argument));
                 self.reach_later(Reach::CallDirectly(call.frame, call.span, Value::UNKNOWN), call.arguments);
                 let is_array = matches!(receiver.kind, Kind::Object(it) if self.heap.objects[it].items.is_some());
@@ -157,7 +160,8 @@ impl<'m> Tracer<'m> {
                         let all = self.new_array_from(Vec::new(), [&[receiver], call.arguments].concat());
                         self.element_of(all)
                     }
-                    _ if is_inspector(method) => Value::UNKNOWN,
+                    _ if gives_a_primitive(method) => Value::UNKNOWN,
+                    _ if is_inspector(method) => self.made_here(),
                     _ => self.element_of(receiver),
                 }
             }

@@ -13,6 +13,7 @@ use crate::{
     load::cell::{AccessKind, Cell},
     packages::Segment,
     project::paths,
+    syntax::methods,
 };
 
 impl<'m> Tracer<'m> {
@@ -33,7 +34,10 @@ impl<'m> Tracer<'m> {
             (Cell::Package(package.state.into()), self.modules.habits_of(self.statement.file, package.name));
         let is_named = matches!(self.settled(call.argument(0)), Some(Kind::Text(_)));
         let is_method = self.package_values[id].home.is_some() && call.this.kind != Kind::Undefined;
-        let may_start = is_named || is_method || call.arguments.iter().any(|&it| self.is_callable(it));
+        let only_looks =
+            matches!(self.package_values.callee(id)[..], [_, .., Segment::Name(name)] if methods::is_inspector(name));
+        let may_start =
+            ((is_named || is_method) && !only_looks) || call.arguments.iter().any(|&it| self.is_callable(it));
         self.doubting(&Arc::new(self.package_values.doubt(id)), |tracer| {
             tracer.access(
                 Cell::Env,

@@ -38,14 +38,7 @@ impl<'m> Tracer<'m> {
             Expr::This => frame.this,
             Expr::Super => frame.home.and_then(|home| self.heap.objects[home].parent).unwrap_or(Value::UNKNOWN),
             Expr::Member(member) if self.is_inlined_member(frame, member) => Value::UNKNOWN,
-            Expr::Member(member) => {
-                let (object, key) = self.object_and_key(frame, member);
-                // `exports.x || (exports.x = …)` asks a module about itself, and is ready for either answer.
-                let is_guard = purpose == Purpose::Test && object.kind == Kind::Exports(frame.file);
-                self.conditionally(is_guard, |tracer| {
-                    tracer.get(frame, object, key.filter(|_| !is_guard), member.span, member.is_optional)
-                })
-            }
+            Expr::Member(member) => self.read_member(frame, member, purpose),
             Expr::Call(call) => self.evaluate_call(frame, call, purpose),
             Expr::New(call) => {
                 let (callee, arguments) = (self.evaluate(frame, &call.callee), self.arguments(frame, &call.arguments));
@@ -123,6 +116,17 @@ impl<'m> Tracer<'m> {
             }
             Expr::Helper(helper, arguments, span) => self.helper(frame, *helper, arguments, *span),
         }
+    }
+
+    fn read_member(&mut self, frame: Frame<'m>, member: &'m code::Member, purpose: Purpose) -> Value<'m> {
+        let (object, key) = self.object_and_key(frame, member);
+        // `exports.x || (exports.x = …)` asks a module about itself, and is ready for either answer.
+        let is_guard = purpose == Purpose::Test && object.kind == Kind::Exports(frame.file);
+        self.note_test(frame, object, key.filter(|_| purpose == Purpose::Test));
+        let value = self.conditionally(is_guard, |tracer| {
+            tracer.get(frame, object, key.filter(|_| !is_guard), member.span, member.is_optional)
+        });
+        Value { is_input: value.is_input || (key.is_none() && self.is_last_key_input), ..value }
     }
 
     /// swc puts in the value of a member of the file's own enum. A computed one is rare enough to pass as well.

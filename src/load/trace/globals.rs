@@ -73,7 +73,10 @@ impl<'m> Tracer<'m> {
     pub(super) fn member_of_outside(&mut self, whole: Value<'m>, key: &'m str) -> Value<'m> {
         match whole.kind {
             Kind::Global { root: GLOBAL_OBJECT, .. } => return self.global(key),
-            Kind::Global { root: PROCESS_ENV, .. } => self.read_part(whole, Some(key)),
+            Kind::Global { root: PROCESS_ENV, .. } => {
+                self.read_part(whole, Some(key));
+                return Value { is_input: true, ..Value::UNKNOWN };
+            }
             // `Array.prototype.push.call` is known by its method.
             Kind::Global { key: Some(method), .. } if matches!(key, "call" | "apply") && is_mutator(method) => {
                 return Kind::Global { root: method, key: Some(key) }.into();
@@ -121,6 +124,8 @@ impl<'m> Tracer<'m> {
                 self.call_implicitly(call.argument(0), if key.is_some() { &["toJSON"] } else { &TO_TEXT });
                 self.use_up(call.argument(0));
                 if key.is_some() {
+                    self.access(Cell::Globals, Some("toJSON"), AccessKind::ReadStandard);
+                    self.reach_later(Reach::CallMethod(call.frame, call.span, "toJSON"), &[call.argument(0)]);
                     self.reach_later(Reach::Getters(call.frame, call.span), &[call.argument(0)]);
                 }
                 Value::UNKNOWN
@@ -174,8 +179,17 @@ impl<'m> Tracer<'m> {
                 if (root, key) == ("JSON", Some("parse")) {
                     self.parse_input(call.argument(0));
                 }
-                if !matches!(root, "Object" | "Map" | "Array") {
+                if matches!(root, "BigInt" | "Buffer" | "Intl") {
+                    self.rely_on(call.argument(0));
+                }
+                if matches!(
+                    root,
+                    "Boolean" | "Date" | "Math" | "Number" | "String" | "Symbol" | "parseFloat" | "parseInt"
+                ) {
                     return Value::UNKNOWN;
+                }
+                if !matches!(root, "Object" | "Map" | "Array") || !call.arguments.iter().any(|it| it.may_be_shared()) {
+                    return self.made_here();
                 }
                 // It may be, or may hold, something that it was given.
                 let given = self.new_array_from(Vec::new(), call.arguments.to_vec());
@@ -186,7 +200,10 @@ impl<'m> Tracer<'m> {
 
     /// Text from outside may be malformed, and a program that parses it at load stops there.
     fn parse_input(&mut self, text: Value<'m>) {
-        if self.records_accesses() && self.has_read_input && self.force(text, None).kind == Kind::UNKNOWN {
+        if self.records_accesses()
+            && self.has_read_input
+            && matches!(self.force(text, None).kind, Kind::Unknown(Source::Untracked | Source::Object(_)))
+        {
             self.guard();
         }
     }
@@ -286,6 +303,9 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn construct_global(&mut self, root: &'m str, name: &str, call: Invocation<'_, 'm>) -> Value<'m> {
         self.read_time(root, call.arguments.is_empty());
+        if matches!(root, "URL" | "Intl") {
+            call.arguments.iter().for_each(|&it| self.rely_on(it));
+        }
         match name {
             "Map" | "WeakMap" => return self.new_collection(Collection::Map, call.argument(0)),
             "Set" | "WeakSet" => return self.new_collection(Collection::Set, call.argument(0)),

@@ -32,6 +32,8 @@ pub struct TopLevels<'m> {
     pub silently_run: FxHashSet<(FileId, usize)>,
     /// Variables that a function without parameters tests and then fills.
     pub set_up_once: FxHashSet<(FileId, SlotId)>,
+    /// The members that such a function has tested.
+    pub tested_members: FxHashSet<(ObjectId, &'m str)>,
     /// How many modules are being run silently, one for the other.
     pub forcing_depth: usize,
 }

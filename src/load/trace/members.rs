@@ -36,6 +36,7 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn key(&mut self, frame: Frame<'m>, key: &'m Expr) -> Option<&'m str> {
         let value = self.evaluate(frame, key);
+        self.is_last_key_input = self.records_accesses() && self.force(value, None).is_input;
         match (value.kind, self.settled(value)) {
             (Kind::Global { root: "Symbol", key: Some(name) }, _) => {
                 SYMBOLS.into_iter().find(|key| key.trim_start_matches('@') == name)
@@ -55,12 +56,17 @@ impl<'m> Tracer<'m> {
     ) -> Value<'m> {
         let usage = (!is_optional).then(|| Usage::Property(key.unwrap_or("…").into()));
         let target = self.force(receiver, usage.as_ref());
+        if !is_optional {
+            self.rely_on(target);
+        }
         if let Some(value) = self.for_each_choice(target, |tracer, it| tracer.get(frame, it, key, span, is_optional)) {
             return value;
         }
         let Some(key) = key else {
             self.read_part(target, None);
             let Kind::Object(object) = target.kind else { return self.part_of(target) };
+            let getters = self.heap.objects[object].properties.values().filter(|it| it.is_getter).map(|it| it.value);
+            self.reach_later(Reach::CallDirectly(frame, span, Value::UNKNOWN), &getters.collect::<Vec<_>>());
             let Object { items, properties, .. } = &self.heap.objects[object];
             let values = properties.values().filter(|it| !it.is_getter).map(|it| it.value);
             return self.any_of(object, items.iter().flatten().copied().chain(values).take(MAX_ITEMS).collect());
@@ -238,6 +244,10 @@ impl<'m> Tracer<'m> {
         if matches!(receiver.kind, Kind::Unknown(Source::Package(id)) if self.package_values.is_parameter(id)) {
             self.reach_later(Reach::AccessData(AccessKind::Write, None), &[value]);
         }
+        if let (Kind::Object(object), None) = (target.kind, key) {
+            let setters: Vec<_> = self.heap.objects[object].setters.iter().map(|it| it.1).collect();
+            self.reach_later(Reach::CallDirectly(frame, span, value), &setters);
+        }
         let descriptor = key.filter(|_| self.records_accesses()).map(CellAccess::descriptor_of);
         match self.find_inherited(receiver, descriptor.as_deref(), setter).flatten() {
             Some(setter) => {
@@ -305,13 +315,9 @@ impl<'m> Tracer<'m> {
             (Kind::Module(file), Some("exports")) => self.replace_exports(file, property.value),
             (Kind::Global { .. }, _) => self.assign_global(target, key),
             (Kind::Object(object), Some(key)) => {
-                if matches!(self.heap.objects[object].callable, Some(Callable::AnyOf)) {
-                    self.reach_later(
-                        Reach::Access(AccessKind::Write, None),
-                        &self.heap.objects[object].borrowed.clone(),
-                    );
-                }
-                if !is_own_exports || self.heap.objects[object].home.file != self.file {
+                if self.is_filled_once(frame, object, key, property.value) {
+                    self.adopt(property.value, self.heap.objects[object].home);
+                } else if !is_own_exports || self.heap.objects[object].home.file != self.file {
                     self.write_part(target, Some(key));
                 }
                 if self.stack.calls.is_empty() && frame.home.is_none() && !is_placeholder {

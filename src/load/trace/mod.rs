@@ -72,6 +72,7 @@ pub fn trace(modules: &Modules, file: FileId, detail: Detail) -> Trace {
         calls_left: CALL_BUDGET,
         effort: 0,
         has_read_input: false,
+        is_last_key_input: false,
         heap: Heap::default(),
         top_levels: TopLevels::default(),
         package_values: PackageValues::new(&modules.project.settings.packages),
@@ -99,6 +100,8 @@ struct Tracer<'m> {
     effort: usize,
     /// Some value so far may differ from one run of the program to the next.
     has_read_input: bool,
+    /// The key that was worked out last comes from the environment.
+    is_last_key_input: bool,
 
     heap: Heap<'m>,
     top_levels: TopLevels<'m>,

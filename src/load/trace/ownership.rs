@@ -3,8 +3,9 @@
 use super::{
     Tracer,
     control::MAX_ITEMS,
+    heap::Callable,
     joins::Holder,
-    value::{Kind, ObjectId, Source, Value},
+    value::{Frame, Kind, ObjectId, Source, Value},
 };
 use crate::graph::Place;
 
@@ -25,6 +26,29 @@ impl<'m> Tracer<'m> {
                 pending.extend(self.contents(value));
             }
         }
+    }
+
+    pub(super) fn note_test(&mut self, frame: Frame<'m>, object: Value<'m>, key: Option<&'m str>) {
+        if let Some(key) =
+            key.filter(|_| self.is_for_proof && frame.function.is_some_and(|it| it.parameters.is_empty()))
+            && let Kind::Object(object) = self.force(object, None).kind
+        {
+            self.top_levels.tested_members.insert((object, key));
+        }
+    }
+
+    /// A function without parameters makes a single instance on demand, with the same result whoever calls it first.
+    pub(super) fn is_filled_once(&self, frame: Frame<'m>, object: ObjectId, key: &'m str, value: Value<'m>) -> bool {
+        let is_class = |it: ObjectId| matches!(self.heap.objects[it].callable, Some(Callable::Class(..)));
+        let is_own_instance = |it: ObjectId| {
+            let prototype = self.heap.objects[object].properties.get("prototype").map(|it| it.value.kind);
+            self.heap.objects[it].home == self.statement
+                && self.heap.objects[it].parent.is_some_and(|it| Some(it.kind) == prototype)
+        };
+        frame.function.is_some_and(|it| it.parameters.is_empty())
+            && self.top_levels.tested_members.contains(&(object, key))
+            && is_class(object)
+            && matches!(value.kind, Kind::Object(it) if is_own_instance(it))
     }
 
     /// `value` has been put in `holder`. Another file that takes it out again cannot tell which object it has.

@@ -16,6 +16,7 @@ use crate::{
         external::{ambient_access, is_data},
     },
     packages::{ArgumentPath, Callbacks, Fact, Returns, Segment, Target},
+    project::paths,
     syntax::{Name, Span},
 };
 
@@ -23,7 +24,9 @@ impl<'m> Tracer<'m> {
     /// The export `name` of something that is not a source file, or without a name the whole of it.
     pub(super) fn external(&mut self, specifier: &'m str, name: Option<&'m str>) -> Value<'m> {
         if is_data(specifier) {
-            return Value::UNKNOWN;
+            let is_shared = paths::extension(specifier) == "json";
+            let file = is_shared.then(|| self.package_values.module(paths::file_name(specifier)));
+            return Kind::Unknown(file.map_or(Source::Untracked, Source::Data)).into();
         }
         let module = self.package_values.module(specifier);
         match (self.package_values.package(module).global(), name.filter(|&name| name != "default")) {
@@ -201,7 +204,12 @@ impl<'m> Tracer<'m> {
             self.reach_later(Reach::Guard, call.arguments);
         }
         // Whatever it builds may depend on a polyfill, on the environment, and on how the package has been set up.
-        if !self.package_values.package(id).is_part_of_the_runtime() {
+        if self.package_values.package(id).is_part_of_the_runtime() {
+            self.has_read_input = true;
+            if self.package_values.global(id).is_none() {
+                call.arguments.iter().for_each(|&it| self.rely_on(it));
+            }
+        } else {
             self.access(Cell::Env, None, AccessKind::ReadStandard);
         }
         self.access(Cell::Globals, Some(""), AccessKind::ReadStandard);

@@ -195,7 +195,9 @@ impl<'m> Tracer<'m> {
             Kind::Object(object) => self.heap.objects[object].callable.is_none(),
             kind => matches!(
                 kind,
-                Kind::Unknown(Source::Object(_) | Source::Variable(_) | Source::Inside(_) | Source::Either(_))
+                Kind::Unknown(
+                    Source::Object(_) | Source::Data(_) | Source::Variable(_) | Source::Inside(_) | Source::Either(_)
+                )
             ),
         }
     }

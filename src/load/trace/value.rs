@@ -26,6 +26,8 @@ pub struct Value<'m> {
     pub unproven: Option<ReadId>,
     /// It was assigned on only some paths.
     pub is_guess: bool,
+    /// It is a variable of the environment, or is looked up by one, and so may be missing.
+    pub is_input: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -73,6 +75,8 @@ pub enum Source {
     /// One of the things that this list has borrowed.
     Either(ObjectId),
     Package(PackageValueId),
+    /// A file of data, such as JSON, which all its importers share.
+    Data(PackageValueId),
 }
 
 /// Where the running code stands.
@@ -126,13 +130,13 @@ pub struct UnprovenRead {
 
 impl<'m> From<Kind<'m>> for Value<'m> {
     fn from(kind: Kind<'m>) -> Self {
-        Self { kind, unproven: None, is_guess: false }
+        Self { kind, unproven: None, is_guess: false, is_input: false }
     }
 }
 
 impl Value<'_> {
-    pub const UNKNOWN: Self = Self { kind: Kind::UNKNOWN, unproven: None, is_guess: false };
-    pub const UNDEFINED: Self = Self { kind: Kind::Undefined, unproven: None, is_guess: false };
+    pub const UNKNOWN: Self = Self { kind: Kind::UNKNOWN, unproven: None, is_guess: false, is_input: false };
+    pub const UNDEFINED: Self = Self { kind: Kind::Undefined, unproven: None, is_guess: false, is_input: false };
 
     /// It may be, or may lead to, state that others have too.
     pub fn may_be_shared(self) -> bool {

@@ -14,7 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
 use super::{
     actions::{Action, ActionId, Actions},
     constraints::{Constraint, Times, constraints},
-    later_writes::may_change_later,
+    later_writes::LaterCode,
     package_users::PackageUsers,
     sharing::Sharing,
 };
@@ -41,6 +41,7 @@ pub struct Baseline {
     /// The files that are played at the right time. Another may be loaded earlier, by a file that is left out.
     pub(super) exact: Vec<FileId>,
     package_users: OnceLock<PackageUsers>,
+    later_code: OnceLock<LaterCode>,
     changes_later: Mutex<FxHashMap<CellAccess, bool>>,
 }
 
@@ -92,6 +93,7 @@ impl Baseline {
             runs: Vec::new(),
             exact,
             package_users: OnceLock::new(),
+            later_code: OnceLock::new(),
             changes_later: Mutex::default(),
         };
         for &file in &scope {
@@ -189,9 +191,11 @@ impl Baseline {
         programs * self.schedule.len()
     }
 
-    pub(super) fn may_change_later(&self, modules: &Modules, read: &CellAccess) -> bool {
+    pub(super) fn may_change_later(&self, base: &State, read: &CellAccess) -> bool {
         let mut known = self.changes_later.lock().unwrap_or_else(PoisonError::into_inner);
-        *known.entry(read.clone()).or_insert_with(|| may_change_later(modules, read))
+        *known
+            .entry(read.clone())
+            .or_insert_with(|| self.later_code.get_or_init(|| LaterCode::of(base)).may_change(read))
     }
 
     pub(super) fn package_users(&self, modules: &Modules) -> &PackageUsers {

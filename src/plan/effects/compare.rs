@@ -158,7 +158,7 @@ impl Comparison<'_> {
             let write = self.baseline.conflicting(read).find(is_later);
             // A test or a lazy part that misloads today has no right value to keep.
             let may_change = || {
-                self.baseline.may_change_later(self.rewritten.base.modules(), read)
+                self.baseline.may_change_later(self.rewritten.base, read)
                     && (self.run.program.kind == ProgramKind::Entry || self.encounters().is_empty())
             };
             (write.is_some() || may_change()).then(|| {

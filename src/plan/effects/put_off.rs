@@ -39,7 +39,7 @@ pub fn put_off_risk(baseline: &Baseline, base: &State, state: &State, file: File
             let writers = baseline.conflicting(access).map(|id| &baseline.actions[id]);
             let mut writes = writers.filter(|it| it.accesses.iter().any(is_known)).map(|it| it.place);
             let write = writes.find(|it| is_foreign(it) && is_below(it)).filter(|_| access.doubt.is_none());
-            if write.is_none() && !baseline.may_change_later(modules, access) {
+            if write.is_none() && !baseline.may_change_later(base, access) {
                 return None;
             }
             EffectChange::Postponed { read: site, write: write.map(|it| Site::line(modules, it)) }

@@ -1,7 +1,7 @@
 //! Whatever else knows the changed files is content: loaders, mocks, the module cache, and code that lists exports.
 
 use crate::{
-    graph::{Dependents, Module, Modules, Place},
+    graph::{Dependents, Module, Modules, Place, Reached},
     project::FileId,
     reasons::{Risk, Site},
     syntax::{DeclarationKind, Export, Name, uses::UseKind},
@@ -37,7 +37,7 @@ fn risks_of(dependents: &Dependents, before: &Modules, after: &Modules, file: Fi
         risks.extend(moved_export(old, new).map(|name| Risk::ReadByTool { file: site(), name: name.clone() }));
     }
     if added.is_some() || changes_order(old, new) {
-        let at = place_that_lists(after, file);
+        let at = place_that_lists(after, file, added.is_some());
         risks.extend(at.map(|at| Risk::ExportsListed { at: Site::line(after, at), file: site() }));
     }
     risks
@@ -66,8 +66,10 @@ fn moved_export<'m>(old: &'m Module, new: &Module) -> Option<&'m Name> {
 }
 
 /// Where the exports of `file` are used as a whole, there or in a barrel that passes them all on.
-fn place_that_lists(modules: &Modules, file: FileId) -> Option<Place> {
-    let mut uses = modules.uses_of_exports(file).into_iter().filter(|it| it.file != file);
+fn place_that_lists(modules: &Modules, file: FileId, has_more: bool) -> Option<Place> {
+    // A test hands a module on in order to mock it, and to that the order is nothing.
+    let minds = |it: &Reached<'_>| has_more || !(modules[it.file].is_test && it.is_escape());
+    let mut uses = modules.uses_of_exports(file).into_iter().filter(|it| it.file != file && minds(it));
     uses.find(|it| {
         (it.is_escape() && !matches!(it.usage.kind, UseKind::Escaped(Some(_))))
             || (it.inner == Some(&[]) && it.usage.kind == UseKind::Listed)

@@ -30,7 +30,7 @@ impl Solver<'_> {
         let banned = self.banned.clone();
         let mut ended = None;
         while ended.is_none() && self.analysis.budget.allows(Phase::Ending) {
-            let Chosen { moves, leaves_a_tangle: false } = self.choose_cuts(trial, Tier::Plain) else { break };
+            let Chosen { moves, leaves_a_tangle: false } = self.choose_cuts(trial, Tier::Plain, false) else { break };
             match self.analysis.extend(trial, &moves, self.tolerance) {
                 Ok(next) => ended = Some(next),
                 Err(failure) if failure.suspects.is_empty() => break,
@@ -46,7 +46,7 @@ impl Solver<'_> {
         if !self.analysis.budget.allows(Phase::Cutting) {
             return None;
         }
-        let moves = self.choose_cuts(trial, tier).moves;
+        let moves = self.choose_cuts(trial, tier, true).moves;
         if moves.is_empty() {
             return None;
         }
@@ -86,17 +86,17 @@ impl Solver<'_> {
         }
     }
 
-    fn choose_cuts(&mut self, trial: &Trial, tier: Tier) -> Chosen {
+    fn choose_cuts(&mut self, trial: &Trial, tier: Tier, starts_from_hubs: bool) -> Chosen {
         let (level, mut all) = (self.analysis.level(), Chosen::default());
         for tangle in trial.tangles().filter(|tangle| tangle.verdict >= level) {
-            let chosen = self.choose_cuts_in(trial, tangle, tier);
+            let chosen = self.choose_cuts_in(trial, tangle, tier, starts_from_hubs);
             all.moves.extend(chosen.moves);
             all.leaves_a_tangle |= chosen.leaves_a_tangle;
         }
         all
     }
 
-    fn choose_cuts_in(&mut self, trial: &Trial, tangle: &Tangle, tier: Tier) -> Chosen {
+    fn choose_cuts_in(&mut self, trial: &Trial, tangle: &Tangle, tier: Tier, starts_from_hubs: bool) -> Chosen {
         let nodes: FxHashMap<_, _> =
             trial.state.modules().files.in_path_order(&tangle.files).into_iter().zip(0..).collect();
         let node = |file: FileId| nodes[&file];
@@ -145,8 +145,12 @@ impl Solver<'_> {
             return Chosen { moves: Vec::new(), leaves_a_tangle: true };
         }
         self.note(Weight::NotEnough, Refusal::FreesNoFile { breakable, imports: links.len() });
-        let mut choice = cuts::choose(tangle.files.len(), &links);
-        if let Some(price) = self.analysis.proportion.price_ahead(tangle) {
+        let price = self.analysis.proportion.price_ahead(tangle);
+        let hub =
+            price.filter(|_| starts_from_hubs).and_then(|price| cuts::around_a_hub(tangle.files.len(), &links, price));
+        let price = price.filter(|_| hub.is_none());
+        let mut choice = hub.unwrap_or_else(|| cuts::choose(tangle.files.len(), &links));
+        if let Some(price) = price {
             let dropped = cuts::drop_unpaid(tangle.files.len(), &links, &mut choice, price);
             self.hold_back(dropped.files, dropped.lines);
         }

@@ -25,6 +25,8 @@ pub struct Anatomy {
     pub boundaries: Vec<u32>,
     /// How many names are declared twice, which the parser lets through.
     pub redeclarations: usize,
+    /// The top-level names that are declared more than once, as a `var` may be.
+    redeclared: Vec<Name>,
     /// A function or a block binds a `require` of its own.
     pub hides_require: bool,
     /// Where CommonJS code returns outside any function.
@@ -104,6 +106,8 @@ pub struct Declarator {
     pub kind: Value,
     /// TypeScript may give it the type of this one value, as it does for `'a'` or `Symbol()`.
     pub may_be_unit: bool,
+    /// TypeScript takes its type from what is assigned or pushed below, but not once it is exported.
+    pub has_evolving_type: bool,
     /// It is declared with `using`.
     pub is_disposed: bool,
 }
@@ -229,6 +233,11 @@ impl Anatomy {
                 hides_require: scoping.symbol_ids().any(|it| {
                     scoping.symbol_name(it) == "require" && scoping.symbol_scope_id(it) != scoping.root_scope_id()
                 }),
+                redeclared: scoping
+                    .iter_bindings_in(scoping.root_scope_id())
+                    .filter(|&it| !scoping.symbol_redeclarations(it).is_empty())
+                    .map(|it| scoping.symbol_name(it).into())
+                    .collect(),
                 redeclarations: analysed.diagnostics.len(),
                 statements: program.body.iter().map(|it| statements::describe(it, text)).collect(),
                 comments: program.comments.iter().map(|it| it.span).collect(),
@@ -283,6 +292,14 @@ impl Anatomy {
     pub fn declarations_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = (usize, &'a Declared)> {
         let statements = self.statements.iter().enumerate();
         statements.filter_map(move |(index, it)| Some((index, it.declares.iter().find(|it| it.name == name)?)))
+    }
+
+    /// Whether it is a `var` that is declared again, perhaps in a block, or that the top level reads above it.
+    pub fn is_spread_out(&self, declared: &Declared) -> bool {
+        let is_above =
+            |it: &Reference| it.function.is_none() && it.role == Role::Value && it.span.start < declared.span.start;
+        declared.kind == DeclarationKind::Var
+            && (self.redeclared.contains(&declared.name) || self.references_to(&declared.name).any(is_above))
     }
 
     pub fn declarator_of(&self, name: &str) -> Option<&Declarator> {

@@ -136,8 +136,12 @@ fn declarator(it: &ast::VariableDeclarator<'_>, is_disposed: bool) -> Declarator
         | Expression::TSSatisfiesExpression(_) => true,
         other => other.is_literal() || other.is_member_expression(),
     };
+    let is_empty = |value: &Expression<'_>| {
+        value.is_null_or_undefined() || matches!(value, Expression::ArrayExpression(it) if it.elements.is_empty())
+    };
     Declarator {
         may_be_unit: it.type_annotation.is_none() && it.init.as_ref().is_some_and(may_be_unit),
+        has_evolving_type: it.type_annotation.is_none() && it.init.as_ref().is_none_or(is_empty),
         is_disposed,
         span: it.span,
         annotation: it.type_annotation.as_ref().map(|it| it.span),

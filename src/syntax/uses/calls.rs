@@ -6,7 +6,8 @@ use oxc_span::GetSpan;
 
 use super::{
     Root, UseKind, What,
-    walker::{ESCAPED, Place, Walker, text_of},
+    place::Place,
+    walker::{ESCAPED, Walker, text_of},
 };
 
 impl Walker<'_> {
@@ -25,9 +26,11 @@ impl Walker<'_> {
         match (global, method, first) {
             _ if call.arguments.iter().any(Argument::is_spread) => self.hand_over(start, &call.arguments),
             ("Object", Some("freeze" | "seal"), Some(object)) => return self.place(object),
-            ("Object", Some("keys" | "getOwnPropertyNames"), _)
-            | ("console", Some(_), _)
-            | ("JSON", Some("stringify"), _) => {
+            ("Object", Some("keys" | "getOwnPropertyNames"), Some(object)) => {
+                self.listed(object);
+                self.make(start, What::Unknown);
+            }
+            ("console", Some(_), _) | ("JSON", Some("stringify"), _) => {
                 plain().for_each(|it| _ = self.listed(it));
             }
             ("Object", Some("values" | "entries"), Some(object)) => {
@@ -42,6 +45,15 @@ impl Walker<'_> {
                 plain().for_each(|it| self.used(it, UseKind::Read));
             }
             _ => self.hand_over(start, &call.arguments),
+        }
+        // After the element and its index, a callback gets the whole.
+        let parameters = match first.map(Expression::get_inner_expression) {
+            Some(Expression::ArrowFunctionExpression(it)) => it.params.items.len(),
+            Some(Expression::FunctionExpression(it)) => it.params.items.len(),
+            _ => 0,
+        };
+        if let Some((_, path)) = callee.path.split_last().filter(|_| parameters > 2) {
+            self.note(&Place { path: path.into(), ..callee.clone() }, ESCAPED);
         }
         self.note(&callee, UseKind::Called);
         Place::at(Root::Other, start)

@@ -3,6 +3,8 @@
 //! Brackets, casts, type arguments and `?.` leave no mark here. Whatever is not understood counts as an escape.
 
 mod calls;
+mod literals;
+mod place;
 mod walker;
 
 use oxc_semantic::SemanticBuilder;
@@ -10,6 +12,8 @@ use oxc_span::Span;
 use rustc_hash::FxHashMap;
 
 use super::{Name, Outline, parse};
+
+pub const GLOBAL_OBJECTS: [&str; 4] = ["globalThis", "global", "window", "self"];
 
 /// A property; none if it is computed.
 pub type Key = Option<Name>;
@@ -77,6 +81,8 @@ pub enum What {
     Literal(Root),
     /// A property of one. `is_nested` if its value is an object or an array that is written out too.
     Member { key: Key, is_nested: bool },
+    /// A member whose function is written out here, so that what it does with `this` is seen.
+    Method(Name),
     /// The result of a call, which may be anything, and may be known elsewhere.
     Unknown,
 }

@@ -1,15 +1,14 @@
 //! Gives each expression a place, and notes what its surroundings do with it.
 
 use oxc_ast::ast::{
-    self, ArrayExpressionElement, AssignmentTarget, BindingIdentifier, BindingPattern, ChainElement, ClassElement,
-    Expression, ForStatementLeft, IdentifierReference, MemberExpression, ObjectPropertyKind, Program, PropertyKey,
-    SimpleAssignmentTarget, UnaryOperator,
+    self, AssignmentTarget, BindingIdentifier, BindingPattern, ChainElement, Expression, ForStatementLeft,
+    IdentifierReference, MemberExpression, Program, PropertyKey, SimpleAssignmentTarget, UnaryOperator,
 };
 use oxc_ast_visit::{Visit, walk};
 use oxc_semantic::{ScopeFlags, Scoping, SymbolId};
 use oxc_span::{GetSpan, Span};
 
-use super::{Key, Made, Root, Use, UseKind, Uses, What};
+use super::{Key, Made, Root, Use, UseKind, Uses, What, place::Place};
 use crate::syntax::{Name, Outline};
 
 pub(super) const ESCAPED: UseKind = UseKind::Escaped(None);
@@ -25,28 +24,9 @@ pub(super) struct Walker<'w> {
     scoping: &'w Scoping,
     pub outline: &'w Outline,
     uses: Uses,
-    this: Place,
+    pub this: Place,
     /// How many functions are open.
     depth: usize,
-}
-
-#[derive(Clone)]
-pub(super) struct Place {
-    pub root: Root,
-    pub path: Vec<Key>,
-    offset: u32,
-    /// If the value is a function, what stands for its `this`.
-    this: Option<u32>,
-}
-
-impl Place {
-    pub fn at(root: Root, offset: u32) -> Self {
-        Self { root, path: Vec::new(), offset, this: None }
-    }
-
-    pub fn member(&self, key: Key) -> Self {
-        Self { path: [&self.path[..], &[key]].concat(), ..Self::at(self.root.clone(), self.offset) }
-    }
 }
 
 impl Walker<'_> {
@@ -91,6 +71,9 @@ impl Walker<'_> {
             Expression::Identifier(id) => return self.variable(id),
             Expression::ThisExpression(_) | Expression::Super(_) => {
                 return Place { offset: span.start, ..self.this.clone() };
+            }
+            Expression::NewTarget(_) => {
+                return Place { offset: span.start, ..self.this.member(Some("constructor".into())) };
             }
             Expression::ChainExpression(it) => match &it.expression {
                 ChainElement::CallExpression(call) => return self.call(call),
@@ -163,7 +146,7 @@ impl Walker<'_> {
         Place { this: Some(declared), ..Place::at(root, span.start) }
     }
 
-    fn declared(&self, id: &BindingIdentifier<'_>) -> Place {
+    pub fn declared(&self, id: &BindingIdentifier<'_>) -> Place {
         self.symbol(id.symbol_id(), id.span)
     }
 
@@ -187,7 +170,7 @@ impl Walker<'_> {
         text_of(key)
     }
 
-    fn key(&mut self, key: &PropertyKey<'_>) -> Key {
+    pub fn key(&mut self, key: &PropertyKey<'_>) -> Key {
         match key {
             PropertyKey::StaticIdentifier(name) => Some(name.name.as_str().into()),
             PropertyKey::PrivateIdentifier(name) => Some(format!("#{}", name.name).into()),
@@ -204,90 +187,8 @@ impl Walker<'_> {
         either
     }
 
-    fn add_member(&mut self, object: &Place, key: Key, value: &Expression<'_>) {
-        let place = self.place(value);
-        let is_nested = matches!(place.root, Root::Value(_)) && !value.get_inner_expression().is_function();
-        self.store(&place, &object.member(key.clone()));
-        self.make(value.span().start, What::Member { key, is_nested });
-    }
-
-    /// Gives what stands for any one of the things that `source` holds.
-    pub fn listed(&mut self, source: &Expression<'_>) -> Place {
-        let source = self.place(source);
-        self.note(&source, UseKind::Listed);
-        source.member(None)
-    }
-
-    fn object(&mut self, literal: &ast::ObjectExpression<'_>) -> Place {
-        let object = self.literal(literal.span);
-        for property in &literal.properties {
-            match property {
-                ObjectPropertyKind::ObjectProperty(it) => {
-                    let key = self.key(&it.key);
-                    self.add_member(&object, key, &it.value);
-                }
-                ObjectPropertyKind::SpreadProperty(it) => self.spread(&object, &it.argument),
-            }
-        }
-        object
-    }
-
-    fn array(&mut self, literal: &ast::ArrayExpression<'_>) -> Place {
-        let array = self.literal(literal.span);
-        for element in &literal.elements {
-            match element {
-                ArrayExpressionElement::SpreadElement(it) => self.spread(&array, &it.argument),
-                ArrayExpressionElement::Elision(_) => {}
-                _ => self.add_member(&array, None, element.to_expression()),
-            }
-        }
-        array
-    }
-
-    fn spread(&mut self, into: &Place, source: &Expression<'_>) {
-        let element = self.listed(source);
-        self.store(&element, &into.member(None));
-    }
-
-    fn class(&mut self, class: &ast::Class<'_>) -> Place {
-        let place = self.literal(class.span);
-        self.visit_decorators(&class.decorators);
-        if !class.decorators.is_empty() {
-            self.note(&place, ESCAPED);
-        }
-        if let Some(heritage) = &class.heritage {
-            let parent = self.place(&heritage.expression);
-            self.store(&Place { this: None, ..parent }, &place);
-        }
-        for element in &class.body.body {
-            let is_static = element.r#static() || matches!(element, ClassElement::StaticBlock(_));
-            let this = if is_static { place.clone() } else { Place::at(Root::This(class.span.start), 0) };
-            let outer = std::mem::replace(&mut self.this, this.clone());
-            match element {
-                ClassElement::PropertyDefinition(it) if is_static && let Some(value) = &it.value => {
-                    self.visit_decorators(&it.decorators);
-                    let key = self.key(&it.key);
-                    self.add_member(&place, key, value);
-                }
-                ClassElement::MethodDefinition(it) => {
-                    self.visit_decorators(&it.decorators);
-                    let key = self.key(&it.key);
-                    self.make(it.span.start, What::Member { key, is_nested: false });
-                    self.within(Some(this), |walker| walk::walk_function(walker, &it.value, ScopeFlags::Function));
-                }
-                ClassElement::StaticBlock(_) => self.visit_class_element(element),
-                _ => self.within(None, |walker| walker.visit_class_element(element)),
-            }
-            self.this = outer;
-        }
-        if let Some(id) = &class.id {
-            self.store(&place, &self.declared(id));
-        }
-        place
-    }
-
     /// Walks a function. An arrow has no `this` of its own.
-    fn within(&mut self, this: Option<Place>, walk: impl FnOnce(&mut Self)) {
+    pub fn within(&mut self, this: Option<Place>, walk: impl FnOnce(&mut Self)) {
         let outer = this.map(|this| std::mem::replace(&mut self.this, this));
         self.depth += 1;
         walk(self);
@@ -308,6 +209,7 @@ impl Walker<'_> {
         let target = self.written(target);
         self.store(&value, &target);
         if let Some(key) = target.path.last() {
+            self.note_method(key.as_ref(), &value);
             self.make(
                 it.span.start,
                 What::Member {
