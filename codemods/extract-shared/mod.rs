@@ -16,6 +16,7 @@ mod work;
 use super::{Context, Cut, EarlyRead, Fit, Outcome, Proposal, Strategy, direct_import};
 use crate::{
     graph::{End, named_imports::NamedImport},
+    load::CellAccess,
     project::FileId,
     reasons::Refusal,
     syntax::{
@@ -49,7 +50,17 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 fn move_what_is_taken(context: &Context<'_>, cut: &Cut) -> Outcome {
     let shallow = extract(context, cut, Reach::OneFile);
     let is_clean = |proposal: &Proposal| !proposal.instead.iter().any(|&file| context.is_member(file));
-    if !cut.goes_deep || shallow.as_ref().is_ok_and(is_clean) {
+    if shallow.as_ref().is_ok_and(is_clean) {
+        return shallow;
+    }
+    let is_own = |it: &CellAccess| {
+        it.kind.is_write() && it.doubt.is_none() && it.cell.home().is_some_and(|it| it.file == cut.to)
+    };
+    let changes_its_own = context.snapshot.trace(cut.to).accesses().any(|(_, it)| is_own(it));
+    let bare = changes_its_own.then(|| extract(context, cut, Reach::WithoutUsers).ok()).flatten();
+    if let Some(bare) = bare.filter(is_clean) {
+        return Ok(bare);
+    } else if !cut.goes_deep {
         return shallow;
     }
     let has_variables = context.modules[cut.to].anatomy().references.iter().any(|it| it.role == Role::Write);

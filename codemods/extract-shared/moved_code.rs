@@ -40,6 +40,8 @@ pub struct MovedCode<'c> {
 pub enum Reach {
     /// The new module imports them.
     OneFile,
+    /// The same, and an object leaves behind the statements that hand it to something else, as `app.use(plugin)` does.
+    WithoutUsers,
     /// The same, and a variable leaves the functions that assign it behind, where a setter would do.
     WithoutWriters,
     /// The new module imports them, and also what the old one exports.
@@ -52,7 +54,7 @@ pub enum Reach {
 
 impl Reach {
     fn is_one_file(self) -> bool {
-        matches!(self, Self::OneFile | Self::WithoutWriters | Self::Outward)
+        matches!(self, Self::OneFile | Self::WithoutUsers | Self::WithoutWriters | Self::Outward)
     }
 }
 

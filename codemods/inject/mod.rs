@@ -4,7 +4,7 @@ mod programs;
 mod provided;
 mod slot;
 
-use super::{Context, Cut, Fit, Outcome, Proposal, Strategy};
+use super::{Context, Cut, Outcome, Proposal, Strategy};
 use crate::{
     edit::{Anchor, Form, ImportsByFile, Marking, Specifiers, Wanted, comments, lines},
     project::FileId,
@@ -31,7 +31,9 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let others = others.filter(|(it, _)| (it.file, it.name) == (provided.file, provided.name)).map(|it| it.1);
     let consumers: Vec<_> = std::iter::once(first).chain(others).collect();
 
-    let fit = consumers.iter().map(|it| provided.fit_for(context, it)).max().unwrap_or(Fit::LastResort);
+    let fit = provided.fit_for(context, &consumers[0]);
+    let fit =
+        fit.ok_or_else(|| Refusal::NothingToHandOver { from: context.file(cut.from), to: context.file(cut.to) })?;
     let mut proposal = Proposal { fit, hands_over: true, ..Proposal::default() };
     let mut imports = ImportsByFile::new(modules);
     let slot = Slot::make(context, &provided, &consumers, &mut imports, &mut proposal)?;

@@ -79,23 +79,33 @@ impl<'c> Provided<'c> {
     }
 
     /// People hand over a store, a router or a client, but hardly a function, a component or a table.
-    pub fn fit_for(&self, context: &Context<'_>, consumer: &Consumer<'_>) -> Fit {
+    pub fn fit_for(&self, context: &Context<'_>, consumer: &Consumer<'_>) -> Option<Fit> {
         let (modules, anatomy) = (context.modules, context.modules[self.file].anatomy());
         let uses = || modules[consumer.file].anatomy().references_to(consumer.local).filter(|it| it.role.is_runtime());
         let is_component = self.name.starts_with(char::is_uppercase)
             && (anatomy.has(self.statement.span, Feature::Jsx)
                 || !uses().any(|it| matches!(it.position, Position::Member { .. })));
-        let is_function = anatomy.declarator_of(self.name).is_none_or(|it| it.kind == Value::Function);
+        let is_called = || uses().all(|it| it.position == Position::Called) && !self.is_made_by_a_package(context);
+        let is_function = anatomy.declarator_of(self.name).is_none_or(|it| it.kind == Value::Function || is_called());
         let callers = || {
             let mut files: Vec<_> = context.uses_of(self.file, self.name).into_iter().map(|it| it.0).collect();
             files.dedup();
             files.into_iter().filter(|&it| it != self.file && context.is_member(it)).count()
         };
         match (is_component || !self.name.contains(char::is_lowercase), is_function) {
-            (false, false) => Fit::LastResort,
-            (false, true) if !self.name.starts_with("use") && callers() >= MANY_CALLERS => Fit::Odd,
-            _ => Fit::OnRequest,
+            (false, false) => Some(Fit::LastResort),
+            (false, true) if !self.name.starts_with("use") && callers() >= MANY_CALLERS => Some(Fit::Odd),
+            _ => None,
         }
+    }
+
+    /// A store's hook and an HTTP client are called, but are no mere functions.
+    fn is_made_by_a_package(&self, context: &Context<'_>) -> bool {
+        let module = &context.modules[self.file];
+        let first = module.anatomy().references_in(self.statement.span).iter().find(|it| it.role == Role::Value);
+        first.is_some_and(|it| {
+            it.is_global || module.outline.import_of(&it.name).is_some_and(|it| module.targets[it.0].file().is_none())
+        })
     }
 
     pub fn risks_for(&self, context: &Context<'_>, consumer: &Consumer<'_>) -> Vec<Risk> {

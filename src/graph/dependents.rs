@@ -48,11 +48,20 @@ pub struct Listing {
     pub source: String,
     /// What a stack has surely loaded by then.
     pub preloads: Vec<FileId>,
+    /// The entries of that stack's build.
+    pub entries: Vec<FileId>,
 }
 
 impl Listing {
     fn new(glob: &str, by: Option<FileId>, source: &str) -> Self {
-        Self { glob: Patterns::new("", [glob]), filter: None, by, source: source.into(), preloads: Vec::new() }
+        Self {
+            glob: Patterns::new("", [glob]),
+            filter: None,
+            by,
+            source: source.into(),
+            preloads: Vec::new(),
+            entries: Vec::new(),
+        }
     }
 
     fn has(&self, path: &str) -> bool {
@@ -186,7 +195,14 @@ impl Dependents {
         }
         for (_, build) in project.configs.builds() {
             let (glob, source) = (Patterns::new("", &build.loaded), build.source.clone());
-            let listing = Listing { glob, filter: None, by: None, source, preloads: build.started_with.clone() };
+            let listing = Listing {
+                glob,
+                filter: None,
+                by: None,
+                source,
+                preloads: build.started_with.clone(),
+                entries: build.entries.iter().map(|it| it.file).collect(),
+            };
             self.listings.extend((!build.loaded.is_empty()).then_some(listing));
             let tests = modules.iter().filter(|(_, it)| it.is_test && paths::inside(&build.folder, &it.path).is_some());
             if let Some((test, _)) = build.mocks_all.then(|| { tests }.next()).flatten() {

@@ -53,10 +53,13 @@ impl Modules {
 
     fn read_habits(&self, file: FileId, specifier: &str) -> Habits {
         let folder = self.project.root.join(self.project.unit_of(&self[file].path));
-        let Some(entry) = self.project.locate(&folder, specifier) else {
-            return Habits { writes_environment: is_named_for_the_environment(specifier), ..Habits::default() };
+        let is_polyfill = ["polyfill", "shim"].iter().any(|word| specifier.contains(word));
+        let mut habits = Habits {
+            writes_environment: is_named_for_the_environment(specifier),
+            writes_globals: is_polyfill,
+            acts_outside: false,
         };
-        let (mut habits, mut files, mut bytes) = (Habits::default(), vec![entry], 0);
+        let (mut files, mut bytes) = (Vec::from_iter(self.project.locate(&folder, specifier)), 0);
         for next in 0..MAX_FILES {
             let Some(path) = files.get(next).filter(|_| bytes < MAX_BYTES).cloned() else { break };
             let name = path.to_string_lossy();
@@ -88,17 +91,18 @@ impl Habits {
             ("process", Some("on" | "once"), UseKind::Called) | ("console", _, UseKind::Called) => {
                 self.acts_outside |= at_load;
             }
+            (_, Some("prototype"), UseKind::Escaped(Some(_))) => self.writes_globals |= is_built_in(),
             ("global" | "window" | "self", _, UseKind::Written) => self.writes_globals |= at_load,
-            (.., UseKind::Written) => self.writes_globals |= at_load && is_built_in(),
+            (.., UseKind::Written) => self.writes_globals |= (at_load || first == Some("prototype")) && is_built_in(),
             _ => {}
         }
     }
 }
 
 fn is_named_for_the_environment(specifier: &str) -> bool {
-    package_name(specifier)
-        .split(['@', '/', '-', '.'])
-        .any(|word| word.starts_with("env") || word.starts_with("dotenv"))
+    let is_hook =
+        specifier != package_name(specifier) && matches!(paths::stem(specifier), "config" | "load" | "register");
+    is_hook || specifier.split(['@', '/', '-', '.']).any(|word| word.starts_with("env") || word.starts_with("dotenv"))
 }
 
 fn selected_by(text: &str) -> Option<Arc<[Name]>> {

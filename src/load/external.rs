@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cell::{AccessKind, Cell, CellAccess, Doubt};
 use crate::{
     graph::Modules,
-    packages::{Catalog, Knowledge, Target},
+    packages::{Knowledge, Target},
     project::{FileId, Resolution, is_asset, paths},
 };
 
@@ -32,7 +32,7 @@ pub fn external_loads(modules: &Modules, file: FileId, request: usize, is_bare: 
     let (module, catalog) = (&modules[file], &modules.project.settings.packages);
     let specifier = module.outline.requests[request].specifier.as_str();
     let identity = paths::anchored(&module.path, specifier.trim_start_matches("node:"));
-    if is_stylesheet(specifier) {
+    if is_stylesheet(specifier) || (is_bare && matches!(paths::file_name(specifier), "styles" | "css")) {
         return vec![ExternalLoad { accesses: of_stylesheet(modules, specifier, &identity), identity }];
     }
     if !is_bare && (is_data(specifier) || module.targets[request] == Resolution::Declarations) {
@@ -41,8 +41,11 @@ pub fn external_loads(modules: &Modules, file: FileId, request: usize, is_bare: 
     let package = catalog.about(specifier);
     let state = || Cell::Package(package.state.into());
     let Some(fact) = package.load else {
-        let accesses =
-            if is_bare { for_effect(catalog, &package) } else { by_convention(modules, file, specifier, &package) };
+        let accesses = if is_bare {
+            for_effect(modules, file, specifier, &package)
+        } else {
+            by_convention(modules, file, specifier, &package)
+        };
         return vec![ExternalLoad { identity, accesses }];
     };
 
@@ -89,10 +92,16 @@ fn of_stylesheet(modules: &Modules, specifier: &str, path: &str) -> Vec<CellAcce
     }
 }
 
-fn for_effect(catalog: &Catalog, package: &Knowledge<'_>) -> Vec<CellAccess> {
-    let states = std::iter::once(package.state).chain(catalog.hosts_of(package)).map(|it| Cell::Package(it.into()));
-    let cells = [Cell::Outside, Cell::Env, Cell::Globals].into_iter().chain(states);
-    cells.map(|cell| CellAccess::new(cell, None, AccessKind::Write)).collect()
+fn for_effect(modules: &Modules, file: FileId, specifier: &str, package: &Knowledge<'_>) -> Vec<CellAccess> {
+    let hosts = modules.project.settings.packages.hosts_of(package);
+    let states = std::iter::once(package.state).chain(hosts).map(|it| Cell::Package(it.into()));
+    let (habits, is_hidden) = (modules.habits_of(file, specifier), paths::is_relative(specifier));
+    let cells = std::iter::once(Cell::Outside).chain((is_hidden || habits.writes_environment).then_some(Cell::Env));
+    // It may well add a global, but only a polyfill is taken to change the built-ins.
+    let doubt = (!is_hidden && !habits.writes_globals)
+        .then(|| Arc::new(Doubt::Load { package: package.name.into(), subpath: package.subpath.into() }));
+    let write = |cell| CellAccess::new(cell, None, AccessKind::Write);
+    cells.chain(states).map(write).chain([CellAccess { doubt, ..write(Cell::Globals) }]).collect()
 }
 
 /// A package that is imported for its names sets up only itself, unless its installed copy shows more.
@@ -111,9 +120,11 @@ fn by_convention(modules: &Modules, file: FileId, specifier: &str, package: &Kno
         doubt: Some(Arc::clone(&doubt)),
         ..CellAccess::new(cell, None, AccessKind::Write)
     });
-    let read =
-        |cell| CellAccess { doubt: Some(Arc::clone(&doubt)), ..CellAccess::new(cell, None, AccessKind::ReadStandard) };
-    writes.chain([Cell::Env, Cell::Globals].map(read)).collect()
+    let read = |(cell, key)| CellAccess {
+        doubt: Some(Arc::clone(&doubt)),
+        ..CellAccess::new(cell, key, AccessKind::ReadStandard)
+    };
+    writes.chain([(Cell::Env, None), (Cell::Globals, Some(""))].map(read)).collect()
 }
 
 /// The access that a fact means by a target which is the same for every package.

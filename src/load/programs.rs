@@ -86,7 +86,12 @@ impl Finder<'_> {
             programs.extend(self.asking(asker, file));
         }
         if let Some(listing) = listing.filter(|_| loader.is_none() && programs.is_empty()) {
-            programs.push(Program { firsts: [&listing.preloads[..], &[file]].concat(), kind: ProgramKind::LazyPart });
+            // A component is shown only once its application has started.
+            let entries =
+                listing.entries.iter().copied().filter(|_| modules[file].is_component() && listing.preloads.is_empty());
+            let entry = entries.max_by_key(|&entry| self.snapshot.loaded_by([entry]).len());
+            let firsts = listing.preloads.iter().copied().chain(entry).chain([file]).collect();
+            programs.push(Program { firsts, kind: ProgramKind::LazyPart });
         }
         programs
     }
@@ -106,7 +111,9 @@ impl Finder<'_> {
             ProgramKind::Entry
         } else if is_gathered() || module.is_component() {
             return Vec::new();
-        } else if module.is_test || (is_unimported && is_in_test_folder(path)) {
+        } else if module.is_test
+            || ((is_unimported || self.dependents.named.started.contains(&file)) && is_in_test_folder(path))
+        {
             ProgramKind::Test
         } else if is_unimported && self.dependents.listing(path).is_none() && self.snapshot.has_effects(file) {
             ProgramKind::Entry

@@ -187,7 +187,7 @@ impl Display for Refusal {
             }
             Self::LoadsAtOnce(file) => write!(f, "{file} has a top-level await, so it would load at once anyway"),
             Self::NothingToHandOver { from, to } => {
-                write!(f, "{from} does not import just one object or function from {to}")
+                write!(f, "{from} imports from {to} something other than one store, router or the like")
             }
             Self::SeveralClasses { from, to } => write!(f, "{from} tests for several classes of {to}"),
             Self::MoreThanInstanceOf { name, at } => write!(f, "`{name}` is used for more than `instanceof` at {at}"),

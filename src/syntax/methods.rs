@@ -1,5 +1,9 @@
 //! What the methods of the language's own objects do, by their names.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 /// These only look at a string, number, array, date, expression or collection, and give something new.
 const INSPECTORS: &str = "charAt charCodeAt codePointAt concat endsWith exec flat getDate getDay getFullYear getHours \
     getMinutes getMonth getTime getTimezoneOffset has hasOwnProperty includes indexOf isPrototypeOf join keys lastIndexOf \
@@ -29,7 +33,8 @@ const VISITORS: [&str; 6] = ["forEach", "map", "filter", "flatMap", "reduce", "r
 pub const SEARCHERS: [&str; 6] = ["some", "every", "find", "findIndex", "findLast", "findLastIndex"];
 
 pub fn is_inspector(method: &str) -> bool {
-    INSPECTORS.split(' ').any(|name| name == method)
+    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| INSPECTORS.split(' ').collect());
+    NAMES.contains(method)
 }
 
 pub fn is_visitor(method: &str) -> bool {

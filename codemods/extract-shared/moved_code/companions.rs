@@ -50,6 +50,7 @@ impl MovedCode<'_> {
             .snapshot
             .writers_of(file, statement.span)
             .into_iter()
+            .filter(|_| self.reach != Reach::WithoutUsers)
             .map(|offset| anatomy.statement_at(offset));
         let builders =
             (0..anatomy.statements.len()).filter(|&other| acts_on_it(&anatomy.statements[other])).chain(seen_writing);

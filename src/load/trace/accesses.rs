@@ -84,9 +84,11 @@ impl<'m> Tracer<'m> {
                 }
             }
             (Kind::Object(object), _) => {
-                // The members of a URL, or of any package's object, may be views of one another.
+                // The members of an array, a URL or any package's object, may be views of one another.
                 let parent = self.heap.objects[object].parent.map(|it| it.kind);
-                let is_linked = kind == AccessKind::Write && matches!(parent, Some(Kind::Unknown(Source::Package(_))));
+                let is_linked = kind == AccessKind::Write
+                    && (matches!(parent, Some(Kind::Unknown(Source::Package(_))))
+                        || self.heap.objects[object].items.is_some());
                 self.access_made_at(self.heap.objects[object].home, key.filter(|_| !is_linked), kind);
                 for holder in self.heap.objects[object].held_by.clone() {
                     self.access(Cell::Held(holder), key, by_name);
@@ -114,7 +116,7 @@ impl<'m> Tracer<'m> {
             }
             (_, Source::Variable(place)) => self.access(Cell::Variable(place), None, kind),
             (_, Source::Data(id)) => {
-                self.access(Cell::Package(self.package_values.package(id).name.into()), None, kind)
+                self.access(Cell::Package(self.package_values.package(id).name.into()), None, kind);
             }
             (_, Source::Package(id)) => self.access_package_value(id, key, kind),
             (_, Source::Untracked | Source::Either(_)) => {}

@@ -1,15 +1,16 @@
 //! Follows calls into the functions that they run.
 
+use std::sync::Arc;
+
 use super::{
     Tracer,
     bindings::Binding,
     control::{Flow, Invocation},
     heap::Callable,
-    speculation::Reach,
-    value::{Frame, Kind, Purpose, Value},
+    value::{Frame, Kind, Purpose, Source, Value},
 };
 use crate::{
-    load::step::Usage,
+    load::{cell::Doubt, step::Usage},
     syntax::{
         Span,
         code::{Call, Expr, Function},
@@ -80,13 +81,48 @@ impl<'m> Tracer<'m> {
             (Some(Callable::AnyOf), _) => {
                 let mut results = vec![];
                 tracer.call_each(callee, |tracer, candidate| results.push(tracer.invoke(candidate, invocation)));
-                let unknown = tracer.call_opaque(Value::UNKNOWN, invocation);
+                let container = tracer.contents(callee).last().copied().unwrap_or(Value::UNKNOWN);
+                let others = tracer.element_of(container);
+                let unknown = tracer.call_opaque(others, invocation);
                 results.into_iter().fold(unknown, |joined, result| tracer.join(joined, result))
             }
             (_, Kind::Global { root, key }) => tracer.call_global(root, key, invocation),
             (_, kind) if kind.is_primitive() => Value::UNKNOWN,
             _ => tracer.call_opaque(callee, invocation),
         })
+    }
+
+    /// The callee is one of the things inside an object. False unless all that could be meant is the project's own code.
+    pub(super) fn call_any_inside(&mut self, callee: Value<'m>, call: Invocation<'_, 'm>) -> bool {
+        const MAX_VALUES: usize = 128;
+        let (mut values, mut functions) = (vec![callee], Vec::new());
+        for next in 0..=MAX_VALUES {
+            let Some(&value) = values.get(next) else { break };
+            let value = self.force(value, None);
+            match value.kind {
+                _ if next == MAX_VALUES => return false,
+                Kind::Object(it) if let Some(callable) = self.heap.objects[it].callable => {
+                    let Callable::Function(..) = callable else { return false };
+                    functions.push(value);
+                }
+                Kind::Object(it) if self.heap.objects[it].parent.is_some() => return false,
+                Kind::Object(_) | Kind::Unknown(Source::Inside(_) | Source::Either(_)) => {
+                    let inner = self.contents(value).into_iter().filter(|it| it.may_be_shared());
+                    for it in inner {
+                        values.extend(values.iter().all(|known| known.kind != it.kind).then_some(it));
+                    }
+                }
+                _ if value.may_be_shared() => return false,
+                _ => {}
+            }
+        }
+        let outer = self.mode;
+        (self.mode.is_speculative, self.mode.conditions) = (true, outer.conditions + 1);
+        for &function in &functions {
+            self.doubting(&Arc::new(Doubt::UnseenCode), |tracer| _ = tracer.invoke(function, call));
+        }
+        self.mode = outer;
+        !functions.is_empty()
     }
 
     /// Takes one step from the budget. Code that is left unseen for want of it counts as an effect.
@@ -99,6 +135,39 @@ impl<'m> Tracer<'m> {
         true
     }
 
+    /// Deeper down, a function does what it has done so far to anything inside what it is given. One more run stands for all that.
+    fn recur(
+        &mut self,
+        function: &'m Function,
+        closure: Frame<'m>,
+        callee: Value<'m>,
+        call: Invocation<'_, 'm>,
+    ) -> Value<'m> {
+        let mut widen = |value: Value<'m>| {
+            let holder = (!self.is_callable(value)).then(|| self.new_array_from(Vec::new(), vec![value]));
+            holder.map_or(value, |it| self.element_of(it))
+        };
+        let arguments: Vec<_> = call.arguments.iter().map(|&it| widen(it)).collect();
+        let code_of = |it: &Value<'m>| match self.force(*it, None).kind {
+            Kind::Object(it) if let Some(Callable::Function(code, _)) = self.heap.objects[it].callable => {
+                Some(code.span)
+            }
+            _ => None,
+        };
+        let run = (closure.place(function.span), arguments.iter().filter_map(code_of).collect());
+        if !self.records_accesses() || self.stack.widened.contains(&run) {
+            let given = self.new_array_from(Vec::new(), arguments);
+            return self.element_of(given);
+        }
+        self.stack.widened.push(run);
+        let outer = self.mode;
+        (self.mode.is_widened, self.mode.is_speculative, self.mode.conditions) = (true, true, outer.conditions + 1);
+        let result = self.run_function(function, closure, callee, Invocation { arguments: &arguments, ..call });
+        self.mode = outer;
+        self.stack.widened.pop();
+        Value { is_guess: true, unproven: None, ..result }
+    }
+
     pub(super) fn run_function(
         &mut self,
         function: &'m Function,
@@ -109,14 +178,10 @@ impl<'m> Tracer<'m> {
         if (function.is_generator && function.is_async) || self.stack.is_suspended {
             return Value::UNKNOWN;
         }
-        // Deeper down, a function does what it has done so far to anything inside what it is given.
-        if self.stack.depth_in(closure.place(function.span)) > 1 {
-            let given = self.new_array_from(Vec::new(), invocation.arguments.into());
-            let inner = self.element_of(given);
-            if inner.may_be_shared() {
-                self.reach_later(Reach::CallDirectly(invocation.frame, invocation.span, inner), &[callee]);
-            }
-            return inner;
+        let depth = self.stack.depth_in(closure.place(function.span));
+        let is_open_ended = depth > 1 || (depth == 1 && self.mode.conditions > 0 && self.records_accesses());
+        if is_open_ended && !std::mem::take(&mut self.mode.is_widened) {
+            return self.recur(function, closure, callee, invocation);
         }
         if self.stack.calls.len() > MAX_CALL_DEPTH || !self.spend() {
             return self.call_opaque(Value::UNKNOWN, invocation);

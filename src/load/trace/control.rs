@@ -12,6 +12,8 @@ pub struct Mode {
     pub conditions: u32,
     /// The hazards that it meets are only possible.
     pub is_speculative: bool,
+    /// The next call is the last run of a recursion, on arguments that stand for all the deeper ones.
+    pub is_widened: bool,
     pub in_try: bool,
     /// The module waits for whatever this code starts.
     pub is_waited_for: bool,
@@ -40,6 +42,8 @@ impl<'m> Invocation<'_, 'm> {
 
 #[derive(Default)]
 pub struct CallStack<'m> {
+    /// The recursions that are in their last run, each with the functions that it was given.
+    pub widened: Vec<(Place, Vec<Span>)>,
     /// Each call's site, and where the function or class that it entered starts.
     pub calls: Vec<(Place, Place)>,
     /// What the current function has returned so far.

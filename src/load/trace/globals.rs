@@ -1,5 +1,9 @@
 //! Global variables, and the functions of the language's own globals. The others are known as a package is.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 use super::{
     Tracer,
     control::Invocation,
@@ -24,9 +28,10 @@ const BUILT_INS: &str = "AggregateError ArrayBuffer BigInt Boolean Buffer DataVi
     decodeURI decodeURIComponent encodeURI encodeURIComponent eval isFinite isNaN parseFloat parseInt require";
 
 fn is_built_in(global: &str) -> bool {
+    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| BUILT_INS.split(' ').collect());
     let is_array =
         |kind: &str| kind.is_empty() || kind.ends_with(|it: char| it.is_ascii_digit()) || kind == "Uint8Clamped";
-    BUILT_INS.split(' ').any(|name| name == global) || global.strip_suffix("Array").is_some_and(is_array)
+    NAMES.contains(global) || global.strip_suffix("Array").is_some_and(is_array)
 }
 
 /// Whether some runtime provides the global.
@@ -103,6 +108,10 @@ impl<'m> Tracer<'m> {
     }
 
     pub(super) fn assign_global(&mut self, whole: Value<'m>, key: Option<&str>) {
+        // Any package may use a built-in that is put in place.
+        if matches!(whole.kind, Kind::Global { root: GLOBAL_OBJECT, .. }) && key.is_some_and(is_standard) {
+            self.access(Cell::Globals, Some(""), AccessKind::Register);
+        }
         match (whole.kind, key) {
             (Kind::Global { root: PROCESS_ENV, .. }, _) | (_, Some(_)) => self.write_part(whole, key),
             _ => self.access(Cell::Globals, None, AccessKind::Write),

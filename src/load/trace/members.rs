@@ -176,11 +176,20 @@ impl<'m> Tracer<'m> {
             None if !is_open && !INHERITED.contains(&key) && self.source_of(this) == Source::Untracked => {
                 Value::UNDEFINED
             }
+            _ if matches!(self.heap.objects[receiver].callable, Some(Callable::AnyOf))
+                && !matches!(key, "call" | "apply" | "bind") =>
+            {
+                self.element_of(this)
+            }
             None if !self.heap.objects[receiver].borrowed.is_empty() => self.element_of(this),
             items => {
                 // A program may add to `Array.prototype`.
                 if items.is_some() {
-                    self.access(Cell::Globals, Some(key), AccessKind::ReadStandard);
+                    self.access(
+                        Cell::Globals,
+                        Some(key),
+                        if kind == AccessKind::Read && key != "length" { kind } else { AccessKind::ReadStandard },
+                    );
                 }
                 self.part_of(this)
             }

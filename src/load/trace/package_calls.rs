@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{
     Tracer,
     control::{Flow, Invocation, MAX_ITEMS},
+    globals::is_standard,
     speculation::Reach,
     value::{Kind, PackageValueId, Purpose, Source, Value},
 };
@@ -47,7 +48,8 @@ impl<'m> Tracer<'m> {
                 self.access_made_at(home, key.filter(|_| kind != AccessKind::Write), kind);
             }
             (None, Some(global)) if kind.is_write() => self.access(Cell::Globals, Some(global), AccessKind::Register),
-            // The global was read on the way here.
+            (None, Some(global)) if !is_standard(global) => self.access(Cell::Globals, Some(global), kind),
+            (None, Some(_)) if key.is_some() => self.access_package(id, key, AccessKind::ReadStandard),
             (None, Some(_)) => {}
             (None, None) => self.access_package(id, key.filter(|_| kind != AccessKind::Write), kind),
         }
@@ -76,7 +78,16 @@ impl<'m> Tracer<'m> {
 
     pub(super) fn call_opaque(&mut self, callee: Value<'m>, call: Invocation<'_, 'm>) -> Value<'m> {
         let Source::Package(id) = self.source_of(callee) else {
-            self.call_doubtfully(callee, Doubt::UnseenCode, call);
+            let is_inside = matches!(callee.kind, Kind::Unknown(Source::Inside(_)));
+            if is_inside
+                && self.records_accesses()
+                && !call.purpose.is_statement()
+                && self.call_any_inside(callee, call)
+            {
+                self.hand_over(call);
+            } else {
+                self.call_doubtfully(callee, Doubt::UnseenCode, call);
+            }
             return self.part_of(callee);
         };
         let (fact, call) =

@@ -110,7 +110,10 @@ impl<'m> Tracer<'m> {
     pub(super) fn may_call_on_element(&mut self, receiver: Value<'m>, method: &'m str) {
         if let Kind::Unknown(Source::Inside(container) | Source::Either(container)) = receiver.kind {
             let (frame, span) = (self.top_frame(self.statement.file), Span::empty(self.statement.offset));
-            self.reach_later(Reach::CallMethod(frame, span, method), &self.contents(Kind::Object(container).into()));
+            self.reach_later(
+                Reach::CallMethod(frame, span, method),
+                &[Kind::Unknown(Source::Inside(container)).into()],
+            );
         }
     }
 
@@ -153,6 +156,12 @@ impl<'m> Tracer<'m> {
                     job.values.into_iter().for_each(|promise| self.settle(promise, frame, span));
                 }
                 Reach::CallMethod(frame, span, method) => self.visit_deeply(job.values, |tracer, this| {
+                    if this
+                        .identity()
+                        .is_some_and(|it| !tracer.speculation.accessed.insert(FxBuildHasher.hash_one((it, method))))
+                    {
+                        return Vec::new();
+                    }
                     if let Some(method) = tracer.stored_property(this, method).filter(|&it| tracer.is_callable(it)) {
                         tracer.conditionally(true, |it| {
                             it.call(frame, method, this, &[Value::UNKNOWN; 4], span, Purpose::Value)

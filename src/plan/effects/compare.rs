@@ -226,7 +226,7 @@ impl Comparison<'_> {
         let is_test = self.run.program.kind == ProgramKind::Test;
         let constraints = if self.keeps_its_order() { &[] } else { &self.baseline.constraints[..] };
         let binding = constraints.iter().filter(move |it| !(is_test && (it.is_doubted || it.cell == Cell::Styles)));
-        binding.filter_map(|constraint| {
+        binding.filter_map(move |constraint| {
             let matters = |first, second| !self.is_excused_by_hazard(constraint, first, second);
             let (first, second) = constraint.swapped(self.before, &self.after, matters)?;
             let on_cell = |id: ActionId| {

@@ -43,7 +43,13 @@ impl Walker<'_> {
                     let key = self.key(&it.key);
                     self.add_member(&object, key, &it.value);
                 }
-                ObjectPropertyKind::SpreadProperty(it) => self.spread(&object, &it.argument),
+                ObjectPropertyKind::SpreadProperty(it) => {
+                    let source = self.spread(&object, &it.argument);
+                    // The source's methods get the copy as their `this`.
+                    if matches!(source.root, Root::Name(_)) && source.path.len() == 1 {
+                        self.note(&object, UseKind::Stored(source.root, Vec::new()));
+                    }
+                }
             }
         }
         object
@@ -53,7 +59,7 @@ impl Walker<'_> {
         let array = self.literal(literal.span);
         for element in &literal.elements {
             match element {
-                ArrayExpressionElement::SpreadElement(it) => self.spread(&array, &it.argument),
+                ArrayExpressionElement::SpreadElement(it) => _ = self.spread(&array, &it.argument),
                 ArrayExpressionElement::Elision(_) => {}
                 _ => self.add_member(&array, None, element.to_expression()),
             }
@@ -61,9 +67,10 @@ impl Walker<'_> {
         array
     }
 
-    fn spread(&mut self, into: &Place, source: &Expression<'_>) {
+    fn spread(&mut self, into: &Place, source: &Expression<'_>) -> Place {
         let element = self.listed(source);
         self.store(&element, &into.member(None));
+        element
     }
 
     pub fn class(&mut self, class: &ast::Class<'_>) -> Place {
