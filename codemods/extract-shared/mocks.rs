@@ -47,10 +47,7 @@ fn imports_in_test(
 ) -> Option<Vec<NamedImport>> {
     let factory = mock.request?.factory.as_ref().filter(|it| !it.keeps_the_rest && !it.names.is_empty())?;
     // As in `jest.requireMock`.
-    let is_named_again = modules.dependents().named.files.contains(&file) && {
-        let requests = modules[mock.by].local_requests().filter(|it| it.2 == file).count();
-        modules[mock.by].text().matches(mock.request?.specifier.as_str()).count() > requests
-    };
+    let is_named_again = modules.dependents().named.files.contains(&file);
     if modules.is_shared(mock) || is_named_again || !factory.names.iter().map(Name::as_str).all(&moves) {
         return None;
     }

@@ -8,6 +8,7 @@ use crate::{
     syntax::{
         DeclarationKind, RequestKind,
         anatomy::{Feature, Position, Role, Statement, Value},
+        uses::{Root, UseKind},
     },
 };
 
@@ -92,11 +93,21 @@ impl<'c> Provided<'c> {
             files.dedup();
             files.into_iter().filter(|&it| it != self.file && context.is_member(it)).count()
         };
-        match (is_component || !self.name.contains(char::is_lowercase), is_function) {
+        match (is_component || self.is_data(context, consumer), is_function) {
             (false, false) => Some(Fit::LastResort),
             (false, true) if !self.name.starts_with("use") && callers() >= MANY_CALLERS => Some(Fit::Odd),
             _ => None,
         }
+    }
+
+    /// Nothing of it is called, and no other module has had a hand in making it.
+    fn is_data(&self, context: &Context<'_>, consumer: &Consumer<'_>) -> bool {
+        let (module, anatomy) = (&context.modules[self.file], context.modules[self.file].anatomy());
+        let uses = context.modules[consumer.file].uses().of_root(&Root::Name(consumer.local.into()));
+        let is_made_elsewhere = anatomy.declarator_of(self.name).is_none_or(|it| it.kind != Value::Object)
+            && anatomy.references_in(self.statement.span).iter().any(|it| module.outline.import_of(&it.name).is_some());
+        !self.name.contains(char::is_lowercase)
+            || !(is_made_elsewhere || uses.iter().any(|it| it.kind == UseKind::Called))
     }
 
     /// A store's hook and an HTTP client are called, but are no mere functions.

@@ -63,7 +63,7 @@ impl<'m> Literals<'m> {
 
     /// Whether the use may change the member `key`, or without one any member.
     pub fn may_change(&self, it: &Reached<'_>, key: Option<&str>) -> bool {
-        let Some(inner) = it.inner else { return it.is_escape() };
+        let Some(inner) = it.inner.filter(|_| !it.is_escape()) else { return it.is_escape() };
         let (last, owner) = inner.split_last().map_or((None, inner), |(last, owner)| (Some(last.as_deref()), owner));
         match (&it.usage.kind, last) {
             (UseKind::Read | UseKind::Listed, _) | (UseKind::Written | UseKind::Called, None) => false,

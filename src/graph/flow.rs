@@ -6,7 +6,7 @@ use super::{Modules, Place};
 use crate::{
     project::FileId,
     syntax::{
-        Export, Imported, RequestKind,
+        Export, Imported, RequestKind, methods,
         uses::{Key, Root, Use, UseKind},
     },
 };
@@ -32,7 +32,12 @@ impl Reached<'_> {
 
     /// Whether code that is not followed gets the value itself.
     pub fn is_escape(&self) -> bool {
-        self.inner.is_none_or(<[_]>::is_empty) && matches!(self.usage.kind, UseKind::Escaped(_) | UseKind::Stored(..))
+        self.inner.is_none_or(<[_]>::is_empty)
+            && match self.usage.kind {
+                UseKind::Escaped(_) | UseKind::Stored(..) => true,
+                UseKind::Called => matches!(self.usage.path.last(), Some(Some(method)) if methods::hands_out(method)),
+                _ => false,
+            }
     }
 
     /// Whether it sets the value's own member `key`, and names it.
@@ -59,6 +64,8 @@ impl Modules {
                     UseKind::Stored(root, path) if path.len() + rest.len() <= MAX_DEPTH => {
                         pending.push((file, root.clone(), [path, rest].concat()));
                     }
+                    // To hand on an instance is not to hand on its class.
+                    _ if matches!(rest, [.., Some(key)] if key == "constructor") => {}
                     _ => reached.push(Reached { file, usage, inner }),
                 }
             }

@@ -50,6 +50,13 @@ pub fn only_reads(method: &str) -> bool {
     is_inspector(method) || is_visitor(method) || ACCESSORS.contains(&method)
 }
 
+/// It gives what its receiver holds to a callback, or to its caller.
+pub fn hands_out(method: &str) -> bool {
+    const OTHERS: [&str; 11] =
+        ["pop", "shift", "splice", "sort", "reverse", "slice", "concat", "flat", "toReversed", "toSorted", "toSpliced"];
+    is_visitor(method) || ACCESSORS.contains(&method) || OTHERS.contains(&method)
+}
+
 pub fn gives_a_primitive(method: &str) -> bool {
     is_inspector(method) && !matches!(method, "split" | "match" | "exec" | "valueOf")
 }

@@ -157,7 +157,7 @@ export const run = () => twice() + seen.length
 import { one } from './a.js'
 export const twice = () => one() * 2
 ";
-    assert_kept(&format!("{ESM}{listing}"), "7\n", Refused("statements-merge"));
+    assert_kept(&format!("{ESM}{listing}"), "7\n", Rewritten);
 }
 
 #[test]

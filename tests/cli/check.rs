@@ -137,7 +137,7 @@ fn plan_ranks_the_options_and_writes_nothing() {
         ["extract-shared", "defer-read", "setup-function", "reorder-entry"]
     );
     assert_eq!(options[0]["gain"]["filesFreed"], 2);
-    assert_eq!(tangle["refused"].as_array().unwrap().len(), 8);
+    assert_eq!(tangle["refused"].as_array().unwrap().len(), 9);
     assert_eq!(project.tree(), before);
 }
 

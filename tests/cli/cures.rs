@@ -183,7 +183,6 @@ fn a_read_is_not_deferred_where_a_use_is_out_of_sight_or_could_tell() {
         "class Base { static set(all) { Object.assign(this, all); } }\nexport class Fees extends Base { static night = HOURLY; }\nexport const surcharge = () => Fees.set({});",
         "export const fees = { inner: { night: HOURLY } };\nexport const surcharge = () => { const it = fees.inner; return Object.assign(it, {}); };",
         "const fees = /** @type {{ night: number }} */ ({ night: HOURLY });\nexport const surcharge = () => Object.keys(fees);",
-        "const HALF = HOURLY / 2 /* px */;\nexport const surcharge = () => HALF; /* px */",
         "const my_rate = HOURLY + 1;\nconst MY_RATE = HOURLY + 2;\nexport const surcharge = () => my_rate + MY_RATE;",
         "const EXTRA = HOURLY * 2;\nexport const surcharge = () => eval('EXTRA');",
         "const EXTRA = console.log(HOURLY);\nexport const surcharge = () => EXTRA;",

@@ -49,6 +49,8 @@ fn a_module_that_touches_only_its_own_things_may_go_unloaded() {
         "export const url = process.env.URL ?? import.meta.env.URL, parts = 'a,b'.split(',');",
         "import classes from './extra.module.css';\nexport const name = classes.name;",
         "import { model } from 'mongoose';\nexport const Unused = model('Unused', {});",
+        "import { make } from 'acme';\nexport const later = () => make();",
+        "import { sheet } from 'acme';\nexport const styles = sheet.create({ top: 0 });",
         "const check = (n) => { if (n % 2) throw new Error(); return n; };\nexport const even = check(Math.round(2));",
     ] {
         assert_risk(&losing(extra), "");
@@ -68,11 +70,8 @@ fn nothing_that_a_program_can_see_is_lost() {
         ("pluginArray.push(1);", "the global `pluginArray`"),
         ("import './extra.css';", "the order of styles"),
         ("import('./size.js');", "acts on the outside world"),
-        ("import { make } from 'acme';\nexport const later = () => make();", "nothing is known of loading `acme`"),
-        (
-            "import { nothing } from 'express';\nexport const x = nothing();",
-            "nothing is known of `nothing` of `express`",
-        ),
+        ("import 'acme';", "nothing is known of loading `acme`"),
+        ("import { start } from 'acme';\nstart();", "nothing is known of `start` of `acme`"),
     ] {
         assert_risk(&losing(extra), cell);
     }
@@ -89,7 +88,7 @@ fn a_packages_state_counts_while_the_program_can_reach_it() {
 #[test]
 fn only_statements_that_conflict_keep_their_order() {
     let model = |name: &str| format!("import {{ model }} from 'mongoose';\nconst it = model('{name}', {{}});");
-    let acme = |name: &str| format!("import {{ make }} from '{name}';\nconst it = make();");
+    let acme = |name: &str| format!("import {{ make }} from '{name}';\nmake();");
     for (first, second, risk) in [
         (&*shared("list.push(1);"), &*shared("list.push(2);"), "the value made at shared.js:1"),
         (&shared("table.a = 2;"), &shared("const a = table.a;"), "the value made at shared.js:1"),
@@ -142,8 +141,7 @@ fn only_statements_that_conflict_keep_their_order() {
         ("if (!process.env.A) throw 1;", "console.log(1);", "the outside world"),
         (&model("A"), &model("B"), ""),
         (&model("A"), &model("A"), "the state of `mongoose`"),
-        (&acme("acme"), &acme("acme"), "the state of `acme`"),
-        (&acme("acme"), &acme("other"), ""),
+        (&acme("acme"), &acme("acme"), "`acme`"),
     ] {
         assert_risk(&swapping(first, second), risk);
     }

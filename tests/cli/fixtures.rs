@@ -105,7 +105,7 @@ fn listing(manual: &str, heading: &str) -> String {
 
 #[test]
 fn each_manual_shows_what_its_strategy_does() {
-    for_each_folder("codemods", 13, |folder| {
+    for_each_folder("codemods", 14, |folder| {
         let (name, manual) =
             (folder.file_name().unwrap().to_str().unwrap(), fs::read_to_string(folder.join("README.md")).unwrap());
         let project = Project::new(&listing(&manual, "Before"));

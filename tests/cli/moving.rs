@@ -112,10 +112,9 @@ export class Widget {{
 #[test]
 fn a_variable_leaves_its_writers_behind_and_takes_a_setter_along() {
     let listing = renderer("let depth: number = 0", "depth = depth + 1;\n  return new Widget().level;");
-    Project::new(&listing).run("fix --yes").prints("Nothing was changed");
     let project = fixed(
         &listing,
-        "--thorough",
+        "",
         "
 -- src/depth.ts
 export let depth: number = 0;

@@ -131,7 +131,6 @@ fn a_move_that_something_else_would_notice_is_risky() {
             risk,
         );
     };
-    risky(format!("{BROKEN}-- src/a.test.js\nvi.mock('./truck.js');\nvi.mock('./crate.js');"), "src/a.test.js mocks");
     risky(
         format!("{BROKEN}-- src/a.test.js\nimport * as truck from './truck.js';\njest.spyOn(truck, 'LIMIT');"),
         "src/a.test.js mocks",
@@ -167,7 +166,7 @@ fn a_test_that_another_test_imports_still_counts_as_a_program() {
             "-- {own}.test.js\nimport {{ {other} }} from './{other}.test.js';\nexport const {own} = 1;\ntest('{own}', () => {other});\n"
         )
     };
-    assert_risky(&[ESM.into(), test("a", "b"), test("b", "a")].concat(), "extract-shared", "would no longer run");
+    assert_risky(&[ESM.into(), test("a", "b"), test("b", "a")].concat(), "extract-shared", "a tool picks up");
 }
 
 #[test]

@@ -11,6 +11,7 @@ import { render } from './render.js';
 const STRATEGIES = [
   'type-only', 'direct-import', 'extract-shared', 'lazy-require', 'metadata-alias',
   'instanceof-brand', 'setup-function', 'reorder-entry', 'dynamic-import', 'import-defer', 'exports-first', 'defer-read', 'lazy-reference',
+  'inject',
 ];
 
 export class Violation extends Error {

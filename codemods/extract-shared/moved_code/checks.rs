@@ -59,6 +59,11 @@ impl MovedCode<'_> {
         Ok(())
     }
 
+    pub fn is_of_classes(&self) -> bool {
+        self.files()
+            .all(|file| self.statements(file).flat_map(|it| &it.declares).any(|it| it.kind == DeclarationKind::Class))
+    }
+
     /// Whether `file` would lose the export that it is named after, or the larger part of a long text.
     pub fn takes_core_of(&self, file: FileId) -> bool {
         const LONG: usize = 100;
