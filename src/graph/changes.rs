@@ -56,6 +56,11 @@ impl<'m> Literals<'m> {
         path.iter().all(is_nested)
     }
 
+    fn has_method(&self, name: &str) -> bool {
+        self.made.iter().any(|it| it.what == What::Method(name.into()))
+            || self.in_file.iter().any(|it| it.what == What::AssignedMethod(name.into()))
+    }
+
     /// False if `key`, or without one any member, may belong to something that a call has made.
     pub fn has_all_of(&self, key: Option<&str>) -> bool {
         self.made.iter().all(|it| it.what != What::Unknown) || key.is_some_and(|key| has_member(self.made, key))
@@ -67,14 +72,11 @@ impl<'m> Literals<'m> {
         let (last, owner) = inner.split_last().map_or((None, inner), |(last, owner)| (Some(last.as_deref()), owner));
         match (&it.usage.kind, last) {
             (UseKind::Read | UseKind::Listed, _) | (UseKind::Written | UseKind::Called, None) => false,
-            (UseKind::Written, Some(written)) => self.is_part(owner) && written.zip(key).is_none_or(|(a, b)| a == b),
-            // What a method of its own does with `this` is among the uses.
-            (UseKind::Called, Some(Some(method)))
-                if self.in_file.iter().any(|it| it.what == What::Method(method.into()))
-                    && !methods::is_mutator(method) =>
-            {
-                false
+            (UseKind::Written, Some(written)) => {
+                self.is_part(owner) && written.zip(key).is_none_or(|(written, key)| key == written || key == "length")
             }
+            // What a method of its own does with `this` is among the uses.
+            (UseKind::Called, Some(Some(method))) if self.has_method(method) && !methods::is_mutator(method) => false,
             (UseKind::Called, Some(Some(method))) if methods::only_reads(method) => {
                 self.is_part(&[owner, &[None]].concat())
             }

@@ -72,6 +72,10 @@ pub fn around_a_hub(nodes: usize, links: &[Link], price: u64) -> Option<Choice> 
     hubs[..hubs.len().min(HUBS_TRIED)].iter().filter_map(gain).max_by_key(|it| it.0).map(|it| it.1)
 }
 
+pub fn count_tangled(nodes: usize, links: &[Link], choice: &Choice) -> usize {
+    tangled(nodes, links, choice).iter().filter(|&&it| it).count()
+}
+
 pub fn ends_the_tangle(nodes: usize, links: &[Link], choice: &Choice) -> bool {
     !tangled(nodes, links, choice).contains(&true)
 }
@@ -87,7 +91,7 @@ pub struct Unpaid {
 pub fn drop_unpaid(nodes: usize, links: &[Link], choice: &mut Choice, price: u64) -> Unpaid {
     let measure = |choice: &Choice| {
         let lines = links.iter().zip(choice).filter_map(|(link, cut)| Some(link.cuts[(*cut)?].lines)).sum::<u64>();
-        (tangled(nodes, links, choice).iter().filter(|&&it| it).count(), lines)
+        (count_tangled(nodes, links, choice), lines)
     };
     let burden = |(files, lines): (usize, u64)| files as u64 * price + lines;
     let whole = measure(choice);
@@ -129,8 +133,7 @@ fn cheapest_of_all(nodes: usize, links: &[Link], combinations: usize) -> Choice 
         };
         links.iter().map(digit).collect()
     };
-    let measure =
-        |choice: &Choice| (tangled(nodes, links, choice).iter().filter(|&&it| it).count(), total_cost(links, choice));
+    let measure = |choice: &Choice| (count_tangled(nodes, links, choice), total_cost(links, choice));
     (0..combinations).map(decode).min_by_key(measure).unwrap_or_default()
 }
 

@@ -11,6 +11,7 @@ mod hazard;
 mod hubs;
 mod load_graph;
 mod programs;
+mod removals;
 mod results;
 mod run;
 mod schedule;
@@ -26,6 +27,7 @@ pub use {
     hazard::{Cause, Encounter, Hazard, Starter, Uncertainty},
     hubs::{Hub, HubKind, hubs},
     programs::{Program, ProgramKind, Programs},
+    removals::{Removal, Way, removals},
     results::{LoadQuery, LoadResults, Tangle},
     schedule::{FileSchedule, Player, Schedule},
     snapshot::Snapshot,

@@ -6,7 +6,9 @@ use anstyle::AnsiColor;
 use serde_json::{Value, json};
 
 use super::{
-    Gaps, json, risks,
+    Gaps, json,
+    removals::Remainder,
+    risks,
     tangle::TangleView,
     text::{BOLD, DIM, GOOD, USUAL_WIDTH, WARNING, wrap, wrap_at},
     words::{self, count, printable},
@@ -132,6 +134,7 @@ pub fn write_menu(state: &State, tangle: &Tangle, menu: &Menu, is_verbose: bool,
         )?;
         remaining.iter().try_for_each(|need| writeln!(out, "{}", wrap(need, 4, 6)))?;
     }
+    Remainder::of(state, tangle, menu).write(is_verbose, out)?;
     Ok(writeln!(out)?)
 }
 
@@ -190,6 +193,7 @@ pub fn write_json(state: &State, menus: &[(Tangle, Menu)], gaps: &Gaps, out: &mu
         json["hubs"] = hubs(&state.snapshot, tangle).iter().map(|it| json::hub(state.modules(), it)).collect();
         json["reachedBound"] = menu.is_cut_short.into();
         json["remaining"] = json!(what_remains(state, tangle, menu));
+        json["toRemove"] = Remainder::of(state, tangle, menu).json();
         tangles.push(json);
     }
     Ok(json::print(&json::document(gaps, tangles), out)?)

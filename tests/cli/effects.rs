@@ -78,6 +78,26 @@ fn nothing_that_a_program_can_see_is_lost() {
 }
 
 #[test]
+fn the_installed_copy_shows_where_a_package_departs_from_the_convention() {
+    for (code, risk) in [
+        ("exports.make = () => 1;", ""),
+        ("Array.prototype.last = () => 1;\nexports.make = () => 1;", "`acme`"),
+        ("process.on('exit', () => {});\nexports.make = () => 1;", "`acme`"),
+    ] {
+        let copy = format!("-- node_modules/acme/package.json\n{{}}\n-- node_modules/acme/index.js\n{code}");
+        assert_risk(&(losing("import { make } from 'acme';\nexport const later = () => make();") + &copy), risk);
+    }
+}
+
+#[test]
+fn stylesheets_keep_their_order_only_if_their_rules_could_meet() {
+    for (second, risk) in [(".menu { top: 0 }", ""), (".card { top: 1px }", "the order of styles")] {
+        let sheets = format!("-- first.css\n.card {{ top: 0 }}\n-- second.css\n{second}");
+        assert_risk(&(swapping("import './first.css';", "import './second.css';") + &sheets), risk);
+    }
+}
+
+#[test]
 fn a_packages_state_counts_while_the_program_can_reach_it() {
     let registers = losing("import { model } from 'mongoose';\nexport const User = model('User', {});");
     for (import, risk) in [("mongoose", "state of `mongoose`"), ("acme", "state of `mongoose`"), ("react", "")] {

@@ -48,6 +48,15 @@ fn a_write_through_a_copy_a_cache_or_a_helper_is_seen() {
         ("", "const [, ...rest] = [...[first, second]];\nrest[0].count = 1;"),
         ("export const all = { second };", "({ ...state.all }).second.count = 1;"),
         ("export const box = { get it() { return (this.cached ??= second); } };", "state.box.it.count = 1;"),
+        (
+            "const { none, ...others } = { none: 0, second };\nexport const rest = others;",
+            "state.rest.second.count = 1;",
+        ),
+        ("export let it = first;\nconst choose = () => { it = second; };\nchoose();", "state.it.count = 1;"),
+        (
+            "import { EventEmitter } from 'node:events';\nexport const bus = new EventEmitter();\nbus.it = second;",
+            "state.bus.it.count = 1;",
+        ),
         ("export const raise = (...all) => all.forEach((it) => it.count++);", "state.raise(first, second);"),
     ] {
         assert_kept(&read_after(declarations, change), "1\n", Outcome::Risky);
@@ -58,6 +67,25 @@ fn a_write_through_a_copy_a_cache_or_a_helper_is_seen() {
 fn a_write_that_a_top_level_await_waits_for_is_seen() {
     let ready = "export const raise = async () => { await null; second.count = 1; };";
     assert_kept(&read_after(ready, "await state.raise();"), "1\n", Outcome::Risky);
+}
+
+#[test]
+fn a_read_is_not_put_off_if_a_borrowed_method_or_new_exports_may_change_it() {
+    let grow = "const base = { grow() { this.size++; } };";
+    for settings in [
+        &*format!("{grow}\nmodule.exports = {{ size: 1, ...base }};"),
+        &format!("{grow}\nmodule.exports = {{ size: 1, __proto__: base }};"),
+        "module.exports = { size: 1, grow() { module.exports = { size: 2 }; } };",
+    ] {
+        let listing = format!(
+            "-- src/settings.js\n{settings}\n\
+             -- src/main.js\nconst app = require('./app');\nconst settings = require('./settings');\n\
+             setTimeout(() => {{ settings.grow(); console.log(app.run()); }});\n\
+             -- src/app.js\nmodule.exports = {{ run: () => page.size }};\nconst page = require('./page');\n\
+             -- src/page.js\nconst app = require('./app');\nmodule.exports = {{ size: require('./settings').size, app }};"
+        );
+        assert_kept(&listing, "1\n", Outcome::Risky);
+    }
 }
 
 #[test]

@@ -14,6 +14,7 @@ use crate::{
     syntax::{
         DeclarationKind, Span,
         code::{LocalId, Pattern, Slot, SlotId, SlotKind},
+        uses::{Root, UseKind},
     },
 };
 
@@ -124,7 +125,7 @@ impl<'m> Tracer<'m> {
                     }
                     let first = self.first_value(file, id);
                     let changing = changing.filter(|_| !self.top_levels.set_up_once.contains(&(file, id)));
-                    changing.map_or(first, |place| self.join(first, Kind::Unknown(Source::Variable(place)).into()))
+                    changing.map_or(first, |place| self.any_value_of(id, place, first))
                 }
                 Kind::Export(file, name) => self.variable(file, name),
                 Kind::InheritedPrototype(class) => {
@@ -152,6 +153,28 @@ impl<'m> Tracer<'m> {
                 Value { kind: next.kind, unproven, is_guess: value.is_guess || next.is_guess, is_input: next.is_input };
         }
         Value::UNKNOWN
+    }
+
+    /// What the variable that is declared at `place` may have been assigned, by any function that has run.
+    fn any_value_of(&mut self, id: SlotId, place: Place, first: Value<'m>) -> Value<'m> {
+        let mut value = self.join(first, Kind::Unknown(Source::Variable(place)).into());
+        if !self.records_accesses() {
+            return value;
+        }
+        let slots = &self.code(place.file).slots;
+        let assigned = UseKind::Stored(Root::Name(slots[id].name.clone()), Vec::new());
+        for (other, slot) in slots.iter().enumerate().filter(|(_, it)| matches!(it.kind, SlotKind::Declared(_))) {
+            if self.modules[place.file]
+                .uses()
+                .of_root(&Root::Name(slot.name.clone()))
+                .iter()
+                .any(|it| it.kind == assigned)
+            {
+                let other = self.first_value(place.file, other);
+                value = if other.may_be_shared() { self.join(value, other) } else { value };
+            }
+        }
+        value
     }
 
     pub(super) fn read_local(&mut self, frame: Frame<'m>, local: LocalId) -> Value<'m> {

@@ -229,6 +229,10 @@ impl<'m> Tracer<'m> {
             self.force(right, Some(if is_instanceof { &Usage::InstanceOf } else { &Usage::Inspect }));
             self.convert(right, if is_instanceof { &[HAS_INSTANCE] } else { &[] });
             self.use_up(right);
+            if is_instanceof && self.records_accesses() {
+                let instance = self.force(left, None);
+                self.read_part(instance, Some("__proto__"));
+            }
             if let (Kind::Text(name), Kind::Global { root: GLOBAL_OBJECT, .. }) = (left.kind, right.kind) {
                 self.global(name);
             }

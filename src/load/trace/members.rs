@@ -183,6 +183,8 @@ impl<'m> Tracer<'m> {
             }
             None if !self.heap.objects[receiver].borrowed.is_empty() => self.element_of(this),
             items => {
+                let is_lent =
+                    !self.heap.objects[receiver].borrowed.is_empty() && kind == AccessKind::Read && key != "length";
                 // A program may add to `Array.prototype`.
                 if items.is_some() {
                     self.access(
@@ -191,7 +193,7 @@ impl<'m> Tracer<'m> {
                         if kind == AccessKind::Read && key != "length" { kind } else { AccessKind::ReadStandard },
                     );
                 }
-                self.part_of(this)
+                if is_lent { self.element_of(this) } else { self.part_of(this) }
             }
         }
     }
@@ -350,6 +352,9 @@ impl<'m> Tracer<'m> {
                     Kind::Object(object) => self.put_anywhere(object, property.value),
                     Kind::Unknown(Source::Inside(object)) if property.value.may_be_shared() => {
                         self.heap.objects[object].borrowed.push(property.value);
+                    }
+                    Kind::Unknown(Source::Package(id)) if property.value.may_be_shared() && self.is_for_proof => {
+                        self.package_values[id].held.push(property.value);
                     }
                     _ => {}
                 }

@@ -79,7 +79,9 @@ impl LaterCode {
         };
         let may_data_change =
             || !literals.has_all_of(key) || literals.uses.iter().filter(counts).any(|it| literals.may_change(it, key));
+        let replaces_exports = |it: &Use| it.in_function && it.kind == UseKind::Stored(Root::Exports, Vec::new());
         modules.mocker_of(home.file).is_some()
+            || modules[home.file].uses().all().any(|(_, it)| replaces_exports(it))
             || key.is_some_and(is_set_by_name)
             || (read.kind != AccessKind::ReadStandard && may_data_change())
     }

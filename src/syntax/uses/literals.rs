@@ -17,14 +17,14 @@ impl Walker<'_> {
         let place = self.place(value);
         let is_nested = matches!(place.root, Root::Value(_)) && !value.get_inner_expression().is_function();
         self.store(&place, &object.member(key.clone()));
-        self.note_method(key.as_ref(), &place);
+        self.note_method(key.as_ref(), &place, What::Method);
         self.make(value.span().start, What::Member { key, is_nested });
     }
 
-    pub fn note_method(&mut self, key: Option<&Name>, value: &Place) {
+    pub fn note_method(&mut self, key: Option<&Name>, value: &Place, what: fn(Name) -> What) {
         let is_imported = matches!(&value.root, Root::Name(name) if self.outline.import_of(name).is_some());
         if let Some(key) = key.filter(|_| value.this.is_some() && !is_imported) {
-            self.make(value.offset, What::Method(key.clone()));
+            self.make(value.offset, what(key.clone()));
         }
     }
 
@@ -43,13 +43,7 @@ impl Walker<'_> {
                     let key = self.key(&it.key);
                     self.add_member(&object, key, &it.value);
                 }
-                ObjectPropertyKind::SpreadProperty(it) => {
-                    let source = self.spread(&object, &it.argument);
-                    // The source's methods get the copy as their `this`.
-                    if matches!(source.root, Root::Name(_)) && source.path.len() == 1 {
-                        self.note(&object, UseKind::Stored(source.root, Vec::new()));
-                    }
-                }
+                ObjectPropertyKind::SpreadProperty(it) => self.spread(&object, &it.argument),
             }
         }
         object
@@ -59,7 +53,7 @@ impl Walker<'_> {
         let array = self.literal(literal.span);
         for element in &literal.elements {
             match element {
-                ArrayExpressionElement::SpreadElement(it) => _ = self.spread(&array, &it.argument),
+                ArrayExpressionElement::SpreadElement(it) => self.spread(&array, &it.argument),
                 ArrayExpressionElement::Elision(_) => {}
                 _ => self.add_member(&array, None, element.to_expression()),
             }
@@ -67,10 +61,9 @@ impl Walker<'_> {
         array
     }
 
-    fn spread(&mut self, into: &Place, source: &Expression<'_>) -> Place {
+    fn spread(&mut self, into: &Place, source: &Expression<'_>) {
         let element = self.listed(source);
         self.store(&element, &into.member(None));
-        element
     }
 
     pub fn class(&mut self, class: &ast::Class<'_>) -> Place {

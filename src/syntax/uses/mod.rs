@@ -83,6 +83,8 @@ pub enum What {
     Member { key: Key, is_nested: bool },
     /// A member whose function is written out here, so that what it does with `this` is seen.
     Method(Name),
+    /// The same, but it is assigned to some object.
+    AssignedMethod(Name),
     /// The result of a call, which may be anything, and may be known elsewhere.
     Unknown,
 }

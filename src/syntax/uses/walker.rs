@@ -209,7 +209,7 @@ impl Walker<'_> {
         let target = self.written(target);
         self.store(&value, &target);
         if let Some(key) = target.path.last() {
-            self.note_method(key.as_ref(), &value);
+            self.note_method(key.as_ref(), &value, What::AssignedMethod);
             self.make(
                 it.span.start,
                 What::Member {
