@@ -96,10 +96,10 @@ impl Rewrite<'_> {
             {
                 (*span, *key_span, None)
             }
-            Holder::Field { span, key_span, is_static: true, annotation, decorators } if decorators.is_empty() => {
-                let is_plain = Span::new(span.start, key_span.start).source_text(text).trim() == "static";
-                let is_optional = text[key_span.end as usize..].starts_with(['?', '!']);
-                (is_plain && !is_optional).then_some((Span::new(key_span.start, span.end), *key_span, *annotation))?
+            Holder::Field { span, key_span, is_plain_static: true, annotation, decorators }
+                if decorators.is_empty() =>
+            {
+                (Span::new(key_span.start, span.end), *key_span, *annotation)
             }
             _ => return None,
         };

@@ -195,13 +195,12 @@ fn merge(context: &Context<'_>, read: &EarlyRead) -> Outcome {
         return Err(Refusal::NoDeclarationReads { file: context.file(reader), name: read.binding.clone() });
     }
     moving.check_can_share_a_file()?;
-    let mut work = Work::new(context, Link::Usual);
     // A family of classes often shares a file. For other code, only a crash is reason to leave a stub.
-    if !moving.is_of_classes()
-        && let Err(refusal) = moving.files().try_for_each(|file| moving.check_leaves_code(file))
-    {
-        work.worsen_fit(if read.is_met { Fit::Odd } else { return Err(refusal) });
+    if !moving.is_of_classes() && !read.is_met {
+        moving.files().try_for_each(|file| moving.check_leaves_code(file))?;
     }
+
+    let mut work = Work::new(context, Link::Usual);
     // Where one side can move alone, the two have no reason to share a file.
     work.worsen_fit(Fit::LastResort);
     let home = moving.files().find(|&file| file == read.owner).unwrap_or(reader);

@@ -128,6 +128,11 @@ impl<'c> Provided<'c> {
             risks.extend(context.mock_risk(file, name, Some(consumer.file)));
             risks.extend(context.bypass_risks(file));
         }
+        for file in [self.file, consumer.file] {
+            let reloader = modules.dependents().reloaded.get(&file);
+            risks
+                .extend(reloader.map(|&by| Risk::ReloadedFromCache { by: context.file(by), file: context.file(file) }));
+        }
         let package = modules.project.package_of(&modules[self.file].path);
         let is_pure = package.is_some_and(|it| it.declares_pure(&modules[self.file].path));
         risks.extend(is_pure.then(|| Risk::MayBeDropped(context.file(self.file))));

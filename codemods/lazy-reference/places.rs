@@ -85,8 +85,8 @@ fn as_argument<'c, 'h>(context: &Context<'c>, module: &'c Module, chain: &'h [He
         thunks_of(context, module, call).into_iter().find_map(|thunk| {
             let mut places = thunk.at.iter().filter(|place| place.index == *index);
             let start = places.find_map(|place| start_of(place, &chain[..step]))?;
-            let object = chain.get(start + 1).map_or("", |it| it.span.source_text(module.text()));
-            if thunk.beside.as_ref().is_some_and(|key| !object.contains(&format!("{key}:"))) {
+            let is_beside = |key: &str| matches!(&chain[start].by, Holder::Property { keys, .. } if keys.iter().any(|it| it == key));
+            if !thunk.beside.as_deref().is_none_or(is_beside) {
                 return None;
             }
             let is_name = chain[..start].iter().all(|it| matches!(it.by, Holder::Member));

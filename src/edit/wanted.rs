@@ -151,14 +151,14 @@ fn spell_statement(style: &Style, attached: &CommentsByName, group: &[&Wanted], 
         }
     };
     let list = |before: &str, group: &[&Wanted], after: &str| {
-        let remarks_on = |it: &Wanted| attached.get(&it.local).filter(|own| !own.is_empty());
-        if group.iter().all(|it| remarks_on(it).is_none()) {
+        let comments_on = |it: &Wanted| attached.get(&it.local).filter(|own| !own.is_empty());
+        if group.iter().all(|it| comments_on(it).is_none()) {
             return style.list_statement(before, &group.iter().map(item).collect::<Vec<_>>(), after, prefers_lines);
         }
         let line_break = format!("\n{}", style.indent);
         let line = |(index, it): (usize, &&Wanted)| {
             let code = format!("{}{}", item(it), if index + 1 < group.len() { "," } else { style.trailing_comma });
-            remarks_on(it).map_or(code.clone(), |own| own.around(&code, &line_break))
+            comments_on(it).map_or(code.clone(), |own| own.around(&code, &line_break))
         };
         format!(
             "{before}{{{line_break}{}\n}}{after}{end}",

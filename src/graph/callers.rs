@@ -8,7 +8,7 @@ use super::{Module, Modules};
 use crate::{
     project::FileId,
     syntax::{
-        DEFAULT_EXPORT, Export, RequestKind,
+        DEFAULT_EXPORT, RequestKind,
         anatomy::{Role, Shape, Statement},
         uses::What,
     },
@@ -16,7 +16,7 @@ use crate::{
 
 /// A name in a file: one of its variables, or one of its exports.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Holder<'m> {
+enum Binding<'m> {
     Variable(FileId, &'m str),
     Export(FileId, &'m str),
 }
@@ -27,42 +27,48 @@ impl Modules {
         &'m self,
         variables: impl IntoIterator<Item = (FileId, &'m str)>,
     ) -> BTreeSet<FileId> {
-        let mut pending: Vec<_> = variables.into_iter().map(|(file, name)| Holder::Variable(file, name)).collect();
+        let mut pending: Vec<_> = variables.into_iter().map(|(file, name)| Binding::Variable(file, name)).collect();
         let (mut seen, mut found) = (FxHashSet::default(), BTreeSet::new());
         while let Some(holder) = pending.pop() {
             match holder {
                 _ if !seen.insert(holder) => {}
-                Holder::Variable(file, name) => {
+                Binding::Variable(file, name) => {
                     found.extend(self.follow_variable(file, name, &mut pending).then_some(file));
                 }
-                Holder::Export(file, name) => found.extend(self.follow_export(file, name, &mut pending)),
+                Binding::Export(file, name) => found.extend(self.follow_export(file, name, &mut pending)),
             }
         }
         found
     }
 
     /// True if `file` does more with the variable than name it in its declarations.
-    fn follow_variable<'m>(&'m self, file: FileId, name: &'m str, pending: &mut Vec<Holder<'m>>) -> bool {
+    fn follow_variable<'m>(&'m self, file: FileId, name: &'m str, pending: &mut Vec<Binding<'m>>) -> bool {
         let (module, anatomy) = (&self[file], self[file].anatomy());
-        let is_it = |export: &Export| match *export {
-            Export::Local { name: ref local, .. } => local == name,
-            Export::Forward { request, binding, .. } => module.outline.import_of(name) == Some((request, binding)),
-        };
-        pending.extend(module.outline.exports.iter().filter(|it| is_it(it.1)).map(|it| Holder::Export(file, it.0)));
+        pending.extend(module.exported_names_of(name).map(|it| Binding::Export(file, it)));
         let mut is_used = module.is_component();
         for reference in anatomy.references_to(name).filter(|it| it.role == Role::Value) {
             let statement = &anatomy.statements[anatomy.statement_at(reference.span.start)];
             let default = matches!(statement.shape, Shape::DefaultValue).then_some(DEFAULT_EXPORT);
             let names = statement.declares.iter().map(|it| it.name.as_str()).chain(default);
-            pending.extend(names.map(|name| Holder::Variable(file, name)));
+            pending.extend(names.map(|name| Binding::Variable(file, name)));
+            // It may put the value in a variable that it assigns, or at the top level in any that it names.
+            let is_action = statement.declares.is_empty() && default.is_none();
+            let holders = anatomy.references_in(statement.span).iter().filter(|it| {
+                (it.role == Role::Write || is_action) && !it.is_global && module.outline.import_of(&it.name).is_none()
+            });
+            pending.extend(holders.map(|it| Binding::Variable(file, &it.name)));
             is_used |= !only_declares(module, statement) || (reference.function.is_none() && default.is_none());
         }
         is_used
     }
 
     /// Gives the files that may use the export in some way that is not followed.
-    fn follow_export<'m>(&'m self, file: FileId, name: &'m str, pending: &mut Vec<Holder<'m>>) -> Vec<FileId> {
-        let is_public = self.project.is_known_entry(file) || self.dependents().listing(&self[file].path).is_some();
+    fn follow_export<'m>(&'m self, file: FileId, name: &'m str, pending: &mut Vec<Binding<'m>>) -> Vec<FileId> {
+        let dependents = self.dependents();
+        let is_public = self.project.is_known_entry(file)
+            || dependents.listing(&self[file].path).is_some()
+            || dependents.named.started.contains(&file)
+            || self.project.is_exported_by_pattern(&self[file].path);
         let mut users = Vec::from_iter((is_public || self.requesters(file).next().is_none()).then_some(file));
         for user in self.requesters(file) {
             users.extend(self[user].implicit.iter().any(|it| it.target == file).then_some(user));
@@ -70,10 +76,10 @@ impl Modules {
                 let taken = request.bindings.iter().filter(|it| it.imported.name().is_none_or(|it| it == name));
                 match request.kind {
                     RequestKind::Bare => {}
-                    RequestKind::Star => pending.push(Holder::Export(user, name)),
-                    RequestKind::ReExport => pending.extend(taken.map(|it| Holder::Export(user, &it.local))),
-                    RequestKind::Import => pending.extend(taken.map(|it| Holder::Variable(user, &it.local))),
-                    _ => users.push(file),
+                    RequestKind::Star => pending.push(Binding::Export(user, name)),
+                    RequestKind::ReExport => pending.extend(taken.map(|it| Binding::Export(user, &it.local))),
+                    RequestKind::Import => pending.extend(taken.map(|it| Binding::Variable(user, &it.local))),
+                    _ => users.extend([file, user]),
                 }
             }
         }

@@ -6,7 +6,7 @@ use super::{Modules, Place};
 use crate::{
     project::FileId,
     syntax::{
-        Export, Imported, RequestKind, methods,
+        Imported, RequestKind, methods,
         uses::{Key, Root, Use, UseKind},
     },
 };
@@ -78,13 +78,8 @@ impl Modules {
     fn pass_on(&self, (file, root, prefix): &Alias, is_part: impl Fn(&[Key]) -> bool, aliases: &mut Vec<Alias>) {
         let under = |name: &str, rest: &[Key]| [&[Some(name.into())], rest].concat();
         if let Root::Name(local) = root {
-            let outline = &self[*file].outline;
-            let is_it = |export: &Export| match *export {
-                Export::Local { ref name, .. } => name == local,
-                Export::Forward { request, binding, .. } => outline.import_of(local) == Some((request, binding)),
-            };
-            let names = outline.exports.iter().filter(|(_, export)| is_it(export));
-            aliases.extend(names.map(|(name, _)| (*file, Root::Exports, under(name, prefix))));
+            let names = self[*file].exported_names_of(local);
+            aliases.extend(names.map(|name| (*file, Root::Exports, under(name, prefix))));
         }
         for user in self.requesters(*file).filter(|_| *root == Root::Exports) {
             for (_, request, _) in self[user].local_requests().filter(|it| it.2 == *file && !it.1.is_type) {

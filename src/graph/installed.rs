@@ -2,17 +2,16 @@
 
 use std::{
     path::Path,
-    sync::{Arc, LazyLock, Mutex, PoisonError},
+    sync::{Arc, Mutex, PoisonError},
 };
 
-use regress::Regex;
 use rustc_hash::FxHashMap;
 
 use super::Modules;
 use crate::{
     project::{FileId, Source, is_source, package_name, paths},
     syntax::{
-        Name, Outline,
+        Name, Outline, stylesheet,
         uses::{Root, Use, UseKind, Uses},
     },
 };
@@ -47,7 +46,7 @@ impl Modules {
 
     /// The classes and ids that the stylesheet at `path` selects, and `*` for any other selector. None if that cannot be told.
     pub fn selected_by(&self, path: &str) -> Option<Arc<[Name]>> {
-        let read = || selected_by(&Source::read(&self.project.root.join(path)).ok()?.text);
+        let read = || stylesheet::selected_by(&Source::read(&self.project.root.join(path)).ok()?.text);
         remembered(&self.installed.selected, path.to_string(), read)
     }
 
@@ -103,34 +102,6 @@ fn is_named_for_the_environment(specifier: &str) -> bool {
     let is_hook =
         specifier != package_name(specifier) && matches!(paths::stem(specifier), "config" | "load" | "register");
     is_hook || specifier.split(['@', '/', '-', '.']).any(|word| word.starts_with("env") || word.starts_with("dotenv"))
-}
-
-fn selected_by(text: &str) -> Option<Arc<[Name]>> {
-    static NAME: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"[.#][A-Za-z_][\w-]*").expect("the pattern is valid"));
-    // Rules may come from elsewhere, under computed names, or without braces.
-    if ["@import", "@include", "@extend", "@tailwind", "@layer", "#{", "@{"].iter().any(|it| text.contains(it))
-        || !text.contains('{')
-    {
-        return None;
-    }
-    let (mut names, mut depth) = (Vec::new(), Vec::new());
-    for piece in text.split_inclusive(['{', '}', ';']) {
-        if let Some(selectors) = piece.strip_suffix('{') {
-            let selectors = selectors.rsplit("*/").next().unwrap_or_default().trim();
-            let is_rule = !selectors.starts_with('@') || selectors.starts_with("@keyframes");
-            for selector in selectors.split(',').filter(|_| is_rule) {
-                let count = names.len();
-                names.extend(NAME.find_iter(selector).map(|it| Name::from(&selector[it.range()])));
-                names.extend((names.len() == count && !depth.contains(&true)).then(|| "*".into()));
-            }
-            depth.push(is_rule);
-        } else if piece.ends_with('}') {
-            depth.pop();
-        }
-    }
-    names.sort_unstable();
-    names.dedup();
-    Some(names.into())
 }
 
 /// The lock is not held meanwhile, since the work may be done in parallel.

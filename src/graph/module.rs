@@ -274,7 +274,20 @@ impl Module {
 
     /// Whether tsc reports errors in it if it is JavaScript.
     pub fn has_checked_js(&self) -> bool {
-        self.toolchain().options.check_js || self.text().contains("@ts-check")
+        let code_starts = || self.anatomy().statements.first().map_or(self.text().len(), |it| it.span.start as usize);
+        self.toolchain().options.check_js || self.text().find("@ts-check").is_some_and(|at| at < code_starts())
+    }
+
+    /// It has a hashbang, or asks whether it is the main module.
+    pub fn runs_as_a_script(&self) -> bool {
+        let asks = |root: Root| {
+            let is_main = |it: &Use| it.path == [Some("main".into())];
+            self.uses_with("main").is_some_and(|it| it.of_root(&root).iter().any(is_main))
+        };
+        let has = |word| self.text().contains(word);
+        self.text().starts_with("#!")
+            || (has("require") && asks(Root::Name("require".into())))
+            || (has("meta") && asks(Root::Other))
     }
 
     pub fn is_type_checked(&self) -> bool {
@@ -328,6 +341,22 @@ impl Module {
             found.sort_by_key(|(span, name)| (span.start, name.clone()));
             found.into()
         })
+    }
+
+    /// Where it first puts one of its names, or a function, in a global.
+    pub fn first_store_in_a_global(&self) -> Option<u32> {
+        let is_global = |it: &&Use| matches!(&it.kind, UseKind::Stored(Root::Name(holder), _) if GLOBAL_OBJECTS.contains(&holder.as_str()));
+        let uses = GLOBAL_OBJECTS.iter().find_map(|it| self.uses_with(it))?;
+        uses.all().map(|it| it.1).filter(is_global).filter(|it| !it.in_function).map(|it| it.offset).min()
+    }
+
+    /// The names under which it exports its variable or import `local`.
+    pub fn exported_names_of<'m>(&'m self, local: &'m str) -> impl Iterator<Item = &'m Name> {
+        let is_it = move |export: &Export| match *export {
+            Export::Local { ref name, .. } => name == local,
+            Export::Forward { request, binding, .. } => self.outline.import_of(local) == Some((request, binding)),
+        };
+        self.outline.exports.iter().filter(move |it| is_it(it.1)).map(|it| it.0)
     }
 
     pub fn style(&self) -> &Style {

@@ -42,7 +42,7 @@ pub fn external_loads(modules: &Modules, file: FileId, request: usize, is_bare: 
     let state = || Cell::Package(package.state.into());
     let Some(fact) = package.load else {
         let accesses = if is_bare {
-            for_effect(modules, file, specifier, &package)
+            for_effect(modules, file, request, &package)
         } else {
             by_convention(modules, file, specifier, &package)
         };
@@ -82,7 +82,7 @@ fn of_stylesheet(modules: &Modules, specifier: &str, path: &str) -> Vec<CellAcce
     if paths::suffix(specifier) == "module" {
         return vec![register(path)];
     }
-    match paths::is_relative(specifier).then(|| modules.selected_by(path)).flatten() {
+    match paths::is_relative(specifier).then(|| modules.selected_by(path.trim_start_matches('/'))).flatten() {
         Some(names) => names
             .iter()
             .map(|it| register(it))
@@ -92,8 +92,13 @@ fn of_stylesheet(modules: &Modules, specifier: &str, path: &str) -> Vec<CellAcce
     }
 }
 
-fn for_effect(modules: &Modules, file: FileId, specifier: &str, package: &Knowledge<'_>) -> Vec<CellAccess> {
-    let hosts = modules.project.settings.packages.hosts_of(package);
+fn for_effect(modules: &Modules, file: FileId, request: usize, package: &Knowledge<'_>) -> Vec<CellAccess> {
+    let (module, catalog) = (&modules[file], &modules.project.settings.packages);
+    let specifier = module.outline.requests[request].specifier.as_str();
+    // A plugin is named after its host, or imported right below it.
+    let above = request.checked_sub(1).filter(|&it| module.targets[it].file().is_none());
+    let above = above.map(|it| catalog.about(&module.outline.requests[it].specifier)).filter(|it| it.load.is_none());
+    let hosts = catalog.hosts_of(package).into_iter().chain(above.map(|it| it.state));
     let states = std::iter::once(package.state).chain(hosts).map(|it| Cell::Package(it.into()));
     let (habits, is_hidden) = (modules.habits_of(file, specifier), paths::is_relative(specifier));
     let cells = std::iter::once(Cell::Outside).chain((is_hidden || habits.writes_environment).then_some(Cell::Env));
@@ -124,7 +129,9 @@ fn by_convention(modules: &Modules, file: FileId, specifier: &str, package: &Kno
         doubt: Some(Arc::clone(&doubt)),
         ..CellAccess::new(cell, key, AccessKind::ReadStandard)
     };
-    writes.chain([(Cell::Env, None), (Cell::Globals, Some(""))].map(read)).collect()
+    // A plugin that is imported for its effect may need it to have loaded.
+    let host = CellAccess::new(Cell::Package(package.state.into()), Some(""), AccessKind::ReadStandard);
+    writes.chain([(Cell::Env, None), (Cell::Globals, Some(""))].map(read)).chain([host]).collect()
 }
 
 /// The access that a fact means by a target which is the same for every package.

@@ -245,7 +245,10 @@ impl Builder<'_> {
             } else {
                 let how = How::of_statements(&snapshot.modules[file]);
                 for (index, edge) in (0..).zip(snapshot.edges(file)) {
-                    self.push_load(&Load { target: edge.to, how, site: edge.site, is_certain: true }, index);
+                    self.push_load(
+                        &Load { target: edge.to, how, site: edge.site, is_certain: true, is_optional: false },
+                        index,
+                    );
                 }
                 self.push(Op::Join, 0);
             }

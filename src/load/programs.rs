@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Snapshot, entries::entries};
 use crate::{
     graph::Dependents,
-    project::{FileId, is_in_test_folder},
+    project::{FileId, Role, is_in_test_folder},
+    syntax::RequestKind,
 };
 
 /// A lazy part that more programs ask for is also tried after nothing but the file that asks.
@@ -22,7 +23,8 @@ pub struct Program {
 pub enum ProgramKind {
     /// An entry, or a script that nothing imports.
     Entry,
-    /// A guessed entry with no effect of its own, or a file that a string or a script names. If it crashes, it is more likely a file that nobody loads first.
+    /// A guessed entry with no effect of its own, another file that may be started, or one branch of an entry.
+    /// If it crashes, it is more likely that nobody runs it.
     Stray,
     LazyPart,
     /// Only known effects bind it.
@@ -79,6 +81,7 @@ impl Finder<'_> {
     fn ending_in(&self, file: FileId) -> Vec<Program> {
         let modules = &self.snapshot.modules;
         let mut programs = self.started_at(file);
+        programs.extend(programs.iter().flat_map(|it| self.branches(it)).collect::<Vec<_>>());
         let listing = self.dependents.listing(&modules[file].path);
         let loader = listing.and_then(|it| it.by);
         let askers = self.programs.askers.get(&file).into_iter().flatten().copied();
@@ -117,12 +120,43 @@ impl Finder<'_> {
             ProgramKind::Test
         } else if is_unimported && self.dependents.listing(path).is_none() && self.snapshot.has_effects(file) {
             ProgramKind::Entry
-        } else if self.programs.is_entry(file) || self.dependents.named.started.contains(&file) {
+        } else if self.programs.is_entry(file) || self.dependents.named.started.contains(&file) || self.may_be_run(file)
+        {
             ProgramKind::Stray
         } else {
             return Vec::new();
         };
         module.starts(file).into_iter().map(|firsts| Program { firsts, kind }).collect()
+    }
+
+    /// Something unseen may start it, as a platform does a handler. A bundle holds only what its entries reach.
+    fn may_be_run(&self, file: FileId) -> bool {
+        let (modules, module) = (&self.snapshot.modules, &self.snapshot.modules[file]);
+        let is_bundled =
+            || modules.around(file).first_loader().is_some_and(|it| it.role == Role::Bundler && it.has_program());
+        (self.programs.is_unimported(file) && self.dependents.listing(&module.path).is_none() && !is_bundled())
+            || module.runs_as_a_script()
+            || modules.project.is_exported_by_pattern(&module.path)
+    }
+
+    /// What `program` loads if its last file takes none of the loads that stand under a condition, or just one.
+    fn branches(&self, program: &Program) -> Vec<Program> {
+        let Some((&file, before)) = program.firsts.split_last() else { return Vec::new() };
+        let requests = &self.snapshot.modules[file].outline.requests;
+        if !requests.iter().any(|it| matches!(it.kind, RequestKind::Require { .. } | RequestKind::Dynamic { .. })) {
+            return Vec::new();
+        }
+        let (mut certain, mut branches) = (before.to_vec(), Vec::new());
+        for load in self.snapshot.trace(file).loads().filter(|it| it.site.file == file) {
+            if load.is_certain && !load.is_optional {
+                certain.push(load.target);
+            } else if branches.len() < CONTEXTS_TRIED {
+                branches.push([&certain[..], &[load.target]].concat());
+            }
+        }
+        branches.extend((!branches.is_empty() && certain.len() > before.len()).then_some(certain));
+        let kind = if program.kind == ProgramKind::Test { program.kind } else { ProgramKind::Stray };
+        branches.into_iter().map(|firsts| Program { firsts, kind }).collect()
     }
 
     /// The programs in which `asker` is the one to load `part`.

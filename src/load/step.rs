@@ -58,6 +58,8 @@ pub struct Load {
     /// The specifier.
     pub site: Place,
     pub is_certain: bool,
+    /// The program goes on if it fails.
+    pub is_optional: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -242,6 +242,11 @@ impl Project {
             || self.configs.starts_of(file).any(|(it, _)| !it.page_scripts.contains(&file))
     }
 
+    /// Whether a published package lets its users import the file through a `*` in its `exports`.
+    pub fn is_exported_by_pattern(&self, path: &str) -> bool {
+        self.package_of(path).is_some_and(|it| it.manifest["private"] != true && it.has_pattern_for(path))
+    }
+
     pub fn package_of(&self, path: &str) -> Option<&Package> {
         self.configs.package_around(paths::parent(path))
     }

@@ -119,6 +119,12 @@ impl Package {
             .collect()
     }
 
+    pub(super) fn has_pattern_for(&self, path: &str) -> bool {
+        let mut targets = Vec::new();
+        collect_targets(&self.manifest["exports"], None, &mut targets);
+        targets.iter().any(|it| it.contains('*') && paths::match_star(&paths::join(&self.folder, it), path).is_some())
+    }
+
     /// The files that `subpath` (`.` or `./x`) of this package may name, best first.
     pub fn exported(&self, subpath: &str, conditions: Conditions<'_>) -> Vec<String> {
         let exports = &self.manifest["exports"];

@@ -26,6 +26,8 @@ pub enum Holder {
         key: Name,
         key_span: Span,
         is_shorthand: bool,
+        /// All those of its object.
+        keys: Vec<Name>,
     },
     Argument {
         index: usize,
@@ -34,7 +36,8 @@ pub enum Holder {
     Field {
         span: Span,
         key_span: Span,
-        is_static: bool,
+        /// It is `static`, with no other modifier or mark.
+        is_plain_static: bool,
         annotation: Option<Span>,
         decorators: Vec<Call>,
     },
@@ -86,6 +89,13 @@ impl<'a> Visit<'a> for Finder<'_, 'a> {
             let (mut span, mut chain) = (name.span, Vec::new());
             for ancestor in self.ancestors.iter().rev() {
                 chain.extend(holder(*ancestor, span, self.text).map(|by| Held { span, by }));
+                if let (AstKind::ObjectExpression(object), Some(Held { by: Holder::Property { keys, .. }, .. })) =
+                    (ancestor, chain.last_mut())
+                {
+                    keys.extend(
+                        object.properties.iter().filter_map(|it| Some(it.as_property()?.key.static_name()?.into())),
+                    );
+                }
                 span = ancestor.span();
             }
             self.found.insert(name.span.start, chain);
@@ -113,13 +123,16 @@ fn holder(node: AstKind<'_>, held: Span, text: &str) -> Option<Holder> {
             key: it.key.static_name().unwrap_or_default().into(),
             key_span: it.key.span(),
             is_shorthand: it.shorthand,
+            keys: Vec::new(),
         },
         AstKind::CallExpression(it) => argument(&it.callee, &it.arguments),
         AstKind::NewExpression(it) => argument(&it.callee, &it.arguments),
         AstKind::PropertyDefinition(it) if !it.computed => Holder::Field {
             span: it.span,
             key_span: it.key.span(),
-            is_static: it.r#static,
+            is_plain_static: it.r#static
+                && it.accessibility.is_none()
+                && !(it.readonly || it.r#override || it.declare || it.optional || it.definite),
             annotation: it.type_annotation.as_ref().map(|it| it.span),
             decorators: decorators(&it.decorators),
         },

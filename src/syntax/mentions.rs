@@ -28,6 +28,8 @@ static CLUES: LazyLock<AhoCorasick> = LazyLock::new(|| {
 });
 const LISTERS: [&str; 9] =
     ["readdir", "readdirSync", "opendir", "opendirSync", "glob", "globSync", "globby", "globbySync", "fg"];
+/// Any other query loads a module anew.
+const BUNDLER_QUERIES: [&str; 5] = ["raw", "url", "worker", "sharedworker", "inline"];
 const STUBBERS: [&str; 4] = ["proxyquire", "esmock", "rewire", "replaceEsm"];
 /// A folder that is handed to one of these, or under such a name, is not loaded.
 const HARMLESS: &str = "join resolve relative dirname basename normalize fileURLToPath pathToFileURL URL static chdir log \
@@ -108,7 +110,7 @@ pub fn may_have_mentions(text: &str, outline: &Outline) -> bool {
     };
     let starts_a_path = |at: usize| {
         let rest = text[at + 1..].split(|it: char| it.is_whitespace() || "\"'`:".contains(it)).next();
-        rest.is_some_and(|it| it.contains('/') && !it.starts_with('/')) && !is_in_request(at)
+        rest.is_some_and(|it| it.contains('/') && !it.starts_with('/') && (it.contains('?') || !is_in_request(at)))
     };
     CLUES.find_iter(text).any(is_clue) || memchr::memchr3_iter(b'"', b'\'', b'`', text.as_bytes()).any(starts_a_path)
 }
@@ -247,7 +249,9 @@ impl Finder {
         let path = self.path(specifier);
         self.loads_by_name |= !self.is_request(specifier);
         match path.split_once('?') {
-            Some((module, query)) if query.contains('*') => self.found.push(Mention::Reloaded(module.into())),
+            Some((module, query)) if !BUNDLER_QUERIES.iter().any(|it| query.starts_with(it)) => {
+                self.found.push(Mention::Reloaded(module.into()));
+            }
             None if path.starts_with('.')
                 && path.contains('*')
                 && !specifier.get_inner_expression().is_call_expression() =>

@@ -17,6 +17,7 @@ pub mod nesting;
 mod outline;
 mod parse;
 pub mod style;
+pub mod stylesheet;
 pub mod uses;
 
 pub use {

@@ -70,8 +70,8 @@ fn nothing_that_a_program_can_see_is_lost() {
         ("pluginArray.push(1);", "the global `pluginArray`"),
         ("import './extra.css';", "the order of styles"),
         ("import('./size.js');", "acts on the outside world"),
-        ("import 'acme';", "nothing is known of loading `acme`"),
-        ("import { start } from 'acme';\nstart();", "nothing is known of `start` of `acme`"),
+        ("import 'acme';", "acts on the outside world"),
+        ("import { start } from 'acme';\nstart();", "acts on the outside world"),
     ] {
         assert_risk(&losing(extra), cell);
     }
@@ -161,7 +161,9 @@ fn only_statements_that_conflict_keep_their_order() {
         ("if (!process.env.A) throw 1;", "console.log(1);", "the outside world"),
         (&model("A"), &model("B"), ""),
         (&model("A"), &model("A"), "the state of `mongoose`"),
-        (&acme("acme"), &acme("acme"), "`acme`"),
+        (&acme("acme"), &acme("acme"), "the outside world"),
+        ("import { a } from 'acme';\nconst b = () => a;", "import 'acme/plugin';", "`acme`"),
+        ("import { a } from 'acme';\nconst b = a();", "import 'acme';\nimport 'tips';", "`acme`"),
     ] {
         assert_risk(&swapping(first, second), risk);
     }

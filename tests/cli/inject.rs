@@ -64,7 +64,45 @@ fn it_is_risky_if_a_script_would_never_be_handed_the_value() {
 #[test]
 fn it_is_risky_if_a_mock_steers_the_consumer() {
     let test = "-- src/client.test.js\nimport { request } from './client.js';\nvi.mock('./router.js');\ntest('a', () => request('/'));";
-    assert!(risk_codes(&format!("{ESM}{KNOT}{test}")).contains("mocked"));
+    assert!(risk_codes(&format!("{ESM}{KNOT}{test}")).contains("bypasses-mock"));
+}
+
+#[test]
+fn no_start_reads_the_variable_before_it_is_set() {
+    let client = "import { request } from './client.js';";
+    let user = format!("-- src/user.js\n{client}\nexport class User {{}}\nUser.prototype.load = () => request('/');");
+    for start in [
+        format!("{client}\nconsole.log(request('/'));\nawait import('./router.js');"),
+        format!(
+            "{client}\nif (process.env.FULL) await import('./router.js');\nsetTimeout(() => console.log(request('/')));"
+        ),
+        format!(
+            "import {{ User }} from './user.js';\nconsole.log(new User().load());\nawait import('./router.js');\n{user}"
+        ),
+        "const { request } = await import('./client.js');\nconsole.log(request('/'));\nawait import('./router.js');"
+            .into(),
+        format!("{client}\nglobalThis.ask = request;\nconsole.log(globalThis.ask('/'));\nawait import('./router.js');"),
+    ] {
+        let project = Project::new(&format!("{ESM}{KNOT}-- src/main.js\n{start}"));
+        project.run("fix --yes --strategy inject");
+        assert_eq!(project.start().succeeds().stdout, "at /\n", "{start}");
+    }
+}
+
+#[test]
+fn a_handler_a_file_that_runs_itself_and_a_fresh_copy_count_too() {
+    let client = "import { request } from './client.js';";
+    for other in [
+        format!("{client}\nexport const handler = () => request('/');"),
+        format!(
+            "{client}\nif (import.meta.main) setTimeout(() => request('/'));\n-- src/main.js\nimport './router.js';\nimport './other.js';"
+        ),
+        "import './router.js';\nawait import('./client.js?again');".into(),
+    ] {
+        let manifest = r#"{ "type": "module", "main": "src/main.js" }"#;
+        let project = Project::new(&format!("{KNOT}-- package.json\n{manifest}\n-- src/other.js\n{other}"));
+        project.run("fix --yes --strategy inject").prints("Nothing was changed");
+    }
 }
 
 #[test]

@@ -40,6 +40,7 @@ fn a_mock_that_would_stop_steering_its_user_holds_the_move_back() {
         "vi.mock('./truck.js');",
         "vi.mock('./truck.js', () => ({ limit: () => 1, load: () => 2 }));",
         "vi.mock('./truck.js', async (original) => ({ ...(await original()), limit: () => 1 }));",
+        "vi.mock('./truck.js', async (original) => { const all = { ...(await original()), limit: 1 }; return { ...all }; });",
         "import * as truck from './truck.js';\nvi.spyOn(truck, 'limit');",
         "jest.mock('./truck.js', () => ({ limit: jest.fn() }));\njest.requireMock('./truck.js').limit.mockReturnValue(1);",
     ] {

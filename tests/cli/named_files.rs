@@ -80,5 +80,5 @@ export const url = () => key.trim() + sign();
 import { key } from './client.js';
 export const sign = () => `${key}`;
 ";
-    assert_kept(&(typescript("module", "") + listing), "kk\n", Outcome::Refused("narrowed-by-statement"));
+    assert_kept(&(typescript("module", "") + listing), "kk\n", Outcome::Refused("needs-its-user"));
 }

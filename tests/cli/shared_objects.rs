@@ -100,9 +100,12 @@ fn a_read_is_not_put_off_if_its_object_reaches_code_that_may_change_it() {
         )
     };
     assert_kept(&listing("settings.limits.size + 1"), "1\n", Outcome::Rewritten);
-    for usage in
-        ["raise(settings.limits)", "const { limits } = settings; limits\n.size = 2", "[settings.limits].map(raise)"]
-    {
+    for usage in [
+        "raise(settings.limits)",
+        "const { limits } = settings; limits\n.size = 2",
+        "[settings.limits].map(raise)",
+        "const attach = (app) => { app.it = settings.limits; }, app = {}; attach(app); raise(app.it)",
+    ] {
         assert_kept(&listing(usage), "1\n", Outcome::Risky);
     }
 }

@@ -23,7 +23,13 @@ impl<'m> Tracer<'m> {
     }
 
     pub(super) fn load(&mut self, target: FileId, how: How, site: Place) {
-        self.step(Step::Load(Load { target, how, site, is_certain: self.mode.conditions == 0 }));
+        self.step(Step::Load(Load {
+            target,
+            how,
+            site,
+            is_certain: self.mode.conditions == 0,
+            is_optional: self.mode.in_try,
+        }));
     }
 
     pub(super) fn load_external(&mut self, file: FileId, request: usize, is_bare: bool) {

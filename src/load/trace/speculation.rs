@@ -201,7 +201,7 @@ impl<'m> Tracer<'m> {
 
     fn is_data(&self, value: Value<'m>) -> bool {
         match value.kind {
-            Kind::Object(object) => self.heap.objects[object].callable.is_none(),
+            Kind::Object(object) => matches!(self.heap.objects[object].callable, None | Some(Callable::AnyOf)),
             kind => matches!(
                 kind,
                 Kind::Unknown(

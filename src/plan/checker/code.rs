@@ -1,4 +1,4 @@
-//! Each statement is there once, whole and in order, and there is no other. Imports and lists of exports are judged by what they mean.
+//! Each statement is there once, whole, and there is no other. Imports and lists of exports are judged by what they mean.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -73,10 +73,14 @@ fn within(copied: &Copied, end: Place, span: Span) -> Option<Copied> {
 
 /// The statements of a file without their `export`, and without what only imports or exports.
 fn code_of(module: &Module) -> impl Iterator<Item = Span> {
-    let is_import = |span: Span| {
+    // A bare `require` is known by its call, which the statement's semicolon follows.
+    let is_all_of = |call: Span, span: Span| {
+        call.end >= span.end || matches!(Span::new(call.end, span.end).source_text(module.text()).trim(), ";")
+    };
+    let is_import = move |span: Span| {
         module.outline.requests.iter().any(|it| {
             it.declarator == Some(span)
-                || (it.statement.start == span.start && it.declarator.is_none() && it.statement.end + 1 >= span.end)
+                || (it.statement.start == span.start && it.declarator.is_none() && is_all_of(it.statement, span))
         })
     };
     let parts = move |statement: &Statement| match &statement.shape {

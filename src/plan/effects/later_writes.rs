@@ -52,7 +52,7 @@ impl LaterCode {
         }
     }
 
-    fn has(&self, file: FileId, usage: &Use) -> bool {
+    fn runs_later(&self, file: FileId, usage: &Use) -> bool {
         usage.in_function || self.loaded_late.binary_search(&file).is_ok()
     }
 
@@ -62,7 +62,7 @@ impl LaterCode {
             if matches!(read.cell, Cell::Exports(_)) { modules.first_exports(home) } else { modules.literals_at(home) };
         let key = read.key.as_deref().map(CellAccess::member_of);
         // An object's own file has run before any reader.
-        let is_later = |file: FileId, it: &Use| it.in_function || (file != home.file && self.has(file, it));
+        let is_later = |file: FileId, it: &Use| it.in_function || (file != home.file && self.runs_later(file, it));
         let is_set_by_name = |key: &str| {
             // Near its home, the object may also go by a name that is not followed.
             let is_loose = |(root, it): (&Root, &Use)| {
@@ -95,7 +95,7 @@ impl LaterCode {
                 aliases.extend(request.bindings.iter().map(|it| (file, Root::Name(it.local.clone()), Vec::new())));
             }
         }
-        let may_change = |it: &Reached<'_>| it.is_escape() || (changes(it.usage) && self.has(it.file, it.usage));
+        let may_change = |it: &Reached<'_>| it.is_escape() || (changes(it.usage) && self.runs_later(it.file, it.usage));
         self.modules.follow(aliases, |_| true).iter().any(may_change)
     }
 
@@ -107,7 +107,8 @@ impl LaterCode {
                 None => module.anatomy().declarations_of(name).next().is_none(),
             };
             let changes_it = |(root, it): (&Root, &Use)| {
-                let is_through = changes(it) && self.has(file, it) && it.path.iter().flatten().any(|it| it == key);
+                let is_through =
+                    changes(it) && self.runs_later(file, it) && it.path.iter().flatten().any(|it| it == key);
                 is_through && (matches!(root, Root::Request(_)) || matches!(root, Root::Name(name) if is_outside(name)))
             };
             module.uses_with(key).is_some_and(|uses| uses.all().any(changes_it))
@@ -134,7 +135,9 @@ impl LaterCode {
         let is_filled_later = |(file, module): (FileId, &Module)| {
             let mut setters = ENVIRONMENT_SETTERS.into_iter().chain(key.is_none().then_some("chdir"));
             let is_called = |name| {
-                module.uses_with(name).is_some_and(|it| it.first_through(name).is_some_and(|it| self.has(file, it)))
+                module
+                    .uses_with(name)
+                    .is_some_and(|it| it.first_through(name).is_some_and(|it| self.runs_later(file, it)))
             };
             setters.any(is_called)
                 || module
@@ -146,9 +149,9 @@ impl LaterCode {
         };
         let may_change = |it: &Reached<'_>| match (&it.usage.kind, it.inner) {
             (UseKind::Written, Some([written])) => {
-                self.has(it.file, it.usage) && written.as_deref().zip(key).is_none_or(|(a, b)| a == b)
+                self.runs_later(it.file, it.usage) && written.as_deref().zip(key).is_none_or(|(a, b)| a == b)
             }
-            (UseKind::Written, Some([])) => self.has(it.file, it.usage),
+            (UseKind::Written, Some([])) => self.runs_later(it.file, it.usage),
             _ => it.inner.is_some() && it.is_escape(),
         };
         self.modules.iter().any(is_filled_later)

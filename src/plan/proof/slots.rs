@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     graph::{Place, search},
-    load::{AccessKind, Cell, Program, ProgramKind},
+    load::{AccessKind, Cell, How, Program, ProgramKind},
     plan::state::State,
     project::FileId,
     reasons::{LoadOrder, Refusal, Risk, Site},
@@ -54,10 +54,12 @@ impl<'s> Slot<'s> {
                     && it.kind == AccessKind::Read
                     && (file != self.filler.file || offset < self.filler.offset)
             });
-            let Some((offset, first)) = reads.next() else { continue };
-            if below.binary_search(&file).is_err()
-                && snapshot.loaded_by([file]).binary_search(&self.filler.file).is_ok()
-            {
+            let Some((offset, first)) = reads.next() else {
+                // What is called through a global is not traced.
+                unsure.extend(modules[file].first_store_in_a_global().map(|offset| Place { file, offset }));
+                continue;
+            };
+            if below.binary_search(&file).is_err() && self.is_filled_before(Place { file, offset }) {
                 continue;
             }
             if first.doubt.is_none() || reads.any(|it| it.1.doubt.is_none()) {
@@ -84,6 +86,20 @@ impl<'s> Slot<'s> {
             })
         };
         Ok(unfilled.or_else(early))
+    }
+
+    /// Whether the file of the statement at `read` has certainly loaded the filler by then.
+    fn is_filled_before(&self, read: Place) -> bool {
+        let (snapshot, module) = (&self.state.snapshot, &self.state.modules()[read.file]);
+        let trace = snapshot.trace(read.file);
+        let earlier = trace.loads().filter(|load| {
+            let request = module.outline.request_written_at(load.site.offset).filter(|_| load.site.file == read.file);
+            let is_hoisted = load.how == How::Import && !module.toolchain().is_tsc_commonjs();
+            load.is_certain
+                && !load.is_optional
+                && request.is_some_and(|it| is_hoisted || (!it.kind.is_late() && it.literal.start < read.offset))
+        });
+        snapshot.loaded_by(earlier.map(|it| it.target)).binary_search(&self.filler.file).is_ok()
     }
 
     /// A mocked file loads nothing.

@@ -17,7 +17,7 @@ pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
     let calls = |word: &'static str| {
         // A comment, a bracket or type arguments may come first.
         let is_call = move |at: &usize| {
-            text[at + word.len()..].trim_ascii_start().first().is_some_and(|next| b"(</)!".contains(next))
+            text[at + word.len()..].trim_ascii_start().first().is_some_and(|next| b"(</)!?".contains(next))
         };
         memmem::find_iter(text, word).filter(is_call).map(|at| at as u32)
     };
@@ -28,7 +28,7 @@ pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
             .chain(calls("ockModule"))
             .filter(|&at| text[..at as usize].last().is_some_and(|it| b"mM".contains(it))),
     );
-    leads.extend(parsed.import_metas.iter().copied().chain(calls("require.context")));
+    leads.extend(parsed.import_metas.iter().copied().chain(calls("context")));
     if !outline.has_module_syntax {
         leads.extend(calls("define").chain(calls("requirejs")));
     }
@@ -45,7 +45,7 @@ pub fn record(parsed: &Parsed<'_>, outline: &mut Outline) {
     for glob in &mut finder.globs {
         if let Timing::At(made) = glob.timing {
             let gone_through = finder.keys_calls.iter().copied().find(|&at| at > made);
-            let is_handed_on = finder.handed_on.contains(&made) && memmem::find(text, b".keys()").is_some();
+            let is_handed_on = finder.handed_on.contains(&made) && calls("keys").next().is_some();
             glob.timing = gone_through.or(is_handed_on.then_some(made)).map_or(Timing::Later, Timing::At);
         }
     }
@@ -174,8 +174,11 @@ impl<'a> Visit<'a> for Finder {
                 if mocks && (callee.object.is_specific_id("jest") || callee.object.is_specific_id("vi")) {
                     self.add(first, call.span, RequestKind::Mock);
                     if let Some(mock) = self.requests.last_mut().filter(|it| it.statement == call.span) {
-                        mock.factory =
-                            call.arguments.get(1).and_then(|it| MockFactory::of(it.as_expression()?)).map(Box::new);
+                        mock.factory = call
+                            .arguments
+                            .get(1)
+                            .and_then(|it| MockFactory::of(it.as_expression()?, &mock.specifier))
+                            .map(Box::new);
                     }
                     return call.arguments.iter().skip(1).for_each(|argument| self.visit_argument(argument));
                 }

@@ -1,6 +1,6 @@
 //! The calls whose use of their arguments is understood. Any other lets them escape.
 
-use oxc_ast::ast::{Argument, CallExpression, Expression, NewExpression};
+use oxc_ast::ast::{Argument, CallExpression, Expression, FormalParameters, NewExpression};
 use oxc_ast_visit::{Visit, walk};
 use oxc_span::GetSpan;
 
@@ -9,6 +9,7 @@ use super::{
     place::Place,
     walker::{ESCAPED, Walker, text_of},
 };
+use crate::syntax::methods;
 
 impl Walker<'_> {
     pub fn call(&mut self, call: &CallExpression<'_>) -> Place {
@@ -20,12 +21,17 @@ impl Walker<'_> {
             return Place::at(Root::Other, start);
         }
         let callee = self.place(&call.callee);
-        let global = if let Root::Name(name) = &callee.root { name.as_str() } else { "" };
+        let global = match &callee.root {
+            Root::Name(name) if self.is_global(name) => name.as_str(),
+            _ => "",
+        };
         let method = callee.path.first().and_then(|it| it.as_deref()).filter(|_| callee.path.len() == 1);
         let plain = || call.arguments.iter().filter_map(Argument::as_expression);
         match (global, method, first) {
             _ if call.arguments.iter().any(Argument::is_spread) => self.hand_over(start, &call.arguments),
-            ("Object", Some("freeze" | "seal"), Some(object)) => return self.place(object),
+            ("Object", Some("freeze" | "seal"), Some(object)) if call.arguments.len() == 1 => {
+                return self.place(object);
+            }
             ("Object", Some("keys" | "getOwnPropertyNames"), Some(object)) => {
                 self.listed(object);
                 self.make(start, What::Unknown);
@@ -47,12 +53,14 @@ impl Walker<'_> {
             _ => self.hand_over(start, &call.arguments),
         }
         // After the element and its index, a callback gets the whole.
-        let parameters = match first.map(Expression::get_inner_expression) {
-            Some(Expression::ArrowFunctionExpression(it)) => it.params.items.len(),
-            Some(Expression::FunctionExpression(it)) => it.params.items.len(),
-            _ => 0,
+        let takes_it = |it: &FormalParameters<'_>| it.items.len() > 2 || it.rest.is_some();
+        let gets_the_whole = match first.map(Expression::get_inner_expression) {
+            Some(Expression::ArrowFunctionExpression(it)) => takes_it(&it.params),
+            Some(Expression::FunctionExpression(it)) => takes_it(&it.params),
+            Some(Expression::Identifier(it)) if matches!(it.name.as_str(), "Boolean" | "Number" | "String") => false,
+            _ => matches!(callee.path.last(), Some(Some(method)) if methods::is_visitor(method)),
         };
-        if let Some((_, path)) = callee.path.split_last().filter(|_| parameters > 2) {
+        if let Some((_, path)) = callee.path.split_last().filter(|_| gets_the_whole) {
             self.note(&Place { path: path.into(), ..callee.clone() }, ESCAPED);
         }
         self.note(&callee, UseKind::Called);
@@ -61,7 +69,8 @@ impl Walker<'_> {
 
     pub fn construct(&mut self, new: &NewExpression<'_>) -> Place {
         self.used(&new.callee, UseKind::Read);
-        if !new.callee.is_specific_id("Map") && !new.callee.is_specific_id("Set") {
+        let is_collection = ["Map", "Set"].iter().any(|it| new.callee.is_specific_id(it) && self.is_global(it));
+        if !is_collection || new.arguments.iter().any(Argument::is_spread) {
             self.hand_over(new.span.start, &new.arguments);
             return Place::at(Root::Other, new.span.start);
         }

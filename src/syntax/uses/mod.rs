@@ -93,7 +93,7 @@ impl Uses {
     pub fn of(path: &str, text: &str, outline: &Outline) -> Self {
         let uses = parse::with_ast(path, text, |parsed| {
             let scoping = SemanticBuilder::new().build(parsed.program).semantic.into_scoping();
-            walker::walk(parsed.program, &scoping, outline)
+            walker::walk(parsed, &scoping, outline)
         });
         uses.unwrap_or_default()
     }

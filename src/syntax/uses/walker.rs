@@ -2,20 +2,27 @@
 
 use oxc_ast::ast::{
     self, AssignmentTarget, BindingIdentifier, BindingPattern, ChainElement, Expression, ForStatementLeft,
-    IdentifierReference, MemberExpression, Program, PropertyKey, SimpleAssignmentTarget, UnaryOperator,
+    IdentifierReference, MemberExpression, PropertyKey, SimpleAssignmentTarget, UnaryOperator,
 };
 use oxc_ast_visit::{Visit, walk};
 use oxc_semantic::{ScopeFlags, Scoping, SymbolId};
 use oxc_span::{GetSpan, Span};
 
 use super::{Key, Made, Root, Use, UseKind, Uses, What, place::Place};
-use crate::syntax::{Name, Outline};
+use crate::syntax::{Name, Outline, parse::Parsed};
 
 pub(super) const ESCAPED: UseKind = UseKind::Escaped(None);
 
-pub fn walk(program: &Program<'_>, scoping: &Scoping, outline: &Outline) -> Uses {
+pub fn walk(Parsed { program, component, .. }: &Parsed<'_>, scoping: &Scoping, outline: &Outline) -> Uses {
     let mut walker = Walker { scoping, outline, uses: Uses::default(), this: Place::at(Root::Exports, 0), depth: 0 };
     walker.visit_program(program);
+    // Markup is not parsed, and may do anything with what it names, at any time.
+    walker.depth = 1;
+    for symbol in scoping.iter_bindings_in(scoping.root_scope_id()) {
+        if component.is_some_and(|it| it.markup_may_use(scoping.symbol_name(symbol))) {
+            walker.note(&walker.symbol(symbol, scoping.symbol_span(symbol)), ESCAPED);
+        }
+    }
     walker.uses.made.sort_by_key(|it| it.offset);
     walker.uses
 }
@@ -41,6 +48,10 @@ impl Walker<'_> {
         self.uses.made.extend((self.depth == 0).then_some(Made { offset, what }));
     }
 
+    pub fn is_global(&self, name: &str) -> bool {
+        self.scoping.get_root_binding(name.into()).is_none()
+    }
+
     pub fn used(&mut self, expression: &Expression<'_>, kind: UseKind) {
         let place = self.place(expression);
         self.note(&place, kind);
@@ -49,6 +60,15 @@ impl Walker<'_> {
     pub fn store(&mut self, value: &Place, target: &Place) {
         let is_followed = target.root != Root::Other && !matches!(target.root, Root::This(_));
         self.note(value, if is_followed { UseKind::Stored(target.root.clone(), target.path.clone()) } else { ESCAPED });
+        // A parameter or an import has other names, which cannot be followed back from here.
+        let is_lent = match &target.root {
+            Root::Local(_) => true,
+            Root::Name(name) => self.outline.import_of(name).is_some(),
+            _ => false,
+        };
+        if is_lent && !target.path.is_empty() {
+            self.note(value, ESCAPED);
+        }
         let Some(this) = value.this else { return };
         let (owner, key) = (target.path.split_last(), UseKind::Stored(Root::This(this), Vec::new()));
         match (owner, target.this) {

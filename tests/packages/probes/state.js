@@ -60,6 +60,11 @@ export default {
       mobx.configure({ enforceActions: 'never' });
     },
   },
+  'mobx-state-tree': {
+    calls({ types }, { spy }) {
+      types.model({ items: types.array(types.late(spy())) }).actions(spy());
+    },
+  },
   'mobx-react-lite': { page, calls: (mobx, { spy }) => mobx.observer(spy()) },
   'mobx-react': {
     page,
