@@ -1,11 +1,13 @@
 //! Imports a name from the file that declares it, instead of through a barrel.
 
+mod members;
+
 use rustc_hash::FxHashSet;
 
 use super::{Context, Cut, Fit, Outcome, Proposal, Strategy, listed};
 use crate::{
     edit::{Anchor, Form, Imports, Marking, Specifiers, Wanted, comments, rebase},
-    graph::{End, Hop},
+    graph::{End, Hop, Route},
     project::{FileId, paths},
     reasons::{Refusal, Risk},
     syntax::{DeclarationKind, Imported, RequestKind, anatomy::Role},
@@ -26,11 +28,21 @@ const IMPORTS_ADDED_FOR_TYPES: usize = 2;
 fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome {
     let module = &context.modules[from];
     let mut proposal = Proposal::default();
-    let (mut shortcuts, mut left) = (Vec::new(), Vec::new());
+    let mut imports = Imports::new(context.modules, from);
+    let (mut shortcuts, mut left, mut names) = (Vec::new(), Vec::new(), Vec::new());
     for (index, request) in context.requests(from, to)? {
         for binding in 0..request.bindings.len() {
             match shortcut(context, from, index, binding) {
                 Ok(shortcut) => shortcuts.push((index, binding, shortcut)),
+                Err(_) if let Some(members) = members::members(context, from, index, binding) => {
+                    imports.remove(index, binding);
+                    names.extend(members.shortcuts.is_empty().then(|| request.bindings[binding].local.clone()));
+                    members
+                        .prefixes
+                        .into_iter()
+                        .for_each(|it| proposal.change.replace_code(context.modules, from, it, ""));
+                    shortcuts.extend(members.shortcuts.into_iter().map(|it| (index, binding, it)));
+                }
                 Err(reason) => left.push((index, binding, reason)),
             }
         }
@@ -45,7 +57,7 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
     let moves_a_value = shortcuts
         .iter()
         .any(|&(request, binding, _)| !is_type(request, binding) || module.toolchain().options.verbatim);
-    if !moves_a_value || (needed.is_some() && !context.has_hazards) {
+    if (!moves_a_value && names.is_empty()) || (needed.is_some() && !context.has_hazards) {
         return Err(needed
             .or(left.first())
             .map_or(Refusal::ImportsNoValue { from: context.file(from), to: context.file(to) }, |it| it.2.clone()));
@@ -62,8 +74,6 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
     let needed_value = needed.map(|_| to);
     proposal.instead.extend(needed_value);
 
-    let mut imports = Imports::new(context.modules, from);
-    let mut names = Vec::new();
     for (index, binding, shortcut) in shortcuts {
         names.push(shortcut.wanted.local.clone());
         proposal
@@ -151,7 +161,20 @@ pub fn shortcut(context: &Context<'_>, from: FileId, index: usize, binding: usiz
     if existing.imported == Imported::Namespace || existing.form == Form::Require || request.has_attributes {
         return Err(Refusal::WholeModuleImport { from: context.file(from), name: name.clone(), barrel });
     }
-    let route = modules.past_copies(modules.route(from, index, binding));
+    shortcut_along(context, from, index, existing, &modules.past_copies(modules.route(from, index, binding)))
+}
+
+/// The same for what the request at `index` would give as `existing`.
+fn shortcut_along(
+    context: &Context<'_>,
+    from: FileId,
+    index: usize,
+    existing: Wanted,
+    route: &Route<'_>,
+) -> Result<Shortcut, Refusal> {
+    let (modules, name) = (context.modules, &existing.local);
+    let request = &modules[from].outline.requests[index];
+    let barrel = context.file(modules[from].targets[index].file().unwrap_or(from));
     if route.hops.is_empty() {
         return Err(match route.end {
             End::Declared { .. } => Refusal::NoBarrel { barrel, name: name.clone() },

@@ -99,14 +99,17 @@ fn for_effect(modules: &Modules, file: FileId, request: usize, package: &Knowled
     let above = request.checked_sub(1).filter(|&it| module.targets[it].file().is_none());
     let above = above.map(|it| catalog.about(&module.outline.requests[it].specifier)).filter(|it| it.load.is_none());
     let hosts = catalog.hosts_of(package).into_iter().chain(above.map(|it| it.state));
-    let states = std::iter::once(package.state).chain(hosts).map(|it| Cell::Package(it.into()));
+    let hosts: Vec<_> = std::iter::once(package.state).chain(hosts).collect();
+    let states = hosts.iter().map(|&it| Cell::Package(it.into()));
+    // It may find its host in a global.
+    let globals = hosts.iter().map(|it| CellAccess::new(Cell::Globals, Some(it), AccessKind::Register));
     let (habits, is_hidden) = (modules.habits_of(file, specifier), paths::is_relative(specifier));
     let cells = std::iter::once(Cell::Outside).chain((is_hidden || habits.writes_environment).then_some(Cell::Env));
     // It may well add a global, but only a polyfill is taken to change the built-ins.
     let doubt = (!is_hidden && !habits.writes_globals)
         .then(|| Arc::new(Doubt::Load { package: package.name.into(), subpath: package.subpath.into() }));
     let write = |cell| CellAccess::new(cell, None, AccessKind::Write);
-    cells.chain(states).map(write).chain([CellAccess { doubt, ..write(Cell::Globals) }]).collect()
+    cells.chain(states).map(write).chain(globals).chain([CellAccess { doubt, ..write(Cell::Globals) }]).collect()
 }
 
 /// A package that is imported for its names sets up only itself, unless its installed copy shows more.
@@ -129,9 +132,10 @@ fn by_convention(modules: &Modules, file: FileId, specifier: &str, package: &Kno
         doubt: Some(Arc::clone(&doubt)),
         ..CellAccess::new(cell, key, AccessKind::ReadStandard)
     };
-    // A plugin that is imported for its effect may need it to have loaded.
-    let host = CellAccess::new(Cell::Package(package.state.into()), Some(""), AccessKind::ReadStandard);
-    writes.chain([(Cell::Env, None), (Cell::Globals, Some(""))].map(read)).chain([host]).collect()
+    // By its own name, it keeps its place before its plugins.
+    writes
+        .chain([(Cell::Env, None), (Cell::Globals, Some("")), (Cell::Globals, Some(package.state))].map(read))
+        .collect()
 }
 
 /// The access that a fact means by a target which is the same for every package.

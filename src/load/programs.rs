@@ -96,6 +96,12 @@ impl Finder<'_> {
             let firsts = listing.preloads.iter().copied().chain(entry).chain([file]).collect();
             programs.push(Program { firsts, kind: ProgramKind::LazyPart });
         }
+        if modules[file].is_test || is_in_test_folder(&modules[file].path) {
+            programs
+                .iter_mut()
+                .filter(|it| it.kind == ProgramKind::LazyPart)
+                .for_each(|it| it.kind = ProgramKind::Test);
+        }
         programs
     }
 

@@ -1,6 +1,6 @@
 //! How a rewrite edits the imports of a file.
 
-use crate::support::{BROKEN, ESM, fixed, typescript};
+use crate::support::{BROKEN, ESM, Project, fixed, typescript};
 
 #[test]
 fn a_direct_import_keeps_aliases_and_type_marks_and_joins_an_existing_import() {
@@ -229,4 +229,20 @@ fn the_comment_on_an_import_follows_it_to_a_new_file() {
     ) + "\n-- src/units.js\nexport const TON = 1000;";
     let after = "-- src/limit.js\nimport { TON } from './units.js'; // Metric.\n\nexport const LIMIT = 0.3 * TON;";
     assert!(!fixed(&listing, "", after).read("src/truck.js").contains("Metric"));
+}
+
+#[test]
+fn a_barrel_that_is_imported_whole_gives_way_to_the_members_that_are_used() {
+    let listing = |area: &str| {
+        format!(
+            "{ESM}-- src/main.js\nimport {{ area }} from './index.js';\nconsole.log(area(3));\n\
+             -- src/index.js\nexport * from './size.js';\nexport * from './area.js';\n-- src/size.js\nexport const size = 2;\n\
+             -- src/area.js\nimport * as all from './index.js';\nexport const area = {area};"
+        )
+    };
+    let expected = "-- src/area.js\nimport { size } from './size.js';\nexport const area = () => size * size;";
+    fixed(&listing("() => all.size * all.size"), "", expected);
+    for area in ["(size) => all.size * size", "() => Object.keys(all).length"] {
+        Project::new(&listing(area)).run("fix --yes --strategy direct-import").prints("Nothing was changed");
+    }
 }

@@ -45,6 +45,8 @@ pub struct Anatomy {
     pub assignments: Vec<Assignment>,
     /// Every name that is declared or used, in any scope.
     pub names: FxHashSet<Name>,
+    /// Those of them that some function or block declares.
+    pub inner_names: FxHashSet<Name>,
 }
 
 #[derive(Debug)]
@@ -244,6 +246,11 @@ impl Anatomy {
                 directives: program.directives.iter().map(|it| it.span).collect(),
 
                 names: scoping.symbol_names().map(Name::from).collect(),
+                inner_names: (scoping
+                    .symbol_ids()
+                    .filter(|&it| scoping.symbol_scope_id(it) != scoping.root_scope_id()))
+                .map(|it| scoping.symbol_name(it).into())
+                .collect(),
                 ..Self::default()
             };
             references::record(parsed, &scoping, &outline.jsx, metadata, &mut anatomy);
