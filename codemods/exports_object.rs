@@ -33,16 +33,13 @@ impl Context<'_> {
     /// As [`Self::check_set_once`], for a change that makes a reader see the export at another time or on another object.
     pub fn check_never_replaced(&self, file: FileId, key: &str) -> Result<(), Refusal> {
         self.check_set_once(file, key)?;
-        self.check_data_is_not_exposed(file, key)
+        self.check_is_not_exposed(file, key)
     }
 
-    /// Code that has the whole object can replace a setting without naming it, as `Object.assign` does.
-    fn check_data_is_not_exposed(&self, file: FileId, key: &str) -> Result<(), Refusal> {
+    /// Code that has the whole object can replace a member without naming it, as `Object.assign` does.
+    fn check_is_not_exposed(&self, file: FileId, key: &str) -> Result<(), Refusal> {
         let module = &self.modules[file];
-        if module.has_es_exports()
-            || module.anatomy().commonjs_exports(key).next().is_none()
-            || definition(module.anatomy(), key).is_none_or(|code| is_callable(module.anatomy(), code))
-        {
+        if module.has_es_exports() || module.anatomy().commonjs_exports(key).next().is_none() {
             return Ok(());
         }
         let is_computed = |it: &Reached<'_>| it.usage.kind == UseKind::Written && it.inner == Some(&[None]);
@@ -72,8 +69,4 @@ fn definition(anatomy: &Anatomy, name: &str) -> Option<Span> {
     let declared = anatomy.declarations_of(name).filter(|(_, it)| it.kind != DeclarationKind::Type).last();
     let statement = declared.map(|(index, _)| anatomy.statements[index].span);
     anatomy.declarator_of(name).and_then(|it| it.value).or(statement).or(value)
-}
-
-fn is_callable(anatomy: &Anatomy, code: Span) -> bool {
-    anatomy.functions.iter().any(|it| it.span == code) || anatomy.classes.contains(&code)
 }

@@ -196,7 +196,7 @@ fn merge(context: &Context<'_>, read: &EarlyRead) -> Outcome {
     }
     moving.check_can_share_a_file()?;
     // A family of classes often shares a file. For other code, only a crash is reason to leave a stub.
-    if !moving.is_of_classes() && !read.is_met {
+    if !moving.has_a_class() && !read.is_met {
         moving.files().try_for_each(|file| moving.check_leaves_code(file))?;
     }
 

@@ -47,7 +47,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     if let Some(setter) = &slot.setter {
         call_setter(context, &provided, &consumers[0], (&slot.path, setter), &mut imports, &mut proposal)?;
     }
-    programs::keep_loading(context, &provided, &consumers, cut.to, &mut imports);
+    proposal.risks.extend(programs::keep_loading(context, &provided, &consumers, cut.to, &mut imports));
     imports.finish(&mut proposal.change);
     let (name, from, to) = (provided.name, context.name(provided.file), modules.project.shown(&slot.path));
     Ok(Proposal { title: format!("have {from} hand `{name}` to {to}"), ..proposal })

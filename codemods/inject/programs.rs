@@ -6,6 +6,7 @@ use crate::{
     edit::{Form, ImportsByFile, Specifiers, Wanted},
     graph::search,
     project::FileId,
+    reasons::Risk,
 };
 
 /// Where more would need an import, a set-up file is the better place, and that is the maintainer's choice.
@@ -18,7 +19,7 @@ pub fn keep_loading(
     consumers: &[Consumer<'_>],
     cut_off: FileId,
     imports: &mut ImportsByFile<'_>,
-) {
+) -> Option<Risk> {
     let (snapshot, modules) = (context.snapshot, context.modules);
     let importers =
         |file| snapshot.importers(file).filter(move |&by| file != cut_off || consumers.iter().all(|it| it.file != by));
@@ -38,7 +39,10 @@ pub fn keep_loading(
         let needing = snapshot.loading(modules.files_that_may_read(consumers.iter().map(|it| (it.file, it.local))));
         starts.retain(|file| needing.binary_search(file).is_ok() && modules[*file].outline.has_module_syntax);
     }
-    for &file in starts.iter().filter(|_| starts.len() <= MAX_PROGRAMS) {
+    if starts.len() > MAX_PROGRAMS {
+        return Some(Risk::NeverHandedOver { program: context.file(starts[0]), name: provided.name.into() });
+    }
+    for file in starts {
         let like = modules[file].local_requests().next().map_or(".", |it| &it.1.specifier);
         let specifier = Specifiers::new(modules, file).to(&modules[provided.file].path, like);
         let imports = imports.of(file);
@@ -46,4 +50,5 @@ pub fn keep_loading(
             imports.add(anchor, Wanted::whole(Form::Import, &specifier, ""));
         }
     }
+    None
 }

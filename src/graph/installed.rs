@@ -1,13 +1,8 @@
 //! What the files that are no sources show of themselves: the installed copies of packages, and stylesheets.
 
-use std::{
-    path::Path,
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::{path::Path, sync::Arc};
 
-use rustc_hash::FxHashMap;
-
-use super::Modules;
+use super::{Memo, Modules};
 use crate::{
     project::{FileId, Source, is_source, package_name, paths},
     syntax::{
@@ -33,21 +28,21 @@ pub struct Habits {
 #[derive(Default)]
 pub struct Installed {
     /// By the importer's package, and the specifier.
-    habits: Mutex<FxHashMap<(String, String), Habits>>,
-    selected: Mutex<FxHashMap<String, Option<Arc<[Name]>>>>,
+    habits: Memo<(String, String), Habits>,
+    selected: Memo<String, Option<Arc<[Name]>>>,
 }
 
 impl Modules {
     /// Those of the package that `file` would get for `specifier`.
     pub fn habits_of(&self, file: FileId, specifier: &str) -> Habits {
         let key = (self.project.unit_of(&self[file].path).to_string(), specifier.to_string());
-        remembered(&self.installed.habits, key, || self.read_habits(file, specifier))
+        self.installed.habits.get_or_insert_with(&key, || self.read_habits(file, specifier))
     }
 
     /// The classes and ids that the stylesheet at `path` selects, and `*` for any other selector. None if that cannot be told.
     pub fn selected_by(&self, path: &str) -> Option<Arc<[Name]>> {
         let read = || stylesheet::selected_by(&Source::read(&self.project.root.join(path)).ok()?.text);
-        remembered(&self.installed.selected, path.to_string(), read)
+        self.installed.selected.get_or_insert_with(&path.to_string(), read)
     }
 
     fn read_habits(&self, file: FileId, specifier: &str) -> Habits {
@@ -102,19 +97,4 @@ fn is_named_for_the_environment(specifier: &str) -> bool {
     let is_hook =
         specifier != package_name(specifier) && matches!(paths::stem(specifier), "config" | "load" | "register");
     is_hook || specifier.split(['@', '/', '-', '.']).any(|word| word.starts_with("env") || word.starts_with("dotenv"))
-}
-
-/// The lock is not held meanwhile, since the work may be done in parallel.
-fn remembered<Key: Eq + std::hash::Hash, Value: Clone>(
-    known: &Mutex<FxHashMap<Key, Value>>,
-    key: Key,
-    work_out: impl FnOnce() -> Value,
-) -> Value {
-    let lock = || known.lock().unwrap_or_else(PoisonError::into_inner);
-    let found = lock().get(&key).cloned();
-    found.unwrap_or_else(|| {
-        let value = work_out();
-        lock().insert(key, value.clone());
-        value
-    })
 }

@@ -10,6 +10,7 @@ mod implicit;
 mod importers;
 mod installed;
 mod link;
+mod memo;
 mod mocks;
 mod module;
 mod modules;
@@ -26,6 +27,7 @@ pub use {
     implicit::{Implicit, ImplicitBinding},
     importers::Importers,
     link::{End, Hop, Route, stars},
+    memo::Memo,
     mocks::Mock,
     module::Module,
     modules::{Modules, Place},

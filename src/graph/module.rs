@@ -274,8 +274,9 @@ impl Module {
 
     /// Whether tsc reports errors in it if it is JavaScript.
     pub fn has_checked_js(&self) -> bool {
-        let code_starts = || self.anatomy().statements.first().map_or(self.text().len(), |it| it.span.start as usize);
-        self.toolchain().options.check_js || self.text().find("@ts-check").is_some_and(|at| at < code_starts())
+        let says_so = |text: &str| text.contains("@ts-check");
+        self.toolchain().options.check_js
+            || (says_so(self.text()) && self.anatomy().comments.iter().any(|it| says_so(it.source_text(self.text()))))
     }
 
     /// It has a hashbang, or asks whether it is the main module.

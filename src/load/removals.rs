@@ -9,7 +9,7 @@ use crate::{
         cuts::{self, Cut, Link},
     },
     project::FileId,
-    syntax::{DeclarationKind, Name, anatomy::Position},
+    syntax::{DeclarationKind, Name, RequestKind, anatomy::Position},
 };
 
 /// An import costs this, and one more for each use of its names, so that the number of imports counts first.
@@ -72,12 +72,17 @@ pub fn removals(snapshot: &Snapshot, tangle: &Tangle) -> Vec<Removal> {
     }
 }
 
-/// Also gives how often its names are used.
+/// Also gives how much work it is: mostly, how often its names are used.
 fn describe(modules: &Modules, edge: Edge) -> (Removal, u64) {
     let (file, module) = (edge.site.file, &modules[edge.site.file]);
     let (mut removal, mut uses) = (Removal { edge, names: Vec::new(), frees: 0, way: Way::LoadFromEntry }, 0);
     let Some(request) = module.outline.request_at(edge.site.offset) else { return (removal, uses) };
-    let bindings = module.outline.requests[request].bindings.iter().enumerate();
+    let (kind, bindings) = (module.outline.requests[request].kind, &module.outline.requests[request].bindings);
+    // What a file passes on, or takes without naming it, is the last thing to remove.
+    if kind == RequestKind::ReExport || (bindings.is_empty() && kind != RequestKind::Bare) {
+        (removal.way, uses) = (Way::MoveDeclaration, COST / 2);
+    }
+    let bindings = bindings.iter().enumerate();
     for (position, binding) in bindings.filter(|(_, it)| !it.is_type && it.usage.may_need_value()) {
         let route = modules.route(file, request, position);
         let is_class = matches!(route.end, End::Declared { kind: DeclarationKind::Class, .. });

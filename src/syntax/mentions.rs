@@ -22,7 +22,7 @@ pub const OWN_FOLDER: &str = "\0";
 const MAX_PATH: usize = 256;
 
 static CLUES: LazyLock<AhoCorasick> = LazyLock::new(|| {
-    let clues = "__dirname __filename meta readdir cache require import rewire proxyquire esmock mock /*. dir Dir glob";
+    let clues = "__dirname __filename meta readdir cache require import rewire proxyquire esmock mock exec spawn /*. dir Dir glob";
     let mut builder = AhoCorasick::builder();
     builder.match_kind(MatchKind::LeftmostFirst).build(clues.split(' ')).expect("a few short words fit any automaton")
 });
@@ -299,6 +299,10 @@ impl<'a> Visit<'a> for Finder {
         );
         if may_be_path && it.span().start >= self.named_until && !self.is_request(it) {
             let path = self.path(it);
+            // A command names its script among other words.
+            let words =
+                path.split(' ').skip(1).filter(|it| it.contains('/') && !it.starts_with('*') && it.len() <= MAX_PATH);
+            self.found.extend(words.map(|it| Mention::Named(it.into())));
             if path.contains('/') && !path.starts_with('*') && path.len() <= MAX_PATH {
                 self.named_until = it.span().end;
                 self.found.push(Mention::Named(path));

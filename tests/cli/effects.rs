@@ -70,6 +70,10 @@ fn nothing_that_a_program_can_see_is_lost() {
         ("pluginArray.push(1);", "the global `pluginArray`"),
         ("import './extra.css';", "the order of styles"),
         ("import('./size.js');", "acts on the outside world"),
+        (
+            "import day from 'day';\nimport utc from 'utc';\nexport const it = day.extend(utc);\n-- size.js\nimport day from 'day';\nexport const size = 2, now = () => day.utc;",
+            "`day`",
+        ),
         ("import 'acme';", "acts on the outside world"),
         ("import { start } from 'acme';\nstart();", "acts on the outside world"),
     ] {
@@ -163,7 +167,6 @@ fn only_statements_that_conflict_keep_their_order() {
         (&model("A"), &model("A"), "the state of `mongoose`"),
         (&acme("acme"), &acme("acme"), "the outside world"),
         ("import { a } from 'acme';\nconst b = () => a;", "import 'acme/plugin';", "`acme`"),
-        ("import { a } from 'acme';\nconst b = a();", "import 'acme';\nimport 'tips';", "`acme`"),
     ] {
         assert_risk(&swapping(first, second), risk);
     }

@@ -98,6 +98,10 @@ fn a_handler_a_file_that_runs_itself_and_a_fresh_copy_count_too() {
             "{client}\nif (import.meta.main) setTimeout(() => request('/'));\n-- src/main.js\nimport './router.js';\nimport './other.js';"
         ),
         "import './router.js';\nawait import('./client.js?again');".into(),
+        format!(
+            "{client}\nsetTimeout(() => request('/'));\n-- src/main.js\nimport './router.js';\nimport './other.js';\nexec(`${{node}} src/other.js --once`);"
+        ),
+        format!("{client}\nsetTimeout(() => request('/'));\nawait import('./router.js');"),
     ] {
         let manifest = r#"{ "type": "module", "main": "src/main.js" }"#;
         let project = Project::new(&format!("{KNOT}-- package.json\n{manifest}\n-- src/other.js\n{other}"));

@@ -104,7 +104,7 @@ fn a_read_is_not_put_off_if_its_object_reaches_code_that_may_change_it() {
         "raise(settings.limits)",
         "const { limits } = settings; limits\n.size = 2",
         "[settings.limits].map(raise)",
-        "const attach = (app) => { app.it = settings.limits; }, app = {}; attach(app); raise(app.it)",
+        "const attach = (app) => { app.it = settings.limits; }, box = {}; attach(box); raise(box.it)",
     ] {
         assert_kept(&listing(usage), "1\n", Outcome::Risky);
     }
@@ -117,4 +117,22 @@ fn tangles_that_are_planned_together_give_the_same_bytes_on_any_number_of_thread
     let on = |threads| run(project.command(BINARY).args(["fix", "--dry-run"]).env("RAYON_NUM_THREADS", threads));
     let alone = on("1").prints("part11/limit.js").stdout;
     assert_eq!([on("2").stdout, on("7").stdout], [alone.clone(), alone]);
+}
+
+#[test]
+fn an_export_stays_on_an_object_that_is_handed_to_other_code() {
+    let listing = "
+-- src/main.js
+const app = require('./app');
+((target) => { target.label = () => 'themed'; })(app);
+console.log(app.run());
+-- src/app.js
+const page = require('./page');
+exports.label = () => 'plain';
+exports.run = () => page.show();
+-- src/page.js
+const app = require('./app');
+exports.show = () => app.label();
+";
+    Project::new(listing).run("fix --yes --thorough --strategy extract-shared").prints("Nothing was changed");
 }

@@ -59,9 +59,9 @@ impl MovedCode<'_> {
         Ok(())
     }
 
-    pub fn is_of_classes(&self) -> bool {
+    pub fn has_a_class(&self) -> bool {
         self.files()
-            .all(|file| self.statements(file).flat_map(|it| &it.declares).any(|it| it.kind == DeclarationKind::Class))
+            .any(|file| self.statements(file).flat_map(|it| &it.declares).any(|it| it.kind == DeclarationKind::Class))
     }
 
     /// Whether `file` would lose the export that it is named after, or the larger part of a long text.

@@ -39,6 +39,9 @@ impl<'m> Tracer<'m> {
     }
 
     fn call_method(&mut self, callee: Value<'m>, method: Option<&'m str>, call: Invocation<'_, 'm>) -> Value<'m> {
+        // A promise that is settled at once is known only by its value.
+        let is_of_promise = matches!(method, Some("then" | "catch" | "finally")) && callee.kind == Kind::Undefined;
+        let callee = if is_of_promise { Value::UNKNOWN } else { callee };
         let (Kind::Unknown(_), Some(name)) = (self.force(callee, None).kind, method) else {
             return self.invoke(callee, call);
         };

@@ -7,7 +7,7 @@ use super::{
     control::Invocation,
     globals::is_standard,
     speculation::Reach,
-    value::{Kind, PackageValueId, Value},
+    value::{Kind, PackageValueId, Source, Value},
 };
 use crate::{
     load::cell::{AccessKind, Cell},
@@ -36,8 +36,11 @@ impl<'m> Tracer<'m> {
         let is_method = self.package_values[id].home.is_some() && call.this.kind != Kind::Undefined;
         let only_looks =
             matches!(self.package_values.callee(id)[..], [_, .., Segment::Name(name)] if methods::is_inspector(name));
-        let may_start =
-            ((is_named || is_method) && !only_looks) || call.arguments.iter().any(|&it| self.is_callable(it));
+        // As in `dayjs.extend(plugin)`.
+        let is_imported = |it: &Value<'m>| matches!(it.kind, Kind::Unknown(Source::Package(id)) if self.package_values[id].home.is_none());
+        let installs = call.this.kind != Kind::Undefined && call.arguments.iter().any(is_imported);
+        let may_start = ((is_named || is_method || installs) && !only_looks)
+            || call.arguments.iter().any(|&it| self.is_callable(it));
         self.doubting(&Arc::new(self.package_values.doubt(id)), |tracer| {
             tracer.access(
                 Cell::Env,

@@ -4,7 +4,7 @@
 
 use std::{
     hash::{BuildHasher, Hash, Hasher},
-    sync::{Mutex, OnceLock, PoisonError},
+    sync::{Arc, OnceLock},
 };
 
 use fixedbitset::FixedBitSet;
@@ -19,7 +19,7 @@ use super::{
     sharing::Sharing,
 };
 use crate::{
-    graph::{Modules, search},
+    graph::{Memo, Modules, search},
     load::{AccessKind, CellAccess, Encounter, How, LoadResults, Player, Program, Schedule, Snapshot, TraceStep},
     plan::state::State,
     project::FileId,
@@ -42,7 +42,8 @@ pub struct Baseline {
     pub(super) exact: Vec<FileId>,
     package_users: OnceLock<PackageUsers>,
     later_code: OnceLock<LaterCode>,
-    changes_later: Mutex<FxHashMap<CellAccess, bool>>,
+    changes_later: Memo<CellAccess, bool>,
+    conflicts: Memo<CellAccess, Arc<[ActionId]>>,
 }
 
 pub(super) struct Run {
@@ -94,7 +95,8 @@ impl Baseline {
             exact,
             package_users: OnceLock::new(),
             later_code: OnceLock::new(),
-            changes_later: Mutex::default(),
+            changes_later: Memo::default(),
+            conflicts: Memo::default(),
         };
         for &file in &scope {
             baseline.schedule_file(snapshot, file);
@@ -192,10 +194,8 @@ impl Baseline {
     }
 
     pub(super) fn may_change_later(&self, base: &State, read: &CellAccess) -> bool {
-        let mut known = self.changes_later.lock().unwrap_or_else(PoisonError::into_inner);
-        *known
-            .entry(read.clone())
-            .or_insert_with(|| self.later_code.get_or_init(|| LaterCode::of(base)).may_change(read))
+        self.changes_later
+            .get_or_insert_with(read, || self.later_code.get_or_init(|| LaterCode::of(base)).may_change(read))
     }
 
     pub(super) fn package_users(&self, modules: &Modules) -> &PackageUsers {
@@ -207,10 +207,14 @@ impl Baseline {
     }
 
     /// The actions that conflict with an access which some action in the region makes.
-    pub(super) fn conflicting<'b>(&'b self, access: &'b CellAccess) -> impl Iterator<Item = ActionId> + 'b {
-        let conflicts = move |other: &CellAccess| other.cell == access.cell && other.conflicts_with(access);
-        let on_cell = self.constraints.iter().filter(|it| it.cell == access.cell).flat_map(Constraint::actions);
-        on_cell.filter(move |&id| self.actions[id].accesses.iter().any(conflicts))
+    pub(super) fn conflicting(&self, access: &CellAccess) -> impl Iterator<Item = ActionId> + use<> {
+        let conflicts = |other: &CellAccess| other.cell == access.cell && other.conflicts_with(access);
+        let find = || {
+            let on_cell = self.constraints.iter().filter(|it| it.cell == access.cell).flat_map(Constraint::actions);
+            on_cell.filter(|&id| self.actions[id].accesses.iter().any(conflicts)).collect()
+        };
+        let found = self.conflicts.get_or_insert_with(access, find);
+        (0..found.len()).map(move |index| found[index])
     }
 }
 

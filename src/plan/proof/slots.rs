@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    graph::{Place, search},
+    graph::{Edge, Place, search},
     load::{AccessKind, Cell, How, Program, ProgramKind},
     plan::state::State,
     project::FileId,
@@ -73,12 +73,20 @@ impl<'s> Slot<'s> {
         let programs: Vec<_> = programs.collect();
         let named = |program: &Program| Site::file(modules, program.firsts[program.firsts.len() - 1]);
         let unfilled = programs.iter().find(|program| {
-            let loaded = self.loaded_in(program);
-            loaded.binary_search(&self.filler.file).is_err() && users.iter().any(|it| loaded.binary_search(it).is_ok())
+            let loaded = self.loaded_in(program, |_| true);
+            users.iter().any(|it| loaded.binary_search(it).is_ok())
+                && self.loaded_in(program, |edge| self.is_taken_at_once(edge)).binary_search(&self.filler.file).is_err()
         });
         let unfilled = unfilled.map(|it| Risk::NeverHandedOver { program: named(it), name: self.name.clone() });
+        // While the filler waits, the files beside it run, and so does what they have put off.
+        let waits = !snapshot.awaiting(Some(&[self.filler.file])).is_empty();
+        let beside = || {
+            let above = snapshot.loading([self.filler.file]);
+            let file = users.iter().copied().find(|it| above.binary_search(it).is_err())?;
+            Some((*programs.first()?, Place { file, offset: 0 }))
+        };
         let early = || {
-            let (program, at) = self.possible_early_read(&programs, unsure)?;
+            let (program, at) = waits.then(beside).flatten().or_else(|| self.possible_early_read(&programs, unsure))?;
             Some(Risk::PossibleEarlyRead {
                 program: named(program),
                 name: self.name.clone(),
@@ -102,14 +110,27 @@ impl<'s> Slot<'s> {
         snapshot.loaded_by(earlier.map(|it| it.target)).binary_search(&self.filler.file).is_ok()
     }
 
-    /// A mocked file loads nothing.
-    fn loaded_in(&self, program: &Program) -> Vec<FileId> {
+    /// It is always taken, and no timer or promise can come first.
+    fn is_taken_at_once(&self, edge: &Edge) -> bool {
+        let (snapshot, file) = (&self.state.snapshot, edge.site.file);
+        match snapshot.modules[file].outline.request_written_at(edge.site.offset).map(|it| it.kind) {
+            Some(RequestKind::Dynamic { .. } | RequestKind::Require { in_function: true }) => false,
+            Some(RequestKind::Require { .. }) => {
+                snapshot.trace(file).loads().any(|it| it.site == edge.site && it.is_certain && !it.is_optional)
+            }
+            _ => true,
+        }
+    }
+
+    /// By the edges that `counts`. A mocked file loads nothing.
+    fn loaded_in(&self, program: &Program, counts: impl Fn(&Edge) -> bool) -> Vec<FileId> {
         let (snapshot, modules) = (&self.state.snapshot, self.state.modules());
         let requests = program.firsts.iter().flat_map(|&file| modules[file].local_requests());
         let mocks = requests
             .filter(|it| it.1.kind == RequestKind::Mock && !it.1.factory.as_ref().is_some_and(|it| it.keeps_the_rest));
         let mocked: Vec<_> = mocks.map(|it| it.2).collect();
-        let targets = |file| snapshot.targets(file).filter(|it| !mocked.contains(it));
+        let targets =
+            |file| snapshot.edges(file).iter().filter(|it| counts(it) && !mocked.contains(&it.to)).map(|it| it.to);
         search::reachable(modules.len(), program.firsts.iter().copied(), targets)
     }
 
@@ -134,10 +155,9 @@ impl<'s> Slot<'s> {
             let order = order_of(self.base, program);
             unsure.retain(|it| !(order.contains_key(&provider) && comes_first(&order, it.file)));
         }
-        let waits = !self.state.snapshot.awaiting(Some(&[provider])).is_empty();
         programs.into_iter().take_while(|_| !unsure.is_empty()).find_map(|&program| {
             let order = order_of(self.state, program);
-            unsure.iter().find(|it| waits || comes_first(&order, it.file)).map(|&at| (program, at))
+            unsure.iter().find(|it| comes_first(&order, it.file)).map(|&at| (program, at))
         })
     }
 

@@ -58,6 +58,8 @@ impl Walker<'_> {
             Some(Expression::ArrowFunctionExpression(it)) => takes_it(&it.params),
             Some(Expression::FunctionExpression(it)) => takes_it(&it.params),
             Some(Expression::Identifier(it)) if matches!(it.name.as_str(), "Boolean" | "Number" | "String") => false,
+            // With a callback after it, the first argument is what a helper of that name goes through.
+            _ if call.arguments.get(1).and_then(Argument::as_expression).is_some_and(Expression::is_function) => false,
             _ => matches!(callee.path.last(), Some(Some(method)) if methods::is_visitor(method)),
         };
         if let Some((_, path)) = callee.path.split_last().filter(|_| gets_the_whole) {
