@@ -15,7 +15,7 @@ use crate::project::FileId;
 /// With at most this many combinations of cuts, all are tried.
 const MAX_COMBINATIONS: usize = 2048;
 /// How many nodes and links are visited in search of cuts that do not pay. After that, the rest stand or fall together.
-const MAX_VISITS: usize = 20_000_000;
+const MAX_VISITS: usize = 8_000_000;
 
 /// Nodes are numbered from 0.
 pub struct Link {

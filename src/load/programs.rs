@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Snapshot, entries::entries};
 use crate::{
-    graph::Dependents,
+    graph::{Dependents, Memo},
     project::{FileId, Role, is_in_test_folder},
     syntax::RequestKind,
 };
@@ -55,7 +55,8 @@ impl Programs {
 
     /// The programs that start from one of `files`, or have one loaded for them.
     pub fn among(&self, snapshot: &Snapshot, files: &[FileId]) -> Vec<Program> {
-        let finder = Finder { programs: self, snapshot, dependents: snapshot.modules.dependents() };
+        let finder =
+            Finder { programs: self, snapshot, dependents: snapshot.modules.dependents(), started: Memo::default() };
         let is_guessed = |&file: &FileId| self.is_unimported(file) && !snapshot.modules.project.is_known_entry(file);
         snapshot.trace_all(&files.iter().copied().filter(is_guessed).collect::<Vec<_>>());
         let mut seen = FxHashSet::default();
@@ -75,6 +76,7 @@ struct Finder<'f> {
     programs: &'f Programs,
     snapshot: &'f Snapshot,
     dependents: &'f Dependents,
+    started: Memo<FileId, Vec<Program>>,
 }
 
 impl Finder<'_> {
@@ -106,6 +108,10 @@ impl Finder<'_> {
     }
 
     fn started_at(&self, file: FileId) -> Vec<Program> {
+        self.started.get_or_insert_with(&file, || self.find_started_at(file))
+    }
+
+    fn find_started_at(&self, file: FileId) -> Vec<Program> {
         let (project, module) = (&self.snapshot.modules.project, &self.snapshot.modules[file]);
         let (path, is_unimported) = (&module.path, self.programs.is_unimported(file));
         // Karma loads all tests as one program, through a glob.

@@ -163,6 +163,11 @@ impl Batch<'_> {
             let fresh = History { first_size: left.files.len(), ..History::default() };
             self.history.entry(left.files[0]).or_insert(fresh).held_back = held_back;
         }
+        // A small remnant is quick to search, whatever the whole has cost.
+        let remnants = best.iter().flat_map(|it| &it.left).filter(|it| it.files.len() * 16 <= tangle.files.len());
+        for file in remnants.flat_map(|it| &it.files) {
+            self.history.entry(*file).and_modify(|it| (it.spent, it.is_given_up) = (0, false));
+        }
         if let Some(solution) = best {
             self.state = solution.after.clone();
             self.plan.solutions.push(solution);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     graph::{Edge, Place, search},
-    load::{AccessKind, Cell, How, Program, ProgramKind},
+    load::{AccessKind, Cell, Program, ProgramKind},
     plan::state::State,
     project::FileId,
     reasons::{LoadOrder, Refusal, Risk, Site},
@@ -47,8 +47,22 @@ impl<'s> Slot<'s> {
         let users = modules.files_that_may_read([(self.variable.file, self.name.as_str())]);
         let below = snapshot.loaded_by([self.filler.file]);
         let mut unsure = Vec::new();
-        snapshot.trace_all(&users.iter().copied().collect::<Vec<_>>());
-        for &file in &users {
+        // A file whose imports have filled it need not be traced.
+        let above = snapshot.loading([self.filler.file]);
+        let may_read_early = |&file: &FileId| {
+            let module = &modules[file];
+            let fills_it = |edge: &Edge| {
+                let request = module.outline.request_written_at(edge.site.offset).filter(|_| edge.site.file == file);
+                above.binary_search(&edge.to).is_ok()
+                    && request.is_some_and(|it| matches!(it.kind, RequestKind::Import | RequestKind::Bare))
+            };
+            below.binary_search(&file).is_ok()
+                || module.toolchain().is_tsc_commonjs()
+                || !snapshot.edges(file).iter().any(fills_it)
+        };
+        let readers: Vec<_> = users.iter().copied().filter(may_read_early).collect();
+        snapshot.trace_all(&readers);
+        for file in readers {
             let mut reads = snapshot.trace(file).accesses().filter(|&(offset, it)| {
                 it.cell == Cell::Variable(self.variable)
                     && it.kind == AccessKind::Read
@@ -81,7 +95,6 @@ impl<'s> Slot<'s> {
         // While the filler waits, the files beside it run, and so does what they have put off.
         let waits = !snapshot.awaiting(Some(&[self.filler.file])).is_empty();
         let beside = || {
-            let above = snapshot.loading([self.filler.file]);
             let file = users.iter().copied().find(|it| above.binary_search(it).is_err())?;
             Some((*programs.first()?, Place { file, offset: 0 }))
         };
@@ -102,10 +115,9 @@ impl<'s> Slot<'s> {
         let trace = snapshot.trace(read.file);
         let earlier = trace.loads().filter(|load| {
             let request = module.outline.request_written_at(load.site.offset).filter(|_| load.site.file == read.file);
-            let is_hoisted = load.how == How::Import && !module.toolchain().is_tsc_commonjs();
             load.is_certain
                 && !load.is_optional
-                && request.is_some_and(|it| is_hoisted || (!it.kind.is_late() && it.literal.start < read.offset))
+                && request.is_some_and(|it| !it.kind.is_late() && it.literal.start < read.offset)
         });
         snapshot.loaded_by(earlier.map(|it| it.target)).binary_search(&self.filler.file).is_ok()
     }
