@@ -24,6 +24,8 @@ pub struct Deferral<'c> {
     pub uses: Vec<Use<'c>>,
     /// A constant belongs in a file of its own, and nobody loads one lazily.
     pub takes_only_constants: bool,
+    /// A later load may give a fresh copy.
+    risk: Option<Risk>,
     specifier: String,
 }
 
@@ -102,7 +104,13 @@ impl<'c> Deferral<'c> {
         }
         uses.sort_by_key(|it| it.reference.span.start);
         let specifier = specifier_for_call(context, from, to, requests[0].1)?;
-        Ok(Self { file: from, module, style: module.style(), requests, uses, takes_only_constants, specifier })
+        let reloader = context.dependents.reloaded.get(&to);
+        let risk = reloader.map(|&by| Risk::ReloadedFromCache { by: context.file(by), file: context.file(to) });
+        Ok(Self { risk, file: from, module, style: module.style(), requests, uses, takes_only_constants, specifier })
+    }
+
+    pub fn risks(&self) -> Vec<Risk> {
+        self.risk.iter().cloned().collect()
     }
 
     pub fn specifier(&self) -> String {
@@ -306,9 +314,6 @@ fn specifier_for_call(context: &Context<'_>, from: FileId, to: FileId, request: 
 
 /// A later load has to give the same exports, and the file must not ask who loads it.
 fn check_loads_alike(context: &Context<'_>, file: FileId) -> Result<(), Refusal> {
-    if let Some(&by) = context.dependents.reloaded.get(&file) {
-        return Err(Risk::ReloadedFromCache { by: context.file(by), file: context.file(file) }.into());
-    }
     let Some(uses) = context.modules[file].uses_with("module") else { return Ok(()) };
     let replaces_exports =
         uses.all().map(|it| it.1).find(|it| it.in_function && it.kind == UseKind::Stored(Root::Exports, Vec::new()));

@@ -33,7 +33,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
     let deferral = Deferral::of(context, cut)?;
     let anatomy = deferral.module.anatomy();
     let fit = if deferral.takes_only_constants { Fit::OnRequest } else { Fit::LastResort };
-    let mut proposal = Proposal { defers: true, fit, ..Proposal::default() };
+    let mut proposal = Proposal { defers: true, risks: deferral.risks(), fit, ..Proposal::default() };
     let nearest_async =
         |it: &Use<'_>| anatomy.enclosing(it.reference.function).find(|&function| anatomy.functions[function].is_async);
     let source = format!("await import({})", deferral.specifier());

@@ -19,7 +19,8 @@ pub fn follow(
     let (context, modules, mut imports) = (work.context, work.context.modules, Vec::new());
     let moves =
         |name: &str| moving.moves(file, name) && modules[file].outline.export_of(name).is_some_and(|it| it == name);
-    let mocks = modules.mocks_of(file);
+    // In an existing file, the mock would hide other names.
+    let mocks = if modules.files.id(path).is_some() { Vec::new() } else { modules.mocks_of(file) };
     for mock in mocks.iter().filter(|mock| mocks.iter().filter(|it| it.by == mock.by).count() == 1) {
         let (Some(request), Some(found)) = (mock.request, imports_in_test(modules, mock, file, moves)) else {
             continue;

@@ -31,7 +31,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
         return Err(Refusal::NoImportStatement(context.line(from, request.literal.start)));
     }
 
-    let mut proposal = Proposal { defers: true, fit: Fit::LastResort, ..Proposal::default() };
+    let mut proposal = Proposal { defers: true, risks: deferral.risks(), fit: Fit::LastResort, ..Proposal::default() };
     let (anatomy, mut imports) = (deferral.module.anatomy(), deferral.without_imports(context));
     let deferred = |namespace: &str| Wanted::whole(Form::Defer, &request.specifier, namespace);
     if let [only] = request.bindings.as_slice()

@@ -38,6 +38,7 @@ fn cut(context: &Context<'_>, cut: &Cut) -> Outcome {
 
     let mut proposal = Proposal {
         defers: true,
+        risks: deferral.risks(),
         fit: Fit::OnRequest.when(deferral.module.outline.has_module_syntax || deferral.takes_only_constants),
         ..Proposal::default()
     };

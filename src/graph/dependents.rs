@@ -29,6 +29,8 @@ pub struct Dependents {
     pub named: Named,
     /// For each file, those that hold its exports as one object.
     holders: FxHashMap<FileId, Vec<FileId>>,
+    /// For each file that is there at the start, those that mock it by its path.
+    pub(super) mockers: Vec<Vec<FileId>>,
     /// For each file, those that pass on all of its names.
     barrels: FxHashMap<FileId, Vec<FileId>>,
     listings: Vec<Listing>,
@@ -113,6 +115,13 @@ impl Dependents {
     }
 
     fn add_requests(&mut self, modules: &Modules) {
+        self.mockers = vec![Vec::new(); modules.len()];
+        for (by, module) in modules.iter() {
+            for (.., target) in module.local_requests().filter(|it| it.1.kind == RequestKind::Mock) {
+                let mockers = &mut self.mockers[target.index()];
+                mockers.extend((mockers.last() != Some(&by)).then_some(by));
+            }
+        }
         let is_namespace = |request: &Request| request.bindings.iter().any(|it| it.imported == Imported::Namespace);
         let requests = || modules.iter().flat_map(|(_, module)| &module.outline.requests);
         let passed_on = requests().filter(|it| it.kind == RequestKind::ReExport && is_namespace(it));

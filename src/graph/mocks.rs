@@ -26,7 +26,9 @@ impl Modules {
         let dependents = self.dependents();
         let mut mocks =
             Vec::from_iter(dependents.stubbed.get(&file).map(|&by| Mock { by, names: None, request: None }));
-        for by in self.requesters(file) {
+        // A mock that follows its names is of a new file.
+        let mockers = dependents.mockers.get(file.index()).cloned().unwrap_or_else(|| self.requesters(file).collect());
+        for by in mockers {
             for (_, request, _) in self[by].local_requests().filter(|it| it.2 == file && it.1.kind == RequestKind::Mock)
             {
                 let partial = request.factory.as_ref().filter(|it| it.keeps_the_rest);
