@@ -43,7 +43,13 @@ impl Context<'_> {
             return Ok(());
         }
         let is_computed = |it: &Reached<'_>| it.usage.kind == UseKind::Written && it.inner == Some(&[None]);
-        let exposed = self.modules.uses_of_exports(file).into_iter().find(|it| it.is_escape() || is_computed(it));
+        // Methods often return `this`, and hardly to have one of them replaced.
+        let is_function = definition(module.anatomy(), key).is_some_and(|code| is_callable(module.anatomy(), code));
+        let is_this = |it: &Reached<'_>| {
+            it.file == file && module.anatomy().has(Span::sized(it.usage.offset, "this".len() as u32), Feature::This)
+        };
+        let exposes = |it: &Reached<'_>| is_computed(it) || (it.is_escape() && !(is_function && is_this(it)));
+        let exposed = self.modules.uses_of_exports(file).into_iter().find(exposes);
         // A function may return the object.
         let is_loose = |(root, it): &(&Root, &Use)| matches!(root, Root::Other) && it.sets(key);
         let loose = |&holder: &FileId| {
@@ -69,4 +75,8 @@ fn definition(anatomy: &Anatomy, name: &str) -> Option<Span> {
     let declared = anatomy.declarations_of(name).filter(|(_, it)| it.kind != DeclarationKind::Type).last();
     let statement = declared.map(|(index, _)| anatomy.statements[index].span);
     anatomy.declarator_of(name).and_then(|it| it.value).or(statement).or(value)
+}
+
+fn is_callable(anatomy: &Anatomy, code: Span) -> bool {
+    anatomy.functions.iter().any(|it| it.span == code) || anatomy.classes.contains(&code)
 }

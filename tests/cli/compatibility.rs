@@ -1,6 +1,6 @@
-//! What was stored with release 125471e, and what was written against it, still works.
+//! What was stored with the releases 125471e and 338d6ca, and what was written against them, still works.
 //!
-//! `released/` holds a project, and what that release's binary wrote for it. Those files are never to be made again.
+//! `released/` holds a project, and what their binaries wrote for it. Those files are never to be made again.
 
 use serde_json::Value;
 
@@ -38,6 +38,22 @@ fn its_settings_give_the_same_json_and_the_same_patch() {
         assert_kept(&serde_json::from_str(old).unwrap(), &new, "");
     }
     assert_eq!(project.run("fix --dry-run").succeeds().stdout, include_str!("released/fix.patch"));
+}
+
+#[test]
+fn the_later_settings_give_the_same_json_and_no_code_is_gone() {
+    let project = project();
+    project.write("unsnarl.toml", include_str!("released/338d6ca/settings.toml"));
+    for (command, old) in [
+        ("info", include_str!("released/338d6ca/info.json")),
+        ("check", include_str!("released/338d6ca/check.json")),
+        ("plan", include_str!("released/338d6ca/plan.json")),
+    ] {
+        assert_kept(&serde_json::from_str(old).unwrap(), &project.run(&format!("{command} --format json")).json(), "");
+    }
+    for code in include_str!("released/338d6ca/codes.txt").lines().filter(|it| !it.starts_with('#')) {
+        assert!(include_str!("../../docs/codes.txt").lines().any(|it| it == code), "{code}");
+    }
 }
 
 #[test]
