@@ -9,7 +9,7 @@ use crate::{
     graph::End,
     project::FileId,
     syntax::{
-        DeclarationKind, Imported, RequestKind, Span,
+        DeclarationKind, Imported, Name, RequestKind, Span,
         anatomy::{Declared, Feature, Position},
     },
 };
@@ -19,8 +19,8 @@ const MAX_USES: usize = 12;
 
 pub struct Members {
     pub shortcuts: Vec<Shortcut>,
-    /// Each `namespace.` that goes.
-    pub prefixes: Vec<Span>,
+    /// Each `namespace.name`, with that name.
+    pub uses: Vec<(Span, Name)>,
 }
 
 /// None unless each use names a member whose name is free in `from`, or already means the same.
@@ -36,11 +36,10 @@ pub fn members(context: &Context<'_>, from: FileId, index: usize, binding: usize
         return None;
     }
     context.check_has_no_variants(from, request).ok()?;
-    let (mut by_name, mut prefixes) = (BTreeMap::new(), Vec::new());
+    let (mut by_name, mut uses) = (BTreeMap::new(), Vec::new());
     for reference in anatomy.references_to(&whole.local) {
-        let Position::Member { key, is_written: false, .. } = &reference.position else { return None };
-        let is_tight = module.text()[reference.span.end as usize..].strip_prefix('.')?.starts_with(key.as_str());
-        prefixes.push(is_tight.then(|| Span::new(reference.span.start, reference.span.end + 1))?);
+        let Position::Member { span, key, is_written: false, .. } = &reference.position else { return None };
+        uses.push((*span, key.clone()));
         by_name.entry(key).or_insert_with(|| modules.past_copies(modules.route_export(barrel, key)));
     }
     let mut shortcuts = Vec::new();
@@ -67,5 +66,5 @@ pub fn members(context: &Context<'_>, from: FileId, index: usize, binding: usize
             _ => return None,
         }
     }
-    (1..=MAX_USES).contains(&prefixes.len()).then_some(Members { shortcuts, prefixes })
+    (1..=MAX_USES).contains(&uses.len()).then_some(Members { shortcuts, uses })
 }

@@ -37,10 +37,9 @@ fn cut(context: &Context<'_>, &Cut { from, to, goes_deep, .. }: &Cut) -> Outcome
                 Err(_) if let Some(members) = members::members(context, from, index, binding) => {
                     imports.remove(index, binding);
                     names.extend(members.shortcuts.is_empty().then(|| request.bindings[binding].local.clone()));
-                    members
-                        .prefixes
-                        .into_iter()
-                        .for_each(|it| proposal.change.replace_code(context.modules, from, it, ""));
+                    for (span, name) in members.uses {
+                        proposal.change.replace_code(context.modules, from, span, name.as_str());
+                    }
                     shortcuts.extend(members.shortcuts.into_iter().map(|it| (index, binding, it)));
                 }
                 Err(reason) => left.push((index, binding, reason)),

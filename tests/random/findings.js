@@ -8,9 +8,10 @@ async function report(binary, folder, args) {
 
 const described = ({ steps, safe }) => `${steps.map(({ strategy, title }) => `${strategy}: ${title}`).sort().join(' + ')} (${safe ? 'safe' : 'risky'})`;
 
+const merits = ({ safe, gain }) => JSON.stringify([safe, gain]);
+
 /** The first option, and those that differ from it only in the size and the oddness of their diff. */
 function tiedIn({ options }) {
-  const merits = ({ safe, gain }) => JSON.stringify([safe, gain]);
   return options.filter((option) => merits(option) === merits(options[0]));
 }
 
@@ -20,7 +21,7 @@ function tiedIn({ options }) {
  */
 export async function findingsIn(binary, folder, { entry, strategies }) {
   const findings = new Map();
-  const note = (topic, lines, ties = []) => findings.set(topic, { lines: [...new Set(lines)].sort(), ties });
+  const note = (topic, lines, ties = [], combined = null) => findings.set(topic, { lines: [...new Set(lines)].sort(), ties, combined });
   const { tangles, skipped, failure } = await report(binary, folder, ['check', '--entry', entry]);
   note('troubles', failure ?? skipped.map(({ file }) => `skipped ${file}`));
   note('verdicts', tangles.map(({ verdict, files }) => `${verdict} ${files.toSorted().join(' ')}`));
@@ -29,13 +30,18 @@ export async function findingsIn(binary, folder, { entry, strategies }) {
   for (const flags of tangles.length ? [[], ...strategies.map((name) => ['--strategy', name])] : []) {
     const plan = await report(binary, folder, ['plan', '--thorough', '--entry', entry, ...flags]);
     const chosen = plan.tangles.flatMap(({ options }) => options.slice(0, 1));
-    note(['choice', ...flags].join(' '), plan.failure ?? chosen.map(described), plan.tangles.flatMap(tiedIn).map(described));
+    const combined = chosen.length === 1 && chosen[0].steps.length > 2 ? merits(chosen[0]) : null;
+    note(['choice', ...flags].join(' '), plan.failure ?? chosen.map(described), plan.tangles.flatMap(tiedIn).map(described), combined);
   }
   return findings;
 }
 
-/** Where a variant `addsLines`, the size of a diff may rightly turn a tie, as long as both sides offer both options. */
+/**
+ * Where a variant `addsLines`, the size of a diff may rightly turn a tie, as long as both sides offer both options.
+ * Of the ways to combine three steps or more, only the smallest is offered, so there the merits have to agree.
+ */
 export function changedTopics(before, after, addsLines) {
-  const covers = (one, other) => other.lines.every((line) => one.lines.includes(line) || (addsLines && one.ties.includes(line)));
+  const areTied = (one, other) => addsLines && one.combined !== null && one.combined === other.combined;
+  const covers = (one, other) => areTied(one, other) || other.lines.every((line) => one.lines.includes(line) || (addsLines && one.ties.includes(line)));
   return [...before.keys()].filter((topic) => !after.has(topic) || !covers(before.get(topic), after.get(topic)) || !covers(after.get(topic), before.get(topic)));
 }

@@ -187,6 +187,7 @@ pub enum Position {
     JsxTag,
     /// `name.key`.
     Member {
+        span: Span,
         key: Name,
         is_written: bool,
         is_constructed: bool,

@@ -270,11 +270,19 @@ impl<'a> Recorder<'_, 'a> {
             }
             Some(AstKind::StaticMemberExpression(member)) => {
                 let is_written = is_written(member.span, outward.next());
-                Position::Member { key: member.property.name.as_str().into(), is_written, is_constructed }
+                Position::Member {
+                    span: member.span,
+                    key: member.property.name.as_str().into(),
+                    is_written,
+                    is_constructed,
+                }
             }
-            Some(AstKind::TSQualifiedName(name)) => {
-                Position::Member { key: name.right.name.as_str().into(), is_written: false, is_constructed: false }
-            }
+            Some(AstKind::TSQualifiedName(name)) => Position::Member {
+                span: name.span,
+                key: name.right.name.as_str().into(),
+                is_written: false,
+                is_constructed: false,
+            },
             Some(AstKind::CallExpression(it)) if is_it(&it.callee) => Position::Called,
             Some(AstKind::TaggedTemplateExpression(it)) if is_it(&it.tag) => Position::Called,
             _ if is_constructed => Position::Constructed,
